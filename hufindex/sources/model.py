@@ -1,0 +1,62 @@
+"""What the walkers and readers hand to the builder."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import BinaryIO, Literal
+
+
+@dataclass(frozen=True)
+class Options:
+    """How one source is walked and read."""
+
+    exclude: tuple[str, ...] = ()
+    gitignore: bool = False
+    encoding: str | None = None
+    plain: bool = False
+    text_only: bool = False
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the user should hear about one path."""
+
+    path: str
+    message: str
+    level: Literal["skipped", "warning", "problem"]
+
+
+@dataclass(slots=True)
+class Entry:
+    """A file, link or folder of a source, before it is read."""
+
+    path: bytes  # as stored
+    kind: Literal["file", "link", "folder"]
+    size: int
+    mode: int  # permission bits
+    mtime_ns: int
+    stamp: int  # 47 bits that change when the content may have: from ctime and inode, or a member's header
+    location: bytes | None = None  # the absolute path of a file on disk, which any worker can open
+    link_target: bytes | None = None
+    data: bytes | None = None  # a container's member, once loaded
+    opener: Callable[[], BinaryIO] | None = None  # a container's member; valid until the walk moves on
+
+
+@dataclass(slots=True)
+class Content:
+    """A file as it is to be stored. Every field but `pieces` is final only once `pieces` is exhausted."""
+
+    # (searchable text, original bytes to keep), either of which may be empty, cut anywhere.
+    pieces: Iterable[tuple[bytes, bytes]] = ()
+    # Where the original comes back from: the text as it is, the text encoded again, the kept bytes, nowhere.
+    restore: Literal["text", "encoded", "kept", "nothing"] = "text"
+    format: str = "text"
+    encoding: str | None = "utf-8"
+    size: int = 0  # of the original as it was read
+    digest: bytes = b""  # its SHA-256
+    bom: bytes = b""  # for "encoded": the original is `bom`, then the text in `encoding`
+    table: str | None = None  # for "encoded" in a single-byte code page: the character of each byte
+    cr_lines: bool = False  # for "encoded": each LF of the text is a CR in the original
+    page_starts: list[int] = field(default_factory=list)  # the line, from 1, on which each page starts
+    problem: str | None = None  # why the text is missing or partial
+    warning: str | None = None
+    depends_on: dict[str, str | bool | None] = field(default_factory=dict)  # options that shaped this reading

@@ -1,0 +1,21 @@
+"""What one document may cost. Most limits grow with its size, so that a large mailbox is not a bomb."""
+
+MB = 1 << 20
+
+MAX_DOCUMENT_BYTES = 1024 * MB
+MAX_TEXT_BYTES = 512 * MB
+MAX_ATTACHMENT_DEPTH = 8
+BASE_SECONDS = 60
+
+
+def seconds_for(size: int) -> int:
+    return BASE_SECONDS + 6 * size // MB
+
+
+def memory_for(size: int) -> int:
+    return 2048 * MB + 4 * size
+
+
+def expansion_for(size: int) -> int:
+    """How much may be unpacked from a ZIP package. Ordinary XML deflates 5 to 40 times, a bomb 1,000."""
+    return 128 * MB + 100 * size

@@ -1,0 +1,159 @@
+"""Run converters in worker processes, so that a crash, a hang or a bomb costs only its own document.
+
+Each calling thread borrows a worker to itself, which PDFium needs too. Workers are plain subprocesses:
+multiprocessing would import the caller's main script again, and is barred inside a daemonic process.
+"""
+
+import atexit
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+
+import hufindex
+from hufindex.sources.formats import limits
+from hufindex.sources.formats.channel import Channel
+from hufindex.sources.formats.result import Converted
+
+# Loads this very copy of the package without putting the folder that holds it on the path.
+_BOOTSTRAP = """
+import importlib.util, sys
+descriptor, parent, package, *paths = sys.argv[1:]
+sys.path += [path for path in paths if path not in sys.path]
+spec = importlib.util.spec_from_file_location("hufindex", package)
+sys.modules["hufindex"] = module = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(module)
+from hufindex.sources.formats.worker import serve
+serve(int(descriptor), int(parent))
+"""
+# After a larger document a worker is retired, to hand its memory back.
+_MAX_BYTES_FOR_REUSE = 64 * limits.MB
+
+
+class _Worker:
+    def __init__(self) -> None:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            arguments = [str(theirs.fileno()), str(os.getpid()), hufindex.__file__, *_import_paths()]
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOTSTRAP, *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                env={name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+                process_group=0,  # Ctrl-C is for the parent, which then closes its workers
+            )
+        ours.settimeout(1)
+        self.channel = Channel(ours)
+        _running.add(self)
+
+    def convert(self, format: str, data: bytes, encoding: str | None, seconds: int) -> Converted:
+        self.channel.patience = seconds
+        memory = limits.memory_for(len(data))
+        self.channel.send(
+            {"format": format, "encoding": encoding, "seconds": seconds, "memory": memory}, data
+        )
+        header, text = self.channel.receive()
+        return Converted(text, **header)
+
+    def kill(self) -> int:
+        self.process.kill()
+        return self.process.wait()
+
+    def close(self) -> None:
+        self.kill()
+        self.channel.connection.close()
+        _running.discard(self)
+
+
+# Threads share these without a lock: each use is one atomic operation.
+_running: set[_Worker] = set()
+_idle: list[_Worker] = []
+
+
+def convert(
+    format: str, data: bytes, encoding: str | None = None, *, seconds: int | None = None
+) -> Converted:
+    """The text of a document that `detect` found to be in `format`. A failure is its `problem`.
+
+    `encoding` is for HTML and mail that is neither Unicode nor declared. Safe to call from any thread.
+    """
+    if len(data) > limits.MAX_DOCUMENT_BYTES:
+        return Converted(problem=f"too large to convert: over {limits.MAX_DOCUMENT_BYTES // limits.MB} MB")
+    seconds = seconds or limits.seconds_for(len(data))
+    try:
+        worker = _borrow()
+    except OSError as error:
+        return Converted(problem=f"the converter could not be started: {error.strerror}")
+    reusable = False
+    try:
+        converted = worker.convert(format, data, encoding, seconds)
+        reusable = len(data) + len(converted.text) <= _MAX_BYTES_FOR_REUSE
+        return converted
+    except TimeoutError:
+        return Converted(problem=f"conversion took longer than the time limit of {seconds} s")
+    except (EOFError, OSError):
+        return Converted(problem=_cause_of_death(worker, len(data)))
+    finally:
+        if reusable:
+            _idle.append(worker)
+        else:
+            worker.close()
+
+
+def close_workers() -> None:
+    """End every worker. A conversion under way gets a problem; a later one starts a new worker."""
+    with suppress(IndexError):
+        while True:
+            _idle.pop().close()
+    for worker in list(_running):
+        worker.kill()  # the thread that borrowed it wakes and closes it
+
+
+def _borrow() -> _Worker:
+    with suppress(IndexError):
+        while (worker := _idle.pop()).process.poll() is not None:
+            worker.close()
+        return worker
+    return _Worker()
+
+
+def _import_paths() -> list[str]:
+    """Where this process finds its libraries, less the current folder, which may be anybody's."""
+    return [path for path in sys.path if os.path.isabs(path) and not _is_current_folder(path)]
+
+
+def _is_current_folder(path: str) -> bool:
+    try:
+        return os.path.samefile(path, os.curdir)
+    except OSError:
+        return False
+
+
+def _cause_of_death(worker: _Worker, size: int) -> str:
+    with suppress(subprocess.TimeoutExpired):
+        worker.process.wait(1)
+    status = worker.kill()
+    if status >= 0:
+        return f"the converter failed with exit status {status}"
+    if status == -signal.SIGKILL:
+        return "the converter was killed, perhaps because the machine ran out of memory"
+    cause = f"the converter crashed ({signal.strsignal(-status)})"
+    if status in (-signal.SIGABRT, -signal.SIGTRAP, -signal.SIGILL):  # how PDFium meets a failed allocation
+        return f"{cause}, perhaps at the memory limit of {limits.memory_for(size) // limits.MB} MB"
+    return cause
+
+
+def _disown_workers() -> None:
+    """A forked child must neither talk to its parent's workers nor end them."""
+    for worker in _running:
+        worker.channel.connection.close()
+    _running.clear()
+    _idle.clear()
+
+
+atexit.register(close_workers)
+os.register_at_fork(after_in_child=_disown_workers)

@@ -1,0 +1,89 @@
+"""The outcome of a conversion, and the `Draft` in which a format's reader builds it."""
+
+from dataclasses import dataclass, field
+
+from hufindex.errors import SourceError
+from hufindex.sources.formats.limits import MAX_TEXT_BYTES, MB
+
+_MAX_CAUSES = 3
+_MAX_CAUSE_LENGTH = 300
+# Soft hyphens, word joiners and BOMs are invisible, so they must not split a word.
+_INVISIBLE = "\xad\u2060\ufeff"
+_BLANKS = "\n\r\0\v\f\x85\u2028\u2029"
+
+
+@dataclass(slots=True)
+class Converted:
+    text: bytes = b""  # UTF-8; each line ends with LF
+    page_starts: list[int] = field(default_factory=list)  # the line, from 1, on which each page starts
+    problem: str | None = None  # why the text is missing or partial
+    warning: str | None = None
+    encoding: str | None = None  # of the original, where it has just one
+    format: str | None = None  # as found by reading: a workbook may be named .docx
+
+
+class Unreadable(SourceError):
+    """A document, or a part of one, cannot be converted. The message is the cause, for the user."""
+
+
+class Draft:
+    """The text read so far, which is kept if the reader fails further on."""
+
+    def __init__(self, format: str, fallback_encoding: str | None) -> None:
+        self.format = format
+        self.fallback_encoding = fallback_encoding
+        self.encoding: str | None = None
+        self.problems: list[str] = []
+        self.warnings: list[str] = []
+        self._text = bytearray()
+        self._line_count = 0
+        self._page_starts: list[int] = []
+
+    def add_line(self, line: str) -> None:
+        """Add exactly one line, whatever `line` holds."""
+        if len(self._text) + len(line) > MAX_TEXT_BYTES:
+            raise Unreadable(f"too large: only the first {MAX_TEXT_BYTES // MB} MB of text were read")
+        self._text += _visible(line).rstrip().encode("utf-8", "replace") + b"\n"
+        self._line_count += 1
+
+    def add_unless_blank(self, line: str) -> None:
+        if line.strip():
+            self.add_line(line)
+
+    def add_lines(self, text: str) -> None:
+        if text.strip():
+            for line in text.replace("\r\n", "\n").replace("\r", "\n").rstrip().split("\n"):
+                self.add_line(line)
+
+    def start_page(self) -> None:
+        self._fill_empty_page()
+        self._page_starts.append(self._line_count + 1)
+
+    def finish(self) -> Converted:
+        self._fill_empty_page()
+        problem, warning = _summary(self.problems), _summary(self.warnings)
+        return Converted(bytes(self._text), self._page_starts, problem, warning, self.encoding, self.format)
+
+    def _fill_empty_page(self) -> None:
+        if self._page_starts and self._page_starts[-1] > self._line_count:
+            self._text += b"\n"
+            self._line_count += 1
+
+
+def _visible(line: str) -> str:
+    if line.isprintable():
+        return line
+    for character in _INVISIBLE:
+        line = line.replace(character, "")
+    for character in _BLANKS:
+        line = line.replace(character, " ")
+    return line
+
+
+def _summary(causes: list[str]) -> str | None:
+    """One printable line: causes may quote names from inside the document."""
+    distinct = list(dict.fromkeys(causes))
+    shown = [cause[:_MAX_CAUSE_LENGTH] for cause in distinct[:_MAX_CAUSES]]
+    if len(distinct) > _MAX_CAUSES:
+        shown.append(f"and {len(distinct) - _MAX_CAUSES} more")
+    return "".join(c if c.isprintable() else " " for c in "; ".join(shown)) or None

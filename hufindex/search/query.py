@@ -1,0 +1,137 @@
+"""The tree of a parsed query. Nodes are values: hashable, picklable, and `str()` parses back to them."""
+
+from __future__ import annotations
+
+# What may lie in the text between two neighbouring atoms of a term.
+LOOSE = 0  # any separators, but no word
+TIGHT = 1  # only white space and terminal escapes
+TOUCHING = 2  # nothing; the one link of a term without words, which is a fixed string
+
+OPERATORS = ("AND", "OR", "NOT", "NEAR")
+QUOTES = '"“”„'
+
+
+class _Value:
+    """Equality, hashing, pickling and repr from `__slots__`, which are in the constructor's order."""
+
+    __slots__: tuple[str, ...] = ()
+
+    def _fields(self) -> tuple[object, ...]:
+        return tuple([getattr(self, name) for name in self.__slots__])
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._fields() == other._fields()
+
+    def __hash__(self) -> int:
+        return hash((type(self).__name__, self._fields()))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), self._fields()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, self._fields()))})"
+
+
+class Word(_Value):
+    """A word as typed, unfolded. It has a wildcard, or edits, or neither.
+
+    `wildcard` holds the literal parts between stars: `k*e` gives ("k", "e") and `kit*` gives ("kit", "").
+    `text` keeps the stars, but not the `~`.
+    """
+
+    __slots__ = ("text", "wildcard", "edits")  # noqa: RUF023
+
+    def __init__(self, text: str, wildcard: tuple[str, ...] | None = None, edits: int = 0) -> None:
+        self.text = text
+        self.wildcard = wildcard
+        self.edits = edits
+
+    def __str__(self) -> str:
+        return f"{self.text}~{self.edits}" if self.edits else self.text
+
+
+class Sign(_Value):
+    """One character that is not part of a word."""
+
+    __slots__ = ("character",)
+
+    def __init__(self, character: str) -> None:
+        self.character = character
+
+    def __str__(self) -> str:
+        return "\\" + self.character if self.character in QUOTES + "\\*~" else self.character
+
+
+class Term(_Value):
+    """Atoms that follow one another in the text; `links[i]` joins `atoms[i]` to `atoms[i + 1]`."""
+
+    __slots__ = ("atoms", "links")
+
+    def __init__(self, atoms: tuple[Word | Sign, ...], links: tuple[int, ...] = ()) -> None:
+        self.atoms = atoms
+        self.links = links
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return tuple([atom for atom in self.atoms if isinstance(atom, Word)])
+
+    def __str__(self) -> str:
+        text = str(self.atoms[0])
+        for link, atom in zip(self.links, self.atoms[1:], strict=True):
+            text += f" {atom}" if link == LOOSE else str(atom)
+        is_bare = text.partition("/")[0] not in OPERATORS and not any(c in "()" or c.isspace() for c in text)
+        return text if is_bare else f'"{text}"'
+
+
+class Near(_Value):
+    """One of `left` and one of `right`, in either order, not overlapping, at most `distance` words apart."""
+
+    __slots__ = ("left", "right", "distance")  # noqa: RUF023
+
+    def __init__(self, left: tuple[Term, ...], right: tuple[Term, ...], distance: int) -> None:
+        self.left = left
+        self.right = right
+        self.distance = distance
+
+    def __str__(self) -> str:
+        left, right = (side[0] if len(side) == 1 else f"({Or(side)})" for side in (self.left, self.right))
+        return f"{left} NEAR/{self.distance} {right}"
+
+
+class And(_Value):
+    """Holds for a document where every part does."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: tuple[Node, ...]) -> None:
+        self.parts = parts
+
+    def __str__(self) -> str:
+        return " AND ".join(f"({part})" if isinstance(part, Or) else str(part) for part in self.parts)
+
+
+class Or(_Value):
+    """Holds for a document where any part does. A part may be repeated, and then ranks each time."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: tuple[Node, ...]) -> None:
+        self.parts = parts
+
+    def __str__(self) -> str:
+        return " OR ".join(map(str, self.parts))
+
+
+class Not(_Value):
+    """Holds for a document where `part` does not, and shows no lines."""
+
+    __slots__ = ("part",)
+
+    def __init__(self, part: Node) -> None:
+        self.part = part
+
+    def __str__(self) -> str:
+        return f"NOT ({self.part})" if isinstance(self.part, And | Or) else f"NOT {self.part}"
+
+
+Node = Term | Near | And | Or | Not

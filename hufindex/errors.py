@@ -12,6 +12,8 @@ class ArchiveError(Error):
 class DamageError(ArchiveError):
     """Stored data fails its checksum or breaks the format's rules."""
 
+    cause = ""  # what is wrong, without the archive's name or the remedy
+
 
 class SourceError(Error):
     """A source cannot be indexed as asked."""

@@ -1,0 +1,81 @@
+"""Tokens, phrases, the Huffman code and its blocks. Knows nothing of files or SQL."""
+
+from hufindex.codec._native import (
+    Decoder,
+    FormatError,
+    Head,
+    Scanner,
+    checksum,
+    classify,
+    cut_point,
+    encode,
+    fold,
+    tokens,
+    word_ranges,
+)
+
+__all__ = [
+    "Decoder",
+    "FormatError",
+    "Head",
+    "Scanner",
+    "checksum",
+    "cut_point",
+    "encode",
+    "fold",
+    "tokens",
+]
+
+# Plain classes stand for the C enumerations, since importing enum would slow every search's start.
+
+MAX_WORD = 256
+PAGE_TOKENS = 256
+CUT_LOOKAHEAD = 2048
+NO_SYMBOL = WORD_ATOM = 0xFFFFFFFF
+STAR = b"\xff"
+_SPACE, _MARK = 1, 3
+
+
+class Section:
+    HEAD, PHRASES, DICTIONARY, DIRECTORY, BITSTREAM = range(5)
+
+
+class BlockColumn:
+    START, DOCUMENT, TEXT_OFFSET, LINE, COLUMN, TEXT_SIZE, OPAQUE, FIRST_WORD, LAST_WORD = range(9)
+
+
+class Likeness:
+    EQUAL, CONTAINS, WILDCARD, ONE_EDIT, TWO_EDITS, HAS_SIGN = range(6)
+
+
+class Link:
+    LOOSE, TIGHT, TOUCHING, FIRST = range(4)
+
+
+class Side:
+    ALONE, LEFT, RIGHT = range(3)
+
+
+class Report:
+    TALLIES, LINE_NUMBERS, LINE_TEXTS = range(3)
+
+
+def is_space(character: str) -> bool:
+    return classify(character) == _SPACE
+
+
+def is_mark(character: str) -> bool:
+    return classify(character) == _MARK
+
+
+def word_spans(text: str) -> list[tuple[int, int]]:
+    """The character ranges of the words, overlong ones included."""
+    data = text.encode(errors="replace")
+    spans = []
+    byte = end = 0
+    for byte_start, byte_end in word_ranges(data):
+        start = end + len(data[byte:byte_start].decode())
+        end = start + len(data[byte_start:byte_end].decode())
+        spans.append((start, end))
+        byte = byte_end
+    return spans

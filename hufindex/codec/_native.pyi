@@ -1,0 +1,78 @@
+from typing import Any
+
+class FormatError(Exception):
+    """Stored bits break the format's rules. The message says how, but not where."""
+
+def tokens(text: bytes, /) -> list[bytes]:
+    """Words and separators, without the implied spaces."""
+
+def word_ranges(text: bytes, /) -> list[tuple[int, int]]:
+    """The byte ranges of the words, overlong ones included."""
+
+def classify(character: str, /) -> int: ...
+def fold(word: bytes, exact: bool = False, /) -> bytes:
+    """The key under which a word of at most 256 bytes is matched."""
+
+def cut_point(text: bytes, target: int, /) -> int:
+    """A place near `target` where a cut changes no word. CUT_LOOKAHEAD bytes must follow `target`."""
+
+def checksum(values: tuple[object, ...], /) -> int:
+    """The CRC-32C of a row of integers, bytes and Nones, as a signed number."""
+
+def code_lengths(counts: list[int], limit: int, /) -> bytes: ...
+def encode(
+    texts: tuple[bytes, ...], finished: bool, block_size: int, /
+) -> tuple[list[bytes], list[tuple[tuple[int, int, int, int], int, int]], int]:
+    """The five sections; each text's (end position, bit offset, bit length); the number of blocks.
+
+    A position is (bytes, line ends, words, column). Unless `finished`, the last text goes on elsewhere.
+    """
+
+def use_portable_kernels(portable: bool, /) -> None: ...
+
+class Head:
+    def __new__(cls, data: bytes, sizes: tuple[int, ...], origin: tuple[int, ...], /) -> Head: ...
+    def shape(self) -> tuple[int, int, int, int]:
+        """The numbers of blocks, of word pages, of all pages, and of symbols."""
+    def block_column(self, column: int, /) -> list[int]:
+        """One BlockColumn of each block, and of the place where a next block would start."""
+    def page_offsets(self, page: int, /) -> tuple[int, int]:
+        """Where a page starts in the dictionary and in the directory."""
+    def page_range(self, key: bytes, prefix: bool, /) -> tuple[int, int]: ...
+    def select(
+        self, data: bytes, first: int, end: int, likeness: int, pattern: bytes, exact: bool, /
+    ) -> tuple[list[int], list[int]]:
+        """The numbers and dictionary places of the fitting tokens. `data` starts at page `first`."""
+    def tokens(self, data: bytes, first: int, end: int, /) -> list[tuple[int, bytes]]: ...
+    def find_blocks(self, data: bytes, places: list[int], /) -> bytes:
+        """A byte for each block: 1 if it holds one of these words. `data` starts at the first one's page."""
+    def codeword(self, symbol: int, /) -> str | None: ...
+
+class Decoder:
+    def __new__(cls, head: Head, phrases: bytes, dictionary: bytes, /) -> Decoder: ...
+    def text_of_block(self, data: bytes, block: int, /) -> tuple[bytes, list[int]]:
+        """The text, and where documents end in it. `data` starts with the block."""
+    def text_of_symbol(self, symbol: int, /) -> bytes: ...
+    def carriers(self, tokens: list[int], /) -> list[int]:
+        """The phrases that hold any of these tokens, shortest codeword first."""
+    def count_symbols(self, bitstream: bytes, wanted_documents: bytes, /) -> bytes:
+        """Each symbol's occurrences, those inside phrases too, as native 64-bit numbers."""
+
+class Scanner:
+    def __new__(
+        cls,
+        atoms: list[tuple[int, int, int, int, bool]],
+        distances: list[int],
+        report: int,
+        shown: bytes | None,
+        /,
+    ) -> Scanner:
+        """An atom is (sign or WORD_ATOM, link, clause, side, literal); each clause has a NEAR distance."""
+    def bind(self, decoder: Decoder, atom_tokens: list[list[int]], anchors: list[int], look_back: int, /) -> None: ...
+    def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Any]:
+        """What is settled so far, in document order. By report:
+
+        TALLIES: (document, clause, matches). LINE_NUMBERS: (document, lines).
+        LINE_TEXTS: (document, lines, complete); unless complete, some lines have None for their text.
+        """
+    def finish(self) -> list[Any]: ...

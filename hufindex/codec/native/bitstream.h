@@ -1,0 +1,17 @@
+/* Blocks of codewords. A block is one run of bits, with sync points that cut it into HUF_STREAMS parts,
+ * so that the parts can be walked side by side. */
+#ifndef HUF_BITSTREAM_H
+#define HUF_BITSTREAM_H
+
+#include "draft.h"
+#include "head.h"
+
+/* Also records each block's sync points, and each document's bits. */
+huf_status huf_write_bitstream(struct huf_draft *draft, struct huf_writer *out);
+
+/* Turns a block's codewords into symbol numbers, which it leaves in `symbols`. `data` starts with the
+ * block, and may go on past it. */
+huf_status huf_read_block(const struct huf_head *head, uint32_t block, struct huf_bytes data,
+                          struct huf_buffer *symbols);
+
+#endif

@@ -1,0 +1,3 @@
+#include "cpu.h"
+
+atomic_bool huf_portable_only;

@@ -1,0 +1,13 @@
+/* CRC-32C (Castagnoli). */
+#ifndef HUF_CRC32C_H
+#define HUF_CRC32C_H
+
+#include "format.h"
+
+/* Call once, before any other thread runs. */
+void huf_crc32c_setup(void);
+
+/* `crc` is the result for the bytes before these, or 0. */
+uint32_t huf_crc32c(uint32_t crc, const uint8_t *data, size_t size);
+
+#endif

@@ -1,0 +1,183 @@
+#include "directory.h"
+
+/* Contexts below this are for a list's size, by the bucket of the one before. */
+#define LONE_BLOCK 16
+
+struct list {
+    const uint16_t *blocks;
+    uint32_t size;
+};
+
+static bool same_key(const struct huf_entry *a, const struct huf_entry *b) {
+    return a->key_size == b->key_size && !memcmp(a->key, b->key, a->key_size);
+}
+
+/* Calls for each block of each list once: with `fill`, to store it, and otherwise to count it. */
+static void deal_postings(struct huf_lists *lists, const struct huf_draft *draft, const uint32_t *list_of_token,
+                          uint32_t *last_block, bool fill) {
+    const uint32_t *postings = HUF_ITEMS(uint32_t, draft->postings);
+    for (uint32_t block = 0, at = 0; block < lists->block_count; block++) {
+        uint32_t stamp = 2 * block + 1 + fill;
+        for (; at < huf_draft_blocks(draft)[block].postings_end; at++) {
+            uint32_t list = list_of_token[postings[at]];
+            if (last_block[list] == stamp) continue;
+            last_block[list] = stamp;
+            if (fill)
+                lists->blocks[lists->starts[list + 1]++] = (uint16_t)block;
+            else
+                lists->starts[list + 2]++;
+        }
+    }
+}
+
+huf_status huf_lists_build(struct huf_lists *lists, const struct huf_draft *draft) {
+    uint32_t words = draft->level_starts[HUF_SEPARATOR], count = 0;
+    *lists = (struct huf_lists){
+        .list_of_entry = huf_table_new(words, sizeof(uint32_t)),
+        .starts = huf_table_new(words + 2, sizeof(uint32_t)),
+        .blocks = huf_table_new(HUF_COUNT(uint32_t, draft->postings), sizeof(uint16_t)),
+        .block_count = huf_block_count(draft),
+    };
+    uint32_t *list_of_token = huf_table_new(huf_token_count(draft), sizeof(uint32_t));
+    uint32_t *last_block = huf_table_new(words, sizeof(uint32_t));
+    bool allocated = lists->list_of_entry && lists->starts && lists->blocks && list_of_token && last_block;
+    if (allocated) {
+        for (uint32_t i = 0; i < words; i++) {
+            count += !i || !same_key(&draft->entries[i - 1], &draft->entries[i]);
+            lists->list_of_entry[i] = list_of_token[draft->entries[i].token] = count - 1;
+        }
+        deal_postings(lists, draft, list_of_token, last_block, false);
+        for (uint32_t list = 0; list < count; list++) lists->starts[list + 2] += lists->starts[list + 1];
+        deal_postings(lists, draft, list_of_token, last_block, true);
+    }
+    huf_table_free(list_of_token);
+    huf_table_free(last_block);
+    return allocated ? HUF_OK : HUF_NO_MEMORY;
+}
+
+void huf_lists_free(struct huf_lists *lists) {
+    huf_table_free(lists->list_of_entry);
+    huf_table_free(lists->starts);
+    huf_table_free(lists->blocks);
+}
+
+/* Truncated binary: a value below `range`, the first few of which take one bit less. */
+static void put_below(struct huf_writer *out, uint32_t value, uint32_t range) {
+    unsigned width = huf_bit_width(range - 1);
+    uint32_t shorter = (1u << width) - range;
+    if (value < shorter)
+        huf_put(out, value, width - 1);
+    else
+        huf_put(out, value + shorter, width);
+}
+
+HUF_INLINE uint32_t get_below(struct huf_reader *in, uint32_t range) {
+    unsigned width = huf_bit_width(range - 1);
+    uint32_t shorter = (1u << width) - range, bits = (uint32_t)huf_top_bits(huf_peek(in), width);
+    bool is_short = bits >> 1 < shorter;
+    in->at += width - is_short;
+    return is_short ? bits >> 1 : bits - shorter;
+}
+
+/* Interpolative coding: the middle block, which its neighbours confine, and then each half. */
+static void put_blocks(struct huf_writer *out, const uint16_t *blocks, uint32_t size, uint32_t low, uint32_t end) {
+    if (!size) return;
+    uint32_t half = size / 2, middle = blocks[half];
+    put_below(out, middle - low - half, end - low - size + 1);
+    put_blocks(out, blocks, half, low, middle);
+    put_blocks(out, blocks + half + 1, size - half - 1, middle + 1, end);
+}
+
+static void get_blocks(struct huf_reader *in, uint16_t *blocks, uint32_t size, uint32_t low, uint32_t end) {
+    while (size) {
+        uint32_t half = size / 2, middle = low + half + get_below(in, end - low - size + 1);
+        blocks[half] = (uint16_t)middle;
+        if (half) get_blocks(in, blocks, half, low, middle);
+        blocks += half + 1;
+        size -= half + 1;
+        low = middle + 1;
+    }
+}
+
+static unsigned size_context(unsigned bucket) { return bucket < LONE_BLOCK ? bucket : LONE_BLOCK - 1; }
+
+void huf_write_directory_page(const struct huf_lists *lists, uint32_t first_entry, uint32_t count,
+                              struct huf_book_writer *book, struct huf_writer *out) {
+    struct list previous = {0};
+    uint32_t lone = 0;
+    for (unsigned i = 0, bucket = 0; i < count; i++) {
+        const uint32_t *start = &lists->starts[lists->list_of_entry[first_entry + i]];
+        struct list list = {lists->blocks + start[0], start[1] - start[0]};
+        bool repeated = list.size == previous.size && !memcmp(list.blocks, previous.blocks, 2 * list.size);
+        bucket = huf_book_put_number(book, out, size_context(bucket), repeated ? 0 : list.size);
+        previous = list;
+        if (repeated) continue;
+        if (list.size == 1) {
+            /* Neighbours in the dictionary often come from neighbouring blocks. */
+            uint32_t block = list.blocks[0];
+            huf_book_put_number(book, out, LONE_BLOCK, block >= lone ? 2 * (block - lone) : 2 * (lone - block) - 1);
+            lone = block;
+        } else if (book->sealed) {
+            put_blocks(out, list.blocks, list.size, 0, lists->block_count);
+        }
+    }
+    huf_align(out);
+}
+
+struct cursor {
+    struct huf_reader in;
+    uint32_t next_place, size, lone;
+    unsigned bucket;
+    uint16_t *blocks;
+};
+
+static uint32_t get_number(const struct huf_head *head, struct huf_reader *in, unsigned context, unsigned *bucket) {
+    *bucket = huf_book_get(&head->directory_book, in, context);
+    return huf_bucket_base(*bucket) + huf_get(in, huf_bucket_bits(*bucket));
+}
+
+static bool read_list(const struct huf_head *head, struct cursor *cursor) {
+    uint32_t size = get_number(head, &cursor->in, size_context(cursor->bucket), &cursor->bucket);
+    if (size > head->block_count) return false;
+    if (size == 1) {
+        unsigned bucket;
+        uint32_t step = get_number(head, &cursor->in, LONE_BLOCK, &bucket);
+        cursor->lone += step % 2 ? -(step / 2 + 1) : step / 2;
+        if (cursor->lone >= head->block_count) return false;
+        cursor->blocks[0] = (uint16_t)cursor->lone;
+    } else {
+        get_blocks(&cursor->in, cursor->blocks, size, 0, head->block_count);
+    }
+    if (size) cursor->size = size;
+    return cursor->size && !huf_overrun(&cursor->in);
+}
+
+static bool mark_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places, size_t count,
+                        uint16_t *blocks, uint8_t *mask) {
+    struct cursor cursor = {0};
+    uint32_t base = head->pages[places[0] / HUF_PAGE_TOKENS].directory_offset;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t number = places[i] / HUF_PAGE_TOKENS;
+        const struct huf_page *page = &head->pages[number];
+        if (!i || number != places[i - 1] / HUF_PAGE_TOKENS) {
+            if (page[1].directory_offset - base > data.size) return false;
+            struct huf_bytes bytes = {data.data + (page->directory_offset - base),
+                                      page[1].directory_offset - page->directory_offset};
+            cursor = (struct cursor){huf_reader_of(bytes), number * HUF_PAGE_TOKENS, .blocks = blocks};
+        }
+        for (; cursor.next_place <= places[i]; cursor.next_place++)
+            if (!read_list(head, &cursor)) return false;
+        for (uint32_t at = 0; at < cursor.size; at++) mask[blocks[at]] = 1;
+    }
+    return true;
+}
+
+huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places, size_t count,
+                           uint8_t *mask) {
+    if (!count) return HUF_OK;
+    uint16_t *blocks = malloc(head->block_count * sizeof *blocks);
+    if (!blocks) return HUF_NO_MEMORY;
+    bool sound = mark_blocks(head, data, places, count, blocks, mask);
+    free(blocks);
+    return sound ? HUF_OK : HUF_BAD_DIRECTORY;
+}

@@ -1,0 +1,20 @@
+/* Texts in, a segment's sections out. */
+#ifndef HUF_ENCODER_H
+#define HUF_ENCODER_H
+
+#include "draft.h"
+#include "head.h"
+
+struct huf_encoded {
+    struct huf_writer sections[HUF_SECTIONS];
+    struct huf_draft_document *documents;
+    uint32_t blocks;
+};
+
+/* There is at least one text. Unless `finished`, the last is not empty, and goes on in another segment.
+ * `encoded` starts zeroed, and must be freed whatever the result. */
+huf_status huf_encode(const struct huf_bytes *texts, size_t count, bool finished, size_t block_size,
+                      struct huf_encoded *encoded);
+void huf_encoded_free(struct huf_encoded *encoded);
+
+#endif

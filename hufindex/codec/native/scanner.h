@@ -1,0 +1,49 @@
+/* The search of a bitstream. Each term has an anchor, its rarest word. The scanner skims a block's symbols
+ * for those that carry an anchor, and only around them expands symbols and feeds the automaton. */
+#ifndef HUF_SCANNER_H
+#define HUF_SCANNER_H
+
+#include "automaton.h"
+#include "decoder.h"
+
+/* A line that was decoded whole, with its line end. */
+struct huf_line {
+    uint64_t line;
+    size_t start, end; /* in the scanner's `text` */
+    uint32_t document;
+};
+
+struct huf_scanner {
+    struct huf_automaton automaton;
+    struct huf_position position; /* its offset is kept only between blocks, its column only for line texts */
+
+    /* The query in the current segment's symbols. */
+    const struct huf_decoder *decoder;
+    uint8_t *flags;
+    struct huf_buffer bindings; /* of uint64_t, ascending: token << 32 | ~atom */
+    uint32_t look_back;         /* words by which a match can start before its anchor */
+
+    struct huf_buffer symbols, text, lines;
+    size_t line_start;  /* in `text` */
+    bool line_is_whole; /* so far */
+    uint8_t joins;
+};
+
+/* `bindings` pairs each word atom with the tokens that it stands for, in any order; the scanner takes it
+ * over. The decoder must outlive its use. */
+huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decoder *decoder,
+                            struct huf_buffer bindings, const uint32_t *anchors, size_t anchor_count,
+                            uint32_t look_back);
+
+/* Blocks come in order, and all the blocks of a match must come. */
+huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t block, struct huf_bytes data);
+
+/* Returns how many of the marks are final; with `finished`, all. */
+size_t huf_scanner_settle(struct huf_scanner *scanner, bool finished);
+
+/* Drops what the caller has collected: the first `marks` marks, the tallies and the lines. */
+void huf_scanner_collect(struct huf_scanner *scanner, size_t marks);
+
+void huf_scanner_free(struct huf_scanner *scanner);
+
+#endif

@@ -1,0 +1,1 @@
+"""The archive as a SQLite file: its schema, its writer and its readers."""

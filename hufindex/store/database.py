@@ -1,0 +1,176 @@
+"""Every SELECT that reads an archive. They run on sqlite3, since importing SQLAlchemy takes longer than
+most searches; a test holds them to the schema. Each is its own transaction, so no reader holds a lock
+while its output is being waited for."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+import stat
+from _thread import RLock
+
+from hufindex.errors import ArchiveError, DamageError
+from hufindex.store.locks import LockFile
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+APPLICATION_ID = 0x48554649  # "HUFI"
+FORMAT_VERSION = 1
+BUSY_SECONDS = 30
+MAX_ROW_BYTES = 256 << 20
+
+MANIFEST_TABLES = ("manifest", "manifest_spare")
+# The columns that a document's checksum covers, after its id and its folder's path.
+DOCUMENT_COLUMNS = (
+    "name", "mode", "size", "mtime_ns", "stamp", "digest", "lines", "words", "bit_offset", "bit_length", "details"
+)  # fmt: skip
+
+SELECT_MANIFEST = "SELECT data, checksum FROM {table} WHERE id = 1"
+SELECT_CHUNKS = "SELECT id, data, checksum FROM chunks WHERE id {ids}"
+SELECT_DOCUMENTS = (
+    f"SELECT documents.id, folders.path, {', '.join(DOCUMENT_COLUMNS)}, checksum"
+    " FROM documents LEFT JOIN folders ON folders.id = folder_id WHERE documents.id {ids}"
+)
+_TABLES = {b"chunks", b"documents", b"folders", b"manifest", b"manifest_spare"}
+
+
+def open_file(path: str, *, writable: bool) -> LockFile:
+    """Opens a file that its header shows to be an archive in a format that this version reads."""
+    try:
+        if not stat.S_ISREG(os.stat(path).st_mode):
+            raise ArchiveError(f"{path}: not a hufindex archive, but a folder or device; name a .huf file")
+        file = LockFile(path, writable=writable)
+    except FileNotFoundError:
+        raise ArchiveError(f"{path}: no such archive; make one with `hufindex index`") from None
+    except OSError as error:
+        raise ArchiveError(f"{path}: cannot be opened: {error.strerror}") from None
+    try:
+        _check_header(path, os.pread(file.descriptor, 100, 0))
+    except BaseException:
+        file.close()
+        raise
+    return file
+
+
+def _check_header(path: str, header: bytes) -> None:
+    marks = header.startswith(b"SQLite format 3\0"), int.from_bytes(header[68:72]) == APPLICATION_ID
+    if not marks[1]:
+        unless = ", or its header is damaged" if marks[0] else ""
+        raise ArchiveError(f"{path}: not a hufindex archive{unless}; name a file made by `hufindex index`")
+    version = int.from_bytes(header[60:64])
+    if not marks[0] or not version:
+        raise damage(path, "its header is wrong")
+    if version > FORMAT_VERSION:
+        raise ArchiveError(
+            f"{path}: has format {version}, and this hufindex reads up to format {FORMAT_VERSION};"
+            " upgrade hufindex (if it is the latest, the archive's header is damaged)"
+        )
+
+
+def damage(path: str, what: str) -> DamageError:
+    error = DamageError(f"{path}: damaged: {what}; `hufindex verify` names the documents affected")
+    error.cause = what
+    return error
+
+
+def explain(path: str, error: Exception) -> ArchiveError:
+    """A failure of SQLite's, in the user's terms."""
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        return ArchiveError(f"{path}: another program has kept it locked for {BUSY_SECONDS} seconds; try again")
+    if code == sqlite3.SQLITE_FULL:
+        return ArchiveError(f"{path}: the disk is full; nothing stored is lost: free some space and run again")
+    if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+        return ArchiveError(f"{path}: {error}; changing it, or undoing a killed run, needs write access to its folder")
+    if code == sqlite3.SQLITE_IOERR:
+        return ArchiveError(f"{path}: {error}; check the disk, its free space and any limit on file size")
+    if isinstance(error, sqlite3.ProgrammingError):
+        return ArchiveError(f"{path}: the archive has been closed")
+    return damage(path, f"SQLite says: {error}")
+
+
+def connect(path: str) -> sqlite3.Connection:
+    # Even a reader asks for write access, where it can have it, to roll back what a killed writer left.
+    location = os.fsencode(os.path.abspath(path))
+    quoted = "".join(chr(byte) if 0x2D <= byte < 0x7F and byte != 0x3F else f"%{byte:02X}" for byte in location)
+    connection = sqlite3.connect(
+        f"file://{quoted}?mode=rw", uri=True, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
+    )
+    connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_ROW_BYTES)
+    return connection
+
+
+def _among(ids: Sequence[int]) -> str:
+    """A condition for ascending, distinct ids."""
+    if ids[-1] - ids[0] < len(ids):
+        return f"BETWEEN {ids[0]:d} AND {ids[-1]:d}"
+    return f"IN ({','.join(map(str, ids))})"
+
+
+class Database:
+    """One read-only connection, which threads take in turn."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._turn = RLock()
+        try:
+            self._connection = connect(path)
+        except sqlite3.Error as error:
+            raise explain(path, error) from None
+        self._connection.text_factory = bytes
+        try:
+            self._prepare()
+        except BaseException:
+            self.close()
+            raise
+
+    def _prepare(self) -> None:
+        for setting in ("query_only = ON", "trusted_schema = OFF", "cell_size_check = ON", "cache_size = 64"):
+            self._select(f"PRAGMA {setting}")
+        # A view, a trigger or a computed column in a stranger's file could run without end.
+        objects = self._select("SELECT type, name, rootpage, sql FROM sqlite_master")
+        tables = {name for kind, name, page, sql in objects if kind == b"table" and page and _is_plain(sql)}
+        if not tables >= _TABLES or any(kind == b"trigger" for kind, *_ in objects):
+            raise damage(self.path, "its schema is not hufindex's")
+
+    def close(self) -> None:
+        with self._turn:
+            self._connection.close()
+
+    def _select(self, statement: str, most: int = 1000) -> list[Any]:
+        with self._turn:
+            try:
+                cursor = self._connection.execute(statement)
+                try:
+                    return cursor.fetchmany(most)
+                finally:
+                    cursor.close()
+            except (sqlite3.Error, UnicodeError, MemoryError) as error:
+                raise explain(self.path, error) from None
+
+    def manifest(self, table: str) -> list[Any]:
+        return self._select(SELECT_MANIFEST.format(table=table))
+
+    def chunks(self, ids: Sequence[int]) -> list[Any]:
+        return self._select(SELECT_CHUNKS.format(ids=_among(ids)), len(ids))
+
+    def documents(self, ids: Sequence[int]) -> list[Any]:
+        return self._select(SELECT_DOCUMENTS.format(ids=_among(ids)), len(ids))
+
+    def structure_faults(self) -> list[str]:
+        found = [bytes(row[0]).decode(errors="replace") for row in self._select("PRAGMA integrity_check(10)")]
+        return [] if found == ["ok"] else [" ".join(fault.split()) for fault in found]
+
+    def documents_size(self) -> int:
+        """The bytes of the pages that hold documents and folders; 0 if this SQLite cannot tell."""
+        try:
+            return int(self._select("SELECT total(pgsize) FROM dbstat WHERE name IN ('documents', 'folders')")[0][0])
+        except DamageError:
+            return 0
+
+
+def _is_plain(definition: object) -> bool:
+    return isinstance(definition, bytes) and definition.count(b"(") <= 2

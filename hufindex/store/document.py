@@ -1,0 +1,173 @@
+"""A document's row, and what it says."""
+
+from __future__ import annotations
+
+import stat
+from bisect import bisect_right
+
+from hufindex.errors import DamageError
+from hufindex.store.manifest import parse_object
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# A row's mode is its permission bits plus 4,096 times the index of its kind: two bytes, not st_mode's three.
+KINDS = ("file", "link", "folder")
+DIGEST_SIZE = 6
+
+# What `details` may hold. A plain UTF-8 file has none of it.
+_DETAIL_TYPES = {
+    "version": int, "format": str, "encoding": (str, type(None)), "restore": str, "text_size": int, "kept_at": int,
+    "bom": str, "table": int, "cr_lines": bool, "checkpoints": list, "pages": list, "problem": str,
+    "warning": str, "depends_on": dict, "target": str,
+}  # fmt: skip
+_NO_DETAILS: dict[str, Any] = {}
+
+
+def pack_mode(kind: str, permissions: int) -> int:
+    return KINDS.index(kind) << 12 | stat.S_IMODE(permissions)
+
+
+def path_text(path: bytes) -> str:
+    return path.decode("utf-8", "surrogateescape")
+
+
+def path_bytes(path: str | bytes) -> bytes:
+    return path if isinstance(path, bytes) else path.encode("utf-8", "surrogateescape")
+
+
+def is_well_formed(row: tuple[Any, ...]) -> bool:
+    """Whether a row, as selected, has the types and ranges of the format."""
+    try:
+        return bool(
+            type(row[1] + row[2]) is bytes
+            and 0 <= row[3] | 0 < len(KINDS) << 12
+            and (row[4] | row[8] | row[9] | row[10] | row[11]) >= 0
+            and type(row[5] | row[6] | row[7]) is int
+            and (row[12] is None or type(row[12]) is bytes)
+        )
+    except TypeError:
+        return False
+
+
+class Document:
+    """A file, link or folder in an archive."""
+
+    __slots__ = ("_details", "archive", "label", "raw_path", "row")
+
+    def __init__(self, row: tuple[Any, ...], archive: str | None) -> None:
+        self.row = row
+        self.raw_path: bytes = row[1] + row[2]
+        self.label = self.raw_path  # what to print: the path, after the archive's name where that is needed
+        self.archive = archive  # the file's name, if a folder of archives is open
+        self._details = _NO_DETAILS if row[12] is None else None
+
+    def __repr__(self) -> str:
+        return f"<Document {self.path!r}>"
+
+    @property
+    def details(self) -> dict[str, Any]:
+        if self._details is None:
+            self._details = self._parse_details()
+        return self._details
+
+    def _parse_details(self) -> dict[str, Any]:
+        try:
+            details = parse_object(self.row[12])
+            numbers = [*details.get("pages", ()), *details.get("checkpoints", ())]
+            numbers += [value for value in details.values() if isinstance(value, int)]
+            typed = all(isinstance(value, _DETAIL_TYPES[key]) for key, value in details.items())  # type: ignore[arg-type]
+            if typed and all(isinstance(number, int) and 0 <= number < 1 << 62 for number in numbers):
+                return details
+        except (ValueError, KeyError, TypeError):
+            pass
+        raise DamageError(f"{self.path}: damaged: its row is malformed; `hufindex extract` saves the rest")
+
+    @property
+    def id(self) -> int:
+        return int(self.row[0])
+
+    @property
+    def path(self) -> str:
+        return path_text(self.raw_path)
+
+    @property
+    def kind(self) -> str:
+        return KINDS[int(self.row[3]) >> 12]
+
+    @property
+    def mode(self) -> int:
+        return stat.S_IMODE(self.row[3])
+
+    @property
+    def size(self) -> int:
+        return int(self.row[4])
+
+    @property
+    def mtime_ns(self) -> int:
+        return int(self.row[5])
+
+    @property
+    def stamp(self) -> int:
+        return int(self.row[6])
+
+    @property
+    def digest(self) -> int:
+        return int(self.row[7])
+
+    @property
+    def lines(self) -> int:
+        return int(self.row[8])
+
+    @property
+    def words(self) -> int:
+        return int(self.row[9])
+
+    @property
+    def bit_offset(self) -> int:
+        return int(self.row[10])
+
+    @property
+    def bit_length(self) -> int:
+        return int(self.row[11])
+
+    @property
+    def version(self) -> int:
+        return int(self.details.get("version", 0))
+
+    @property
+    def format(self) -> str:
+        return str(self.details.get("format", "text")) if self.kind == "file" else self.kind
+
+    @property
+    def is_searchable(self) -> bool:
+        return self.kind == "file" and self.format != "binary"
+
+    @property
+    def encoding(self) -> str | None:
+        return self.details.get("encoding", "utf-8") if self.kind == "file" else None
+
+    @property
+    def text_size(self) -> int:
+        return int(self.details.get("text_size", self.size)) if self.kind == "file" else 0
+
+    @property
+    def problem(self) -> str | None:
+        return self.details.get("problem")
+
+    @property
+    def warning(self) -> str | None:
+        return self.details.get("warning")
+
+    @property
+    def link_target(self) -> str | None:
+        return self.details.get("target")
+
+    @property
+    def pages(self) -> int:
+        return len(self.details.get("pages", ()))
+
+    def page_of(self, line_number: int) -> int | None:
+        starts = self.details.get("pages")
+        return max(1, bisect_right(starts, line_number)) if starts else None

@@ -1,0 +1,46 @@
+"""Making an archive's schema, and bringing an older one up to date, through Alembic."""
+
+import os
+import sqlite3
+
+from alembic import command
+from alembic.config import Config
+from sqlalchemy import Connection, create_engine, insert
+from sqlalchemy.pool import StaticPool
+
+from hufindex.codec import checksum
+from hufindex.store import schema
+from hufindex.store.manifest import Manifest
+
+
+def _scripts_folder() -> str:
+    package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    installed = os.path.join(package, "migrations")
+    return installed if os.path.isdir(installed) else os.path.join(os.path.dirname(package), "migrations")
+
+
+def upgrade(connection: Connection) -> None:
+    """Runs every revision that the archive lacks, inside the caller's transaction."""
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", _scripts_folder().replace("%", "%%"))
+    command.upgrade(config, "head")
+
+
+def save_manifest(connection: Connection, manifest: Manifest) -> None:
+    data = manifest.encode()
+    for table in schema.manifests:
+        connection.execute(insert(table).prefix_with("OR REPLACE"), {"id": 1, "data": data, "checksum": checksum((data,))})
+
+
+def empty_archive(manifest: Manifest) -> bytes:
+    """The whole file of a new archive."""
+    memory = sqlite3.connect(":memory:")
+    memory.executescript("PRAGMA page_size = 4096; PRAGMA auto_vacuum = FULL")
+    engine = create_engine("sqlite://", creator=lambda: memory, poolclass=StaticPool)
+    try:
+        with engine.begin() as connection:
+            upgrade(connection)
+            save_manifest(connection, manifest)
+        return memory.serialize()
+    finally:
+        engine.dispose()

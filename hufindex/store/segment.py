@@ -1,0 +1,159 @@
+"""A stored segment, read only as far as it is used."""
+
+from __future__ import annotations
+
+from _thread import allocate_lock
+from bisect import bisect_left, bisect_right
+
+from hufindex.codec import PAGE_TOKENS, BlockColumn, Decoder, FormatError, Head, Scanner, Section
+from hufindex.store.database import damage
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, ParamSpec, TypeVar
+
+    from hufindex.store.chunks import ChunkReader
+    from hufindex.store.manifest import Batch, SegmentEntry
+
+    Arguments = ParamSpec("Arguments")
+    Result = TypeVar("Result")
+
+_BYTES_PER_SYMBOL = 20  # in an open decoder: its rule, its measure, and a share of the spellings
+
+
+class Tables:
+    """What is worth keeping of a segment between searches."""
+
+    __slots__ = ("columns", "decoder", "head", "weight")
+
+    def __init__(self, head: Head, weight: int) -> None:
+        self.head = head
+        self.decoder: Decoder | None = None
+        self.columns: dict[int, list[int]] = {}
+        self.weight = weight
+
+
+class TableCache:
+    """Open segments, the least recently used dropped first."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._weight = 0
+        self._entries: dict[object, tuple[Tables, int]] = {}
+        self._guard = allocate_lock()
+
+    def get(self, key: object) -> Tables | None:
+        with self._guard:
+            if key not in self._entries:
+                return None
+            entry = self._entries[key] = self._entries.pop(key)
+            return entry[0]
+
+    def put(self, key: object, tables: Tables) -> None:
+        with self._guard:
+            self._weight += tables.weight - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = tables, tables.weight
+            while self._weight > self._capacity and len(self._entries) > 1:
+                self._weight -= self._entries.pop(next(iter(self._entries)))[1]
+
+
+class Segment:
+    def __init__(
+        self, path: str, chunks: ChunkReader, cache: TableCache, owner: object, batch: Batch, entry: SegmentEntry
+    ) -> None:
+        self.name = f"segment {entry.extent.first}"
+        self.entry = entry
+        self._path = path
+        self._chunks = chunks
+        self._cache = cache
+        self._key = owner, entry.extent.first
+        self._tables = cache.get(self._key) or self._open(batch)
+        self.head = self._tables.head
+        self.blocks, self.word_pages, self.pages, self.symbols = self.head.shape()
+
+    def _open(self, batch: Batch) -> Tables:
+        data = self._read(Section.HEAD, 0, self.entry.sizes[Section.HEAD])
+        head = self._checked(Head, data, self.entry.sizes, self.entry.origin)
+        tables = Tables(head, 8 * len(data) + 256 * self.entry.blocks + (128 << 10))
+        documents = tables.columns[BlockColumn.DOCUMENT] = head.block_column(BlockColumn.DOCUMENT)
+        ends = batch.count if self.entry is batch.segments[-1] else 0
+        if (len(documents) - 1, documents[-1]) != (self.entry.blocks, ends):
+            raise damage(self._path, f"{self.name} disagrees with the manifest")
+        self._cache.put(self._key, tables)
+        return tables
+
+    def _checked(self, call: Callable[Arguments, Result], *values: Arguments.args, **named: Arguments.kwargs) -> Result:
+        try:
+            return call(*values, **named)
+        except FormatError as error:
+            raise damage(self._path, f"in {self.name}, {error}") from None
+
+    def _read(self, section: int, start: int = 0, stop: int | None = None) -> bytes:
+        sizes = self.entry.sizes
+        base = sum(sizes[:section])
+        end = base + (sizes[section] if stop is None else stop)
+        return self._chunks.read(self.entry.extent, base + start, end, self.name)
+
+    def column(self, column: int) -> list[int]:
+        """One BlockColumn, with a last element for the segment's end."""
+        columns = self._tables.columns
+        if column not in columns:
+            columns[column] = self.head.block_column(column)
+        return columns[column]
+
+    def blocks_of_document(self, ordinal: int) -> range:
+        documents = self.column(BlockColumn.DOCUMENT)
+        first = bisect_left(documents, ordinal)
+        if first and (documents[first] > ordinal or self.column(BlockColumn.TEXT_OFFSET)[first]):
+            first -= 1
+        return range(first, min(bisect_right(documents, ordinal), self.blocks))
+
+    @property
+    def decoder(self) -> Decoder:
+        tables = self._tables
+        if tables.decoder is None:
+            sections = self._read(Section.PHRASES), self._read(Section.DICTIONARY)
+            tables.decoder = self._checked(Decoder, self.head, *sections)
+            tables.weight += _BYTES_PER_SYMBOL * self.symbols
+            self._cache.put(self._key, tables)
+        return tables.decoder
+
+    def _dictionary(self, first: int, end: int) -> bytes:
+        return self._read(Section.DICTIONARY, self.head.page_offsets(first)[0], self.head.page_offsets(end)[0])
+
+    def select(self, pages: tuple[int, int], likeness: int, pattern: bytes, exact: bool = False) -> tuple[list[int], list[int]]:
+        """The numbers and the dictionary places of the tokens on these pages that fit."""
+        return self._checked(self.head.select, self._dictionary(*pages), *pages, likeness, pattern, exact)
+
+    def tokens(self, first: int, end: int) -> list[tuple[int, bytes]]:
+        return self._checked(self.head.tokens, self._dictionary(first, end), first, end)
+
+    def find_blocks(self, places: list[int]) -> bytes:
+        """A byte for each block: 1 if it holds one of the words at these ascending places."""
+        if not places:
+            return bytes(self.blocks)
+        start = self.head.page_offsets(places[0] // PAGE_TOKENS)[1]
+        stop = self.head.page_offsets(places[-1] // PAGE_TOKENS + 1)[1]
+        return self._checked(self.head.find_blocks, self._read(Section.DIRECTORY, start, stop), places)
+
+    def _gather(self, blocks: list[int]) -> tuple[bytes, list[int]]:
+        starts, extent = self.column(BlockColumn.START), self.entry.extent
+        ranges = [(extent.guarded + starts[block], extent.guarded + starts[block + 1]) for block in blocks]
+        return self._chunks.gather(extent, ranges, self.name)
+
+    def scan(self, scanner: Scanner, blocks: list[int]) -> list[Any]:
+        data, offsets = self._gather(blocks)
+        return self._checked(scanner.scan, data, blocks, offsets)
+
+    def block_text(self, block: int) -> tuple[bytes, list[int]]:
+        """A block's text, and where documents end in it."""
+        data, (offset,) = self._gather([block])
+        return self._checked(self.decoder.text_of_block, data[offset:], block)
+
+    def symbol_text(self, symbol: int) -> bytes:
+        return self._checked(self.decoder.text_of_symbol, symbol)
+
+    def count_symbols(self, wanted_documents: bytes) -> memoryview:
+        counts = self._checked(self.decoder.count_symbols, self._read(Section.BITSTREAM), wanted_documents)
+        return memoryview(counts).cast("Q")

@@ -1,0 +1,176 @@
+"""An open archive, and consistent views of it."""
+
+from __future__ import annotations
+
+import os
+from bisect import bisect_left
+
+from hufindex.codec import checksum
+from hufindex.errors import DamageError
+from hufindex.store.chunks import ChunkReader
+from hufindex.store.database import MANIFEST_TABLES, Database, damage, open_file
+from hufindex.store.document import Document, is_well_formed
+from hufindex.store.manifest import REMOVED, decode_manifest
+from hufindex.store.segment import Segment, TableCache
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+    from typing import Any
+
+    from hufindex.store.manifest import Batch, Manifest, SegmentEntry
+
+DEFAULT_CACHE_BYTES = 32 << 20
+_ROWS_AT_ONCE = 512
+
+
+class ArchiveFile:
+    """One .huf file, open for reading. `name` is given when it is one of a folder's."""
+
+    def __init__(self, path: str, cache: TableCache | None = None, name: str | None = None) -> None:
+        self.path = path
+        self.name = name
+        self.cache = cache or TableCache(DEFAULT_CACHE_BYTES)
+        self.cache_owner = object()
+        self._latest: tuple[bytes, Manifest] | None = None
+        self.lock_file = open_file(path, writable=False)
+        try:
+            self.database = Database(path)
+        except BaseException:
+            self.lock_file.close()
+            raise
+
+    def close(self) -> None:
+        self.database.close()
+        self.lock_file.close()
+
+    def __del__(self) -> None:
+        if hasattr(self, "database"):
+            self.close()
+
+    def __enter__(self) -> ArchiveFile:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def size(self) -> int:
+        return os.fstat(self.lock_file.descriptor).st_size
+
+    def manifest_bytes(self, table: str) -> bytes | None:
+        try:
+            rows = self.database.manifest(table)
+        except DamageError:
+            return None
+        return next((data for data, stored in rows if type(data) is bytes and checksum((data,)) == stored), None)
+
+    def read_manifest(self) -> Manifest:
+        """The result is shared, and must not be changed."""
+        data = self.manifest_bytes(MANIFEST_TABLES[0]) or self.manifest_bytes(MANIFEST_TABLES[1])
+        if not data:
+            raise damage(self.path, "both copies of the manifest are missing or fail their checksums")
+        latest = self._latest
+        if latest is None or latest[0] != data:
+            try:
+                latest = self._latest = data, decode_manifest(data, self.size)
+            except ValueError:
+                raise damage(self.path, "the manifest is malformed, or the file has been cut short") from None
+        return latest[1]
+
+    def snapshot(self) -> Snapshot:
+        # Generation 0 holds everything until it is known which generation to hold.
+        self.lock_file.pin(0)
+        try:
+            return Snapshot(self, self.read_manifest())
+        finally:
+            self.lock_file.unpin(0)
+
+
+class Snapshot:
+    """One generation of an archive. Until it is closed, writers delete nothing that it refers to."""
+
+    def __init__(self, file: ArchiveFile, manifest: Manifest) -> None:
+        self.file = file
+        self.manifest = manifest
+        self.batches = manifest.batches
+        self.chunks = ChunkReader(file.database)
+        self._pinned = [manifest.generation]
+        file.lock_file.pin(manifest.generation)
+
+    def close(self) -> None:
+        while self._pinned:
+            self.file.lock_file.unpin(self._pinned.pop())
+
+    __del__ = close
+
+    def __enter__(self) -> Snapshot:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def damage(self, what: str) -> DamageError:
+        return damage(self.file.path, what)
+
+    def settings(self) -> dict[str, Any]:
+        try:
+            return self.manifest.settings()
+        except ValueError:
+            raise self.damage("the manifest's settings are malformed") from None
+
+    def segment(self, batch: Batch, entry: SegmentEntry) -> Segment:
+        return Segment(self.file.path, self.chunks, self.file.cache, self.file.cache_owner, batch, entry)
+
+    def batch_of(self, document: Document) -> Batch | None:
+        at = bisect_left(self.batches, document.id + 1, key=lambda batch: batch.first_id) - 1
+        return self.batches[at] if at >= 0 and document.id < self.batches[at].first_id + self.batches[at].count else None
+
+    def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
+        try:
+            rows = self.file.database.documents(ids)
+        except DamageError:
+            alone = [self._sound_documents([each]) for each in ids] if len(ids) > 1 else []
+            return {each: document for found in alone for each, document in found.items()}
+        name = self.file.name
+        return {row[0]: Document(row, name) for row in rows if checksum(row[:-1]) == row[-1] and is_well_formed(row)}
+
+    def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
+        """The documents at some ascending ordinals, with None for each whose row is damaged."""
+        for start in range(0, len(ordinals), _ROWS_AT_ONCE):
+            some = ordinals[start : start + _ROWS_AT_ONCE]
+            ids = [batch.first_id + ordinal for ordinal in some]
+            yield from zip(some, map(self._sound_documents(ids).get, ids), strict=True)
+
+    def documents(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[Document]:
+        for ordinal, document in self.salvage(batch, ordinals):
+            if document is None or not batch.first_path <= document.raw_path <= batch.last_path:
+                raise self.damage(f"the row of document {batch.first_id + ordinal} is missing or fails its checksum")
+            yield document
+
+    def document(self, batch: Batch, ordinal: int) -> Document:
+        return next(self.documents(batch, [ordinal]))
+
+    def live_documents(self, batch: Batch) -> Iterator[Document]:
+        return self.documents(batch, [ordinal for ordinal, live in enumerate(batch.live()) if live])
+
+    def between(self, low: bytes, high: bytes) -> Iterator[tuple[Batch, Document]]:
+        """Every version, unless removed, whose path is at least `low` and below `high`."""
+        for batch in self.batches:
+            if batch.last_path >= low and batch.first_path < high:
+                start = self._bisect(batch, low, 0)
+                ordinals = range(start, self._bisect(batch, high, start))
+                for document in self.documents(batch, [each for each in ordinals if batch.state(each) != REMOVED]):
+                    yield batch, document
+
+    def _bisect(self, batch: Batch, path: bytes, start: int) -> int:
+        if path > batch.last_path:
+            return batch.count
+        if start == batch.count or path <= self.document(batch, start).raw_path:
+            return start
+        return bisect_left(range(batch.count), path, start, key=lambda at: self.document(batch, at).raw_path)
+
+    def versions(self, path: bytes) -> list[Document]:
+        """The files and links that have had this path, the newest first."""
+        found = [document for _, document in self.between(path, path + b"\0") if document.kind != "folder"]
+        return sorted(found, key=lambda document: -document.version)

@@ -2,8 +2,7 @@
 
 /* Only the latest wildcard is ever retried, since it can absorb whatever an earlier one could.
  * That bounds the time by the product of the sizes. */
-bool huf_wildcard_matches(const uint32_t *pattern, size_t pattern_size, const uint32_t *word, size_t size)
-{
+bool huf_wildcard_matches(const uint32_t *pattern, size_t pattern_size, const uint32_t *word, size_t size) {
     size_t in_pattern = 0, in_word = 0;
     size_t after_wildcard = 0, absorbed_to = 0;
     while (in_word < size) {
@@ -27,18 +26,14 @@ bool huf_wildcard_matches(const uint32_t *pattern, size_t pattern_size, const ui
 
 /* Tries each edit that could mend the first difference. With two edits at most, that is a handful
  * of comparisons for an unrelated word, where a distance matrix would fill whole rows. */
-bool huf_within_edits(const uint32_t *a, size_t a_size, const uint32_t *b, size_t b_size, unsigned edits)
-{
-    if (a_size > b_size + edits || b_size > a_size + edits)
-        return false;
+bool huf_within_edits(const uint32_t *a, size_t a_size, const uint32_t *b, size_t b_size, unsigned edits) {
+    if (a_size > b_size + edits || b_size > a_size + edits) return false;
     for (; a_size && b_size && *a == *b; a_size--, b_size--) {
         a++;
         b++;
     }
-    if (a_size <= edits && b_size <= edits)
-        return true;
-    if (edits == 0)
-        return false;
+    if (a_size <= edits && b_size <= edits) return true;
+    if (edits == 0) return false;
 
     /* Neither word is empty here: the sizes differ by at most `edits`, and one is greater than that. */
     if (huf_within_edits(a + 1, a_size - 1, b + 1, b_size - 1, edits - 1) ||

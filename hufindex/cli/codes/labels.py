@@ -1,0 +1,38 @@
+"""Symbols and numbers as text that is safe, and can be seen, in a terminal or a picture."""
+
+import unicodedata
+from decimal import Context
+from fractions import Fraction
+
+from rich.cells import cell_len, set_cell_size
+
+from hufindex.huffman import Weight
+
+_DOTTED_CIRCLE = "\u25cc"
+_DIGITS = Context(prec=6)
+
+
+def escape_controls(text: str, keep: str = "") -> str:
+    return "".join(char if char.isprintable() or char in keep else repr(char)[1:-1] for char in text)
+
+
+def symbol_label(symbol: str, width: int = 40) -> str:
+    """The symbol, in at most `width` columns; quoted if it has blanks, or could be taken for an escape."""
+    label = symbol
+    if not symbol.isprintable() or " " in symbol or (len(symbol) > 1 and "\\" in symbol):
+        label = repr(symbol)
+    elif unicodedata.category(symbol[0]).startswith("M"):
+        label = _DOTTED_CIRCLE + symbol
+    return label if cell_len(label) <= width else set_cell_size(label, width - 1) + "…"
+
+
+def number_label(number: Weight) -> str:
+    """A whole number in full; any other to six digits."""
+    exact = Fraction(number)
+    if exact.denominator == 1:
+        return f"{exact.numerator:,}"
+    return f"{_DIGITS.divide(exact.numerator, exact.denominator).normalize():,f}"
+
+
+def counted(number: Weight, noun: str) -> str:
+    return f"{number_label(number)} {noun}{'' if number == 1 else 's'}"

@@ -79,8 +79,8 @@ class Term(_Value):
         text = str(self.atoms[0])
         for link, atom in zip(self.links, self.atoms[1:], strict=True):
             text += f" {atom}" if link == LOOSE else str(atom)
-        is_bare = text.partition("/")[0] not in OPERATORS and not any(c in "()" or c.isspace() for c in text)
-        return text if is_bare else f'"{text}"'
+        has_syntax = text.partition("/")[0] in OPERATORS or any(sign in text for sign in "( )")
+        return f'"{text}"' if has_syntax or not text.isprintable() else text
 
 
 class Near(_Value):

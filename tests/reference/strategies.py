@@ -1,0 +1,77 @@
+"""Small documents, and queries of every form, over a vocabulary small enough that they often meet."""
+
+from hypothesis import strategies as st
+
+COMMON_WORDS = ["red", "kite", "the", "a"]
+RARER_WORDS = [
+    *("Red", "RED", "Kite", "kites", "kit", "kyte", "ktie", "run", "runs", "running", "and", "417"),
+    *("café", "cafe\u0301", "CAFE", "straße", "STRASSE", "wa\ufb04e", "waffle", "κήπος", "ΚΗΠΟΣ"),
+    *("दिन", "दान", "바다", "图", "书", "馆", "ป", "🚀"),
+]
+SIGNS = [",", ".", "-", "'", "’", "，", "_", "+", "=", ">", "(", ")", '"', "”", "*"]
+BLANKS = ["  ", "\t", "\n", "\n\n", "\r\n", "\u00a0", "\x1b[31m", "\x1b[0m "]
+
+words = st.sampled_from(COMMON_WORDS) | st.sampled_from(RARER_WORDS)
+separators = st.one_of(
+    st.just(" "),
+    st.sampled_from([" ", "\n", ", "]),
+    st.lists(st.sampled_from(SIGNS + BLANKS), max_size=3).map("".join),
+)
+
+
+@st.composite
+def documents(draw, max_words=30):
+    """Text that may start and end with a word or with a separator, and may be empty."""
+    pairs = draw(st.lists(st.tuples(separators, words), max_size=max_words))
+    pieces = [piece for pair in pairs for piece in pair] + [draw(separators)]
+    return "".join(pieces[draw(st.integers(0, 1)) :])
+
+
+@st.composite
+def wildcards(draw):
+    word = draw(words)
+    start = draw(st.integers(0, len(word) - 1))
+    end = draw(st.integers(start + 1, len(word)))
+    part = word[start:end]
+    return draw(st.sampled_from([f"{word[:end]}*", f"*{word[start:]}", f"*{part}*", f"{word[0]}*{word[-1]}"]))
+
+
+typos = st.builds("{}{}".format, words, st.sampled_from(["~", "~1", "~2"]))
+query_words = st.one_of(words, st.sampled_from(COMMON_WORDS), wildcards(), typos)
+signs = st.sampled_from([f"\\{sign}" if sign in '()"”*' else sign for sign in SIGNS])
+sign_runs = st.lists(signs, min_size=1, max_size=2).map("".join)
+punctuated = st.one_of(
+    st.builds("{}{}{}".format, query_words, sign_runs, query_words),
+    st.builds("{}{}".format, query_words, sign_runs),
+    st.builds("{}{}".format, sign_runs, query_words),
+)
+unspaced = st.lists(st.sampled_from("图书馆ป🚀"), min_size=2, max_size=3).map("".join)
+bare_terms = st.one_of(words, query_words, punctuated, unspaced, sign_runs)
+phrases = st.lists(st.sampled_from(COMMON_WORDS) | bare_terms, min_size=2, max_size=3).map(
+    lambda parts: '"' + " ".join(parts) + '"'
+)
+terms = st.one_of(words, bare_terms, phrases)
+near_sides = terms | st.builds("({} OR {})".format, terms, terms)
+distances = st.integers(0, 4)
+nears = st.one_of(
+    st.builds("{} NEAR/{} {}".format, near_sides, distances, near_sides),
+    st.builds("{} NEAR/{} {} NEAR/{} {}".format, terms, distances, near_sides, distances, terms),
+)
+
+
+def combinations(parts):
+    return st.one_of(
+        st.builds("{}{}{}".format, parts, st.sampled_from([" ", " AND ", " OR ", " NOT "]), parts),
+        st.builds("({} OR {})".format, parts, parts),
+        st.builds("NOT ({})".format, parts),
+    )
+
+
+@st.composite
+def clauses(draw):
+    return draw(draw(st.sampled_from([terms, terms, nears])))
+
+
+def queries():
+    """Well-formed query text."""
+    return st.recursive(clauses(), combinations, max_leaves=4)

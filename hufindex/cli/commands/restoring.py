@@ -1,0 +1,78 @@
+"""The commands that read everything back: `extract` and `verify`."""
+
+from dataclasses import asdict
+from time import monotonic
+from typing import Annotated
+
+import typer
+
+from hufindex.cli.commands import ArchiveToRead, AsJson
+from hufindex.cli.display import counted, duration, size
+from hufindex.cli.failures import FAILED
+from hufindex.cli.opening import open_archive
+from hufindex.cli.output import warn
+from hufindex.cli.parameters import path_text
+from hufindex.cli.progress import progress_bar
+from hufindex.cli.reports import print_json, print_report
+
+
+def extract(
+    archive: ArchiveToRead,
+    folder: Annotated[str, typer.Option("-C", "--directory", metavar="DIR", help="Where to put the files.")],
+    globs: Annotated[
+        list[str] | None, typer.Argument(metavar="[GLOB...]", help="Restore only these paths.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")] = False,
+    as_json: AsJson = False,
+) -> int:
+    """Restore files, with their modes and times.
+
+    Nothing is written outside DIR. From a damaged archive, every document
+    that is still whole is saved, and the rest are listed.
+
+    Examples:
+      hufindex extract notes.huf -C restored
+      hufindex extract notes.huf '*.pdf' -C papers --force
+    """
+    started = monotonic()
+    with open_archive(archive) as opened, progress_bar("Extracting") as progress:
+        report = opened.extract(
+            folder, [path_text(glob) for glob in globs or ()], force=force, progress=progress
+        )
+    for path, new_path in report.renamed:
+        warn(f"{path}: restored as {new_path}, because its path is taken")
+    for path, cause in report.failed:
+        warn(f"{path}: not restored: {cause}")
+    if as_json:
+        print_json(asdict(report))
+    else:
+        restored = f"{counted(report.documents, 'document')} restored, {size(report.bytes_out)}"
+        failed = f"; {len(report.failed):,} not restored" if report.failed else ""
+        print_report([f"{folder}: {restored}, {duration(monotonic() - started)}{failed}"])
+    return FAILED if report.failed else 0
+
+
+def verify(archive: ArchiveToRead, as_json: AsJson = False) -> int:
+    """Check every checksum, and name the documents that damage affects.
+
+    The status is 0 for a sound archive, and 2 otherwise.
+
+    Example:
+      hufindex verify notes.huf
+    """
+    with open_archive(archive) as opened, progress_bar("Verifying") as progress:
+        report = opened.verify(progress=progress)
+    documents = counted(report.documents, "document")
+    if as_json:
+        print_json(asdict(report) | {"ok": report.ok})
+    elif report.ok:
+        print_report([f"{archive}: ok, {documents}"])
+    else:
+        print_report(
+            [*(f"fault: {fault}" for fault in report.faults), *(f"lost: {p}" for p in report.affected)]
+        )
+    if report.ok:
+        return 0
+    extent = f"{counted(len(report.faults), 'fault')}, {len(report.affected):,} of {documents} affected"
+    warn(f"{archive} is damaged: {extent}; `hufindex extract` saves every document that is whole")
+    return FAILED

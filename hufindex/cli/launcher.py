@@ -1,0 +1,68 @@
+"""The entry point.
+
+Importing Typer takes several times as long as a whole search, so a well-formed `search` or `get` runs without
+it. Every other command line, and every one that the quick parser doubts, goes to Typer.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from hufindex.cli.output import STDOUT, PipeClosedError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import NoReturn
+
+INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    status = run(sys.argv[1:])
+    if "typer" in sys.modules or "multiprocessing" in sys.modules:
+        _drop_unwritable_output()
+        sys.exit(status)
+    # All output is written and nothing waits for an exit handler, so tearing the interpreter down is waste.
+    os._exit(status)
+
+
+def _drop_unwritable_output() -> None:
+    """Keep the interpreter from complaining, as it exits, of a failed write that has been dealt with."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), STDOUT)
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command line and return its exit status. No exception escapes."""
+    try:
+        return _dispatch(arguments)
+    except PipeClosedError:
+        return 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except Exception as error:
+        from hufindex.cli.failures import report_failure
+
+        return report_failure(error)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] == ["search"]:
+        from hufindex.cli.search import search
+        from hufindex.cli.search_options import SearchOptions
+
+        if search_options := SearchOptions.parse(arguments[1:]):
+            return search(search_options)
+    elif arguments[:1] == ["get"]:
+        from hufindex.cli.get import GetOptions, get
+
+        if get_options := GetOptions.parse(arguments[1:]):
+            return get(get_options)
+
+    from hufindex.cli.app import run_app
+
+    return run_app(arguments)

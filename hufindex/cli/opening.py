@@ -1,0 +1,17 @@
+"""Opens the archive for a command that reads it."""
+
+from __future__ import annotations
+
+import hufindex
+from hufindex.cli.output import warn
+
+ARCHIVE_HELP = "A .huf file, or a folder of them."
+
+
+def open_archive(path: str) -> hufindex.Archive:
+    archive = hufindex.Archive(path)
+    if archive.incomplete:
+        warn(
+            f"{path} is incomplete: its first `hufindex index` has not finished; wait for it, or run it again"
+        )
+    return archive

@@ -1,0 +1,92 @@
+"""ripgrep's JSON Lines: `begin`, `match`, `context`, `end` and `summary`."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections import Counter
+from time import monotonic_ns
+from typing import TYPE_CHECKING
+
+from hufindex.cli.json_text import to_json
+from hufindex.cli.printers import Printer
+
+if TYPE_CHECKING:
+    from hufindex import Document, Line, SearchStats
+    from hufindex.cli.output import Output
+
+_COUNTS = ("searches", "searches_with_match", "bytes_searched", "bytes_printed", "matched_lines", "matches")
+
+
+class JsonPrinter(Printer):
+    _document: Document
+    _path: dict[str, str]
+
+    def __init__(self, output: Output) -> None:
+        self._output = output
+        self._started = self._document_started = monotonic_ns()
+        self._counts: Counter[str] = Counter()  # Of the open document; empty when there is none.
+        self._totals: Counter[str] = Counter()
+
+    def begin(self, document: Document, score: float | None = None) -> None:
+        self._end_document()
+        self._document = document
+        self._path = _text_or_bytes(document.label)
+        self._counts.update(searches=1, searches_with_match=1, bytes_searched=document.text_size)
+        ranking = {} if score is None else {"rank": self._totals["searches"] + 1, "score": score}
+        self._print("begin", {"path": self._path, **ranking})
+
+    def print_lines(self, lines: list[Line]) -> None:
+        for number, text, spans, is_match, offset, ending in lines:
+            data = {
+                "path": self._path,
+                "lines": _text_or_bytes(text + ending),
+                "line_number": number,
+                "absolute_offset": offset,
+                "submatches": [
+                    {"match": _text_or_bytes(text[start:end]), "start": start, "end": end}
+                    for start, end in spans
+                ],
+            }
+            if self._document.pages:
+                data["page"] = self._document.page_of(number)
+            if is_match:
+                self._counts["matched_lines"] += 1
+                self._counts["matches"] += len(spans)
+            self._print("match" if is_match else "context", data)
+
+    def finish(self, stats: SearchStats, ranked_total: int | None = None) -> None:
+        self._end_document()
+        data = {"elapsed_total": _elapsed(self._started), "stats": _stats(self._totals, self._started)}
+        ranking = {} if ranked_total is None else {"matching_documents": ranked_total}
+        self._print("summary", data | ranking)
+
+    def _end_document(self) -> None:
+        if not self._counts:
+            return
+        self._totals.update(self._counts)
+        stats = _stats(self._counts, self._document_started)
+        self._print("end", {"path": self._path, "binary_offset": None, "stats": stats})
+        self._counts.clear()
+        self._document_started = monotonic_ns()
+
+    def _print(self, kind: str, data: object) -> None:
+        message = to_json({"type": kind, "data": data}) + b"\n"
+        self._counts["bytes_printed"] += len(message)
+        self._output.write(message)
+
+
+def _text_or_bytes(data: bytes) -> dict[str, str]:
+    try:
+        return {"text": data.decode()}
+    except UnicodeDecodeError:
+        return {"bytes": b64encode(data).decode()}
+
+
+def _stats(counts: Counter[str], started: int) -> dict[str, object]:
+    return {"elapsed": _elapsed(started), **{name: counts[name] for name in _COUNTS}}
+
+
+def _elapsed(started: int) -> dict[str, object]:
+    elapsed = monotonic_ns() - started
+    seconds, nanoseconds = divmod(elapsed, 10**9)
+    return {"secs": seconds, "nanos": nanoseconds, "human": f"{elapsed / 1e9:.6f}s"}

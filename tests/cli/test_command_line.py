@@ -1,0 +1,135 @@
+"""The launcher's parser and Typer's must be interchangeable, and the help complete."""
+
+import pytest
+import typer
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hufindex.cli.app import app
+from hufindex.cli.commands.declared import takes
+from hufindex.cli.get import GetOptions
+from hufindex.cli.parameters import UsageError
+from hufindex.cli.search_options import SearchOptions
+
+VALUES = st.sampled_from(
+    ["3", "0", "1:2", "never", "kite", "a b", "", "-", "--", "-l", "=3", "x=y", "é", "\udcfc"]
+)
+COMMANDS = sorted(typer.main.get_command(app).commands)
+
+
+def command_lines(kind):
+    names = [name for declared in kind.parameters().values() for name in declared.names + declared.off]
+    letters = [name[1] for name in names if len(name) == 2] or ["x"]
+    cluster = st.lists(st.sampled_from(letters), min_size=1, max_size=3).map(lambda some: "-" + "".join(some))
+    name = st.sampled_from(names)
+    piece = st.one_of(
+        st.tuples(name),
+        st.tuples(name, VALUES),
+        st.tuples(st.tuples(name, VALUES).map("=".join)),
+        st.tuples(cluster),
+        st.tuples(st.tuples(cluster, VALUES).map("".join)),
+        st.tuples(VALUES),
+        st.tuples(st.sampled_from(["--", "--col", "-z"])),
+    )
+    pieces = st.lists(piece, max_size=4).flatmap(lambda some: st.permutations([("a.huf",), ("b",), *some]))
+    return pieces.map(lambda chosen: [word for piece in chosen for word in piece])
+
+
+def outcome(parse):
+    try:
+        options = parse()
+    except UsageError as error:
+        return str(error)
+    except typer.TyperException:
+        return None
+    return options and vars(options)
+
+
+@pytest.mark.parametrize("kind", [SearchOptions, GetOptions])
+def test_both_parsers_read_a_command_line_alike(kind):
+    def echo(options):
+        return options
+
+    single = typer.Typer(add_completion=False)
+    single.command()(takes(kind)(echo))
+    command = typer.main.get_command(single)
+
+    @settings(max_examples=400, derandomize=True, deadline=None, database=None)
+    @given(command_lines(kind))
+    def check(words):
+        assert outcome(lambda: kind.parse(words)) == outcome(
+            lambda: command.main(words, standalone_mode=False)
+        )
+
+    check()
+
+
+def test_the_quick_parser_reads_clusters_attached_values_and_late_options():
+    options = SearchOptions.parse(["-slA3", "a.huf", "red", "--glob=*.c", "-g", "!x", "--", "-v", "--rank"])
+    assert (options.case_sensitive, options.paths_only, options.after, options.rank) == (True, True, 3, False)
+    assert (options.archive, options.query, options.globs) == (
+        "a.huf",
+        ["red", "-v", "--rank"],
+        ["*.c", "!x"],
+    )
+
+
+def test_the_last_of_s_and_i_wins():
+    assert not SearchOptions.parse(["a.huf", "x", "-s", "-i"]).case_sensitive
+    assert SearchOptions.parse(["a.huf", "x", "-is"]).case_sensitive
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_help_has_an_example(cli, command):
+    result = cli(command, "--help")
+    assert result.status == 0
+    assert f"hufindex {command} " in result.out.decode().split("Example")[1]
+
+
+def test_version(cli):
+    assert cli("--version").lines[0].startswith("hufindex 0.")
+
+
+def test_no_command_shows_the_help(cli):
+    result = cli()
+    assert result.status == 2
+    assert all(command.encode() in result.out for command in COMMANDS)
+
+
+def test_the_shell_completes_options(spawn):
+    asked = {"_HUFINDEX_COMPLETE": "complete_bash", "COMP_WORDS": "hufindex search --vim", "COMP_CWORD": "2"}
+    assert spawn(env=asked).communicate()[0].split() == [b"--vimgrep"]
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        ("serch", "search"),
+        ("search", "ARCHIVE"),
+        ("search a.huf", "no query"),
+        ("search a.huf x --colour", "--color"),
+        ("search a.huf x -A", "-A"),
+        ("search a.huf x -A many", "whole number"),
+        ("search a.huf x --color blue", "always"),
+        ("search a.huf x -e y", "-e"),
+        ("search a.huf x --regex -F", "choose one"),
+        ("search a.huf x -F --stem english", "--stem"),
+        ("search a.huf x --json -l", "--json"),
+        ("search a.huf x --limit 3", "--rank"),
+        ("search a.huf x --rank --limit 0", "1 or more"),
+        ("search a.huf x --rank --regex", "--rank"),
+        ("search a.huf x --rank -C1", "context"),
+        ("get a.huf", "PATH"),
+        ("get a.huf x --lines 0", "from 1"),
+        ("get a.huf x --lines 5:2", "not before"),
+        ("get a.huf x --bytes 7", "A:B"),
+        ("get a.huf x --bytes -3:", "A:B"),
+        ("get a.huf x --lines 1 --tail 1", "only one"),
+        ("get a.huf x --text --bytes 1:2", "--lines"),
+        ("extract a.huf", "-C"),
+        ("index x -j 0", "hufindex index --help"),
+        ("ls a.huf -l0", "-0"),
+    ],
+)
+def test_a_usage_error_is_one_line(cli, words, named):
+    assert named in cli(*words.split()).refusal()

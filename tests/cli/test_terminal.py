@@ -1,0 +1,114 @@
+"""What a person sees."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from hufindex.cli.display import escape, size, width
+from hufindex.cli.printers import window
+from hufindex.cli.printers.harmless import harmless_pieces
+
+DANGEROUS = "\x1b\x07\x9b\u202e"
+
+
+@pytest.fixture(scope="module")
+def hostile(make_archive, tmp_path_factory):
+    files = {"a\x1b[2J\u202e.txt": "owl \x1b]0;title\x07 \x9b \u202e\n"}
+    return make_archive(tmp_path_factory.mktemp("hostile"), files)
+
+
+def test_documents_have_headings_and_groups_have_gaps(on_terminal, notes):
+    assert on_terminal("search", notes, "-A1", "wren OR sang OR stalled", NO_COLOR="1").splitlines()[1:] == [
+        "notes/birds.txt",
+        "   2: wren",
+        "   3- robin",
+        "  --",
+        "   5: The blue tit sang.",
+        "   6- ",
+        "",
+        "notes/logs/pump.log",
+        "   2: pump -v stalled",
+        "   3- out of memory",
+    ]
+
+
+def test_matches_are_coloured_unless_that_is_refused(on_terminal, notes):
+    assert "\x1b[31mwren\x1b[0m" in on_terminal("search", notes, "wren")
+    assert "\x1b" not in on_terminal("search", notes, "wren", "--color", "never")
+    assert "\x1b" in on_terminal("search", notes, "wren", "--color", "always", NO_COLOR="1")
+
+
+def test_an_absent_word_gets_a_suggestion(on_terminal, notes):
+    assert "'herron' is in no document; did you mean 'heron'" in on_terminal("search", notes, "herron")
+
+
+def test_operators_in_one_argument_are_pointed_out(on_terminal, notes):
+    assert "read as" in on_terminal("search", notes, "404 NOT FOUND")
+
+
+def test_a_ranking_says_how_much_it_left_out(on_terminal, notes):
+    rows = on_terminal("search", notes, "--rank", "--limit", "1", "kite", NO_COLOR="1").splitlines()
+    assert rows[0].startswith("1. notes/kites.md  score ")
+    assert rows[-1] == "The best 1 of 3 documents; --limit shows more."
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("search", "owl"),
+        ("search", "owl", "-l"),
+        ("search", "owl", "--vimgrep"),
+        ("search", "owl", "--json"),
+        ("get", "notes/a\x1b[2J\u202e.txt"),
+        ("get", "notes/a\x1b[2J.txt"),
+        ("ls",),
+    ],
+)
+def test_stored_text_cannot_command_the_terminal(on_terminal, hostile, words):
+    shown = on_terminal(words[0], hostile, *words[1:], NO_COLOR="1")
+    assert "\\u202e" in shown
+    assert not set(DANGEROUS) & set(shown)
+
+
+def test_progress_shows_on_a_terminal_only(on_terminal, cli, notes):
+    assert "Verifying" in on_terminal("verify", notes)
+    result = cli("verify", notes, "--json")
+    assert (result.err, json.loads(result.out)["ok"]) == ("", True)
+
+
+def test_a_long_line_is_cut_at_spaces_round_its_first_match():
+    text = b"alpha " * 5000 + b"quince " + b"omega " * 5000 + b"quince"
+    runs = window.fit(text, [(30000, 30006), (len(text) - 6, len(text))], 40)
+    assert "".join(shown for shown, _ in runs) == "…alpha quince omega omega omega… (+1)"
+    assert ("quince", window.MATCH) in runs
+
+
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@given(st.data(), st.integers(24, 100))
+def test_a_window_fits_and_shows_the_match(data, columns):
+    filler = st.builds(str.__mul__, st.text(f"ab \t图é\u0301{DANGEROUS}", max_size=12), st.integers(0, 200))
+    before, after = data.draw(filler).encode(), data.draw(filler).encode()
+    text = before + b"owl" + after + b"owl"
+    runs = window.fit(text, [(len(before), len(before) + 3), (len(text) - 3, len(text))], columns)
+    row = "".join(shown for shown, _ in runs)
+    assert width(row) <= columns
+    assert any(role == window.MATCH and shown.startswith("owl") for shown, role in runs)
+    assert not set(DANGEROUS) & set(row)
+
+
+def test_a_stream_may_break_inside_a_character_or_a_line_end():
+    pieces = [b"caf\xc3", b"\xa9\r", b"\n\tx\ry\xff\xc3"]
+    assert b"".join(harmless_pieces(pieces)).decode() == "café\n\tx\\ry\\xff\\xc3"
+
+
+def test_escaping_leaves_ordinary_text_alone():
+    assert escape("a\u00a0b\u200dc\\n") == "a\u00a0b\u200dc\\n"
+    assert escape("a\nb\udcfc") == "a\\nb\\xfc"
+
+
+def test_sizes_round_into_the_next_unit():
+    assert [size(count) for count in (0, 999, 1000, 999_999, 2 * 10**12)] == [
+        *("0 B", "999 B", "1.0 kB", "1.0 MB", "2.0 TB")
+    ]

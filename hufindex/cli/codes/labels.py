@@ -27,10 +27,10 @@ def symbol_label(symbol: str, width: int = 40) -> str:
 
 
 def number_label(number: Weight) -> str:
-    """A whole number in full; any other to six digits."""
+    """The whole part in full, and decimals up to the sixth digit."""
     exact = Fraction(number)
-    if exact.denominator == 1:
-        return f"{exact.numerator:,}"
+    if exact.denominator == 1 or exact >= 10**_DIGITS.prec:
+        return f"{round(exact):,}"
     return f"{_DIGITS.divide(exact.numerator, exact.denominator).normalize():,f}"
 
 

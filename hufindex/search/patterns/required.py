@@ -115,7 +115,9 @@ def _any_spelling(spellings: set[str]) -> Required | None:
 
 def _join(operator: str, parts: list[Required | None]) -> Required | None:
     flat: list[Required] = []
-    for part in filter(None, parts):
+    for part in parts:
+        if part is None:
+            continue
         items: list[Required] = part[1] if isinstance(part, tuple) and part[0] == operator else [part]
         for item in items:
             if item not in flat:

@@ -51,7 +51,7 @@ def read_pattern(text: str, fixed: bool, case_sensitive: bool) -> Node:
     if cursor.peek():
         raise cursor.error("this ) closes no group; write \\) to match it, or use -F", cursor.at)
     if _size(tree) > MAX_SIZE:
-        raise cursor.error(f"the pattern repeats to over {MAX_SIZE:,} characters; lower its counts", 0)
+        raise cursor.error(f"the pattern repeats to over {MAX_SIZE:,} characters; use fewer repeats", 0)
     return tree
 
 
@@ -63,7 +63,8 @@ def _literal(cursor: Cursor, character: str, position: int, fold: bool) -> Chara
 
 def _size(node: Node) -> int:
     if isinstance(node, Repeat):
-        return _size(node.part) * max(1, node.least, node.most or 0)
+        # The backtracker compiles x+ as xx*, so even nested pluses multiply.
+        return _size(node.part) * (node.most or node.least + 1)
     return max(1, sum(map(_size, children(node))))
 
 

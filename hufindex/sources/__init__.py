@@ -1,0 +1,30 @@
+"""What is in a source, and what text each of its files holds. Knows nothing of archives."""
+
+import sys
+
+from hufindex.sources.encodings import decode_text
+from hufindex.sources.model import Content, Entry, Notice, Options
+from hufindex.sources.reading import read
+from hufindex.sources.source import Source, check_options, is_gone, resolve_source
+from hufindex.sources.walking import walk
+
+__all__ = [
+    "Content",
+    "Entry",
+    "Notice",
+    "Options",
+    "Source",
+    "check_options",
+    "close_workers",
+    "decode_text",
+    "is_gone",
+    "read",
+    "resolve_source",
+    "walk",
+]
+
+
+def close_workers() -> None:
+    """End the processes that convert documents, if any were started."""
+    if formats := sys.modules.get("hufindex.sources.formats"):
+        formats.close_workers()

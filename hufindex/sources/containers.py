@@ -1,0 +1,141 @@
+"""Walk a zip or tar file as the folder that it holds."""
+
+import os
+import zipfile
+from collections.abc import Iterator
+
+from hufindex.sources import selection
+from hufindex.sources.members import Member, Omission, safe_parts
+from hufindex.sources.model import Entry, Notice, Options
+from hufindex.sources.selection import Exclusions, problem, shown, skipped
+from hufindex.sources.source import Source
+from hufindex.sources.stamps import stamp_of
+from hufindex.sources.tars import TarReader, is_tar
+from hufindex.sources.zips import SIGNATURES, ZipReader
+
+LOOK_AHEAD_BYTES = 32 << 20
+
+
+def is_container(location: bytes) -> bool:
+    return is_tar(location) or _is_zip(location)
+
+
+def find_top_folder(location: bytes, stem: bytes) -> bytes | None:
+    """The one folder that holds every member, if there is one.
+
+    Only the start of a compressed tar is looked at. If that has one folder, it is taken to hold the rest
+    too provided that the file is named after it.
+    """
+    top = None
+    try:
+        for name in _open(location).names(LOOK_AHEAD_BYTES):
+            if name is None:
+                return top if top and top.lower() in stem.lower() else None
+            parts = safe_parts(name)
+            if not parts or _is_mac_metadata(parts[0]):
+                continue
+            if top not in (None, parts[0]) or (len(parts) == 1 and not name.endswith(b"/")):
+                return None
+            top = parts[0]
+    except OSError:
+        pass  # the walk reports it
+    return None if top == b"__" or top in selection.VERSION_CONTROL else top
+
+
+def walk_container(source: Source, options: Options) -> Iterator[Entry | Notice]:
+    placer = _Placer(source, options)
+    if options.gitignore:
+        yield _warning(source.name, "--gitignore does not apply inside a zip or tar file; use --exclude")
+    try:
+        status = os.stat(source.location)
+        reader = _open(source.location, options.encoding)
+        if isinstance(reader, ZipReader) and reader.name_encoding and not options.encoding:
+            message = f"members' names were read as {reader.name_encoding}; if that is wrong, use --encoding"
+            yield _warning(source.name, message)
+        for member in reader.members():
+            yield from placer.place(member)
+    except OSError as error:
+        yield problem(source.name, f"{shown(os.path.basename(source.location))}: {error.strerror}")
+        return
+    if not placer.has_top:
+        yield Entry(source.name, "folder", 0, 0o755, status.st_mtime_ns, stamp_of(status))
+
+
+def _is_zip(location: bytes) -> bool:
+    with open(location, "rb") as file:
+        return file.read(4) in SIGNATURES or zipfile.is_zipfile(file)
+
+
+def _open(location: bytes, encoding: str | None = None) -> TarReader | ZipReader:
+    # A tar whose last member is a zip passes for a zip too, so tar is tried first.
+    return TarReader(location) if is_tar(location) else ZipReader(location, encoding)
+
+
+def _is_mac_metadata(name: bytes) -> bool:
+    return name == b"__MACOSX" or name.startswith(b"._")
+
+
+def _warning(path: bytes, message: str) -> Notice:
+    return Notice(shown(path), message, "warning")
+
+
+class _Placer:
+    """Gives members their stored paths, and leaves out what a walk on disk would."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        self.has_top = False
+        self._source = source
+        self._exclusions = Exclusions(source.name, options.exclude) if options.exclude else None
+        self._reported: set[object] = set()
+
+    def place(self, member: Member) -> Iterator[Entry | Notice]:
+        is_folder = isinstance(member, Entry) and member.kind == "folder"
+        parts, remark = self._locate(member.path, is_folder)
+        if notice := self._find_skipped(parts, is_folder):
+            if self._is_news(notice):
+                yield notice
+            return
+        path = b"/".join([self._source.name, *parts])
+        if remark and self._is_news(remark):
+            yield _warning(path, remark)
+        if isinstance(member, Omission):
+            yield (problem if member.is_problem else skipped)(path, member.cause)
+        else:
+            self.has_top |= not parts
+            member.path = path
+            yield member
+
+    def _locate(self, name: bytes, is_folder: bool) -> tuple[list[bytes], str | None]:
+        """The member's place under the source's name, and what is surprising about it."""
+        parts, top = safe_parts(name), self._source.top_folder
+        remark = None
+        if b".." in name and b".." in name.split(b"/"):
+            remark = "members' names hold '..', which is stored as '__'"
+        elif name.startswith(b"/"):
+            remark = "members' names are absolute; the leading / is dropped"
+        if not parts:
+            return ([] if is_folder else [b"unnamed"]), remark
+        if top is None or _is_mac_metadata(parts[0]):
+            return parts, remark
+        if parts[0] == top and (is_folder or len(parts) > 1):
+            return parts[1:], remark
+        # A folder of their own keeps these from replacing members of the top folder.
+        own_folder = os.path.basename(self._source.location)
+        remark = f"members outside {shown(top)}/ are stored under {shown(own_folder)}/ inside it"
+        return [own_folder, *parts], remark
+
+    def _find_skipped(self, parts: list[bytes], is_folder: bool) -> Notice | None:
+        """The notice for the outermost of the member and its folders that is left out."""
+        path = self._source.name
+        for depth, part in enumerate(parts, 1):
+            path += b"/" + part
+            if part in selection.VERSION_CONTROL:
+                return skipped(path, selection.VERSION_CONTROL_CAUSE)
+            if self._exclusions and self._exclusions.covers(path, is_folder or depth < len(parts)):
+                return skipped(path, selection.EXCLUDED_CAUSE)
+        return None
+
+    def _is_news(self, report: object) -> bool:
+        is_news = report not in self._reported
+        self._reported.add(report)
+        return is_news

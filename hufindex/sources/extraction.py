@@ -1,0 +1,198 @@
+"""Decide what a file's bytes are (text, a document, compressed, binary) and draw the text out of them."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from hufindex.sources.compression import SUFFIXES, compression_of, expand, expansion_limit
+from hufindex.sources.encodings import detect_encoding, wide_encoding
+from hufindex.sources.model import Content, Options
+from hufindex.sources.sniffing import HEAD_BYTES, is_binary
+from hufindex.sources.streams import Corrupt, Replay
+from hufindex.sources.transcoding import Transcoder
+
+if TYPE_CHECKING:
+    from hufindex.sources.formats import Converted
+
+_MAX_COMPRESSION_LAYERS = 3
+_TEXTUAL_FORMATS = ("html", "eml", "mbox", "rtf")  # still of some use when read as plain text
+_MB = 1 << 20
+
+# How the text is had: by transcoding the original, from somewhere else, or (binary) not at all.
+_Text = Transcoder | Iterable[bytes] | None
+
+
+def is_clean_text(name: bytes, data: bytes) -> bool:
+    """The quick test for the common case: UTF-8 that is stored just as it is."""
+    head = data[:HEAD_BYTES]
+    if 0 in head or (0x1B in head and b"\x1b$" in head) or (0x0A not in data and 0x0D in data):
+        return False
+    if not data.isascii():
+        try:
+            if data.decode().startswith("\ufeff"):
+                return False
+        except UnicodeDecodeError:
+            return False
+    return _document_format(name, head) is None
+
+
+def _document_format(name: bytes, head: bytes) -> str | None:
+    from hufindex.sources import formats
+
+    is_lock_file = b"~$" in name and name.rpartition(b"/")[2].startswith(b"~$")
+    return None if is_lock_file else formats.detect(name, head)
+
+
+def extract(name: bytes, original: Replay, size: int, options: Options) -> Content:
+    content = Content(restore="kept")
+    text = _Extractor(content, options, expansion_limit(size)).find_text(name, original)
+    if isinstance(text, Transcoder):
+        _choose_restore(content, text)
+    if content.restore == "kept" and options.text_only:
+        content.restore = "nothing"
+        content.depends_on["text_only"] = True
+    content.pieces = _pieces(content, _measured(original.chunks(), content), text)
+    return content
+
+
+def _choose_restore(content: Content, transcoder: Transcoder) -> None:
+    if transcoder.is_identity:
+        content.restore = "text"
+    elif transcoder.is_reversible:
+        content.restore = "encoded"
+        content.bom = transcoder.encoding.bom
+        content.table = transcoder.table
+        content.cr_lines = transcoder.cr_lines
+
+
+def _pieces(content: Content, chunks: Iterator[bytes], text: _Text) -> Iterator[tuple[bytes, bytes]]:
+    keep = content.restore == "kept"
+    if isinstance(text, Transcoder):
+        for piece, chunk in text.convert(chunks):
+            yield piece, chunk if keep else b""
+        return
+    for chunk in chunks:
+        if keep:
+            yield b"", chunk
+    for piece in text or ():
+        yield piece, b""
+
+
+def _measured(chunks: Iterator[bytes], content: Content) -> Iterator[bytes]:
+    digest = hashlib.sha256()
+    for chunk in chunks:
+        digest.update(chunk)
+        content.size += len(chunk)
+        yield chunk
+    content.digest = digest.digest()
+
+
+class _Extractor:
+    """Finds one file's text, and notes in `content` what it learns on the way."""
+
+    def __init__(self, content: Content, options: Options, expansion_limit: int) -> None:
+        self._content = content
+        self._options = options
+        self._expansion_limit = expansion_limit
+        self._layers = 0
+
+    def find_text(self, name: bytes, data: Replay) -> _Text:
+        head = data.first_chunk()[:HEAD_BYTES]
+        if compression := compression_of(head):
+            return self._from_compressed(name, data, compression)
+        if format := _document_format(name, head):
+            return self._from_document(data, format)
+        text = self._from_plain(data)
+        if text is None and (claimed := SUFFIXES.get(_suffix(name))):
+            self._content.depends_on["plain"] = self._options.plain
+            if not self._options.plain:
+                self._content.problem = f"corrupt, or misnamed: it does not start as {claimed} data does"
+        return text
+
+    def _from_plain(self, data: Replay) -> Transcoder | None:
+        start = data.first_chunk()
+        if is_binary(start) and not wide_encoding(start[:HEAD_BYTES]):
+            self._mark_binary()
+            return None
+        encoding = detect_encoding(data.chunks, forced=self._options.encoding)
+        transcoder = Transcoder(encoding, data.chunks)
+        self._content.encoding = encoding.name
+        if encoding.is_legacy:
+            self._content.depends_on["encoding"] = self._options.encoding
+        if not transcoder.is_valid and not encoding.has_strays:
+            remedy = "; if it is in another encoding, name that with --encoding" if encoding.is_legacy else ""
+            self._content.warning = f"some bytes are not valid {encoding.name} and are not searchable{remedy}"
+        elif not encoding.is_sure:
+            self._content.warning = (
+                f"encoding unsure, read as {encoding.name}; if that is wrong, use --encoding"
+            )
+        return transcoder
+
+    def _from_document(self, data: Replay, format: str) -> _Text:
+        content = self._content
+        content.depends_on["plain"] = self._options.plain
+        if self._options.plain:
+            if format in _TEXTUAL_FORMATS:
+                return self._from_plain(data)
+            self._mark_binary()
+            return None
+        converted = self._convert(data, format)
+        content.problem = content.problem or converted.problem
+        if converted.problem and not converted.text and format in _TEXTUAL_FORMATS:
+            return self._from_plain(data)
+        content.format = converted.format or format
+        content.encoding = converted.encoding
+        content.page_starts = converted.page_starts
+        content.warning = converted.warning
+        if content.format in ("html", "eml", "mbox") and not (converted.encoding or "").startswith("utf"):
+            content.depends_on["encoding"] = self._options.encoding
+        return [converted.text]
+
+    def _convert(self, data: Replay, format: str) -> "Converted":
+        from hufindex.sources import formats
+
+        # Measured first, so that an oversized document is never held in memory.
+        size = 0
+        for chunk in data.chunks():
+            size += len(chunk)
+            if size > formats.MAX_DOCUMENT_BYTES:
+                limit = formats.MAX_DOCUMENT_BYTES // _MB
+                return formats.Converted(problem=f"too large to convert: over {limit} MB")
+        return formats.convert(format, b"".join(data.chunks()), self._options.encoding)
+
+    def _from_compressed(self, name: bytes, data: Replay, compression: str) -> _Text:
+        content = self._content
+        self._layers += 1
+        if self._options.plain or self._layers > _MAX_COMPRESSION_LAYERS:
+            content.depends_on["plain"] = self._options.plain
+            self._mark_binary()
+            return None
+        inner = Replay(lambda: self._expand(compression, data))
+        text = self.find_text(name[: -len(_suffix(name))] if _suffix(name) in SUFFIXES else name, inner)
+        if text is not None or content.problem:
+            content.depends_on["plain"] = False
+        if text is None:
+            return None
+        content.format = compression if content.format == "text" else f"{content.format}+{compression}"
+        return (piece for piece, _ in text.convert(inner.chunks())) if isinstance(text, Transcoder) else text
+
+    def _expand(self, compression: str, data: Replay) -> Iterator[bytes]:
+        """As much of the content as can be had; why not more becomes the file's problem."""
+        size = 0
+        try:
+            for chunk in expand(compression, data.chunks()):
+                if size >= self._expansion_limit:
+                    self._content.problem = f"expands too far: only the first {size // _MB} MB are searchable"
+                    return
+                size += len(chunk)
+                yield chunk
+        except Corrupt as error:
+            self._content.problem = str(error)
+
+    def _mark_binary(self) -> None:
+        self._content.format = "binary"
+        self._content.encoding = None
+
+
+def _suffix(name: bytes) -> bytes:
+    return b"." + name.rpartition(b".")[2].lower()

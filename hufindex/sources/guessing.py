@@ -1,0 +1,95 @@
+"""Which legacy code page a text is in: by what it declares, or by its statistics."""
+
+import codecs
+import re
+from collections.abc import Iterable
+
+from hufindex.sources.charsets import byte_table, codec_name, decode, widened
+
+WESTERN = "cp1252"
+
+_SAMPLE_BYTES = 32 << 10
+_CONTEXT_BYTES = 60
+_CONFIDENT = 0.2
+_CLEAR_LEAD = 1.05
+_RARE_HANDICAP = 0.8
+_COMMON = re.compile(r"cp125\d|cp874|cp866|cp9\d\d|koi8-[ru]|iso8859-[257]|gb18030|big5.*|euc_.*")
+
+_DECLARATION = re.compile(
+    rb"""\A\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)"""
+    rb"""|(?:<meta\s[^>]*?|content-type:[^\n]*?)charset\s*=\s*["']?([\w.:-]+)"""
+    rb"""|\A(?:[^\n]*\n)?[^\w\n][^\n]*?coding[:=][ \t]*([\w.-]+)""",
+    re.IGNORECASE,
+)
+_NON_ASCII_PASSAGE = re.compile(
+    rb"[\x80-\xff](?:[^\x80-\xff]{0,%d}+[\x80-\xff]){0,4096}" % (2 * _CONTEXT_BYTES)
+)
+_NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{3,}")
+
+
+def declared_encoding(head: bytes) -> str | None:
+    """The label in an XML declaration, a meta tag, a Content-Type line or an editor's coding comment."""
+    found = _DECLARATION.search(head[:2048])
+    return b"".join(found.groups(b"")).decode() if found else None
+
+
+def take_sample(chunks: Iterable[bytes]) -> bytes:
+    """The passages round bytes that are not ASCII: pages of code or English would drown them."""
+    sample = bytearray()
+    for chunk in chunks:
+        if chunk.isascii():
+            continue
+        for passage in _NON_ASCII_PASSAGE.finditer(chunk):
+            sample += chunk[max(0, passage.start() - _CONTEXT_BYTES) : passage.end() + _CONTEXT_BYTES]
+            if len(sample) >= _SAMPLE_BYTES:
+                return bytes(sample[:_SAMPLE_BYTES].replace(b"\0", b" "))
+    return bytes(sample.replace(b"\0", b" "))
+
+
+def fits(sample: bytes, name: str) -> bool:
+    """Whether nearly all of `sample` is valid in `name`; it may be cut, or slightly damaged."""
+    text = codecs.getincrementaldecoder(name)("replace").decode(sample)
+    return text.count("\ufffd") <= len(sample) // 500
+
+
+def guess(sample: bytes) -> tuple[str, bool]:
+    """The likeliest code page, and whether that is sure. When in doubt it is cp1252."""
+    scores = _score_readings(sample)
+    best, *rivals = sorted(scores, key=lambda name: -scores[name])
+    lead = scores[best] / max(scores[rivals[0]] if rivals else 0, 1e-6)
+    if scores[best] >= _CONFIDENT and lead >= _CLEAR_LEAD:
+        return best, True
+    needed_lead = _CLEAR_LEAD if scores[best] >= _CONFIDENT or _is_other_alphabet(sample, best) else 1.5
+    is_better = scores[best] > needed_lead * scores[WESTERN] and (
+        scores[best] >= _CONFIDENT / 4 or _is_other_alphabet(sample, best)
+    )
+    return best if is_better else WESTERN, False
+
+
+def _score_readings(sample: bytes) -> dict[str, float]:
+    """A score for each distinct reading of `sample`, under the best name of the encodings that share it."""
+    import chardet
+
+    candidates = chardet.detect_all(
+        sample,
+        ignore_threshold=True,
+        compat_names=False,
+        encoding_era=chardet.EncodingEra.ALL & ~chardet.EncodingEra.MAINFRAME,
+    )
+    names = {decode(sample, WESTERN): WESTERN}
+    scores = {WESTERN: 0.0}
+    for candidate in candidates:
+        name = codec_name(candidate["encoding"] or "")
+        if name and name != "ascii" and not name.startswith("utf"):
+            name = widened(name)
+            score = candidate["confidence"] * (1 if _COMMON.fullmatch(name) else _RARE_HANDICAP)
+            name = names.setdefault(decode(sample, name, "replace"), name)
+            scores[name] = max(scores.get(name, 0), score)
+    return scores
+
+
+def _is_other_alphabet(sample: bytes, name: str) -> bool:
+    """Western text has its accents one or two at a time; other scripts have whole words of high bytes."""
+    in_runs = sum(map(len, _NON_ASCII_RUN.findall(sample)))
+    high = len(sample) - len(sample.decode("ascii", "ignore"))
+    return in_runs > high * (0.6 if byte_table(name) else 0.3)

@@ -1,0 +1,102 @@
+"""What the first bytes of a file say: a BOM, UTF-16 or UTF-32 without one, text with stray NULs, binary."""
+
+import codecs
+import re
+import unicodedata
+from collections import Counter
+
+from hufindex.sources.charsets import WIDE
+
+HEAD_BYTES = 8192
+BOMS = {name: "\ufeff".encode(name) for name in ("utf-8", *WIDE)}
+
+_CONTROLS = bytes([*range(1, 7), *range(14, 26), *range(28, 32)])  # not BEL to CR, Ctrl-Z or ESC
+_NUL_RUN = re.compile(rb"\0+")
+_SCRIPTS_IN_ONE_TEXT = 5  # Japanese has three, and punctuation of two kinds
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a BOM names. Binary data can start with the two bytes of UTF-16's by chance."""
+    for name, bom in BOMS.items():
+        if head.startswith(bom):
+            if name == "utf-8":
+                return name
+            text = _decode_start(head, name).replace("\0", "")
+            if _count_oddities(text) <= 1 + len(text) // 16:
+                return name
+    return None
+
+
+def unmarked_wide_encoding(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a BOM: the reading with the most ASCII, if it looks like writing."""
+    readings = {name: _decode_start(head, name).rstrip("\0") for name in WIDE}
+    for name in sorted(WIDE, key=lambda name: -_ascii_share(readings[name])):
+        if _is_writing(readings[name], head):
+            return name
+    return None
+
+
+def is_binary(start: bytes) -> bool:
+    """Whether a file that starts so, and is not UTF-16 or UTF-32, holds no text."""
+    if b"\0" not in start[:HEAD_BYTES]:
+        return False
+    if start.startswith(b"ustar", 257):
+        return True
+    # A log that was truncated under its writer starts with a hole.
+    sample = start.lstrip(b"\0")[:HEAD_BYTES]
+    rest = sample.replace(b"\0", b"")
+    has_lines = b"\n" in rest or b"\r" in rest or rest.count(b" ") >= 3
+    return not (has_lines and _is_narrow_text(rest) and len(_NUL_RUN.findall(sample)) <= 3 + len(rest) // 64)
+
+
+def _is_narrow_text(data: bytes) -> bool:
+    if _count(data, _CONTROLS) > len(data) // 100:
+        return False
+    # Random bytes can avoid the control characters for a short while, but not for long.
+    stray_share = 0.9 if len(data) >= 256 else 0.2
+    return _decode_start(data, "utf-8").count("\ufffd") <= stray_share * len(data)
+
+
+def _is_writing(text: str, head: bytes) -> bool:
+    if len(text) < 2 or text.count("\0") + text.count("\ufffd") > 1 + len(text) // 100:
+        return False
+    if _count_oddities(text) > len(text) // 100 or len(set(text)) < min(len(text) // 4, 4):
+        return False
+    if _ascii_share(text) >= 0.5:
+        return True
+    # Any two ASCII letters make a Han character, so narrow text with a stray NUL must be ruled out.
+    blanks = sum(map(text.count, " \n\r"))
+    narrow_blanks = _count(head, b" \n\r") - blanks
+    if narrow_blanks >= blanks and not is_binary(head):
+        return False
+    is_ascii_list = head.isascii() and not _count(head, _CONTROLS)
+    return blanks > len(text) // 1000 and not is_ascii_list and _keeps_to_few_scripts(text)
+
+
+def _keeps_to_few_scripts(text: str) -> bool:
+    scripts = Counter(unicodedata.name(c, "").partition(" ")[0] for c in text if not c.isascii())
+    common = sum(count for _, count in scripts.most_common(_SCRIPTS_IN_ONE_TEXT))
+    return common >= 0.95 * scripts.total()
+
+
+def _count_oddities(text: str) -> int:
+    """Characters that writing does not hold: controls, private and unassigned ones, decoding errors."""
+    return sum(count for character, count in Counter(text).items() if _is_odd(character))
+
+
+def _is_odd(character: str) -> bool:
+    if character in "\t\n\v\f\r\x1b":
+        return False
+    return character == "\ufffd" or unicodedata.category(character) in ("Cc", "Cn", "Co")
+
+
+def _ascii_share(text: str) -> float:
+    return len(text.replace("\0", "").encode("ascii", "ignore")) / (len(text) or 1)
+
+
+def _decode_start(data: bytes, name: str) -> str:
+    return codecs.getincrementaldecoder(name)("replace").decode(data)
+
+
+def _count(data: bytes, wanted: bytes) -> int:
+    return len(data) - len(data.translate(None, wanted))

@@ -1,0 +1,107 @@
+"""What a SOURCE argument stands for, and whether the options that go with it make sense."""
+
+import os
+import re
+import stat
+from dataclasses import dataclass
+
+from hufindex.errors import Error, SourceError
+from hufindex.sources.charsets import codec_name
+from hufindex.sources.model import Options
+
+_CONTAINER_NAME = re.compile(rb"(.+?)\.(zip|tar|tar\.(?:gz|bz2|xz|zstd?)|t(?:gz|bz2?|xz|zst))", re.I | re.S)
+_NAME_OF_ROOT = b"root"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A folder, a file, or a container that is walked as a folder."""
+
+    name: bytes  # every stored path is this, or starts with this and a slash
+    location: bytes  # absolute, with no links in it
+    is_container: bool = False
+    is_file: bool = False
+    top_folder: bytes | None = None  # the folder inside a container that `name` stands for
+
+
+def resolve_source(path: str | bytes | os.PathLike[str], name: str | bytes | None = None) -> Source:
+    """The source at `path`, stored under `name` if that is given. A link is followed."""
+    given = os.fsencode(path)
+    chosen = None if name is None else _checked_name(os.fsencode(name))
+    is_folder = _check_readable(given)
+    location = os.path.realpath(given)
+    own_name = os.path.basename(given.rstrip(b"/"))
+    if own_name in (b"", b".", b".."):
+        own_name = os.path.basename(location) or _NAME_OF_ROOT
+    if not is_folder and (named := _CONTAINER_NAME.fullmatch(own_name)):
+        from hufindex.sources import containers
+
+        if containers.is_container(location):
+            stem = named[1] if named[1].strip(b".") else own_name
+            top = containers.find_top_folder(location, stem)
+            return Source(chosen or top or stem, location, is_container=True, top_folder=top)
+    return Source(chosen or own_name, location, is_file=not is_folder)
+
+
+def check_options(options: Options) -> None:
+    if options.encoding is not None and codec_name(options.encoding) is None:
+        raise SourceError(
+            f"--encoding {options.encoding!r} is not a known text encoding; "
+            "use a name such as cp1252, koi8-r, shift_jis or gbk"
+        )
+    if options.exclude:
+        _check_globs(options.exclude)
+
+
+def is_gone(source: Source, stored_path: bytes) -> bool:
+    """Whether a file of a source on disk no longer exists, as opposed to being excluded or unreadable."""
+    if source.is_container:
+        return False
+    location = source.location
+    try:
+        for part in stored_path.removeprefix(source.name).split(b"/")[1:]:
+            # The walk follows no link, so what lies behind one that replaced a folder is gone.
+            if not stat.S_ISDIR(os.lstat(location).st_mode):
+                return True
+            location = os.path.join(location, part)
+        os.lstat(location)
+    except OSError as error:
+        return isinstance(error, FileNotFoundError | NotADirectoryError)
+    return False
+
+
+def _check_globs(patterns: tuple[str, ...]) -> None:
+    from hufindex.globs import GlobSet
+
+    try:
+        GlobSet(patterns)
+    except Error as error:
+        raise SourceError(f"--exclude: {error}") from None
+    if all(pattern.startswith("!") for pattern in patterns):
+        raise SourceError(f"--exclude {patterns[0]!r} is an exception to nothing; put a glob without ! first")
+
+
+def _checked_name(name: bytes) -> bytes:
+    bare = name.rstrip(b"/")
+    if bare in (b"", b".", b"..") or b"/" in bare or b"\0" in bare or len(bare) > 255:
+        raise SourceError(f"--as {os.fsdecode(name)!r} cannot name a folder; give one name with no / in it")
+    return bare
+
+
+def _check_readable(path: bytes) -> bool:
+    """Whether `path` is a folder; it is a regular file if not."""
+    text = os.fsdecode(path)
+    label = text if text and text.isprintable() else repr(text)
+    try:
+        mode = os.stat(path).st_mode
+        if not (stat.S_ISDIR(mode) or stat.S_ISREG(mode)):
+            raise SourceError(f"{label} is a pipe, socket or device; save its data to a file and index that")
+        os.close(os.open(path, os.O_RDONLY | os.O_NONBLOCK))
+    except (FileNotFoundError, ValueError):
+        cause = "is a link to nothing" if os.path.islink(path) else "does not exist"
+        raise SourceError(f"{label} {cause}; give a folder or a file to index") from None
+    except OSError as error:
+        raise SourceError(
+            f"{label} cannot be read: {error.strerror}; check the path and its permissions"
+        ) from None
+    return stat.S_ISDIR(mode)

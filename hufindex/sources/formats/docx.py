@@ -1,7 +1,7 @@
 """Word documents: the body, then its figures, notes, comments, headers and footers."""
 
 from hufindex.sources.formats import ooxml
-from hufindex.sources.formats.embedded import add_embedded
+from hufindex.sources.formats.embedded import add_embedded, embedded_format
 from hufindex.sources.formats.package import Package
 from hufindex.sources.formats.result import Draft
 
@@ -11,7 +11,8 @@ def read(package: Package, draft: Draft) -> None:
     for paragraph in ooxml.paragraphs(package, body):
         draft.add_line(paragraph)
     for part in package.linked(body, "aFChunk"):  # HTML or RTF that Word imports on opening the file
-        add_embedded(part, package.read(part), draft)
+        data = package.read(part)
+        add_embedded(part, data, embedded_format(part, data) or "html", draft)
     ooxml.add_figures(package, body, draft)
     for part in package.linked(body, "footnotes", "endnotes", "comments"):
         ooxml.add_paragraphs(package, part, draft)

@@ -1,5 +1,7 @@
 import json
+import os
 import re
+import tempfile
 from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
@@ -21,9 +23,18 @@ app.command()(codes)
 
 
 def run(*arguments, stdin=b"", charset="utf-8"):
-    result = CliRunner(charset=charset).invoke(app, list(map(str, arguments)), stdin, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.stdout_bytes.decode()
+    """What the command writes to descriptor 1."""
+    saved = os.dup(1)
+    with tempfile.TemporaryFile() as output:
+        os.dup2(output.fileno(), 1)
+        try:
+            result = CliRunner(charset).invoke(app, list(map(str, arguments)), stdin, catch_exceptions=False)
+        finally:
+            os.dup2(saved, 1)
+            os.close(saved)
+        assert result.exit_code == 0, result.output
+        output.seek(0)
+        return output.read().decode()
 
 
 def report(*arguments, stdin=b""):

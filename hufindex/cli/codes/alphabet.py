@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hufindex import codec, sources
 from hufindex.cli.codes.frequencies import parse_frequencies
-from hufindex.cli.codes.labels import escape_controls
+from hufindex.cli.display import escape
 from hufindex.huffman import CodeError, Weight
 
 MAX_INPUT_MB = 256
@@ -48,7 +48,7 @@ def _read(file: Path | None) -> bytes:
         if file is None or file == Path("-"):
             data = sys.stdin.buffer.read(limit + 1)
         else:
-            name = escape_controls(str(file))
+            name = escape(str(file))
             with file.open("rb") as stream:
                 data = stream.read(limit + 1)
     except OSError as error:

@@ -12,10 +12,6 @@ _DOTTED_CIRCLE = "\u25cc"
 _DIGITS = Context(prec=6)
 
 
-def escape_controls(text: str, keep: str = "") -> str:
-    return "".join(char if char.isprintable() or char in keep else repr(char)[1:-1] for char in text)
-
-
 def symbol_label(symbol: str, width: int = 40) -> str:
     """The symbol, in at most `width` columns; quoted if it has blanks, or could be taken for an escape."""
     label = symbol
@@ -32,7 +28,3 @@ def number_label(number: Weight) -> str:
     if exact.denominator == 1 or exact >= 10**_DIGITS.prec:
         return f"{round(exact):,}"
     return f"{_DIGITS.divide(exact.numerator, exact.denominator).normalize():,f}"
-
-
-def counted(number: Weight, noun: str) -> str:
-    return f"{number_label(number)} {noun}{'' if number == 1 else 's'}"

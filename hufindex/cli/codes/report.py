@@ -1,17 +1,17 @@
 """Makes the code, and prints the views of it that were asked for."""
 
 import json
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from hufindex.cli.codes import steps, svg
 from hufindex.cli.codes.alphabet import Alphabet
-from hufindex.cli.codes.labels import escape_controls
 from hufindex.cli.codes.outline import outline
 from hufindex.cli.codes.table import Table, json_number
 from hufindex.cli.codes.terminal_tree import tree_lines
+from hufindex.cli.display import escape
+from hufindex.cli.output import Output
 from hufindex.huffman import Code, CodeError
 
 
@@ -33,9 +33,7 @@ def refuse_overwriting(file: Path | None, picture: Path) -> None:
     except OSError:
         return  # a new picture, or one whose fault is reported when it is written
     if is_input:
-        raise CodeError(
-            f"{escape_controls(str(picture))}: it is the text being read; give --svg another name"
-        )
+        raise CodeError(f"{escape(str(picture))}: it is the text being read; give --svg another name")
 
 
 def show(alphabet: Alphabet, request: Request) -> None:
@@ -46,10 +44,14 @@ def show(alphabet: Alphabet, request: Request) -> None:
     if request.svg is not None:
         branches = outline(code, alphabet.weights, request.limit or svg.DEFAULT_TIPS)
         _write_picture(request.svg, svg.tree_svg(branches))
-    if request.as_json:
-        _print([json.dumps(_as_json(code, alphabet, request) | answers)])
-    else:
-        _print(_lines(code, alphabet, request, answers))
+    with Output() as output:
+        if request.as_json:
+            lines = iter([json.dumps(_as_json(code, alphabet, request) | answers)])
+        else:
+            lines = _lines(code, alphabet, request, answers)
+        for line in lines:
+            shown = "\n".join(map(escape, line.split("\n"))) if output.is_terminal else line
+            output.write(f"{shown}\n".encode(errors="surrogateescape"))
 
 
 def _translate(code: Code[str], alphabet: Alphabet, request: Request) -> dict[str, str]:
@@ -65,7 +67,7 @@ def _write_picture(path: Path, picture: str) -> None:
     try:
         path.write_text(picture, encoding="utf-8")
     except OSError as error:
-        name = escape_controls(str(path))
+        name = escape(str(path))
         raise CodeError(f"{name}: {error.strerror}; give --svg a file that can be written") from error
 
 
@@ -88,13 +90,6 @@ def _lines(code: Code[str], alphabet: Alphabet, request: Request, answers: dict[
     if request.tree:
         yield from tree_lines(outline(code, alphabet.weights, request.limit))
         yield ""
-    for answer in answers.values():
-        yield escape_controls(answer, keep="\n\t") if sys.stdout.isatty() else answer
+    yield from answers.values()
     if not answers:
         yield from Table(code, alphabet.weights, request.limit).lines()
-
-
-def _print(lines: Iterable[str]) -> None:
-    """Writes UTF-8, whatever the locale."""
-    sys.stdout.buffer.writelines(f"{line}\n".encode(errors="surrogateescape") for line in lines)
-    sys.stdout.buffer.flush()

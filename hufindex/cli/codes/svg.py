@@ -5,8 +5,9 @@ from html import escape
 
 from rich.cells import cell_len
 
-from hufindex.cli.codes.labels import counted, number_label, symbol_label
+from hufindex.cli.codes.labels import number_label, symbol_label
 from hufindex.cli.codes.outline import Branch
+from hufindex.cli.display import counted
 
 DEFAULT_TIPS = 32
 

@@ -7,7 +7,8 @@ from itertools import islice
 from rich.cells import cell_len
 
 from hufindex import huffman
-from hufindex.cli.codes.labels import counted, number_label, symbol_label
+from hufindex.cli.codes.labels import number_label, symbol_label
+from hufindex.cli.display import counted
 from hufindex.huffman import Code, Weight
 
 
@@ -65,7 +66,8 @@ class Table:
         return float(weight / self.total)
 
     def _cost_row(self, name: str, bits: Fraction) -> tuple[str, ...]:
-        return name, counted(bits, "bit"), f"{float(bits / self.total):.3f} a symbol", ""
+        total = f"{number_label(bits)} {'bit' if bits == 1 else 'bits'}"
+        return name, total, f"{float(bits / self.total):.3f} a symbol", ""
 
 
 def json_number(number: Weight) -> int | float:

@@ -50,12 +50,13 @@ _MAIL_START = re.compile(rb"\s*(\d+ *\n)?[!-9;-~]+:")  # Apple Mail puts a byte 
 _MAIL_HEADER = re.compile(rb"^(from|to|subject|date|received|mime-version|content-type):", re.I | re.M)
 _MAILDIR_NAME = re.compile(rb"\d{9,}[._][^.]+\.|.*[:;!]2,[A-Za-z]*$")
 _MAILDIR_FOLDERS = (b"/cur", b"/new")
+_IN_MAILDIR = re.compile(rb"/(?:cur|new)/").search
 
 
 def detect(name: bytes, head: bytes) -> str | None:
     """The format of the file with this name or path and these first 8 kB; None if it is no document."""
     claimed = _FORMAT_OF.get(name.rpartition(b".")[2].lower())
-    if claimed is None and head[:4] not in _SIGNS and b"/cur/" not in name and b"/new/" not in name:
+    if claimed is None and head[:4] not in _SIGNS and not _IN_MAILDIR(name):
         return None
     if _PDF_START.match(head):
         return "pdf"

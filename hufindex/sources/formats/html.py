@@ -2,7 +2,7 @@
 
 import re
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
 from hufindex.sources.formats import decoding
 from hufindex.sources.formats.result import Draft
@@ -42,7 +42,10 @@ def decode(data: bytes, draft: Draft, declared: str | None = None) -> tuple[str,
 
 
 def add_markup(markup: str, draft: Draft, *, title: bool) -> None:
-    page = LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", markup))
+    try:
+        page = LexborHTMLParser(_SELF_CLOSED.sub(r"<\1\2></\1>", markup))
+    except SelectolaxError as error:  # any text is valid to an HTML parser, so only memory can have failed
+        raise MemoryError from error
     top = page.root if title else page.body
     if top is not None:
         _Layout(draft).add(top)
@@ -68,12 +71,19 @@ class _Layout:
             elif (tag := node.tag or "") == "rt":
                 self._readings.append(node.text())
             elif node.is_element_node and tag not in _UNSEEN:
+                if tag == "sup" and self._is_footnote_mark(node):
+                    self._runs.append(" ")
                 self._open(tag)
                 ancestors.append((node, tag))
                 node = node.first_child
                 continue
             node = node.next
         self._end_line()
+
+    def _is_footnote_mark(self, superscript: LexborNode) -> bool:
+        """A number raised after a word is no part of it, unlike those of m² and 1st."""
+        before = "".join(self._runs[-3:])[-3:]
+        return len(before) == 3 and before.isalpha() and superscript.text()[:1].isdigit()
 
     def _open(self, tag: str) -> None:
         if tag in _BLOCKS or tag in _PREFORMATTED or tag == "br":

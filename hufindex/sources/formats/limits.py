@@ -3,13 +3,11 @@
 MB = 1 << 20
 
 MAX_DOCUMENT_BYTES = 1024 * MB
-MAX_TEXT_BYTES = 512 * MB
 MAX_ATTACHMENT_DEPTH = 8
-BASE_SECONDS = 60
 
 
 def seconds_for(size: int) -> int:
-    return BASE_SECONDS + 6 * size // MB
+    return 60 + 6 * size // MB
 
 
 def memory_for(size: int) -> int:
@@ -18,4 +16,8 @@ def memory_for(size: int) -> int:
 
 def expansion_for(size: int) -> int:
     """How much may be unpacked from a ZIP package. Ordinary XML deflates 5 to 40 times, a bomb 1,000."""
-    return 128 * MB + 100 * size
+    return 32 * MB + 100 * size
+
+
+def text_for(size: int) -> int:
+    return min(expansion_for(size), MAX_DOCUMENT_BYTES)

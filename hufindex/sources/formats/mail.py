@@ -14,6 +14,7 @@ from hufindex.sources.formats.result import Draft
 
 _SHOWN_HEADERS = ("From", "To", "Cc", "Bcc", "Reply-To", "Newsgroups", "Date", "Subject")
 _ENCRYPTED = ("multipart/encrypted", "application/pkcs7-mime", "application/x-pkcs7-mime")
+_PAGE_RESOURCES = ("text/css", "text/javascript", "application/javascript")
 _EXTENSIONS = {"application/pdf": ".pdf", "application/rtf": ".rtf", "text/rtf": ".rtf", "text/html": ".html"}
 
 # A header must follow, because not every program escapes the "From " lines of a body.
@@ -80,13 +81,13 @@ def _header_text(value: str, charset: str | None, draft: Draft) -> str:
     for word in _ENCODED_WORD.finditer(value):
         if not pieces or word.start() > end or pieces[-1][2] != word[1].lower():
             pieces.append((value[end : word.start()], [], word[1].lower()))
-        pieces[-1][1].append(_word_bytes(word[2], word[3].encode()))
+        pieces[-1][1].append(_transfer_decode(word[2], word[3].encode()))
         end = word.end()
     decoded = (plain + decoding.decode_labelled(b"".join(words), label) for plain, words, label in pieces)
     return "".join(decoded) + value[end:]
 
 
-def _word_bytes(method: str, encoded: bytes) -> bytes:
+def _transfer_decode(method: str, encoded: bytes) -> bytes:
     try:
         return (
             binascii.a2b_qp(encoded, header=True) if method in "qQ" else binascii.a2b_base64(encoded + b"==")
@@ -111,7 +112,17 @@ def _add_part(part: Message, draft: Draft, depth: int) -> None:
             _add_part(child, draft, depth)
     else:
         for child in _children(part):
-            _add_message(child, draft, depth + 1)
+            _add_enclosed(child, part, draft, depth + 1)
+
+
+def _add_enclosed(message: Message, part: Message, draft: Draft, depth: int) -> None:
+    if part.get_content_type() == "message/delivery-status":  # a bounce's reasons, written as headers
+        for name, value in message.items():
+            draft.add_line(f"{name}: {_header_text(value, None, draft)}")
+    elif not message.keys() and part.get("Content-Transfer-Encoding", "").strip().lower() == "base64":
+        _add_mail(_transfer_decode("b", _payload(message)), "eml", draft, depth)  # forbidden, but sent
+    else:
+        _add_message(message, draft, depth)
 
 
 def _children(part: Message) -> list[Message]:
@@ -147,7 +158,7 @@ def _add_content(part: Message, name: str, draft: Draft, depth: int) -> None:
         _add_mail(data, format, draft, depth + 1)
     elif format:
         add_embedded(name or kind, data, format, draft)
-    elif _is_text(kind, data):
+    elif _is_text(kind, data) and (name or kind not in _PAGE_RESOURCES):
         draft.add_lines(_unwrap(decoding.decode(data, charset, draft)[0], part))
 
 

@@ -113,10 +113,10 @@ class Package:
             raise Unreadable(f"corrupt: {part} is compressed by a method that documents do not use")
         if self._expanded + member.file_size > self._limit:
             raise Unreadable(f"too large: it expands to more than the limit of {self._limit // MB} MB")
-        self._expanded += member.file_size
         try:
             with self._zip.open(member) as stream:
                 while chunk := stream.read(_CHUNK):
+                    self._expanded += len(chunk)
                     yield chunk
         except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
             raise Unreadable(f"corrupt: {part} cannot be unpacked") from None

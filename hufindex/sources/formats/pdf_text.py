@@ -21,6 +21,7 @@ _ACCENTS = dict(
     )
 )
 _ACCENT = re.compile(f"[{re.escape(''.join(_ACCENTS))}]")
+_DIGIT_AFTER_WORD = re.compile(r"\d(?<=[^\W\d_]{3}.)")
 _LINE = re.compile(f"[^\r\n{_HYPHEN_AT_BREAK}]+")
 _SPACE_BETWEEN_WORDS = re.compile(r"(?<=[^\W_fj]) (?=[^\W_fj])")  # f and j overhang their boxes
 _RIGHT_TO_LEFT = "[\u0590-\u065f\u066e-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
@@ -43,6 +44,8 @@ def page_text(page: pdfium.PdfTextPage) -> str:
         glyphs.restore_spaces(line.start(), line.end())
     for accent in _ACCENT.finditer(glyphs.text):
         glyphs.place_accent(accent.start())
+    for digit in _DIGIT_AFTER_WORD.finditer(glyphs.text):
+        glyphs.detach_footnote_mark(digit.start())
     for run in _RIGHT_TO_LEFT_RUN.finditer(glyphs.text):
         glyphs.order_right_to_left(run.start(), run.end())
     return "".join(glyphs.mended).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
@@ -106,8 +109,7 @@ class _Glyphs:
                 continue
             letter = self._box(neighbour)
             margin = (letter.right - letter.left) / 8
-            upright = raw.FPDFText_GetCharAngle(self._page, index) == 0
-            if upright and letter.left + margin < centre < letter.right - margin:
+            if self._is_upright(index) and letter.left + margin < centre < letter.right - margin:
                 base = self.text[neighbour].replace("ı", "i")
                 accented = unicodedata.normalize("NFC", base + _ACCENTS[self.text[index]])
                 self.mended[neighbour] = accented + self.mended[neighbour][1:]
@@ -115,13 +117,20 @@ class _Glyphs:
                 self._drop_false_space(index + 1, letter)
                 return
 
+    def detach_footnote_mark(self, index: int) -> None:
+        """A number raised after a word is no part of it."""
+        letter, digit = self._box(index - 1), self._box(index)
+        raised = digit.bottom - letter.bottom > (letter.top - letter.bottom) / 4
+        if raised and self._is_upright(index):
+            self.mended[index - 1] = self.mended[index - 1].rstrip() + " "
+
     def order_right_to_left(self, start: int, end: int) -> None:
         words = [word.span() for word in _RIGHT_TO_LEFT_WORD.finditer(self.text, start, end)]
         for word in words:
             self._order_ligatures(*word)
         first, last = self._box(start), self._box(end - 1)
         # In a line that is mostly left-to-right, PDFium leaves the words in the order of their positions.
-        if len(words) > 1 and _gap(first, last) > 0 and raw.FPDFText_GetCharAngle(self._page, start) == 0:
+        if len(words) > 1 and _gap(first, last) > 0 and self._is_upright(start):
             edges = [edge for word in words for edge in word]
             self.mended[start:end] = [c for a, b in reversed(list(pairwise(edges))) for c in self.mended[a:b]]
 
@@ -138,6 +147,11 @@ class _Glyphs:
         is_space = self.text[index : index + 1] == " " and index + 1 < len(self.text)
         if is_space and abs(_gap(letter, self._box(index + 1))) < _LEAST_SPACE / 2:
             self.mended[index] = ""
+
+    def _is_upright(self, index: int) -> bool:
+        matrix = raw.FS_MATRIX()
+        raw.FPDFText_GetMatrix(self._page.raw, index, matrix)
+        return bool(abs(matrix.b) < matrix.a / 20)
 
     def _box(self, index: int) -> raw.FS_RECTF:
         box = raw.FS_RECTF()

@@ -8,6 +8,7 @@ from importlib import import_module
 from types import ModuleType
 
 from hufindex.sources.formats.detection import PACKAGED
+from hufindex.sources.formats.limits import text_for
 from hufindex.sources.formats.package import Package
 from hufindex.sources.formats.result import Converted, Draft, Unreadable
 
@@ -22,7 +23,7 @@ _MODULES = {
 
 def read_document(format: str, data: bytes, encoding: str | None) -> Converted:
     """Convert in this process, with no limit of time or memory."""
-    draft = Draft(format, encoding)
+    draft = Draft(format, encoding, text_for(len(data)))
     try:
         if format in PACKAGED:
             package = Package(data)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from hufindex.errors import SourceError
-from hufindex.sources.formats.limits import MAX_TEXT_BYTES, MB
+from hufindex.sources.formats.limits import MB
 
 _MAX_CAUSES = 3
 _MAX_CAUSE_LENGTH = 300
@@ -29,20 +29,21 @@ class Unreadable(SourceError):
 class Draft:
     """The text read so far, which is kept if the reader fails further on."""
 
-    def __init__(self, format: str, fallback_encoding: str | None) -> None:
+    def __init__(self, format: str, fallback_encoding: str | None, max_bytes: int) -> None:
         self.format = format
         self.fallback_encoding = fallback_encoding
         self.encoding: str | None = None
         self.problems: list[str] = []
         self.warnings: list[str] = []
+        self._max_bytes = max_bytes
         self._text = bytearray()
         self._line_count = 0
         self._page_starts: list[int] = []
 
     def add_line(self, line: str) -> None:
         """Add exactly one line, whatever `line` holds."""
-        if len(self._text) + len(line) > MAX_TEXT_BYTES:
-            raise Unreadable(f"too large: only the first {MAX_TEXT_BYTES // MB} MB of text were read")
+        if len(self._text) + len(line) > self._max_bytes:
+            raise Unreadable(f"too large: its text is over the limit of {self._max_bytes // MB} MB")
         self._text += _visible(line).rstrip().encode("utf-8", "replace") + b"\n"
         self._line_count += 1
 

@@ -57,9 +57,9 @@ def test_a_worker_that_died_while_idle_costs_nothing(worker):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
-@pytest.mark.parametrize("format", ["docx", "html"])
+@pytest.mark.parametrize("format", ["rtf", "html"])
 def test_the_memory_limit_is_named(format, worker, monkeypatch):
-    data = documents.docx("a" * 30_000_000) if format == "docx" else b"<p>a" * 2_000_000
+    data = b"{\\rtf1 " + b"a" * 30_000_000 + b"}" if format == "rtf" else b"<p>a" * 2_000_000
     with monkeypatch.context() as patch:
         patch.setattr(limits, "memory_for", lambda size: 150 * limits.MB)
         assert "memory limit" in convert(format, data).problem

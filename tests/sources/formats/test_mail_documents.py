@@ -76,3 +76,13 @@ def test_a_mailbox_is_split_only_between_messages(lines):
 
 def test_encrypted_mail_is_named():
     assert "encrypted" in convert("eml", multipart(b"encrypted", b"\nciphertext")).problem
+
+
+def test_bounces_and_base64_enclosures_are_read(lines):
+    status = b"Content-Type: message/delivery-status\n\nDiagnostic-Code: mailbox full\n"
+    enclosed = b"Content-Type: message/rfc822\nContent-Transfer-Encoding: base64\n\n" + base64.encodebytes(
+        eml("otter")
+    )
+    assert {"Diagnostic-Code: mailbox full", "otter"} <= set(
+        lines("eml", multipart(b"report", status, enclosed))
+    )

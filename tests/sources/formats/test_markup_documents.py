@@ -16,8 +16,9 @@ RUSSIAN = "Съешь же ещё этих мягких французских �
         ("<head><title/><script src='a'/></head><p>seen", ["seen"]),
         ("<ruby>倉<rp>(</rp><rt>そう</rt></ruby>庫", ["倉庫", "そう"]),
         ("<font>" * 3000 + "deep", ["deep"]),
+        ("shown<sup>12</sup> in m<sup>2</sup> on the 1<sup>st</sup>", ["shown 12 in m2 on the 1st"]),
     ],
-    ids=["inline", "blocks", "table", "pre", "xhtml", "ruby", "deep"],
+    ids=["inline", "blocks", "table", "pre", "xhtml", "ruby", "deep", "footnote"],
 )
 def test_html_is_laid_out_as_in_a_browser(markup, expected, lines):
     assert lines("html", markup.encode()) == expected

@@ -164,3 +164,8 @@ def test_zip_bombs_are_refused_before_they_are_unpacked():
     size_field = data.index(b"PK\1\2") + 24
     data[size_field : size_field + 4] = (2_000_000_000).to_bytes(4, "little")
     assert "expands to more than" in convert("docx", bytes(data)).problem
+
+
+def test_a_string_repeated_beyond_the_text_limit_is_refused():
+    data = xlsx_of('<row><c t="s"><v>0</v></c></row>' * 10_000, f"<si><t>{'a' * 1_000_000}</t></si>")
+    assert "text is over the limit" in convert("xlsx", data).problem

@@ -103,3 +103,7 @@ def test_a_picture_on_the_cover_of_a_book_is_no_problem():
 
 def test_fonts_that_map_to_no_text_are_named():
     assert "no mapping to text" in convert("pdf", pdf("\ue001\ue002\ue003" * 20)).problem
+
+
+def test_a_footnote_mark_is_no_part_of_its_word(lines):
+    assert lines("pdf", pdf_of(drawn("(sha256 is shown) Tj /F 7 Tf 3 Ts (12) Tj"))) == ["sha256 is shown 12"]

@@ -1,0 +1,89 @@
+"""A folder of documents in one Huffman-coded SQLite file that is searched without unpacking."""
+
+from __future__ import annotations
+
+from hufindex.errors import ArchiveError, DamageError, DocumentError, Error, QueryError, SourceError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hufindex.api.archive import Archive
+    from hufindex.api.explaining import Explanation
+    from hufindex.api.extracting import ExtractReport
+    from hufindex.api.ranked import Ranked, Ranking
+    from hufindex.api.searching import Match, Search
+    from hufindex.api.sizes import Stats
+    from hufindex.api.verifying import VerifyReport
+    from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove
+    from hufindex.search.excerpts import Line
+    from hufindex.search.statistics import SearchStats
+    from hufindex.search.trace import SegmentTrace, TermTrace
+    from hufindex.search.vocabulary import Word
+    from hufindex.sources.model import Notice
+    from hufindex.store.document import Document
+
+__all__ = [
+    "Archive",
+    "ArchiveError",
+    "BuildReport",
+    "CompactReport",
+    "DamageError",
+    "Document",
+    "DocumentError",
+    "Error",
+    "Explanation",
+    "ExtractReport",
+    "Line",
+    "Match",
+    "Notice",
+    "QueryError",
+    "Ranked",
+    "Ranking",
+    "Search",
+    "SearchStats",
+    "SegmentTrace",
+    "SourceError",
+    "Stats",
+    "TermTrace",
+    "VerifyReport",
+    "Word",
+    "build",
+    "compact",
+    "remove",
+]
+__version__ = "0.1.0"
+
+# Each is imported on first use, so that a search does not pay for the builder.
+_HOMES = {
+    "Archive": "api.archive",
+    "BuildReport": "api.writing",
+    "CompactReport": "api.writing",
+    "Document": "store.document",
+    "Explanation": "api.explaining",
+    "ExtractReport": "api.extracting",
+    "Line": "search.excerpts",
+    "Match": "api.searching",
+    "Notice": "sources.model",
+    "Ranked": "api.ranked",
+    "Ranking": "api.ranked",
+    "Search": "api.searching",
+    "SearchStats": "search.statistics",
+    "SegmentTrace": "search.trace",
+    "Stats": "api.sizes",
+    "TermTrace": "search.trace",
+    "VerifyReport": "api.verifying",
+    "Word": "search.vocabulary",
+    "build": "api.writing",
+    "compact": "api.writing",
+    "remove": "api.writing",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hufindex' has no attribute {name!r}")
+        globals()[name] = getattr(__import__(f"hufindex.{_HOMES[name]}", fromlist=[name]), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

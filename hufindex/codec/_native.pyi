@@ -68,7 +68,9 @@ class Scanner:
         /,
     ) -> Scanner:
         """An atom is (sign or WORD_ATOM, link, clause, side, literal); each clause has a NEAR distance."""
-    def bind(self, decoder: Decoder, atom_tokens: list[list[int]], anchors: list[int], look_back: int, /) -> None: ...
+    def bind(
+        self, decoder: Decoder, atom_tokens: list[list[int]], anchors: list[int], look_back: int, /
+    ) -> None: ...
     def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Any]:
         """What is settled so far, in document order. By report:
 

@@ -28,7 +28,8 @@ def claim(path: str) -> LockFile:
         file.close()
         if time.monotonic() > deadline:
             raise ArchiveError(
-                f"{path}: another hufindex is changing it, and did not finish in {WAIT_SECONDS:g} seconds; try again later"
+                f"{path}: another hufindex is changing it, and did not finish in"
+                f" {WAIT_SECONDS:g} seconds; try again later"
             )
         time.sleep(0.05)
 
@@ -65,7 +66,9 @@ def create(path: str, image: bytes) -> bool:
             os.unlink(f"{path}-journal")
         return _move_unless_taken(temporary, path)
     except OSError as error:
-        raise ArchiveError(f"{path}: cannot be created: {error.strerror}; choose another place with -o") from None
+        raise ArchiveError(
+            f"{path}: cannot be created: {error.strerror}; choose another place with -o"
+        ) from None
     finally:
         with suppress(OSError):
             os.unlink(temporary)

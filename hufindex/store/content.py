@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
+from hufindex.codec import strays
 from hufindex.errors import DocumentError
 from hufindex.store.document import DIGEST_SIZE, path_bytes
 from hufindex.store.text import TextReader
@@ -36,12 +37,33 @@ class ContentReader(TextReader):
         size = document.text_size
         return self.read(document.id - self.batch.first_id, start, size if stop is None else min(stop, size))
 
+    def lines(self, document: Document, first: int, last: int | None) -> Iterator[bytes]:
+        """Lines as valid UTF-8. Blocks end between characters, so each piece can be mended alone."""
+        if not document.is_searchable:
+            what = "a link" if document.kind == "link" else "binary"
+            raise DocumentError(f"{document.path}: is {what}, with no text; plain `get` gives its bytes")
+        pieces = (
+            self.read_lines(document.id - self.batch.first_id, first, last) if first <= document.lines else ()
+        )
+        return (strays.mend(piece) for _, piece in pieces)
+
+    def page(self, document: Document, number: int) -> Iterator[bytes]:
+        starts = document.details.get("pages", ())
+        if not starts:
+            raise DocumentError(f"{document.path}: has no pages; ask for --lines")
+        if number < 1:
+            raise DocumentError(f"page {number} is no page; pages count from 1")
+        if number > len(starts):
+            return iter(())
+        return self.lines(document, starts[number - 1], starts[number] - 1 if number < len(starts) else None)
+
     def original(self, document: Document, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
         """A range of the original, clipped. The whole of it is checked against its digest."""
         method = restore_method(document)
         if method == "nothing":
             raise DocumentError(
-                f"{document.path}: indexed with --text-only, so its original is not stored; `get --text` gives its text"
+                f"{document.path}: indexed with --text-only, so its original is not stored;"
+                " `get --text` gives its text"
             )
         if document.kind == "link":
             return iter([path_bytes(document.link_target or "")[start:stop]])

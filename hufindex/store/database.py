@@ -25,7 +25,8 @@ MAX_ROW_BYTES = 256 << 20
 MANIFEST_TABLES = ("manifest", "manifest_spare")
 # The columns that a document's checksum covers, after its id and its folder's path.
 DOCUMENT_COLUMNS = (
-    "name", "mode", "size", "mtime_ns", "stamp", "digest", "lines", "words", "bit_offset", "bit_length", "details"
+    "name", "mode", "size", "mtime_ns", "stamp", "digest", "lines", "words", "bit_offset", "bit_length",
+    "details",
 )  # fmt: skip
 
 SELECT_MANIFEST = "SELECT data, checksum FROM {table} WHERE id = 1"
@@ -80,11 +81,17 @@ def explain(path: str, error: Exception) -> ArchiveError:
     """A failure of SQLite's, in the user's terms."""
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return ArchiveError(f"{path}: another program has kept it locked for {BUSY_SECONDS} seconds; try again")
+        return ArchiveError(
+            f"{path}: another program has kept it locked for {BUSY_SECONDS} seconds; try again"
+        )
     if code == sqlite3.SQLITE_FULL:
-        return ArchiveError(f"{path}: the disk is full; nothing stored is lost: free some space and run again")
+        return ArchiveError(
+            f"{path}: the disk is full; nothing stored is lost: free some space and run again"
+        )
     if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
-        return ArchiveError(f"{path}: {error}; changing it, or undoing a killed run, needs write access to its folder")
+        return ArchiveError(
+            f"{path}: {error}; changing it, or undoing a killed run, needs write access to its folder"
+        )
     if code == sqlite3.SQLITE_IOERR:
         return ArchiveError(f"{path}: {error}; check the disk, its free space and any limit on file size")
     if isinstance(error, sqlite3.ProgrammingError):
@@ -95,9 +102,15 @@ def explain(path: str, error: Exception) -> ArchiveError:
 def connect(path: str) -> sqlite3.Connection:
     # Even a reader asks for write access, where it can have it, to roll back what a killed writer left.
     location = os.fsencode(os.path.abspath(path))
-    quoted = "".join(chr(byte) if 0x2D <= byte < 0x7F and byte != 0x3F else f"%{byte:02X}" for byte in location)
+    quoted = "".join(
+        chr(byte) if 0x2D <= byte < 0x7F and byte != 0x3F else f"%{byte:02X}" for byte in location
+    )
     connection = sqlite3.connect(
-        f"file://{quoted}?mode=rw", uri=True, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
+        f"file://{quoted}?mode=rw",
+        uri=True,
+        timeout=BUSY_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
     )
     connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_ROW_BYTES)
     return connection
@@ -167,7 +180,9 @@ class Database:
     def documents_size(self) -> int:
         """The bytes of the pages that hold documents and folders; 0 if this SQLite cannot tell."""
         try:
-            return int(self._select("SELECT total(pgsize) FROM dbstat WHERE name IN ('documents', 'folders')")[0][0])
+            return int(
+                self._select("SELECT total(pgsize) FROM dbstat WHERE name IN ('documents', 'folders')")[0][0]
+            )
         except DamageError:
             return 0
 

@@ -18,9 +18,9 @@ DIGEST_SIZE = 6
 
 # What `details` may hold. A plain UTF-8 file has none of it.
 _DETAIL_TYPES = {
-    "version": int, "format": str, "encoding": (str, type(None)), "restore": str, "text_size": int, "kept_at": int,
-    "bom": str, "table": int, "cr_lines": bool, "checkpoints": list, "pages": list, "problem": str,
-    "warning": str, "depends_on": dict, "target": str,
+    "version": int, "format": str, "encoding": (str, type(None)), "restore": str, "text_size": int,
+    "kept_at": int, "bom": str, "table": int, "cr_lines": bool, "checkpoints": list, "pages": list,
+    "problem": str, "warning": str, "depends_on": dict, "target": str,
 }  # fmt: skip
 _NO_DETAILS: dict[str, Any] = {}
 

@@ -49,7 +49,9 @@ class SegmentEntry:
 
     __slots__ = ("blocks", "extent", "origin", "sizes", "text_size")
 
-    def __init__(self, first: int, blocks: int, text_size: int, sizes: tuple[int, ...], origin: tuple[int, ...]) -> None:
+    def __init__(
+        self, first: int, blocks: int, text_size: int, sizes: tuple[int, ...], origin: tuple[int, ...]
+    ) -> None:
         self.extent = Extent(first, sum(sizes), sum(sizes[: Section.BITSTREAM]))
         self.blocks = blocks
         self.text_size = text_size
@@ -94,6 +96,14 @@ class Batch:
         """A byte for each document: 1 if it is live."""
         return self.states.translate(b"\1".ljust(256, b"\0")) if self.states else b"\1" * self.count
 
+    def live_ordinals(self) -> list[int]:
+        return [ordinal for ordinal, live in enumerate(self.live()) if live]
+
+    @property
+    def weight(self) -> int:
+        """The bytes of its text and of its kept originals."""
+        return sum([entry.text_size for entry in self.segments] + [pack.original_size for pack in self.packs])
+
     def extents(self) -> list[Extent]:
         return [*(segment.extent for segment in self.segments), *(pack.extent for pack in self.packs)]
 
@@ -117,7 +127,13 @@ class Manifest:
         return parse_object(self.settings_json)
 
     def encode(self) -> bytes:
-        numbers = [self.generation, self.incomplete, *self.next_ids, len(self.settings_json), len(self.garbage)]
+        numbers = [
+            self.generation,
+            self.incomplete,
+            *self.next_ids,
+            len(self.settings_json),
+            len(self.garbage),
+        ]
         strings = [self.settings_json]
         for rows in self.garbage:
             numbers += rows
@@ -126,9 +142,21 @@ class Manifest:
             texts = batch.first_path, batch.last_path, _pack_states(batch.states)
             strings += texts
             numbers += batch.first_id, batch.count, batch.first_folder, batch.folders
-            numbers += batch.live_texts, batch.live_words, *map(len, texts), len(batch.segments), len(batch.packs)
+            numbers += (
+                batch.live_texts,
+                batch.live_words,
+                *map(len, texts),
+                len(batch.segments),
+                len(batch.packs),
+            )
             for segment in batch.segments:
-                numbers += segment.extent.first, segment.blocks, segment.text_size, *segment.sizes, *segment.origin
+                numbers += (
+                    segment.extent.first,
+                    segment.blocks,
+                    segment.text_size,
+                    *segment.sizes,
+                    *segment.origin,
+                )
             for pack in batch.packs:
                 numbers += pack.extent.first, pack.extent.size, pack.original_size
         return struct.pack(f">{len(numbers) + 1}Q", len(numbers), *numbers) + b"".join(strings)
@@ -198,10 +226,16 @@ def _decode_batch(fields: _Fields) -> Batch:
     numbers = fields.numbers(6)
     first_size, last_size, states_size, segments, packs = fields.numbers(5)
     count = numbers[1]
-    _require(0 < count <= MAX_BATCH_DOCUMENTS and numbers[4] <= count and (segments == 1 or (segments and count == 1)))
+    _require(
+        0 < count <= MAX_BATCH_DOCUMENTS
+        and numbers[4] <= count
+        and (segments == 1 or (segments and count == 1))
+    )
     paths = fields.string(first_size), fields.string(last_size)
     batch = Batch(numbers, *paths, _unpack_states(fields.string(states_size), count))
-    batch.segments = [SegmentEntry(row[0], row[1], row[2], row[3:8], row[8:]) for row in fields.records(segments, 12)]
+    batch.segments = [
+        SegmentEntry(row[0], row[1], row[2], row[3:8], row[8:]) for row in fields.records(segments, 12)
+    ]
     batch.packs = [PackEntry(*row) for row in fields.records(packs, 3)]
     _require(not any(batch.segments[0].origin))
     return batch

@@ -29,7 +29,9 @@ def upgrade(connection: Connection) -> None:
 def save_manifest(connection: Connection, manifest: Manifest) -> None:
     data = manifest.encode()
     for table in schema.manifests:
-        connection.execute(insert(table).prefix_with("OR REPLACE"), {"id": 1, "data": data, "checksum": checksum((data,))})
+        connection.execute(
+            insert(table).prefix_with("OR REPLACE"), {"id": 1, "data": data, "checksum": checksum((data,))}
+        )
 
 
 def empty_archive(manifest: Manifest) -> bytes:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from hufindex.store.chunks import ChunkReader
     from hufindex.store.manifest import Batch, SegmentEntry
+    from hufindex.store.snapshot import ArchiveFile
 
     Arguments = ParamSpec("Arguments")
     Result = TypeVar("Result")
@@ -59,16 +60,15 @@ class TableCache:
 
 
 class Segment:
-    def __init__(
-        self, path: str, chunks: ChunkReader, cache: TableCache, owner: object, batch: Batch, entry: SegmentEntry
-    ) -> None:
+    def __init__(self, file: ArchiveFile, chunks: ChunkReader, batch: Batch, entry: SegmentEntry) -> None:
         self.name = f"segment {entry.extent.first}"
+        self.archive_name = file.name
         self.entry = entry
-        self._path = path
+        self._path = file.path
         self._chunks = chunks
-        self._cache = cache
-        self._key = owner, entry.extent.first
-        self._tables = cache.get(self._key) or self._open(batch)
+        self._cache = file.cache
+        self._key = file.cache_owner, entry.extent.first
+        self._tables = self._cache.get(self._key) or self._open(batch)
         self.head = self._tables.head
         self.blocks, self.word_pages, self.pages, self.symbols = self.head.shape()
 
@@ -83,7 +83,9 @@ class Segment:
         self._cache.put(self._key, tables)
         return tables
 
-    def _checked(self, call: Callable[Arguments, Result], *values: Arguments.args, **named: Arguments.kwargs) -> Result:
+    def _checked(
+        self, call: Callable[Arguments, Result], *values: Arguments.args, **named: Arguments.kwargs
+    ) -> Result:
         try:
             return call(*values, **named)
         except FormatError as error:
@@ -120,14 +122,22 @@ class Segment:
         return tables.decoder
 
     def _dictionary(self, first: int, end: int) -> bytes:
-        return self._read(Section.DICTIONARY, self.head.page_offsets(first)[0], self.head.page_offsets(end)[0])
+        return self._read(
+            Section.DICTIONARY, self.head.page_offsets(first)[0], self.head.page_offsets(end)[0]
+        )
 
-    def select(self, pages: tuple[int, int], likeness: int, pattern: bytes, exact: bool = False) -> tuple[list[int], list[int]]:
+    def select(
+        self, pages: tuple[int, int], likeness: int, pattern: bytes, exact: bool = False
+    ) -> tuple[list[int], list[int]]:
         """The numbers and the dictionary places of the tokens on these pages that fit."""
         return self._checked(self.head.select, self._dictionary(*pages), *pages, likeness, pattern, exact)
 
     def tokens(self, first: int, end: int) -> list[tuple[int, bytes]]:
         return self._checked(self.head.tokens, self._dictionary(first, end), first, end)
+
+    def token_at(self, place: int) -> bytes:
+        page, index = divmod(place, PAGE_TOKENS)
+        return self.tokens(page, page + 1)[index][1]
 
     def find_blocks(self, places: list[int]) -> bytes:
         """A byte for each block: 1 if it holds one of the words at these ascending places."""

@@ -9,7 +9,7 @@ from hufindex.codec import checksum
 from hufindex.errors import DamageError
 from hufindex.store.chunks import ChunkReader
 from hufindex.store.database import MANIFEST_TABLES, Database, damage, open_file
-from hufindex.store.document import Document, is_well_formed
+from hufindex.store.document import Document, is_well_formed, path_text
 from hufindex.store.manifest import REMOVED, decode_manifest
 from hufindex.store.segment import Segment, TableCache
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 DEFAULT_CACHE_BYTES = 32 << 20
 _ROWS_AT_ONCE = 512
+_NEIGHBOURS = 4
 
 
 class ArchiveFile:
@@ -63,7 +64,9 @@ class ArchiveFile:
             rows = self.database.manifest(table)
         except DamageError:
             return None
-        return next((data for data, stored in rows if type(data) is bytes and checksum((data,)) == stored), None)
+        return next(
+            (data for data, stored in rows if type(data) is bytes and checksum((data,)) == stored), None
+        )
 
     def read_manifest(self) -> Manifest:
         """The result is shared, and must not be changed."""
@@ -120,11 +123,15 @@ class Snapshot:
             raise self.damage("the manifest's settings are malformed") from None
 
     def segment(self, batch: Batch, entry: SegmentEntry) -> Segment:
-        return Segment(self.file.path, self.chunks, self.file.cache, self.file.cache_owner, batch, entry)
+        return Segment(self.file, self.chunks, batch, entry)
 
     def batch_of(self, document: Document) -> Batch | None:
         at = bisect_left(self.batches, document.id + 1, key=lambda batch: batch.first_id) - 1
-        return self.batches[at] if at >= 0 and document.id < self.batches[at].first_id + self.batches[at].count else None
+        return (
+            self.batches[at]
+            if at >= 0 and document.id < self.batches[at].first_id + self.batches[at].count
+            else None
+        )
 
     def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
         try:
@@ -133,7 +140,11 @@ class Snapshot:
             alone = [self._sound_documents([each]) for each in ids] if len(ids) > 1 else []
             return {each: document for found in alone for each, document in found.items()}
         name = self.file.name
-        return {row[0]: Document(row, name) for row in rows if checksum(row[:-1]) == row[-1] and is_well_formed(row)}
+        return {
+            row[0]: Document(row, name)
+            for row in rows
+            if checksum(row[:-1]) == row[-1] and is_well_formed(row)
+        }
 
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
         """The documents at some ascending ordinals, with None for each whose row is damaged."""
@@ -145,14 +156,27 @@ class Snapshot:
     def documents(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[Document]:
         for ordinal, document in self.salvage(batch, ordinals):
             if document is None or not batch.first_path <= document.raw_path <= batch.last_path:
-                raise self.damage(f"the row of document {batch.first_id + ordinal} is missing or fails its checksum")
+                raise self.row_damage(batch, ordinal)
             yield document
+
+    def row_damage(self, batch: Batch, ordinal: int) -> DamageError:
+        return self.damage(f"the row of document {batch.first_id + ordinal} is missing or fails its checksum")
+
+    def describe_lost(self, batch: Batch, ordinal: int) -> str:
+        """A document whose row is damaged has lost its name, but its neighbours tell where it was."""
+        before = self.salvage(batch, range(max(ordinal - _NEIGHBOURS, 0), ordinal))
+        paths = [batch.first_path, *[document.raw_path for _, document in before if document]]
+        return (
+            f"document {batch.first_id + ordinal}, after {path_text(paths[-1])}"
+            if ordinal
+            else path_text(paths[0])
+        )
 
     def document(self, batch: Batch, ordinal: int) -> Document:
         return next(self.documents(batch, [ordinal]))
 
     def live_documents(self, batch: Batch) -> Iterator[Document]:
-        return self.documents(batch, [ordinal for ordinal, live in enumerate(batch.live()) if live])
+        return self.documents(batch, batch.live_ordinals())
 
     def between(self, low: bytes, high: bytes) -> Iterator[tuple[Batch, Document]]:
         """Every version, unless removed, whose path is at least `low` and below `high`."""
@@ -160,7 +184,9 @@ class Snapshot:
             if batch.last_path >= low and batch.first_path < high:
                 start = self._bisect(batch, low, 0)
                 ordinals = range(start, self._bisect(batch, high, start))
-                for document in self.documents(batch, [each for each in ordinals if batch.state(each) != REMOVED]):
+                for document in self.documents(
+                    batch, [each for each in ordinals if batch.state(each) != REMOVED]
+                ):
                     yield batch, document
 
     def _bisect(self, batch: Batch, path: bytes, start: int) -> int:

@@ -66,13 +66,21 @@ class TextReader:
             return line + (column > 0) if by_line else offset
 
         entries = self.batch.segments
-        first = bisect_right(entries, place, 1, key=lambda at: start(at.origin[0], at.origin[1], at.origin[3])) - 1
+        first = (
+            bisect_right(entries, place, 1, key=lambda at: start(at.origin[0], at.origin[1], at.origin[3]))
+            - 1
+        )
         for entry in entries[first:]:
             segment = self.segment(entry)
             blocks = segment.blocks_of_document(ordinal)
             if place and entry is entries[first]:
-                columns = [segment.column(each) for each in (BlockColumn.TEXT_OFFSET, BlockColumn.LINE, BlockColumn.COLUMN)]
-                after = bisect_right(blocks, place, 1, key=lambda block: start(*(each[block] for each in columns)))  # noqa: B023
+                columns = [
+                    segment.column(each)
+                    for each in (BlockColumn.TEXT_OFFSET, BlockColumn.LINE, BlockColumn.COLUMN)
+                ]
+                after = bisect_right(
+                    blocks, place, 1, key=lambda block: start(*(each[block] for each in columns))
+                )
                 blocks = blocks[after - 1 :]
             for block in blocks:
                 yield self.part(entry, block, ordinal)
@@ -107,7 +115,10 @@ class TextReader:
                 line_offset = offset
             start = 0
             while end := piece.find(b"\n", start) + 1:
-                yield line_offset, b"".join([*unfinished, piece[start:end]]) if unfinished else piece[start:end]
+                yield (
+                    line_offset,
+                    b"".join([*unfinished, piece[start:end]]) if unfinished else piece[start:end],
+                )
                 unfinished, start, line_offset = [], end, offset + end
             if start < len(piece):
                 unfinished.append(piece[start:])

@@ -54,7 +54,12 @@ class Writer:
     def _connect(self) -> sqlite3.Connection:
         connection = connect(self._path)
         # With a cache that holds a segment, readers are locked out only while it is being committed.
-        for setting in ("trusted_schema = OFF", "secure_delete = ON", "synchronous = EXTRA", "cache_size = -32768"):
+        for setting in (
+            "trusted_schema = OFF",
+            "secure_delete = ON",
+            "synchronous = EXTRA",
+            "cache_size = -32768",
+        ):
             connection.execute(f"PRAGMA {setting}")
         return connection
 
@@ -113,9 +118,13 @@ class Writer:
         """Makes a batch of these documents, and of the segments and packs staged since the last batch."""
         _, first_id, first_folder = self._next_ids
         folder_ids: dict[bytes, int] = {}
-        rows = [self._row(number, document, folder_ids) for number, document in enumerate(documents, first_id)]
+        rows = [
+            self._row(number, document, folder_ids) for number, document in enumerate(documents, first_id)
+        ]
         with self._transaction() as connection:
-            connection.execute(insert(schema.folders), [{"id": each, "path": path} for path, each in folder_ids.items()])
+            connection.execute(
+                insert(schema.folders), [{"id": each, "path": path} for path, each in folder_ids.items()]
+            )
             connection.execute(insert(schema.documents), rows)
         self._next_ids[1:] = first_id + len(rows), first_folder + len(folder_ids)
 
@@ -134,7 +143,12 @@ class Writer:
         self._next_ids = list(self.manifest.next_ids)
 
     def _delete(self, table: Table, first: int, end: int) -> None:
-        some = table.select().with_only_columns(table.c.id).where(table.c.id.between(first, end - 1)).limit(_ROWS_AT_ONCE)
+        some = (
+            table.select()
+            .with_only_columns(table.c.id)
+            .where(table.c.id.between(first, end - 1))
+            .limit(_ROWS_AT_ONCE)
+        )
         while True:
             with self._transaction() as connection:
                 if connection.execute(delete(table).where(table.c.id.in_(some))).rowcount < _ROWS_AT_ONCE:
@@ -184,7 +198,12 @@ class Writer:
         rows = []
         for old, new in changes:
             row = (*old.row[:3], new.mode, old.size, new.mtime_ns, new.stamp, *old.row[7:-1])
-            values = {"mode": new.mode, "mtime_ns": new.mtime_ns, "stamp": new.stamp, "checksum": checksum(row)}
+            values = {
+                "mode": new.mode,
+                "mtime_ns": new.mtime_ns,
+                "stamp": new.stamp,
+                "checksum": checksum(row),
+            }
             rows.append(values | {"document_id": old.id})
         if rows:
             self._changes.append((_BY_ID, rows))
@@ -195,7 +214,9 @@ class Writer:
         manifest.generation += 1
         manifest.next_ids = self._next_ids[0], self._next_ids[1], self._next_ids[2]
         manifest.settings_json = _json(self.settings)
-        manifest.incomplete = any(not source["complete"] for source in self.settings.get("sources", {}).values())
+        manifest.incomplete = any(
+            not source["complete"] for source in self.settings.get("sources", {}).values()
+        )
         with self._transaction() as connection:
             for statement, rows in self._changes:
                 connection.execute(statement, rows)

@@ -1,0 +1,275 @@
+"""Archive: all that reads. Each method imports its own work, to keep a search's start short."""
+
+from __future__ import annotations
+
+import os
+
+from hufindex.api.shelf import Shelf
+from hufindex.errors import DocumentError, Error
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator
+    from typing import BinaryIO
+
+    from hufindex.api.explaining import Explanation
+    from hufindex.api.extracting import ExtractReport
+    from hufindex.api.ranked import Ranking
+    from hufindex.api.searching import Search
+    from hufindex.api.shelf import Snapshots
+    from hufindex.api.sizes import Stats
+    from hufindex.api.verifying import VerifyReport
+    from hufindex.search.vocabulary import Word
+    from hufindex.store.content import ContentReader
+    from hufindex.store.document import Document
+
+    AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+    Wanted = AnyPath | Document
+    Progress = Callable[[int, int | None], None]
+
+
+def _require_counts(**counts: int | None) -> None:
+    for name, count in counts.items():
+        if count is not None and count < 0:
+            raise Error(f"{name} is {count}; it cannot be negative")
+
+
+class Archive:
+    """A .huf file, or a folder of them. Threads may share one. Each call sees the latest commit, and
+    keeps that view to its end. `cache_mb` bounds the memory kept for open segments between calls."""
+
+    def __init__(self, path: AnyPath, *, cache_mb: int = 32) -> None:
+        self._shelf = Shelf(os.fsdecode(path), cache_mb << 20)
+        self._shelf.snapshots().close()
+
+    def close(self) -> None:
+        self._shelf.close()
+
+    def __enter__(self) -> Archive:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether the first `index` of some source has yet to finish."""
+        with self._shelf.snapshots() as snapshots:
+            return any(snapshot.manifest.incomplete for snapshot in snapshots.all)
+
+    def search(
+        self,
+        query: str,
+        *,
+        case_sensitive: bool = False,
+        stem: str | None = None,
+        regex: bool = False,
+        fixed: bool = False,
+        globs: Iterable[str] = (),
+        max_count: int | None = None,
+        before: int = 0,
+        after: int = 0,
+        offsets: bool = False,
+        scheduler: str | None = None,
+    ) -> Search:
+        """The matching lines, lazily, by path and line. A malformed query raises QueryError at once."""
+        from hufindex.api.searching import Search, make_finder
+        from hufindex.search.excerpts import View
+        from hufindex.search.selection import Selection
+
+        _require_counts(max_count=max_count, before=before, after=after)
+        finder = make_finder(query, case_sensitive, stem, regex, fixed)
+        view = View(max_count, before, after, offsets)
+        return Search(self._shelf, finder, Selection(globs), view, scheduler)
+
+    def rank(
+        self,
+        question: str,
+        *,
+        limit: int = 10,
+        skip: int = 0,
+        lines: int = 3,
+        case_sensitive: bool = False,
+        stem: str | None = None,
+        globs: Iterable[str] = (),
+        offsets: bool = False,
+        scheduler: str | None = None,
+        cancelled: Callable[[], bool] | None = None,
+    ) -> Ranking:
+        """The best documents, each with its best `lines`. Once `cancelled()` is true, raises Error."""
+        from hufindex.api.ranked import Ranking
+        from hufindex.search.expansion import Expander
+        from hufindex.search.parser import parse
+        from hufindex.search.program import Program
+        from hufindex.search.selection import Selection
+
+        _require_counts(limit=limit, skip=skip, lines=lines)
+        program = Program(parse(question, ranked=True), Expander(case_sensitive, stem))
+        return Ranking(
+            self._shelf,
+            program,
+            Selection(globs),
+            slice(skip, skip + limit),
+            lines,
+            offsets,
+            scheduler,
+            cancelled,
+        )
+
+    def explain(
+        self,
+        query: str,
+        *,
+        case_sensitive: bool = False,
+        stem: str | None = None,
+        regex: bool = False,
+        fixed: bool = False,
+        globs: Iterable[str] = (),
+    ) -> Explanation:
+        """Runs the search, and reports how the query was encoded and what was read."""
+        from hufindex.api.explaining import explain
+        from hufindex.api.searching import make_finder
+
+        return explain(self._shelf, make_finder(query, case_sensitive, stem, regex, fixed), globs)
+
+    def documents(self, globs: Iterable[str] = ()) -> Iterator[Document]:
+        """The files and links, in path order."""
+        from hufindex.api.lookup import list_documents
+        from hufindex.search.selection import Selection
+
+        selection = Selection(globs)
+        return list_documents(self._shelf.snapshots(), selection)
+
+    def _locate(self, path: Wanted, previous: int) -> tuple[Snapshots, ContentReader, Document]:
+        """The caller closes the snapshots."""
+        from hufindex.api.lookup import locate
+        from hufindex.store.content import ContentReader
+
+        snapshots = self._shelf.snapshots()
+        try:
+            wanted = os.fspath(path) if isinstance(path, os.PathLike) else path
+            snapshot, batch, document = locate(snapshots, wanted, previous)
+        except BaseException:
+            snapshots.close()
+            raise
+        return snapshots, ContentReader(snapshot, batch), document
+
+    def _stream(
+        self, path: Wanted, previous: int, read: Callable[[ContentReader, Document], Iterator[bytes]]
+    ) -> Iterator[bytes]:
+        """Raises at once whatever `read` does, and keeps the snapshots until the last piece."""
+        snapshots, reader, document = self._locate(path, previous)
+
+        def pieces() -> Iterator[bytes]:
+            with snapshots:
+                found = read(reader, document)
+                yield b""
+                yield from found
+
+        started = pieces()
+        next(started)
+        return started
+
+    def document(self, path: Wanted, *, previous: int = 0) -> Document:
+        """With `previous=1`, the version before the current one, and so on."""
+        snapshots, _, document = self._locate(path, previous)
+        snapshots.close()
+        return document
+
+    def read(
+        self, path: Wanted, start: int = 0, stop: int | None = None, *, previous: int = 0
+    ) -> Iterator[bytes]:
+        """Pieces of the original, from byte `start` up to `stop`, clipped to its size."""
+        if start < 0 or (stop is not None and stop < start):
+            raise DocumentError(
+                f"bytes {start}:{stop} is no range; bytes count from 0, and the end comes last"
+            )
+        return self._stream(path, previous, lambda reader, document: reader.original(document, start, stop))
+
+    def text(
+        self, path: Wanted, first: int = 1, last: int | None = None, *, previous: int = 0
+    ) -> Iterator[bytes]:
+        """Pieces of the searchable text as UTF-8: lines `first` to `last`, from 1, with their line ends."""
+        if first < 1 or (last is not None and last < first):
+            raise DocumentError(
+                f"lines {first}:{last} is no range; lines count from 1, and the end comes last"
+            )
+        return self._stream(path, previous, lambda reader, document: reader.lines(document, first, last))
+
+    def page(self, path: Wanted, number: int, *, previous: int = 0) -> Iterator[bytes]:
+        """Pieces of the text of one page of a PDF, or of one slide."""
+        return self._stream(path, previous, lambda reader, document: reader.page(document, number))
+
+    def lines(self, path: Wanted, first: int = 1, last: int | None = None, *, previous: int = 0) -> list[str]:
+        """Lines `first` to `last`, from 1, without their line ends."""
+        *ended, rest = b"".join(self.text(path, first, last, previous=previous)).decode().split("\n")
+        return [line.removesuffix("\r") for line in ended] + ([rest] if rest else [])
+
+    def open(self, path: Wanted, *, previous: int = 0) -> BinaryIO:
+        """The original, as a seekable binary file."""
+        from io import BufferedReader
+
+        from hufindex.api.files import RangeFile
+
+        snapshots, reader, document = self._locate(path, previous)
+        file = RangeFile(
+            document.path, document.size, lambda start: reader.original(document, start), snapshots.close
+        )
+        try:
+            reader.original(document)
+        except BaseException:
+            file.close()
+            raise
+        return BufferedReader(file)
+
+    def extract(
+        self,
+        folder: AnyPath,
+        globs: Iterable[str] = (),
+        *,
+        force: bool = False,
+        progress: Progress | None = None,
+    ) -> ExtractReport:
+        """Restores files under `folder`. Saves all that it can, and reports the rest."""
+        from hufindex.api.extracting import extract
+        from hufindex.search.selection import Selection
+
+        with self._shelf.snapshots() as snapshots:
+            return extract(snapshots, os.fsencode(folder), Selection(globs), force, progress)
+
+    def verify(self, progress: Progress | None = None) -> VerifyReport:
+        """Checks every checksum and table, and decodes every document."""
+        from hufindex.api.verifying import verify
+
+        with self._shelf.snapshots() as snapshots:
+            return verify(snapshots, progress)
+
+    def stats(self) -> Stats:
+        from hufindex.api.sizes import measure
+
+        with self._shelf.snapshots() as snapshots:
+            snapshots.check()
+            return measure(snapshots.all)
+
+    def _vocabulary(self, pattern: str | None, limit: int | None, phrases: bool) -> list[Word]:
+        from hufindex.search.vocabulary import count_words
+
+        _require_counts(limit=limit)
+        with self._shelf.snapshots() as snapshots:
+            snapshots.check()
+            return count_words(snapshots.all, pattern, limit, phrases=phrases)
+
+    def words(self, pattern: str | None = None, *, limit: int | None = None) -> list[Word]:
+        """Spellings with their true counts, the commonest first. `pattern` may have wildcards or typos."""
+        return self._vocabulary(pattern, limit, phrases=False)
+
+    def phrases(self, pattern: str | None = None, *, limit: int | None = None) -> list[Word]:
+        """The phrases that were learned; with `pattern`, those that hold such a word."""
+        return self._vocabulary(pattern, limit, phrases=True)
+
+    def complete(self, prefix: str, limit: int = 8) -> list[str]:
+        """Common words that start so. Quick, since it reads no text."""
+        from hufindex.search.vocabulary import complete
+
+        with self._shelf.snapshots() as snapshots:
+            return complete(snapshots.all, prefix, limit)

@@ -1,0 +1,176 @@
+"""Searches as the library's user sees them."""
+
+from __future__ import annotations
+
+from hufindex.errors import QueryError
+from hufindex.search.expansion import Expander
+from hufindex.search.finders import Want, WordFinder
+from hufindex.search.jobs import SearchJob
+from hufindex.search.parser import parse
+from hufindex.search.program import Program
+from hufindex.search.run import Run
+from hufindex.search.streams import ThreadRunner
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from hufindex.api.shelf import Shelf, Snapshots
+    from hufindex.search.excerpts import Line, View
+    from hufindex.search.grep import PatternFinder
+    from hufindex.search.selection import Selection
+    from hufindex.search.statistics import SearchStats
+    from hufindex.store.document import Document
+
+
+class Match:
+    """One line. `spans` are the character ranges that match; a context line has none.
+
+    A document that matches by what it lacks gives one Match with line number 0 and an empty line.
+    """
+
+    __slots__ = ("document", "is_context", "line", "line_number", "spans")
+
+    def __init__(self, document: Document, line: Line) -> None:
+        self.document = document
+        self.line_number, text, spans, is_match, _, _ = line
+        self.is_context = not is_match
+        self.line = text.decode()
+        self.spans = spans if len(self.line) == len(text) else _character_spans(text, spans)
+
+    @property
+    def path(self) -> str:
+        return self.document.path
+
+    @property
+    def page(self) -> int | None:
+        return self.document.page_of(self.line_number)
+
+    def __repr__(self) -> str:
+        return f"<Match {self.path}:{self.line_number}: {self.line!r}>"
+
+
+def _character_spans(text: bytes, spans: tuple[tuple[int, int], ...]) -> tuple[tuple[int, int], ...]:
+    found, byte, end = [], 0, 0
+    for byte_start, byte_end in spans:
+        start = end + len(text[byte:byte_start].decode(errors="ignore"))
+        end = start + len(text[byte_start:byte_end].decode(errors="ignore"))
+        found.append((start, end))
+        byte = byte_end
+    return tuple(found)
+
+
+def make_finder(
+    query: str, case_sensitive: bool, stem: str | None, regex: bool, fixed: bool
+) -> WordFinder | PatternFinder:
+    if not regex and not fixed:
+        return WordFinder(Program(parse(query), Expander(case_sensitive, stem)))
+    if stem is not None:
+        raise QueryError("--stem applies to words, not to --regex or -F; leave one out")
+    from hufindex.search import grep
+
+    return grep.PatternFinder(query, fixed, case_sensitive)
+
+
+def start_run(snapshots: Snapshots, scheduler: str | None) -> Run:
+    if scheduler is None:
+        return Run(snapshots.all, ThreadRunner())
+    import os
+
+    from hufindex.api.cluster import connect
+    from hufindex.search.remote import ExecutorRunner
+
+    paths = [os.path.abspath(snapshot.file.path) for snapshot in snapshots.all]
+    return Run(snapshots.all, ExecutorRunner(*connect(scheduler, paths)))
+
+
+def suggestions(shelf: Shelf, program: Program) -> dict[str, list[str]]:
+    from hufindex.search.vocabulary import suggest
+
+    with shelf.snapshots() as snapshots:
+        return suggest(snapshots.all, program)
+
+
+class Search:
+    """A lazy iterator of Match. `excerpts`, `counts` and `documents` read the same search in other ways.
+
+    Damage is raised after the results that it did not affect.
+    """
+
+    def __init__(
+        self,
+        shelf: Shelf,
+        finder: WordFinder | PatternFinder,
+        selection: Selection,
+        view: View,
+        scheduler: str | None,
+    ) -> None:
+        self._shelf = shelf
+        self._finder = finder
+        self._selection = selection
+        self._view = view
+        self._scheduler = scheduler
+        self._run: Run | None = None
+        self._matches: Iterator[Match] | None = None
+        self._is_closed = False
+
+    def _results(self, want: int) -> Iterator[tuple[Document, Any]]:
+        with self._shelf.snapshots() as snapshots:
+            run = self._run = start_run(snapshots, self._scheduler)
+            try:
+                results = (
+                    ()
+                    if self._is_closed
+                    else run.merged(SearchJob(self._finder, self._selection, want, self._view))
+                )
+                if len(snapshots.all) > 1:
+                    results = ((snapshots.tell_apart(document), found) for document, found in results)
+                yield from results
+            finally:
+                run.close()
+            snapshots.check(run.errors)
+
+    def excerpts(self) -> Iterator[tuple[Document, list[Line]]]:
+        """Lines as tuples, in lists by document: the fast way, for printers."""
+        return self._results(Want.LINES)
+
+    def counts(self) -> Iterator[tuple[Document, int]]:
+        """Each matching document, with its number of matching lines."""
+        return self._results(Want.COUNTS)
+
+    def documents(self) -> Iterator[Document]:
+        return (document for document, _ in self._results(Want.DOCUMENTS))
+
+    def __iter__(self) -> Search:
+        return self
+
+    def __next__(self) -> Match:
+        if self._matches is None:
+            nothing: list[Line] = [(0, b"", (), True, -1, b"")]
+            self._matches = (
+                Match(document, line) for document, lines in self.excerpts() for line in lines or nothing
+            )
+        return next(self._matches)
+
+    def close(self) -> None:
+        """Stops the search. Any thread may call this."""
+        self._is_closed = True
+        self._matches = iter(())
+        if self._run:
+            self._run.close()
+
+    def __enter__(self) -> Search:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def stats(self) -> SearchStats:
+        """What has been read so far."""
+        return (self._run or Run([], ThreadRunner())).stats()
+
+    def suggestions(self) -> dict[str, list[str]]:
+        """The query's words that are in no document, each with words that are near it."""
+        return suggestions(self._shelf, self._finder.program) if isinstance(self._finder, WordFinder) else {}

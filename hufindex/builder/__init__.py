@@ -1,0 +1,1 @@
+"""From folders to batches, and from batches to fewer batches."""

@@ -1,0 +1,158 @@
+"""Encoding documents: many small ones into one segment, or one large one into many."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hufindex import codec
+from hufindex.store.drafts import NewDocument, NewPack, NewSegment
+from hufindex.store.manifest import MAX_BATCH_DOCUMENTS, Batch
+
+if TYPE_CHECKING:
+    from hufindex.store.writer import Writer
+
+Pieces = Iterable[tuple[bytes, bytes]]  # of searchable text, and of the original where that is kept
+Position = tuple[int, int, int, int]  # bytes, line ends, words, column
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Tests turn these down, to reach the edges with little text."""
+
+    segment_size: int = 64 << 20
+    block_size: int = 64 << 10
+    batch_documents: int = MAX_BATCH_DOCUMENTS
+
+
+LIMITS = Limits()
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: int
+
+
+@dataclass
+class BuiltBatch:
+    documents: list[NewDocument]
+    segment: NewSegment
+    pack: NewPack | None
+
+    def stage(self, writer: "Writer") -> Batch:
+        writer.stage_segment(self.segment)
+        if self.pack:
+            writer.stage_pack(self.pack)
+        return writer.stage_batch(self.documents)
+
+
+def _make_pack(originals: list[bytes]) -> NewPack:
+    from hufindex.store.packs import make_pack
+
+    joined = b"".join(originals)
+    return NewPack(make_pack(joined), len(joined))
+
+
+def _set_extent(document: NewDocument, end: Position, bit_offset: int, bit_length: int) -> None:
+    text_size, line_ends, document.words, column = end
+    document.lines = line_ends + (column > 0)
+    document.bit_offset, document.bit_length = bit_offset, bit_length
+    if text_size != document.size and "target" not in document.details:
+        document.details["text_size"] = text_size
+
+
+class BatchBuilder:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._members: list[tuple[NewDocument, bytes, bytes]] = []
+        self.weight = 0
+
+    def add(self, document: NewDocument, text: bytes = b"", original: bytes = b"") -> None:
+        self._members.append((document, text, original))
+        self.weight += len(text) + len(original)
+
+    def finish(self) -> BuiltBatch | None:
+        if not self._members:
+            return None
+        self._members.sort(key=lambda member: (member[0].path, member[0].details.get("version", 0)))
+        texts = tuple(text for _, text, _ in self._members)
+        sections, extents, blocks = codec.encode(texts, True, self._limits.block_size)
+        kept_at = 0
+        for (document, _, original), extent in zip(self._members, extents, strict=True):
+            _set_extent(document, *extent)
+            if original and kept_at:
+                document.details["kept_at"] = kept_at
+            kept_at += len(original)
+        pack = _make_pack([original for _, _, original in self._members]) if kept_at else None
+        segment = NewSegment(sections, blocks, sum(map(len, texts)))
+        return BuiltBatch([document for document, _, _ in self._members], segment, pack)
+
+
+@dataclass
+class _Part:
+    segment: NewSegment
+    end: Position
+    bits: int
+
+
+def _encode_part(text: bytes, finished: bool, block_size: int) -> _Part:
+    sections, ((end, _, bits),), blocks = codec.encode((text,), finished, block_size)
+    return _Part(NewSegment(sections, blocks, len(text)), end, bits)
+
+
+def _submit_parts(
+    pieces: Pieces, executor: Executor, limits: Limits
+) -> Iterator[Future[_Part] | Future[NewPack]]:
+    texts: list[bytes] = []
+    originals: list[bytes] = []
+    text_size = original_size = 0
+    for text, original in pieces:
+        texts.append(text)
+        originals.append(original)
+        text_size += len(text)
+        original_size += len(original)
+        while text_size >= limits.segment_size + codec.CUT_LOOKAHEAD:
+            joined, texts = b"".join(texts), []
+            cut = codec.cut_point(joined, limits.segment_size)
+            part, texts, text_size = joined[:cut], [joined[cut:]], text_size - cut
+            del joined
+            yield executor.submit(_encode_part, part, False, limits.block_size)
+            del part
+        if original_size >= limits.segment_size:
+            yield executor.submit(_make_pack, originals)
+            originals, original_size = [], 0
+    yield executor.submit(_encode_part, b"".join(texts), True, limits.block_size)
+    if original_size:
+        yield executor.submit(_make_pack, originals)
+
+
+def stage_large(
+    writer: "Writer", workers: Workers, limits: Limits, document: NewDocument, pieces: Pieces
+) -> Batch:
+    """Streams one document of any size into a batch of its own."""
+    running: deque[Future[_Part] | Future[NewPack]] = deque()
+    end: Position = (0, 0, 0, 0)
+    bits = 0
+
+    def stage_oldest() -> None:
+        nonlocal end, bits
+        done = running.popleft().result()
+        if isinstance(done, NewPack):
+            writer.stage_pack(done)
+            return
+        done.segment.origin = end
+        writer.stage_segment(done.segment)
+        size, line_ends, words, column = done.end
+        end = end[0] + size, end[1] + line_ends, end[2] + words, column + (0 if line_ends else end[3])
+        bits += done.bits
+
+    for future in _submit_parts(pieces, workers.executor, limits):
+        running.append(future)
+        if len(running) >= workers.count:
+            stage_oldest()
+    while running:
+        stage_oldest()
+    _set_extent(document, end, 0, bits)
+    return writer.stage_batch([document])

@@ -1,0 +1,57 @@
+"""What an archive holds before an update, looked up as a source is walked."""
+
+from collections.abc import Iterator
+
+from hufindex.store.document import Document
+from hufindex.store.manifest import LIVE, REMOVED, Batch
+from hufindex.store.snapshot import Snapshot
+
+_MOST_HELD = 100_000  # rows
+
+
+class Inventory:
+    """A folder is walked in path order, so only the batches around the current path need to be in memory."""
+
+    def __init__(self, snapshot: Snapshot | None) -> None:
+        self._snapshot = snapshot
+        self._batches = snapshot.batches if snapshot else []
+        self._held: dict[Batch, dict[tuple[bytes, bool], Document]] = {}
+        self._seen = {batch: bytearray(batch.count) for batch in self._batches}
+
+    def _rows(self, batch: Batch) -> dict[tuple[bytes, bool], Document]:
+        if batch not in self._held:
+            assert self._snapshot
+            documents = self._snapshot.live_documents(batch)
+            self._held[batch] = {(each.raw_path, each.kind == "folder"): each for each in documents}
+        return self._held[batch]
+
+    def find(self, path: bytes, is_folder: bool) -> Document | None:
+        """The live document at a path, which is then no longer among the `unseen`."""
+        for batch in self._batches:
+            if batch.first_path <= path <= batch.last_path and (
+                found := self._rows(batch).get((path, is_folder))
+            ):
+                self._seen[batch][found.id - batch.first_id] = 1
+                return found
+        return None
+
+    def forget_before(self, path: bytes) -> None:
+        if sum(map(len, self._held.values())) > _MOST_HELD:
+            self._held = {batch: rows for batch, rows in self._held.items() if batch.last_path >= path}
+
+    def unseen(self) -> Iterator[Document]:
+        for batch, seen in self._seen.items():
+            assert self._snapshot
+            ordinals = [
+                ordinal for ordinal, flag in enumerate(seen) if not flag and batch.state(ordinal) == LIVE
+            ]
+            yield from self._snapshot.documents(batch, ordinals)
+
+    def with_earlier_versions(self, documents: list[Document]) -> list[Document]:
+        paths = {document.raw_path for document in documents if document.kind != "folder"}
+        found = list(documents)
+        for batch in self._batches:
+            assert self._snapshot
+            replaced = [ordinal for ordinal, state in enumerate(batch.states) if state not in (LIVE, REMOVED)]
+            found += [each for each in self._snapshot.documents(batch, replaced) if each.raw_path in paths]
+        return found

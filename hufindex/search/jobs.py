@@ -1,0 +1,105 @@
+"""A search's work on one batch, which runs in a thread or on another machine."""
+
+from __future__ import annotations
+
+from hufindex.search.excerpts import Excerpter
+from hufindex.search.finders import Want
+from hufindex.store.text import TextReader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from hufindex.search.excerpts import Line, View
+    from hufindex.search.finders import WordFinder
+    from hufindex.search.grep import PatternFinder
+    from hufindex.search.selection import Selection
+    from hufindex.search.statistics import SearchStats
+    from hufindex.store.document import Document
+    from hufindex.store.manifest import Batch
+    from hufindex.store.snapshot import Snapshot
+
+
+class SearchJob:
+    """Yields lists of (document, lines), or of (document, count), in path order. An empty list is a
+    chance to stop."""
+
+    def __init__(
+        self, finder: WordFinder | PatternFinder, selection: Selection, want: int, view: View
+    ) -> None:
+        self._finder = finder
+        self._selection = selection
+        self._want = want
+        self._view = view
+
+    def __call__(
+        self, snapshot: Snapshot, batch: Batch, stats: SearchStats
+    ) -> Iterator[list[tuple[Document, Any]]]:
+        if self._view.max_count == 0 or not any(batch.live()):
+            return
+        reader = TextReader(snapshot, batch)
+        found = self._finder.find(reader, self._selection, self._want, stats)
+        try:
+            yield from (
+                self._excerpts(reader, found, stats)
+                if self._want == Want.LINES
+                else self._totals(reader, found)
+            )
+        finally:
+            stats.bytes_decoded += reader.bytes_decoded
+
+    def _totals(
+        self, reader: TextReader, findings: Iterator[list[Any]]
+    ) -> Iterator[list[tuple[Document, int]]]:
+        most = 1 if self._want == Want.DOCUMENTS else self._view.max_count or 1 << 62
+        totals: dict[int, int] = {}
+
+        def take() -> list[tuple[Document, int]]:
+            documents = reader.snapshot.documents(reader.batch, list(totals))
+            return list(zip(documents, [min(total, most) for total in totals.values()], strict=True))
+
+        for found in findings:
+            for each in found:
+                totals[each[0]] = totals.get(each[0], 0) + (each[1] if self._want == Want.COUNTS else 1)
+            if reader.batch.count == 1 and totals.get(0, 0) >= most:
+                break
+            unfinished = [totals.popitem()] if totals else []
+            yield take()
+            totals = dict(unfinished)
+        yield take()
+
+    def _excerpts(
+        self, reader: TextReader, findings: Iterator[list[Any]], stats: SearchStats
+    ) -> Iterator[list[tuple[Document, list[Line]]]]:
+        view, is_plain = self._view, self._view.is_plain
+        current: tuple[int, Document] | None = None
+        excerpter = None
+        for found in findings:
+            ready: list[tuple[Document, list[Line]]] = []
+            ordinals = [
+                ordinal
+                for ordinal in dict.fromkeys([each[0] for each in found])
+                if not current or ordinal != current[0]
+            ]
+            documents = reader.snapshot.documents(reader.batch, ordinals)
+            for ordinal, lines, complete in found:
+                if current is None or ordinal != current[0]:
+                    if current and excerpter:
+                        ready += [(current[1], piece) for piece in excerpter.finish()]
+                    current, excerpter = (ordinal, next(documents)), None
+                stats.bytes_decoded += sum([len(line[1] or b"") for line in lines])
+                if (complete and is_plain) or not lines:
+                    ready.append((current[1], lines))
+                    continue
+                excerpter = excerpter or Excerpter(reader, ordinal, view)
+                for index, piece in enumerate(excerpter.take(lines)):
+                    if index:  # wide context can be any size
+                        yield ready
+                        ready = []
+                    ready.append((current[1], piece))
+            yield ready
+            if excerpter and excerpter.is_full and reader.batch.count == 1:
+                break
+        if current and excerpter:
+            yield from ([(current[1], piece)] for piece in excerpter.finish())

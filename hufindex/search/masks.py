@@ -1,0 +1,47 @@
+"""Sets of blocks or of documents, as integers with a byte for each member, so that & and | run in C."""
+
+from __future__ import annotations
+
+from itertools import compress
+
+from hufindex.codec import BlockColumn
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from hufindex.store.segment import Segment
+
+
+def mask_of(flags: Iterable[int]) -> int:
+    return int.from_bytes(bytes(flags), "little")
+
+
+def flags_of(mask: int, size: int) -> bytes:
+    return mask.to_bytes(size, "little")
+
+
+def everything(size: int) -> int:
+    return mask_of(b"\1" * size)
+
+
+def members(mask: int, size: int) -> list[int]:
+    return list(compress(range(size), flags_of(mask, size)))
+
+
+def documents_in(segment: Segment, blocks: int, count: int) -> int:
+    """The documents, of `count`, that may have text in these blocks."""
+    starts = segment.column(BlockColumn.DOCUMENT)
+    flags = bytearray(count + 1)
+    for block in members(blocks, segment.blocks):
+        flags[starts[block] : starts[block + 1] + 1] = b"\1" * (starts[block + 1] + 1 - starts[block])
+    return mask_of(flags[:count])
+
+
+def blocks_with(segment: Segment, blocks: int, documents: bytes) -> int:
+    """Those of the blocks that may have text of a document whose flag is set."""
+    starts = segment.column(BlockColumn.DOCUMENT)
+    flags = bytearray(segment.blocks)
+    for block in members(blocks, segment.blocks):
+        flags[block] = documents.find(1, starts[block], starts[block + 1] + 1) >= 0
+    return mask_of(flags)

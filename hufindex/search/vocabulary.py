@@ -1,0 +1,127 @@
+"""The dictionary as something to look at: counts, completions, and near misses."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from heapq import nlargest, nsmallest
+
+from hufindex.codec import fold, strays
+from hufindex.errors import QueryError
+from hufindex.search import query
+from hufindex.search.expansion import Expander, key_of
+from hufindex.search.parser import parse
+from hufindex.search.program import Program, leaves, sides
+from hufindex.store.manifest import Batch
+from hufindex.store.segment import Segment
+from hufindex.store.snapshot import Snapshot
+
+_SUGGESTIONS = 3
+_PAGES_AT_ONCE = 64
+
+
+@dataclass(frozen=True)
+class Word:
+    """A word or a learned phrase. `codeword` is from the segment in which it is commonest."""
+
+    word: str
+    count: int
+    codeword: str | None
+
+
+def _segments(snapshots: list[Snapshot]) -> Iterator[tuple[Batch, Segment]]:
+    for snapshot in snapshots:
+        for batch in snapshot.batches:
+            if any(batch.live()):
+                yield from ((batch, snapshot.segment(batch, entry)) for entry in batch.segments)
+
+
+def _one_word(pattern: str) -> query.Word | None:
+    if set(pattern) == {"*"}:
+        return None
+    node = parse(pattern)
+    if not isinstance(node, query.Term) or len(node.atoms) != 1 or not node.words:
+        raise QueryError("the pattern must be one word, such as kite, kit* or kyte~", pattern)
+    return node.words[0]
+
+
+def _spelled_words(segment: Segment, pattern: query.Word | None) -> Iterator[tuple[int, bytes]]:
+    if pattern is None:
+        for first in range(0, segment.word_pages, _PAGES_AT_ONCE):
+            yield from segment.tokens(first, min(first + _PAGES_AT_ONCE, segment.word_pages))
+    else:
+        yield from ((token, segment.symbol_text(token)) for token in Expander().expand(segment, pattern)[0])
+
+
+def _spelled_phrases(segment: Segment, pattern: query.Word | None) -> Iterable[tuple[int, bytes]]:
+    tokens = [
+        token
+        for token, _ in (_spelled_words(segment, pattern) if pattern else segment.tokens(0, segment.pages))
+    ]
+    return ((phrase, segment.symbol_text(phrase)) for phrase in segment.decoder.carriers(tokens))
+
+
+def count_words(
+    snapshots: list[Snapshot], pattern: str | None, limit: int | None, *, phrases: bool
+) -> list[Word]:
+    """Each spelling with its occurrences in live documents, the commonest first."""
+    word = None if pattern is None else _one_word(pattern)
+    totals: Counter[bytes] = Counter()
+    commonest: dict[bytes, tuple[int, str | None]] = {}
+    for batch, segment in _segments(snapshots):
+        counts = None
+        for symbol, text in (_spelled_phrases if phrases else _spelled_words)(segment, word):
+            counts = counts or segment.count_symbols(batch.live())
+            if count := counts[symbol]:
+                text = strays.mend(text)
+                totals[text] += count
+                if count > commonest.get(text, (0,))[0]:
+                    commonest[text] = count, segment.head.codeword(symbol)
+    top = nsmallest(len(totals) if limit is None else limit, totals, key=lambda text: (-totals[text], text))
+    return [Word(text.decode(), totals[text], commonest[text][1]) for text in top]
+
+
+def _likeliest(snapshots: list[Snapshot], word: query.Word, limit: int) -> list[str]:
+    """Guesses without a scan: a word is as common as the number of blocks that hold it."""
+    blocks: Counter[bytes] = Counter()
+    spellings: dict[bytes, bytes] = {}
+    for _, segment in _segments(snapshots):
+        # Tokens are numbered by the length of their codewords, so the lowest are the commonest.
+        seen = set()
+        for _, place in nsmallest(2 * limit, zip(*Expander().expand(segment, word), strict=True)):
+            text = segment.token_at(place)
+            if (key := fold(text)) not in seen:
+                seen.add(key)
+                blocks[key] += segment.find_blocks([place]).count(1)
+                if key not in spellings or text.islower():
+                    spellings[key] = text
+    return [strays.decode(spellings[key]) for key in nlargest(limit, sorted(blocks), key=blocks.__getitem__)]
+
+
+def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
+    return _likeliest(snapshots, query.Word(f"{prefix}*", (prefix, "")), limit) if key_of(prefix) else []
+
+
+def suggest(snapshots: list[Snapshot], program: Program) -> dict[str, list[str]]:
+    """For each plain word of the query that no dictionary has, the likeliest words that are near it."""
+    terms = [
+        term
+        for clause, negated in leaves(program.root)
+        if not negated
+        for _, side in sides(clause)
+        for term in side
+    ]
+    missing = dict.fromkeys(
+        word for term in terms for word in term.words if not word.wildcard and not word.edits
+    )
+    for _, segment in _segments(snapshots):
+        missing = {word: None for word in missing if not program.expander.expand(segment, word)[0]}
+        if not missing:
+            break
+    return {word.text: _near(snapshots, word.text) for word in missing}
+
+
+def _near(snapshots: list[Snapshot], text: str) -> list[str]:
+    for edits in range(min(2, len(text) // 3) + 1):
+        if found := _likeliest(snapshots, query.Word(text, None, edits), _SUGGESTIONS):
+            return found
+    return []

@@ -62,4 +62,4 @@ def byte_table(name: str) -> str | None:
 
 def decode(data: bytes, name: str, errors: str = "strict") -> str:
     table = byte_table(name)
-    return codecs.charmap_decode(data, errors, table)[0] if table else data.decode(name, errors)  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, errors, table)[0] if table else data.decode(name, errors)

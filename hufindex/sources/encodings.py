@@ -52,7 +52,8 @@ def detect_encoding(chunks: Chunks, *, forced: str | None = None, declared: str 
     if not multibyte and not invalid:
         return _seven_bit_encoding(head, [forced, declared])
     if multibyte >= invalid:
-        return Encoding("utf-8", has_strays=invalid > 0)
+        # A few words of GBK or EUC-JP can pass this test by chance.
+        return Encoding("utf-8", has_strays=invalid > 0, is_sure=multibyte >= 4 * invalid)
     if forced and (name := codec_name(forced)):
         return Encoding(name, has_strays=name == "utf-8", is_legacy=True)
     return _legacy_encoding(guessing.take_sample(chunks()), [declared, guessing.declared_encoding(head)])

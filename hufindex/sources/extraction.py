@@ -119,13 +119,7 @@ class _Extractor:
         self._content.encoding = encoding.name
         if encoding.is_legacy:
             self._content.depends_on["encoding"] = self._options.encoding
-        if not transcoder.is_valid and not encoding.has_strays:
-            remedy = "; if it is in another encoding, name that with --encoding" if encoding.is_legacy else ""
-            self._content.warning = f"some bytes are not valid {encoding.name} and are not searchable{remedy}"
-        elif not encoding.is_sure:
-            self._content.warning = (
-                f"encoding unsure, read as {encoding.name}; if that is wrong, use --encoding"
-            )
+        self._content.warning = _warning_about(transcoder)
         return transcoder
 
     def _from_document(self, data: Replay, format: str) -> _Text:
@@ -192,6 +186,18 @@ class _Extractor:
     def _mark_binary(self) -> None:
         self._content.format = "binary"
         self._content.encoding = None
+
+
+def _warning_about(transcoder: Transcoder) -> str | None:
+    encoding = transcoder.encoding
+    if encoding.has_strays:
+        return None if encoding.is_sure else "mixed encodings: read as UTF-8, and its other bytes as cp1252"
+    if not transcoder.is_valid:
+        remedy = "; if it is in another encoding, use --encoding" if encoding.is_legacy else ""
+        return f"some bytes are not valid {encoding.name} and are not searchable{remedy}"
+    if not encoding.is_sure:
+        return f"encoding unsure, read as {encoding.name}; if that is wrong, use --encoding"
+    return None
 
 
 def _suffix(name: bytes) -> bytes:

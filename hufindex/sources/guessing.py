@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from hufindex.sources.charsets import byte_table, codec_name, decode, widened
@@ -21,10 +22,10 @@ _DECLARATION = re.compile(
     rb"""|\A(?:[^\n]*\n)?[^\w\n][^\n]*?coding[:=][ \t]*([\w.-]+)""",
     re.IGNORECASE,
 )
-_NON_ASCII_PASSAGE = re.compile(
-    rb"[\x80-\xff](?:[^\x80-\xff]{0,%d}+[\x80-\xff]){0,4096}" % (2 * _CONTEXT_BYTES)
-)
+_NON_ASCII_PASSAGE = re.compile(rb"[\x80-\xff](?:[^\x80-\xff]{0,%d}+[\x80-\xff])*+" % (2 * _CONTEXT_BYTES))
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{3,}")
+_NON_ASCII = re.compile(r"[^\0-\x7f]")
+_WORD_JOINERS = "’‘´·–—…\xa0\xad"
 
 
 def declared_encoding(head: bytes) -> str | None:
@@ -49,11 +50,22 @@ def take_sample(chunks: Iterable[bytes]) -> bytes:
 def fits(sample: bytes, name: str) -> bool:
     """Whether nearly all of `sample` is valid in `name`; it may be cut, or slightly damaged."""
     text = codecs.getincrementaldecoder(name)("replace").decode(sample)
-    return text.count("\ufffd") <= len(sample) // 500
+    return text.count("\ufffd") <= len(sample) // 250
 
 
 def guess(sample: bytes) -> tuple[str, bool]:
     """The likeliest code page, and whether that is sure. When in doubt it is cp1252."""
+    name, is_sure = _weigh(sample)
+    if not is_sure and len(sample) > 1024:
+        # One damaged byte makes chardet rule out a multibyte encoding, but leaves one half whole.
+        middle = sample.find(b"\n", len(sample) // 2) + 1 or len(sample)
+        for other, other_is_sure in map(_weigh, (sample[:middle], sample[middle:])):
+            if other_is_sure and not byte_table(other) and fits(sample, other):
+                return other, True
+    return name, is_sure
+
+
+def _weigh(sample: bytes) -> tuple[str, bool]:
     scores = _score_readings(sample)
     best, *rivals = sorted(scores, key=lambda name: -scores[name])
     lead = scores[best] / max(scores[rivals[0]] if rivals else 0, 1e-6)
@@ -85,7 +97,30 @@ def _score_readings(sample: bytes) -> dict[str, float]:
             score = candidate["confidence"] * (1 if _COMMON.fullmatch(name) else _RARE_HANDICAP)
             name = names.setdefault(decode(sample, name, "replace"), name)
             scores[name] = max(scores.get(name, 0), score)
+    contender = max(scores.values()) / 2
+    for reading, name in names.items():
+        if scores[name] >= contender and byte_table(name):
+            scores[name] *= 1 - 0.75 * _misfit_share(reading[:4096])
     return scores
+
+
+def _misfit_share(text: str) -> float:
+    """How much of what is not ASCII is out of place: a control, or a symbol or capital inside a word.
+
+    chardet's statistics are mostly those of the ASCII letters, and hardly tell Latin code pages apart.
+    """
+    text = f" {text} "
+    places = [found.start() for found in _NON_ASCII.finditer(text)]
+    return sum(_is_misfit(*text[at - 1 : at + 2]) for at in places) / (len(places) or 1)
+
+
+def _is_misfit(before: str, character: str, after: str) -> bool:
+    if character.isalpha():
+        return character.isupper() and before.islower()
+    if character <= "\x9f" or character == "\ufffd":
+        return True
+    is_in_word = before.isalpha() and after.isalpha()
+    return is_in_word and character not in _WORD_JOINERS and unicodedata.category(character) != "Mn"
 
 
 def _is_other_alphabet(sample: bytes, name: str) -> bool:

@@ -12,6 +12,7 @@ BOMS = {name: "\ufeff".encode(name) for name in ("utf-8", *WIDE)}
 
 _CONTROLS = bytes([*range(1, 7), *range(14, 26), *range(28, 32)])  # not BEL to CR, Ctrl-Z or ESC
 _NUL_RUN = re.compile(rb"\0+")
+_HEADER_BYTES = 128  # a binary format may have text after its header
 _SCRIPTS_IN_ONE_TEXT = 5  # Japanese has three, and punctuation of two kinds
 
 
@@ -46,7 +47,16 @@ def is_binary(start: bytes) -> bool:
     sample = start.lstrip(b"\0")[:HEAD_BYTES]
     rest = sample.replace(b"\0", b"")
     has_lines = b"\n" in rest or b"\r" in rest or rest.count(b" ") >= 3
-    return not (has_lines and _is_narrow_text(rest) and len(_NUL_RUN.findall(sample)) <= 3 + len(rest) // 64)
+    return not (
+        has_lines
+        and _is_narrow_text(rest)
+        and _has_few_nuls(sample)
+        and _has_few_nuls(sample[:_HEADER_BYTES])
+    )
+
+
+def _has_few_nuls(data: bytes) -> bool:
+    return len(_NUL_RUN.findall(data)) <= 3 + (len(data) - data.count(0)) // 64
 
 
 def _is_narrow_text(data: bytes) -> bool:

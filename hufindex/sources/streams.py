@@ -31,22 +31,34 @@ class Replay:
         self._start = start
         self._remembered: list[bytes] = []
         self._room = WHOLE_BYTES
+        self._is_whole = False
         self._unread: Iterator[bytes] | None = start()
 
     def first_chunk(self) -> bytes:
         return next(self.chunks(), b"")
 
     def chunks(self) -> Iterator[bytes]:
-        yield from self._remembered
-        while self._unread is not None and self._room >= 0:
-            chunk = next(self._unread, None)
-            if chunk is None:
-                return
-            self._remembered.append(chunk)
-            self._room -= len(chunk)
-            yield chunk
+        count = 0
+        while count < len(self._remembered) or self._remember_another():
+            yield self._remembered[count]
+            count += 1
+        if not self._is_whole:
+            unread, self._unread = self._unread, None
+            yield from unread or islice(self._start(), count, None)
+
+    def _remember_another(self) -> bool:
+        if self._unread is None or self._room < 0:
+            return False
+        # An iterator that has failed would pass for one that has ended, so it is put back only on success.
         unread, self._unread = self._unread, None
-        yield from unread or islice(self._start(), len(self._remembered), None)
+        chunk = next(unread, None)
+        if chunk is None:
+            self._is_whole = True
+            return False
+        self._unread = unread
+        self._remembered.append(chunk)
+        self._room -= len(chunk)
+        return True
 
 
 class ChunkReader(io.RawIOBase):
@@ -56,6 +68,7 @@ class ChunkReader(io.RawIOBase):
         self.position = 0
         self._chunks = chunks
         self._current = io.BytesIO()
+        self._failure: OSError | None = None
 
     def readable(self) -> bool:
         return True
@@ -64,10 +77,20 @@ class ChunkReader(io.RawIOBase):
         """Up to `size` bytes of one chunk, so that a failure further on loses nothing before it."""
         data = self._current.read(size)
         if not data and size:
-            self._current = io.BytesIO(next(self._chunks, b""))
+            self._current = io.BytesIO(self._next_chunk())
             data = self._current.read(size)
         self.position += len(data)
         return data
+
+    def _next_chunk(self) -> bytes:
+        """A failure is repeated, lest the next reader take it for the end."""
+        if self._failure:
+            raise self._failure
+        try:
+            return next(self._chunks, b"")
+        except OSError as error:
+            self._failure = error
+            raise
 
 
 def read_chunks(opener: Callable[[], BinaryIO], start: int = 0) -> Iterator[bytes]:

@@ -42,12 +42,15 @@ class _Stream(io.RawIOBase):
     """
 
     def __init__(self, location: bytes) -> None:
-        self._open = partial(open, location, "rb")
+        self._location = location
         with self._open() as file:
             self.compression = compression_of(file.read(16))
         self.last_read = b""
         self._position = 0
         self._cursors: list[ChunkReader] = []
+
+    def _open(self) -> BinaryIO:
+        return open(self._location, "rb")
 
     def tell(self) -> int:
         return self._position

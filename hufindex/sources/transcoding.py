@@ -45,7 +45,7 @@ class Transcoder:
         skip = len(self.encoding.bom)
         for chunk in chunks:
             if self.table:
-                yield codecs.charmap_decode(chunk, errors, self.table)[0], chunk  # type: ignore[arg-type]
+                yield codecs.charmap_decode(chunk, errors, self.table)[0], chunk
             else:
                 yield _feed(decoder, chunk[skip:]), chunk
             skip = 0

@@ -25,6 +25,7 @@ _DECLARATION = re.compile(
 _NON_ASCII_PASSAGE = re.compile(rb"[\x80-\xff](?:[^\x80-\xff]{0,%d}+[\x80-\xff])*+" % (2 * _CONTEXT_BYTES))
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{3,}")
 _NON_ASCII = re.compile(r"[^\0-\x7f]")
+_WESTERN_ALPHABETS = ("äöüßé", "åäöæøé", "àâçéèêëîïôùûüœ", "áéíóúüñºª", "àáâãçéêíóôõúºª", "àèéìòù")
 _WORD_JOINERS = "’‘´·–—…\xa0\xad"
 
 
@@ -68,6 +69,8 @@ def guess(sample: bytes) -> tuple[str, bool]:
 def _weigh(sample: bytes) -> tuple[str, bool]:
     scores = _score_readings(sample)
     best, *rivals = sorted(scores, key=lambda name: -scores[name])
+    if best != WESTERN and _is_plainly_western(decode(sample, WESTERN)):
+        return WESTERN, False
     lead = scores[best] / max(scores[rivals[0]] if rivals else 0, 1e-6)
     if scores[best] >= _CONFIDENT and lead >= _CLEAR_LEAD:
         return best, True
@@ -121,6 +124,14 @@ def _is_misfit(before: str, character: str, after: str) -> bool:
         return True
     is_in_word = before.isalpha() and after.isalpha()
     return is_in_word and character not in _WORD_JOINERS and unicodedata.category(character) != "Mn"
+
+
+def _is_plainly_western(text: str) -> bool:
+    """Statistics on a few words are noise, but a wrong reading seldom keeps to one language's letters."""
+    letters = {
+        character.lower() for character in set(text) if character.isalpha() and not character.isascii()
+    }
+    return any(letters.issubset(alphabet) for alphabet in _WESTERN_ALPHABETS) and not _misfit_share(text)
 
 
 def _is_other_alphabet(sample: bytes, name: str) -> bool:

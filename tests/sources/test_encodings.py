@@ -56,9 +56,10 @@ def test_legacy_code_pages_are_detected(text, encoding, restore):
     assert (stored.content.restore, stored.content.depends_on) == (restore, {"encoding": None})
 
 
-def test_an_unsure_guess_is_cp1252_and_says_so():
-    stored = store_bytes("5€ “x”\n".encode("cp1252"))
-    assert stored.text.decode() == "5€ “x”\n"
+@pytest.mark.parametrize("text", ["5€ “x”\n", "© 2001\n", "déjà vu\n", "ÄÖÜ äöüß\n", "\xa0\xa0\xa0 x\n"])
+def test_an_unsure_guess_is_cp1252_and_says_so(text):
+    stored = store_bytes(text.encode("cp1252"))
+    assert stored.text.decode() == text
     assert "--encoding" in stored.content.warning
 
 

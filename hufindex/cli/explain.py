@@ -18,16 +18,6 @@ if TYPE_CHECKING:
 
 _WORDS_SHOWN = 12
 _PHRASES_SHOWN = 5
-_STATS = (
-    "segments_read",
-    "segments_total",
-    "blocks_read",
-    "blocks_total",
-    "bytes_scanned",
-    "bytes_total",
-    "bytes_read",
-    "bytes_decoded",
-)
 
 
 def explain(options: ExplainOptions) -> int:
@@ -43,8 +33,7 @@ def explain(options: ExplainOptions) -> int:
             globs=options.globs,
         )
     if options.json:
-        stats = {name: getattr(explanation.stats, name) for name in _STATS}
-        print_json(asdict(explanation) | {"stats": stats})
+        print_json(asdict(explanation) | {"stats": explanation.stats.as_dict()})
     else:
         print_report(_describe(explanation))
     return 0

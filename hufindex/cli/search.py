@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 
 from hufindex.cli.opening import open_archive
 from hufindex.cli.output import STDERR, Output
@@ -30,6 +31,8 @@ def search(options: SearchOptions) -> int:
             ranking = _rank(archive, question, options)
             with Output() as output:
                 found = _print_ranking(ranking, options, output)
+            if ranking.error:
+                raise ranking.error
             _add_notes(ranking, options)
         else:
             results = _search(archive, question, options)
@@ -59,10 +62,14 @@ def _search(archive: Archive, question: Question, options: SearchOptions) -> Sea
 
 
 def _rank(archive: Archive, question: Question, options: SearchOptions) -> Ranking:
+    if options.shows_lines:
+        lines = options.max_count or _RANKED_LINES
+    else:
+        lines = (options.max_count or sys.maxsize) if options.count else 0
     return archive.rank(
         question.text,
         limit=options.limit or _RANKED_DOCUMENTS,
-        lines=(options.max_count or _RANKED_LINES) if options.shows_lines else 0,
+        lines=lines,
         case_sensitive=options.case_sensitive,
         stem=options.stem,
         globs=options.globs,
@@ -100,7 +107,8 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, output: Output) -> 
     if options.quiet:
         return bool(best)
     if options.count:
-        return PathPrinter(options, output).print_counts((ranked.document, ranked.hits) for ranked in best)
+        counts = [(each.document, each.hits if options.only_matching else len(each.lines)) for each in best]
+        return PathPrinter(options, output).print_counts(counts)
     if options.paths_only:
         return PathPrinter(options, output).print_paths(ranked.document for ranked in best)
 

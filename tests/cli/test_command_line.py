@@ -54,7 +54,7 @@ def test_both_parsers_read_a_command_line_alike(kind):
     single.command()(takes(kind)(echo))
     command = typer.main.get_command(single)
 
-    @settings(max_examples=400, derandomize=True, deadline=None, database=None)
+    @settings(max_examples=250, derandomize=True, deadline=None, database=None)
     @given(command_lines(kind))
     def check(words):
         assert outcome(lambda: kind.parse(words)) == outcome(

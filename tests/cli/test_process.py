@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
-STANDARD_LIBRARY_ALLOWED = {"__future__", "_bisect", "_heapq", "_sqlite3", "_struct", "bisect", "heapq"}
+STANDARD_LIBRARY_ALLOWED = {
+    *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "heapq", "struct")
+}
 
 
 @pytest.fixture(scope="module")

@@ -89,9 +89,10 @@ def test_a_folder_of_archives_answers_as_one_and_names_a_damaged_one(cli, make_a
     assert cli("search", shelf, "wind").lines == ["east/a.txt:1:east wind", "west/a.txt:1:west wind"]
     whole = (shelf / "east.huf").read_bytes()
     (shelf / "east.huf").write_bytes(whole[:200] + bytes(len(whole) - 200))
-    result = cli("search", shelf, "wind")
-    assert (result.status, result.lines) == (2, ["west/a.txt:1:west wind"])
-    assert "east.huf" in result.err
+    for flags in ([], ["--rank"]):
+        result = cli("search", shelf, "wind", *flags)
+        assert (result.status, result.lines) == (2, ["west/a.txt:1:west wind"])
+        assert "east.huf" in result.err
 
 
 @pytest.mark.skipif(not shutil.which("vim"), reason="Vim is not installed")

@@ -1,0 +1,67 @@
+"""Settings and fixtures for every area. `--hypothesis-profile=thorough` tries many new examples."""
+
+import os
+import shutil
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import hufindex
+from hufindex.builder import batching
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
+settings.load_profile("seeded")
+
+
+class Workshop:
+    """A source folder named `d` and its archive. `files` is what the archive should now hold."""
+
+    def __init__(self, folder, limits):
+        self.folder = folder
+        self.path = folder / "d.huf"
+        self.limits = limits
+        self.files = {}
+        self._clock = 1_700_000_000
+        (folder / "d").mkdir()
+
+    def index(self, files, **options):
+        for name, content in files.items():
+            file = self.folder / "d" / name
+            file.parent.mkdir(parents=True, exist_ok=True)
+            data = self.files[f"d/{name}"] = content.encode() if isinstance(content, str) else content
+            file.write_bytes(data)
+            self._clock += 10
+            os.utime(file, (self._clock, self._clock))
+        with mock.patch.object(batching, "LIMITS", self.limits):
+            return hufindex.build([self.folder / "d"], self.path, jobs=1, **options)
+
+    def remove(self, path):
+        hufindex.remove(self.path, [path])
+        (self.folder / path).unlink()
+        del self.files[path]
+
+    def open(self):
+        return hufindex.Archive(self.path)
+
+
+@pytest.fixture(scope="session")
+def workshop(tmp_path_factory):
+    """`with workshop(files, block_size=64) as (shop, archive)`: a new archive at each call."""
+    parent = tmp_path_factory.mktemp("workshops")
+
+    @contextmanager
+    def make(files, *, options=None, **limits):
+        shop = Workshop(Path(tempfile.mkdtemp(dir=parent)), batching.Limits(**limits))
+        shop.index(files, **(options or {}))
+        with shop.open() as archive:
+            yield shop, archive
+        shutil.rmtree(shop.folder)
+
+    return make

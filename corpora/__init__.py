@@ -1,0 +1,1 @@
+"""Sample documents, and the recipe for the benchmark corpora."""

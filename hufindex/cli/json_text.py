@@ -12,5 +12,11 @@ _INDENTED = json.JSONEncoder(ensure_ascii=False, indent=2)
 
 
 def to_json(value: object, *, indented: bool = False) -> bytes:
-    text = (_INDENTED if indented else _COMPACT).encode(value)
+    return encode_safely((_INDENTED if indented else _COMPACT).encode(value))
+
+
+def encode_safely(text: str) -> bytes:
+    """JSON text as UTF-8."""
+    if text.isascii() and "\x7f" not in text:
+        return text.encode()
     return _UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", text).encode()

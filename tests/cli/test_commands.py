@@ -142,12 +142,12 @@ def test_verify_names_the_documents_that_damage_affects(cli, make_archive, tmp_p
     archive = Path(make_archive(tmp_path, {"noise.bin": noise, "safe.txt": "whole\n"}))
     assert cli("verify", archive).lines == [f"{archive}: ok, 2 documents"]
     damaged = bytearray(archive.read_bytes())
-    for start in range(0, len(noise), 1000):  # More than parity can mend.
+    for start in range(20_000, 120_000, 1000):  # More than parity can mend.
         if (found := damaged.find(noise[start : start + 16])) > 0:
             damaged[found] ^= 1
     archive.write_bytes(damaged)
     result = cli("verify", archive)
-    assert (result.status, result.lines[-1]) == (2, "lost: notes/noise.bin")
+    assert (result.status, result.lines[-1:]) == (2, ["lost: notes/noise.bin"]), result.err
 
 
 def test_the_stats_chart_adds_up(cli, notes):

@@ -42,9 +42,14 @@ def words(
     """
     for_person = isatty(STDOUT) and not as_json
     is_capped = for_person and limit is None
+    errors: list[Exception] = []
     with open_archive(archive) as opened:
         look_up = opened.phrases if phrases else opened.words
-        found = look_up(pattern and typed_text(pattern), limit=_TERMINAL_ROWS + 1 if is_capped else limit)
+        found = look_up(
+            pattern and typed_text(pattern),
+            limit=_TERMINAL_ROWS + 1 if is_capped else limit,
+            on_error=errors.append,
+        )
     if as_json:
         print_json_list(map(asdict, found))
     elif not for_person:
@@ -55,6 +60,8 @@ def words(
         print_report(_describe(found, phrases, is_capped))
     else:
         warn(f"no {'phrase' if phrases else 'word'} matches" + (f" '{pattern}'" if pattern else ""))
+    if errors:
+        raise errors[0]
 
 
 def _describe(found: "list[Word]", phrases: bool, is_capped: bool) -> Iterator[str]:

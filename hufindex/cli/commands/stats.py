@@ -22,12 +22,15 @@ def stats(archive: ArchiveToRead, as_json: AsJson = False) -> None:
     Example:
       hufindex stats notes.huf
     """
+    errors: list[Exception] = []
     with open_archive(archive) as opened:
-        report = opened.stats()
+        report = opened.stats(on_error=errors.append)
     if as_json:
         print_json(asdict(report) | {"bits_per_word": report.bits_per_word})
     else:
         print_report([*_summary(archive, report), "", *_chart(report.parts)])
+    if errors:
+        raise errors[0]
 
 
 def _summary(archive: str, report: "Stats") -> Iterator[str]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from base64 import b64encode
 from collections import Counter
+from json.encoder import encode_basestring
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
-from hufindex.cli.json_text import to_json
+from hufindex.cli.json_text import encode_safely, to_json
 from hufindex.cli.printers import Printer
 
 if TYPE_CHECKING:
@@ -36,23 +37,22 @@ class JsonPrinter(Printer):
         self._print("begin", {"path": self._path, **ranking})
 
     def print_lines(self, lines: list[Line]) -> None:
+        # Spelled out by hand, because encoding a dictionary for each line takes several times as long.
+        path = to_json(self._path).decode()
+        messages = []
         for number, text, spans, is_match, offset, ending in lines:
-            data = {
-                "path": self._path,
-                "lines": _text_or_bytes(text + ending),
-                "line_number": number,
-                "absolute_offset": offset,
-                "submatches": [
-                    {"match": _text_or_bytes(text[start:end]), "start": start, "end": end}
-                    for start, end in spans
-                ],
-            }
-            if self._document.pages:
-                data["page"] = self._document.page_of(number)
-            if is_match:
-                self._counts["matched_lines"] += 1
-                self._counts["matches"] += len(spans)
-            self._print("match" if is_match else "context", data)
+            page = f',"page":{self._document.page_of(number)}' if self._document.pages else ""
+            submatches = ",".join(
+                [f'{{"match":{{"text":{_string(text[a:b])}}},"start":{a},"end":{b}}}' for a, b in spans]
+            )
+            messages.append(
+                f'{{"type":"{"match" if is_match else "context"}","data":{{"path":{path},'
+                f'"lines":{{"text":{_string(text + ending)}}},"line_number":{number},'
+                f'"absolute_offset":{offset},"submatches":[{submatches}]{page}}}}}\n'
+            )
+        matched = [len(line[2]) for line in lines if line[3]]
+        self._counts.update(matched_lines=len(matched), matches=sum(matched))
+        self._write(encode_safely("".join(messages)))
 
     def finish(self, stats: SearchStats, ranked_total: int | None = None) -> None:
         self._end_document()
@@ -70,9 +70,15 @@ class JsonPrinter(Printer):
         self._document_started = monotonic_ns()
 
     def _print(self, kind: str, data: object) -> None:
-        message = to_json({"type": kind, "data": data}) + b"\n"
-        self._counts["bytes_printed"] += len(message)
-        self._output.write(message)
+        self._write(to_json({"type": kind, "data": data}) + b"\n")
+
+    def _write(self, messages: bytes) -> None:
+        self._counts["bytes_printed"] += len(messages)
+        self._output.write(messages)
+
+
+def _string(text: bytes) -> str:
+    return encode_basestring(text.decode())
 
 
 def _text_or_bytes(data: bytes) -> dict[str, str]:

@@ -26,7 +26,9 @@ class PipePrinter(Printer):
         self._has_context = options.has_context
         self._row_for_each_match = self._vimgrep or self._only_matching
         self._is_verbatim = not (self._style.colored or self._style.escaped)
-        self._is_plain = self._is_verbatim and not (self._row_for_each_match or self._has_context)
+        self._is_plain = self._is_verbatim and not (
+            self._vimgrep or (self._only_matching and self._has_context)
+        )
         self._last_number: int | None = None
 
     def begin(self, document: Document, score: float | None = None) -> None:
@@ -39,15 +41,37 @@ class PipePrinter(Printer):
         if not lines:
             self._output.write(self._path + (b"\0" if self._null else b"\n"))
         elif self._is_plain and not self._document.pages:
-            # Millions of lines may pass here: one formatting operation each, and no call.
-            row = self._path.replace(b"%", b"%%") + (b"\0%d:%b\n" if self._null else b":%d:%b\n")
-            self._output.write(b"".join([row % (line[0], line[1]) for line in lines]))
+            self._output.write(b"".join(self._plain_rows(lines)))
         elif self._vimgrep:
             # A long line is repeated for each of its matches, which is too much to hold at once.
             for row in self._rows(lines):
                 self._output.write(row)
         else:
             self._output.write(b"".join(self._rows(lines)))
+
+    def _plain_rows(self, lines: list[Line]) -> list[bytes]:
+        """Millions of lines may pass here: each costs one formatting operation and no call."""
+        path = self._path.replace(b"%", b"%%")
+        match = path + (b"\0%d:%b\n" if self._null else b":%d:%b\n")
+        if self._only_matching:
+            return [
+                match % (line[0], line[1][begin:end])
+                for line in lines
+                for begin, end in line[2]
+                if end > begin
+            ]
+        if not self._has_context:
+            return [match % (line[0], line[1]) for line in lines]
+        context = path + (b"\0%d-%b\n" if self._null else b"-%d-%b\n")
+        rows = []
+        last = self._last_number
+        for number, text, _, is_match, _, _ in lines:
+            if last != number - 1 and last is not None:
+                rows.append(b"--\n")
+            rows.append((match if is_match else context) % (number, text))
+            last = number
+        self._last_number = last
+        return rows
 
     def _rows(self, lines: list[Line]) -> Iterator[bytes]:
         for number, text, spans, is_match, _, _ in lines:

@@ -23,6 +23,7 @@ _PHRASES_SHOWN = 5
 def explain(options: ExplainOptions) -> int:
     options.check()
     question = Question(options)
+    errors: list[Exception] = []
     with open_archive(options.archive) as archive:
         explanation = archive.explain(
             question.text,
@@ -31,11 +32,14 @@ def explain(options: ExplainOptions) -> int:
             regex=question.regex,
             fixed=question.fixed,
             globs=options.globs,
+            on_error=errors.append,
         )
     if options.json:
         print_json(asdict(explanation) | {"stats": explanation.stats.as_dict()})
     else:
         print_report(_describe(explanation))
+    if errors:
+        raise errors[0]
     return 0
 
 

@@ -87,6 +87,7 @@ def get(options: GetOptions) -> int:
             pieces = harmless_pieces(pieces)
         for piece in pieces:
             output.write(piece)
+        archive.check()  # one that cannot be opened may hold the path too
     return 0
 
 

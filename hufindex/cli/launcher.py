@@ -20,10 +20,12 @@ INTERRUPTED = 130
 
 def main() -> NoReturn:
     status = run(sys.argv[1:])
-    if "typer" in sys.modules or "multiprocessing" in sys.modules:
+    may_have_exit_handlers = "typer" in sys.modules or "multiprocessing" in sys.modules
+    if may_have_exit_handlers and status != INTERRUPTED:
         _drop_unwritable_output()
         sys.exit(status)
-    # All output is written and nothing waits for an exit handler, so tearing the interpreter down is waste.
+    # All output is written, so tearing the interpreter down is waste. After Ctrl-C it would also wait
+    # for threads to finish segments that nobody wants.
     os._exit(status)
 
 

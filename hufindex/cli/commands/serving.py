@@ -22,6 +22,6 @@ def serve(
     Example:
       hufindex serve notes.huf --open
     """
-    from hufindex import web
+    import hufindex.web
 
-    web.serve(archive, host=host, port=port, open_browser=open_browser)
+    hufindex.web.serve(archive, host=host, port=port, open_browser=open_browser)

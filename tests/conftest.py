@@ -1,7 +1,6 @@
 """Settings and fixtures for every area. `--hypothesis-profile=thorough` tries many new examples."""
 
 import os
-import shutil
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -52,16 +51,17 @@ class Workshop:
 
 
 @pytest.fixture(scope="session")
-def workshop(tmp_path_factory):
+def workshop():
     """`with workshop(files, block_size=64) as (shop, archive)`: a new archive at each call."""
-    parent = tmp_path_factory.mktemp("workshops")
+    # Every tiny segment is a commit, and on a disk each waits for a sync.
+    parent = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
 
     @contextmanager
     def make(files, *, options=None, **limits):
-        shop = Workshop(Path(tempfile.mkdtemp(dir=parent)), batching.Limits(**limits))
-        shop.index(files, **(options or {}))
-        with shop.open() as archive:
-            yield shop, archive
-        shutil.rmtree(shop.folder)
+        with tempfile.TemporaryDirectory(dir=parent) as folder:
+            shop = Workshop(Path(folder), batching.Limits(**limits))
+            shop.index(files, **(options or {}))
+            with shop.open() as archive:
+                yield shop, archive
 
     return make

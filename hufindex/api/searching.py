@@ -92,6 +92,39 @@ def suggestions(shelf: Shelf, program: Program) -> dict[str, list[str]]:
         return suggest(snapshots.all, program)
 
 
+class _Runs:
+    """A search's passes over the archives. Their generators refer to this and not to the Search, so that
+    there is no cycle, and dropping a Search ends its threads and frees its snapshots at once."""
+
+    def __init__(self, shelf: Shelf, scheduler: str | None) -> None:
+        self._shelf = shelf
+        self._scheduler = scheduler
+        self._open: dict[Run, Snapshots] = {}
+        self._is_closed = False
+        self.latest = Run([], ThreadRunner())
+
+    def results(self, job: SearchJob) -> Iterator[tuple[Document, Any]]:
+        with self._shelf.snapshots() as snapshots:
+            run = self.latest = start_run(snapshots, self._scheduler)
+            self._open[run] = snapshots
+            try:
+                results = () if self._is_closed else run.merged(job)
+                if len(snapshots.all) > 1:
+                    results = ((snapshots.tell_apart(document), found) for document, found in results)
+                yield from results
+            finally:
+                run.close()
+                del self._open[run]
+            if not self._is_closed:
+                snapshots.check(run.errors)
+
+    def close(self) -> None:
+        self._is_closed = True
+        for run, snapshots in self._open.copy().items():
+            run.close()
+            snapshots.close()
+
+
 class Search:
     """A lazy iterator of Match. `excerpts`, `counts` and `documents` read the same search in other ways.
 
@@ -110,26 +143,11 @@ class Search:
         self._finder = finder
         self._selection = selection
         self._view = view
-        self._scheduler = scheduler
-        self._run: Run | None = None
+        self._runs = _Runs(shelf, scheduler)
         self._matches: Iterator[Match] | None = None
-        self._is_closed = False
 
     def _results(self, want: int) -> Iterator[tuple[Document, Any]]:
-        with self._shelf.snapshots() as snapshots:
-            run = self._run = start_run(snapshots, self._scheduler)
-            try:
-                results = (
-                    ()
-                    if self._is_closed
-                    else run.merged(SearchJob(self._finder, self._selection, want, self._view))
-                )
-                if len(snapshots.all) > 1:
-                    results = ((snapshots.tell_apart(document), found) for document, found in results)
-                yield from results
-            finally:
-                run.close()
-            snapshots.check(run.errors)
+        return self._runs.results(SearchJob(self._finder, self._selection, want, self._view))
 
     def excerpts(self) -> Iterator[tuple[Document, list[Line]]]:
         """Lines as tuples, in lists by document: the fast way, for printers."""
@@ -155,10 +173,8 @@ class Search:
 
     def close(self) -> None:
         """Stops the search. Any thread may call this."""
-        self._is_closed = True
+        self._runs.close()
         self._matches = iter(())
-        if self._run:
-            self._run.close()
 
     def __enter__(self) -> Search:
         return self
@@ -169,7 +185,7 @@ class Search:
     @property
     def stats(self) -> SearchStats:
         """What has been read so far."""
-        return (self._run or Run([], ThreadRunner())).stats()
+        return self._runs.latest.stats()
 
     def suggestions(self) -> dict[str, list[str]]:
         """The query's words that are in no document, each with words that are near it."""

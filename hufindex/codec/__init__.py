@@ -33,7 +33,7 @@ PAGE_TOKENS = 256
 CUT_LOOKAHEAD = 2048
 NO_SYMBOL = WORD_ATOM = 0xFFFFFFFF
 STAR = b"\xff"
-_SPACE, _MARK = 1, 3
+_SPACE, _MARK, _SOLO = 1, 3, 4
 
 
 class Section:
@@ -66,6 +66,11 @@ def is_space(character: str) -> bool:
 
 def is_mark(character: str) -> bool:
     return classify(character) == _MARK
+
+
+def is_solo(character: str) -> bool:
+    """Whether it is a word by itself, as in scripts without spaces."""
+    return classify(character) == _SOLO
 
 
 def word_spans(text: str) -> list[tuple[int, int]]:

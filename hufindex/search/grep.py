@@ -11,12 +11,13 @@ from hufindex.search.patterns import compile_pattern
 from hufindex.search.prefilter import Prefilter
 from hufindex.search.selection import Selection
 from hufindex.search.statistics import SearchStats
-from hufindex.store.text import TextReader, strip_ending
+from hufindex.store.text import TextReader
 
 if TYPE_CHECKING:
     from hufindex.search.scan import Observer
 
 _BLOCKS_AT_ONCE = 8
+_ENDINGS = {b"\n": b"\n", b"\r": b"\r\n", b"": b""}  # by the byte that follows a line
 
 
 class PatternFinder:
@@ -38,12 +39,19 @@ class PatternFinder:
         found: list[Any] = []
         handed_over = stats.blocks_read
         for document, first_line, text in self._whole_lines(reader, selection, stats):
-            if lines := self._matching_lines(strays.mend(text), first_line):
-                found.append((document, lines, True) if want == Want.LINES else (document, len(lines)))
+            if finding := self._finding(strays.mend(text), first_line, want):
+                found.append((document, *finding))
             if stats.blocks_read >= handed_over + _BLOCKS_AT_ONCE:
                 yield found
                 found, handed_over = [], stats.blocks_read
         yield found
+
+    def _finding(self, text: bytes, first_line: int, want: int) -> tuple[Any, ...] | None:
+        if want == Want.DOCUMENTS:
+            return (1,) if next(self._pattern.find_lines(text), None) else None
+        if want == Want.COUNTS:
+            return (count,) if (count := self._pattern.count_lines(text)) else None
+        return (lines, True) if (lines := self._matching_lines(text, first_line)) else None
 
     def _matching_lines(self, text: bytes, number: int) -> list[Line]:
         lines: list[Line] = []
@@ -51,8 +59,7 @@ class PatternFinder:
         for start, end, spans in self._pattern.find_lines(text):
             number += text.count(b"\n", counted, start)
             counted = start
-            ending = strip_ending(text[end : end + 1 + text.startswith(b"\r", end)])[1]
-            lines.append((number, text[start:end], spans, True, -1, ending))
+            lines.append((number, text[start:end], spans, True, -1, _ENDINGS[text[end : end + 1]]))
         return lines
 
     def _whole_lines(

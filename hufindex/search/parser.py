@@ -9,7 +9,7 @@ primary  = term | phrase | "(" any ")"
 from __future__ import annotations
 
 from hufindex.errors import QueryError
-from hufindex.search.lexer import CLOSE, OPEN, OPERATOR, PHRASE, Token, tokenize
+from hufindex.search.lexer import CLOSE, OPEN, OPERATOR, PHRASE, TERM, Token, tokenize
 from hufindex.search.query import And, Near, Node, Not, Or, Term
 from hufindex.search.terms import read_term
 
@@ -53,10 +53,21 @@ class _Parser:
         return _join(Or, parts)
 
     def _parse_sequence(self, depth: int) -> Node:
-        items = [(False, self._parse_unary(depth))]
+        items = [self._parse_item(depth, False)]
         while (token := self._peek()) and token.kind != CLOSE and self._operator() != "OR":
-            items.append((self._accept("AND"), self._parse_unary(depth)))
+            items.append(self._parse_item(depth, self._accept("AND")))
         return _join_question(items) if self._ranked else _join(And, [node for _, node in items])
+
+    def _parse_item(self, depth: int, after_and: bool) -> tuple[bool, Node]:
+        node = self._parse_unary(depth)
+        is_bare = (
+            not (depth or after_and or self._operator() == "AND") and self._tokens[self._at - 1].kind == TERM
+        )
+        if self._ranked and is_bare and isinstance(node, Term):
+            from hufindex.search.unspaced import split_unspaced
+
+            node = _join(Or, list(split_unspaced(node)))
+        return after_and, node
 
     def _parse_unary(self, depth: int) -> Node:
         if self._accept("NOT"):

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from heapq import nlargest, nsmallest
+from heapq import nsmallest
+from itertools import islice
 
 from hufindex.codec import fold, strays
 from hufindex.errors import QueryError
@@ -11,6 +12,8 @@ from hufindex.search import query
 from hufindex.search.expansion import Expander, key_of
 from hufindex.search.parser import parse
 from hufindex.search.program import Program, leaves, sides
+from hufindex.search.scan import BatchScan
+from hufindex.search.statistics import SearchStats
 from hufindex.store.manifest import Batch
 from hufindex.store.segment import Segment
 from hufindex.store.snapshot import Snapshot
@@ -80,8 +83,23 @@ def count_words(
     return [Word(text.decode(), totals[text], commonest[text][1]) for text in top]
 
 
+def _occurs(snapshots: list[Snapshot], word: query.Word, expander: Expander) -> bool:
+    """Whether a live document has the word. A dictionary also has the words of those removed or replaced."""
+    program = Program(query.Term((word,)), expander)
+    for snapshot in snapshots:
+        for batch in snapshot.batches:
+            if not batch.states:
+                if any(expander.expand(snapshot.segment(batch, each), word)[0] for each in batch.segments):
+                    return True
+            elif any(batch.live()) and any(
+                BatchScan(snapshot, batch, program, SearchStats()).tallies(batch.live())
+            ):
+                return True
+    return False
+
+
 def _likeliest(snapshots: list[Snapshot], word: query.Word, limit: int) -> list[str]:
-    """Guesses without a scan: a word is as common as the number of blocks that hold it."""
+    """Guesses without counting: a word is as common as the number of blocks that hold it."""
     blocks: Counter[bytes] = Counter()
     spellings: dict[bytes, bytes] = {}
     for _, segment in _segments(snapshots):
@@ -92,9 +110,12 @@ def _likeliest(snapshots: list[Snapshot], word: query.Word, limit: int) -> list[
             if (key := fold(text)) not in seen:
                 seen.add(key)
                 blocks[key] += segment.find_blocks([place]).count(1)
-                if key not in spellings or text.islower():
-                    spellings[key] = text
-    return [strays.decode(spellings[key]) for key in nlargest(limit, sorted(blocks), key=blocks.__getitem__)]
+            if key not in spellings or (text.islower() and not spellings[key].islower()):
+                spellings[key] = text
+    found = (strays.decode(spellings[key]) for key in sorted(blocks, key=lambda key: (-blocks[key], key)))
+    if any(batch.states for snapshot in snapshots for batch in snapshot.batches):
+        found = (text for text in found if _occurs(snapshots, query.Word(text), Expander()))
+    return list(islice(found, min(limit, len(blocks))))
 
 
 def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
@@ -102,7 +123,7 @@ def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
 
 
 def suggest(snapshots: list[Snapshot], program: Program) -> dict[str, list[str]]:
-    """For each plain word of the query that no dictionary has, the likeliest words that are near it."""
+    """For each plain word of the query that no document has, the likeliest words that are near it."""
     terms = [
         term
         for clause, negated in leaves(program.root)
@@ -110,13 +131,10 @@ def suggest(snapshots: list[Snapshot], program: Program) -> dict[str, list[str]]
         for _, side in sides(clause)
         for term in side
     ]
-    missing = dict.fromkeys(
+    plain = dict.fromkeys(
         word for term in terms for word in term.words if not word.wildcard and not word.edits
     )
-    for _, segment in _segments(snapshots):
-        missing = {word: None for word in missing if not program.expander.expand(segment, word)[0]}
-        if not missing:
-            break
+    missing = [word for word in plain if not _occurs(snapshots, word, program.expander)]
     return {word.text: _near(snapshots, word.text) for word in missing}
 
 

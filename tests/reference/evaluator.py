@@ -1,7 +1,9 @@
 """The meaning of a parsed query, worked out naively on plain text, to check the engine against."""
 
 import unicodedata
+from bisect import bisect_left
 from collections import namedtuple
+from functools import cache, lru_cache
 
 import regex
 import Stemmer
@@ -21,8 +23,8 @@ PLAIN_SIGNS = {
 
 def matching_lines(node, text, case_sensitive=False, stem=None):
     """The numbers of the lines shown for `text`, or None if the query does not hold for it."""
-    lines = Document(text, case_sensitive, stem).evaluate(node)
-    return None if lines is None else sorted(lines)
+    spans = Document(text, case_sensitive, stem).spans(node)
+    return None if spans is None else sorted(spans)
 
 
 def edit_distance(a, b):
@@ -38,6 +40,7 @@ def edit_distance(a, b):
     return cost[len(a), len(b)]
 
 
+@lru_cache(64)
 def split_items(text):
     """Everything but white space and terminal escapes, in order."""
     spans = words.split(text)
@@ -49,68 +52,106 @@ def split_items(text):
     )
 
 
+def merge_overlaps(spans):
+    merged = []
+    for start, end in sorted(spans):
+        if merged and start < merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        elif start < end:
+            merged.append((start, end))
+    return tuple(merged)
+
+
+def key(spelling, exact):
+    return unicodedata.normalize("NFC", words.fold(spelling, exact))
+
+
+def stem_key(spelling, language, exact):
+    """Where case counts, forms must agree in accents, and in whether the first or a later letter is capital."""
+    stem = Stemmer.Stemmer(language).stemWord(unicodedata.normalize("NFKC", spelling).lower())
+    capitals = spelling[0].isupper(), spelling[1:] != spelling[1:].lower()
+    return key(stem, exact), exact and capitals
+
+
+@cache
+def stands_for(word, spelling, exact, language):
+    found = key(spelling, exact)
+    if word.wildcard:
+        pattern = ".*".join(regex.escape(key(part, exact)) for part in word.wildcard)
+        return bool(regex.fullmatch(pattern, found))
+    if word.edits:
+        return edit_distance(key(word.text, exact), found) <= word.edits
+    if language and stem_key(word.text, language, exact) == stem_key(spelling, language, exact):
+        return True
+    return key(word.text, exact) == found
+
+
 class Document:
     def __init__(self, text, case_sensitive, stem):
         self.text = text if "\n" in text else text.replace("\r", "\n")
         self.items = split_items(self.text)
+        self.word_starts = [item.start for item in self.items if item.is_word]
+        self.line_starts = [0, *(found.end() for found in regex.finditer("\n", self.text))]
+        self.lines = regex.split("\r?\n", self.text)
         self.case_sensitive = case_sensitive
-        self.stemmer = stem and Stemmer.Stemmer(stem)
+        self.stem = stem
+
+    def spans(self, node):
+        """The character ranges marked on each line that is shown, or None if the node does not hold."""
+        ranges = self.evaluate(node)
+        if ranges is None:
+            return None
+        marks = {}
+        for start, end in ranges:
+            for number in range(
+                bisect_left(self.line_starts, start + 1), bisect_left(self.line_starts, end) + 1
+            ):
+                origin, width = self.line_starts[number - 1], len(self.lines[number - 1])
+                marks.setdefault(number, []).append((max(start - origin, 0), min(end - origin, width)))
+        return {number: merge_overlaps(spans) for number, spans in marks.items()}
 
     def evaluate(self, node):
-        """The set of lines that the node shows, or None if it does not hold."""
+        """The set of ranges that the node shows, or None if it does not hold."""
         match node:
             case Term():
-                return self.lines_of(self.occurrences(node))
+                return set(self.occurrences(node)) or None
             case Near():
-                return self.lines_of(self.partners(node))
+                return set(self.partners(node)) or None
             case Not():
                 return set() if self.evaluate(node.part) is None else None
             case And():
                 results = [self.evaluate(part) for part in node.parts]
                 return None if None in results else set().union(*results)
             case Or():
-                results = [lines for lines in map(self.evaluate, node.parts) if lines is not None]
+                results = [ranges for ranges in map(self.evaluate, node.parts) if ranges is not None]
                 return set().union(*results) if results else None
         raise TypeError(node)
-
-    def lines_of(self, ranges):
-        lines = set()
-        for start, end in ranges:
-            lines.update(range(self.text.count("\n", 0, start) + 1, self.text.count("\n", 0, end - 1) + 2))
-        return lines or None
 
     def partners(self, near):
         lefts = [found for term in near.left for found in self.occurrences(term)]
         rights = [found for term in near.right for found in self.occurrences(term)]
-        for left in lefts:
-            for right in rights:
-                (_, gap_start), (gap_end, _) = sorted([left, right])
-                between = sum(item.is_word and gap_start <= item.start < gap_end for item in self.items)
-                if gap_start <= gap_end and between <= near.distance:
-                    yield from (left, right)
+        for earlier, later in (lefts, sorted(rights)), (rights, sorted(lefts)):
+            for first in earlier:
+                words_before = bisect_left(self.word_starts, first[1])
+                for second in later[bisect_left(later, (first[1], 0)) :]:
+                    if bisect_left(self.word_starts, second[0]) - words_before > near.distance:
+                        break
+                    yield from (first, second)
 
     def occurrences(self, term):
-        """The character range of every way in which the term matches."""
+        """The character range of each match. Of those that end at one place, only the shortest counts."""
         if not term.words:
             return self.fixed_occurrences("".join(atom.character for atom in term.atoms))
-        return [
-            (item.start, self.items[last].end)
-            for first, item in enumerate(self.items)
-            for last in self.last_items(term, first)
-        ]
+        starts = {at: item.start for at, item in enumerate(self.items) if self.is_atom(term.atoms[0], item)}
+        for link, atom in zip(term.links, term.atoms[1:], strict=True):
+            following = {after: starts[at] for at in sorted(starts) for after in self.successors(at, link)}
+            starts = {at: start for at, start in following.items() if self.is_atom(atom, self.items[at])}
+        return [(start, self.items[last].end) for last, start in starts.items()]
 
     def fixed_occurrences(self, string):
         flags = 0 if self.case_sensitive else regex.IGNORECASE
         text = self.text.replace("\r\n", "\n\n")  # the CR is no part of its line; offsets stay
         return [found.span() for found in regex.finditer(regex.escape(string), text, flags, overlapped=True)]
-
-    def last_items(self, term, first):
-        """Where the term can end if it starts at item `first`."""
-        reached = {first} if self.is_atom(term.atoms[0], self.items[first]) else set()
-        for link, atom in zip(term.links, term.atoms[1:], strict=True):
-            following = {after for at in reached for after in self.successors(at, link)}
-            reached = {at for at in following if self.is_atom(atom, self.items[at])}
-        return reached
 
     def successors(self, at, link):
         for after in range(at + 1, len(self.items)):
@@ -121,25 +162,6 @@ class Document:
     def is_atom(self, atom, item):
         spelling = self.text[item.start : item.end]
         if isinstance(atom, Sign):
-            return not item.is_word and spelling.translate(PLAIN_SIGNS) == atom.character.translate(
-                PLAIN_SIGNS
-            )
-        return item.is_word and self.is_word(atom, spelling)
-
-    def is_word(self, word, spelling):
-        key = self.key(spelling)
-        if word.wildcard:
-            return bool(
-                regex.fullmatch(".*".join(regex.escape(self.key(part)) for part in word.wildcard), key)
-            )
-        if word.edits:
-            return edit_distance(self.key(word.text), key) <= word.edits
-        return self.key(word.text) == key or bool(
-            self.stemmer and self.stem(word.text) == self.stem(spelling)
-        )
-
-    def key(self, spelling):
-        return unicodedata.normalize("NFC", words.fold(spelling, exact=self.case_sensitive))
-
-    def stem(self, spelling):
-        return words.fold(self.stemmer.stemWord(unicodedata.normalize("NFKC", spelling).lower()))
+            plain = atom.character.translate(PLAIN_SIGNS)
+            return not item.is_word and spelling.translate(PLAIN_SIGNS) == plain
+        return item.is_word and stands_for(atom, spelling, self.case_sensitive, self.stem)

@@ -6,6 +6,7 @@ avoid characters that only one of the two has: those of category Cn here, and an
 
 import codecs
 import unicodedata
+from functools import cache
 
 import regex
 
@@ -45,6 +46,7 @@ def decode(data):
     return data.decode("utf-8", "reference-stray-byte")
 
 
+@cache
 def classify(char):
     category = unicodedata.category(char)
     if category[0] == "M" or char in "\uff9e\uff9f":

@@ -39,7 +39,8 @@ bool huf_word_joins(const uint8_t *word, size_t size);
 #define HUF_CUT_LOOKAHEAD 2048
 
 /* A place near `target`, and above 0, at which the text can be cut without changing its words.
- * `target` is positive, and HUF_CUT_LOOKAHEAD bytes must follow it. */
+ * `target` is positive, and HUF_CUT_LOOKAHEAD bytes must follow it. One case has no such place: in a solo
+ * character's run of over 512 bytes of marks, those after the cut join any letters that come next. */
 size_t huf_cut_point(const uint8_t *text, size_t size, size_t target);
 
 #endif

@@ -57,6 +57,7 @@ class Pattern:
         self._exact = self._exact_for_ascii = None if needs_backtracking(tree, ascii_text=False) else superset
         if superset and not self._exact and not needs_backtracking(tree, ascii_text=True):
             self._exact_for_ascii = _compile_linear(render(tree, ASCII))
+        self._to_line_end: dict[bytes, re2._Regexp] = {}
 
     def __reduce__(self) -> tuple[type[Pattern], tuple[str, bool, bool]]:
         return Pattern, self._arguments
@@ -71,8 +72,23 @@ class Pattern:
         pieces = text.split(b"\r\n")
         return _restore_offsets(self._find(b"\n".join(pieces)), pieces)
 
+    def count_lines(self, text: bytes) -> int:
+        """How many lines `find_lines` would give. Each match costs a step in Python, so this lets the
+        first match of a line take the rest of it."""
+        exact = self._exact_for(text)
+        if exact and exact.pattern not in self._to_line_end:
+            self._to_line_end[exact.pattern] = _compile_linear(f"(?:{exact.pattern.decode()}).*")
+        if not exact or not (program := self._to_line_end[exact.pattern]):
+            return sum(1 for _ in self.find_lines(text))
+        text = text.replace(b"\r\n", b"\n")
+        ends = {match.end() for match in program.finditer(text)}
+        return len(ends) - (len(text) in ends and text[-1:] in (b"", b"\n"))
+
+    def _exact_for(self, text: bytes) -> re2._Regexp:
+        return self._exact or (self._exact_for_ascii if text.isascii() else None)
+
     def _find(self, text: bytes) -> Iterator[Line]:
-        exact = self._exact or (self._exact_for_ascii if text.isascii() else None)
+        exact = self._exact_for(text)
         return self._find_exactly(exact, text) if exact else self._find_among_proposals(text)
 
     def _find_exactly(self, program: re2._Regexp, text: bytes) -> Iterator[Line]:

@@ -10,6 +10,7 @@ _FOLDER = os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW
 _NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL
 # As tar does for an ordinary user: a stranger's archive must not plant a program that runs as its extractor.
 _RESTORED_BITS = 0o7777 & ~(stat.S_ISUID | stat.S_ISGID)
+_MOST_DEPTH = 2048
 
 
 def is_safe(path: bytes) -> bool:
@@ -20,8 +21,9 @@ class Destination:
     """For one thread. Each folder is opened from its parent without following links, so no link,
     from the archive or already there, can lead outside. Methods raise OSError."""
 
-    def __init__(self, root: bytes, force: bool) -> None:
+    def __init__(self, root: bytes, force: bool, made: set[bytes]) -> None:
         self._force = force
+        self._made = made  # the folders that this extraction has created, on any thread
         self._names: list[bytes] = []
         self._descriptors = [os.open(root, os.O_RDONLY | os.O_DIRECTORY)]
         self._temporary = b".hufindex-" + os.urandom(8).hex().encode()
@@ -42,6 +44,7 @@ class Destination:
     def _open_folder(self, parent: int, name: bytes) -> int:
         with suppress(FileExistsError):
             os.mkdir(name, dir_fd=parent)
+            self._made.add(b"/".join([*self._names, name]))
         try:
             return os.open(name, _FOLDER, dir_fd=parent)
         except OSError as error:
@@ -61,6 +64,8 @@ class Destination:
         if not is_safe(path):
             raise OSError(errno.EINVAL, "its path leads outside the folder; read it with `hufindex get`")
         *names, name = path.split(b"/")
+        if len(names) > _MOST_DEPTH:
+            raise OSError(errno.ENAMETOOLONG, "its path is too deep; read it with `hufindex get`")
         return self._enter(names), name
 
     def make_folder(self, path: bytes) -> int:
@@ -68,9 +73,11 @@ class Destination:
         return self._enter([*self._names, name])
 
     def finish_folder(self, path: bytes, mode: int, mtime_ns: int) -> None:
-        folder = self.make_folder(path)
-        os.utime(folder, ns=(mtime_ns, mtime_ns))
-        os.fchmod(folder, mode)
+        """A folder that was there before keeps its permissions, unless they are overwritten by force."""
+        if self._force or path in self._made:
+            folder = self.make_folder(path)
+            os.utime(folder, ns=(mtime_ns, mtime_ns))
+            os.fchmod(folder, mode)
 
     def _settle(self, parent: int, name: bytes) -> None:
         """Gives the finished file its name, so that no name ever shows half a file."""

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -20,6 +21,7 @@ from hufindex.store.manifest import Batch
 from hufindex.store.snapshot import Snapshot
 
 _Key = tuple[str | None, int]  # a document's archive and id
+_LONGEST_STEM = 245  # with its suffix, a new name must fit in 255 bytes
 
 
 @dataclass
@@ -52,16 +54,21 @@ def _clashes(snapshots: list[Snapshot]) -> Iterator[Document]:
             pending.append(document)
 
 
+def _is_free(snapshots: list[Snapshot], path: bytes) -> bool:
+    try:
+        return not any(next(each.between(path, path + b"0"), None) for each in snapshots)
+    except DamageError:
+        return True  # a lost row is not extracted
+
+
 def _new_names(snapshots: list[Snapshot]) -> dict[_Key, bytes]:
     names: dict[_Key, bytes] = {}
+    numbers: defaultdict[bytes, Iterator[int]] = defaultdict(lambda: count(1))
     for document in _clashes(snapshots):
-        candidates = (b"%s.~%d~" % (document.raw_path, number) for number in count(1))
-        names[document.archive, document.id] = next(
-            path
-            for path in candidates
-            if path not in names.values()
-            and not any(next(each.between(path, path + b"0"), None) for each in snapshots)
-        )
+        folder, slash, name = document.raw_path.rpartition(b"/")
+        stem = folder + slash + name[:_LONGEST_STEM]
+        candidates = (b"%s.~%d~" % (stem, number) for number in numbers[stem])
+        names[document.archive, document.id] = next(path for path in candidates if _is_free(snapshots, path))
     return names
 
 
@@ -74,6 +81,7 @@ class _Extraction:
         self._force = force
         self._new_names = new_names
         self._folders: list[Document] = []
+        self._made: set[bytes] = set()
         self._guard = threading.Lock()
 
     @contextmanager
@@ -111,7 +119,7 @@ class _Extraction:
 
     def restore_batch(self, snapshot: Snapshot, batch: Batch) -> int:
         reader = ContentReader(snapshot, batch)
-        with closing(Destination(self._root, self._force)) as destination:
+        with closing(Destination(self._root, self._force, self._made)) as destination:
             for ordinal, document in snapshot.salvage(batch, batch.live_ordinals()):
                 if self.is_stopped:
                     break
@@ -125,8 +133,8 @@ class _Extraction:
         return batch.weight
 
     def finish_folders(self) -> None:
-        """Last, and from the deepest up, since writing in a folder changes its time and needs its permission."""
-        with closing(Destination(self._root, self._force)) as destination:
+        """Last, and deepest first, since writing in a folder changes its time and needs its permission."""
+        with closing(Destination(self._root, self._force, self._made)) as destination:
             for folder in sorted(self._folders, key=lambda folder: folder.raw_path, reverse=True):
                 with self._noting(folder.path):
                     destination.finish_folder(folder.raw_path, folder.mode, folder.mtime_ns)
@@ -145,7 +153,7 @@ def extract(
 ) -> ExtractReport:
     try:
         os.makedirs(root, exist_ok=True)
-        Destination(root, force).close()
+        Destination(root, force, set()).close()
     except OSError as error:
         raise Error(
             f"{path_text(root)}: cannot be extracted into: {error.strerror}; choose another folder with -C"

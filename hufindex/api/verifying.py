@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from hufindex.api.destination import is_safe
 from hufindex.api.shelf import Snapshots
+from hufindex.builder.registry import remembered_sources
 from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.search.streams import usable_cores
@@ -18,6 +20,7 @@ from hufindex.store.segment import Segment
 from hufindex.store.snapshot import Snapshot
 
 _AT_ONCE = 256  # chunks, or pages
+_REPAIRABLE = "; if no document is affected, `hufindex compact` repairs it"
 
 
 @dataclass
@@ -45,10 +48,9 @@ def _noting(report: VerifyReport, document: str | None = None) -> Iterator[None]
 
 def _check_file(snapshot: Snapshot) -> VerifyReport:
     report, file = VerifyReport(), snapshot.file
+    report.faults += [fault + _REPAIRABLE for fault in file.database.structure_faults()]
     with _noting(report):
-        report.faults += [f"SQLite says: {fault}" for fault in file.database.structure_faults()]
-    with _noting(report):
-        snapshot.settings()
+        remembered_sources(snapshot)
     lost = [table for table in MANIFEST_TABLES if not file.manifest_bytes(table)]
     report.faults += [
         f"one copy of the manifest ({table}) is damaged; `hufindex compact` repairs it" for table in lost
@@ -61,7 +63,7 @@ def _check_chunks(snapshot: Snapshot, extent: Extent, report: VerifyReport) -> N
         ids = range(start, min(start + _AT_ONCE, extent.end))
         for lost in sorted(set(ids) - snapshot.chunks.sound_chunks(extent, ids).keys()):
             has_cover = not extent.guarded_chunks <= lost - extent.first < extent.data_chunks
-            remedy = "; if no document is affected, `hufindex compact` repairs it" if has_cover else ""
+            remedy = _REPAIRABLE if has_cover else ""
             report.faults.append(f"chunk {lost} is missing or fails its checksum{remedy}")
 
 
@@ -76,6 +78,8 @@ def _check_tables(segment: Segment) -> None:
 
 def _check_document(reader: ContentReader, document: Document) -> None:
     method = restore_method(document)
+    if not is_safe(document.raw_path):
+        raise reader.snapshot.damage(f"the path {document.path} leads outside its folder")
     if method in ("kept", "nothing"):
         deque(reader.text(document), maxlen=0)
     if method != "nothing" and document.kind == "file":
@@ -89,12 +93,17 @@ def _check_batch(snapshot: Snapshot, batch: Batch) -> VerifyReport:
     for entry in batch.segments:
         with _noting(report):
             _check_tables(snapshot.segment(batch, entry))
-    for ordinal, document in snapshot.salvage(
-        batch, [each for each in range(batch.count) if batch.state(each) != REMOVED]
-    ):
+    previous = batch.first_path
+    for ordinal, document in snapshot.salvage(batch, range(batch.count)):
+        is_removed = batch.state(ordinal) == REMOVED
         if document is None:
             report.faults.append(snapshot.row_damage(batch, ordinal).cause)
-            report.affected.append(snapshot.describe_lost(batch, ordinal))
+            report.affected += [] if is_removed else [snapshot.describe_lost(batch, ordinal)]
+            continue
+        if not previous <= document.raw_path <= batch.last_path:
+            report.faults.append(f"the row of {document.path} is out of order")
+        previous = document.raw_path
+        if is_removed:
             continue
         is_live = batch.state(ordinal) == LIVE
         report.documents += is_live and document.kind != "folder"

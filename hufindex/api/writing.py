@@ -51,7 +51,7 @@ class CompactReport:
     bytes_after: int
     dropped: int
     seconds: float
-    held_by_reader: bool  # old data stays until that reader ends and the archive is next changed
+    held_by_reader: bool  # old data stays until that reader has ended and `compact` is run again
 
 
 @contextmanager
@@ -67,7 +67,7 @@ def _workers(
         from hufindex.api.cluster import connect
 
         executor, count = connect(scheduler, [os.fsdecode(path) for path in shared])
-        workers = Workers(executor, jobs or count)
+        workers = Workers(executor, jobs or count, is_remote=True)
     try:
         yield workers
     finally:
@@ -148,11 +148,11 @@ def _index(path: str, request: Request, workers: Workers) -> Indexed:
         is_update = editing.file is not None
         with editing.snapshot() if is_update else nullcontext() as before:
             indexed = Indexer(editing, before, request, workers, batching.LIMITS).run()
-        if is_update and indexed.tally.added + indexed.tally.changed:
+        if is_update and indexed.has_written:
             try:
                 _merge_small_batches(editing)
             except DamageError as error:
-                editing.writer.discard_staged()
+                editing.roll_back()
                 indexed.tally.notices.append(Notice(path, f"updated, but damaged: {error.cause}", "problem"))
         editing.collect_garbage()
         return indexed
@@ -161,7 +161,7 @@ def _index(path: str, request: Request, workers: Workers) -> Indexed:
 def _merge_small_batches(editing: Editing) -> None:
     with editing.snapshot() as now, _workers(1) as workers:
         if small := worth_merging(now.batches, batching.LIMITS):
-            rewrite(editing, now, small, True, workers, batching.LIMITS)
+            rewrite(editing.writer, now, small, True, workers, batching.LIMITS)
 
 
 def remove(archive: AnyPath, paths: AnyPath | Iterable[AnyPath]) -> int:
@@ -172,12 +172,13 @@ def remove(archive: AnyPath, paths: AnyPath | Iterable[AnyPath]) -> int:
     names = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
     with Editing(os.fsdecode(archive)) as editing, editing.snapshot() as snapshot:
         doomed: dict[int, Document] = {}
-        live = set()
+        live, removed_paths = set(), []
         for name in names:
             path = path_bytes(os.fspath(name)).removeprefix(b"./").rstrip(b"/")
             found = [*snapshot.between(path, path + b"\0"), *snapshot.between(path + b"/", path + b"0")]
             if not found:
                 raise unknown_path([snapshot], path)
+            removed_paths.append(path_text(path))
             doomed |= {document.id: document for _, document in found}
             live |= {
                 each.id
@@ -186,6 +187,8 @@ def remove(archive: AnyPath, paths: AnyPath | Iterable[AnyPath]) -> int:
             }
         if doomed:
             editing.writer.retire(list(doomed.values()), REMOVED)
+            for removed in removed_paths:
+                editing.writer.settings.get("sources", {}).pop(removed, None)
             editing.writer.publish()
         return len(live)
 
@@ -195,9 +198,8 @@ def compact(
 ) -> CompactReport:
     """Encode the archive anew, without what was removed, and with `drop_old`, without earlier versions."""
     started, path = time.monotonic(), os.fsdecode(archive)
-    with Editing(path) as editing, _workers(jobs) as workers:
+    with Editing(path) as editing, _workers(jobs) as workers, editing.replacement() as fresh:
         bytes_before, done = os.path.getsize(path), 0
-        editing.collect_garbage()
         with editing.snapshot() as old:
             total = sum(batch.weight for batch in old.batches)
 
@@ -208,8 +210,11 @@ def compact(
                     progress(done, total)
 
             advance(0)
-            dropped = rewrite(editing, old, old.batches, not drop_old, workers, batching.LIMITS, advance)
-        is_clear = editing.collect_garbage()
-    return CompactReport(
-        bytes_before, os.path.getsize(path), dropped, time.monotonic() - started, not is_clear
-    )
+            dropped = rewrite(fresh.writer, old, old.batches, not drop_old, workers, batching.LIMITS, advance)
+        is_held = not fresh.install()
+        if is_held:
+            editing.writer.drop({batch.first_id for batch in old.batches})
+            editing.writer.adopt(fresh.writer)
+            editing.writer.publish()
+            editing.collect_garbage()
+    return CompactReport(bytes_before, os.path.getsize(path), dropped, time.monotonic() - started, is_held)

@@ -33,6 +33,7 @@ LIMITS = Limits()
 class Workers:
     executor: Executor
     count: int
+    is_remote: bool = False
 
 
 @dataclass

@@ -1,16 +1,20 @@
 """An archive that is about to be changed: claimed, readable, and writable on first need."""
 
 import os
+from contextlib import suppress
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from hufindex.errors import ArchiveError
+from hufindex.builder.registry import remembered_sources
+from hufindex.errors import ArchiveError, Error
 from hufindex.store import claim
+from hufindex.store.database import damage
 from hufindex.store.manifest import Manifest
 from hufindex.store.snapshot import ArchiveFile, Snapshot
 
 if TYPE_CHECKING:
     from hufindex.store.locks import LockFile
+    from hufindex.store.replacement import Replacement
     from hufindex.store.writer import Writer
 
 
@@ -45,15 +49,27 @@ class Editing:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
-        if self._writer:
-            self._writer.close()
         try:
-            if error and self._is_new and self.file and not self.file.read_manifest().batches:
-                os.unlink(self.path)
+            if error:
+                with suppress(Error, OSError):  # the first failure is the one to report
+                    self._clean_up()
         finally:
-            for held in (self.file, self._claim):
+            for held in (self._writer, self.file, self._claim):
                 if held:
                     held.close()
+
+    def _clean_up(self) -> None:
+        if self._is_new and self.file and not self.file.read_manifest().batches:
+            os.unlink(self.path)
+        elif self._writer:
+            self.roll_back()
+
+    def roll_back(self) -> None:
+        """Forgets what has not been published, and gives its space back."""
+        failed, self._writer = self._writer, None
+        if failed:
+            failed.close()
+            self._writer = self._new_writer()
 
     def snapshot(self) -> Snapshot:
         return (self.file or self._create()).snapshot()
@@ -74,15 +90,33 @@ class Editing:
     @property
     def writer(self) -> "Writer":
         if self._writer is None:
-            from hufindex.store.writer import Writer
-
-            with self.snapshot() as snapshot:
-                assert self._claim
-                snapshot.settings()
-                self._writer = Writer(self.path, self._claim, snapshot.manifest)
+            # SQLite trusts its pointers, so a write among damaged pages could wipe sound ones.
+            if faults := (self.file or self._create()).database.structure_faults():
+                raise damage(self.path, faults[0])
+            self._writer = self._new_writer()
         return self._writer
 
-    def collect_garbage(self) -> bool:
-        """Deletes what earlier changes dropped. False if a reader still holds some of it."""
+    def _checked_manifest(self) -> Manifest:
+        with self.snapshot() as snapshot:
+            remembered_sources(snapshot)
+            if not isinstance(snapshot.settings().get("tables", []), list):
+                raise snapshot.damage("the manifest's list of code pages is malformed")
+            return snapshot.manifest
+
+    def _new_writer(self) -> "Writer":
+        from hufindex.store.writer import Writer
+
+        assert self._claim
+        return Writer(self.path, self._claim, self._checked_manifest())
+
+    def replacement(self) -> "Replacement":
+        from hufindex.store.replacement import Replacement
+
+        assert self._claim
+        return Replacement(self.path, self._claim, self._checked_manifest())
+
+    def collect_garbage(self) -> None:
+        """Deletes what earlier changes dropped, unless a reader still holds it."""
         assert self.file
-        return not self.file.read_manifest().garbage or self.writer.collect_garbage()
+        if self.file.read_manifest().garbage:
+            self.writer.collect_garbage()

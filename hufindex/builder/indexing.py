@@ -3,7 +3,8 @@
 import os
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from hufindex.builder.batching import Limits, Workers
@@ -16,6 +17,7 @@ from hufindex.errors import SourceError
 from hufindex.sources import Entry, Notice, Options, Source, is_gone, walk
 from hufindex.store.claim import is_side_file
 from hufindex.store.document import Document, path_text
+from hufindex.store.drafts import NewDocument
 from hufindex.store.locks import identity
 from hufindex.store.manifest import REMOVED
 from hufindex.store.snapshot import Snapshot
@@ -38,6 +40,18 @@ class Indexed:
     kept: int
     pruned: int
     documents: int  # live files and links in the whole archive
+    has_written: bool
+
+
+def _is_stored(entry: Entry, options: Options, old: Document) -> bool:
+    """Whether the entry's content is that of `old`, as far as can be told without reading it."""
+    if old.kind != entry.kind:
+        return False
+    if entry.kind != "file":
+        return old.link_target == (entry.link_target and path_text(entry.link_target))
+    new = row_of(entry)
+    is_same = (old.size, old.mtime_ns, old.stamp) == (entry.size, new.mtime_ns, new.stamp)
+    return is_same and has_same_options(old, options)
 
 
 class Indexer:
@@ -58,6 +72,9 @@ class Indexer:
         folder, name = os.path.split(os.path.realpath(editing.path))
         self._folder, self._name = identity(os.stat(folder)), name
         self._name_bytes = os.fsencode(name)
+        # Each commit changes the time of the archive's own folder, so that time alone is no cause for one.
+        self._folder_location = os.fsencode(folder)
+        self._own_folder: tuple[Document, NewDocument] | None = None
 
     def run(self) -> Indexed:
         request, pipeline = self._request, self._pipeline
@@ -82,17 +99,28 @@ class Indexer:
         for document in self._inventory.unseen():
             unseen += document.kind != "folder"
             source = judged.get(document.raw_path.partition(b"/")[0])
-            if source and (source.is_container or is_gone(source, document.raw_path)):
+            if source and self._is_gone(source, document):
                 gone.append(document)
         if request.prune and gone:
             self._editing.writer.retire(self._inventory.with_earlier_versions(gone), REMOVED)
         for source in request.sources:
             pipeline.sources[path_text(source.name)]["complete"] = True
-        if (request.prune and gone) or pipeline.has_unpublished or pipeline.sources != self._remembered:
+        is_due = (request.prune and gone) or pipeline.has_unpublished or pipeline.sources != self._remembered
+        if self._own_folder and (is_due or pipeline.has_published):
+            pipeline.touch(*self._own_folder)
+        if is_due or pipeline.has_unpublished:
             pipeline.publish()
         count = sum(document.kind != "folder" for document in gone)
         kept, pruned = (0, count) if request.prune else (count, 0)
-        return Indexed(pipeline.tally, kept, pruned, self._found + unseen + pipeline.tally.added - pruned)
+        documents = self._found + unseen + pipeline.tally.added - pruned
+        return Indexed(pipeline.tally, kept, pruned, documents, pipeline.has_published)
+
+    def _is_gone(self, source: Source, document: Document) -> bool:
+        return (
+            source.is_container
+            or self._inventory.is_displaced(document)
+            or is_gone(source, document.raw_path)
+        )
 
     def _advance(self, size: int) -> None:
         self._done += size
@@ -111,6 +139,8 @@ class Indexer:
     def _index(self, source: Source, options: Options) -> bool:
         """Returns whether the walk shows which of the source's files have gone."""
         met: set[tuple[bytes, bool]] = set()  # only a container can hold a path twice
+        last_members = cache(lambda: self._last_members(source, options))
+        settled: set[bytes] = set()
         has_files, has_problems = False, False
         for number, entry in enumerate(walk(source, options, self._is_archive)):
             if isinstance(entry, Notice):
@@ -122,8 +152,14 @@ class Indexer:
             if key not in met:
                 old = self._inventory.find(*key)
                 self._found += bool(old and not key[1])
+                # Of a path that a container holds twice, the first member never matches what is stored.
+                if source.is_container and old and old.version and not _is_stored(entry, options, old):
+                    last = last_members().get(entry.path, entry)
+                    if _is_stored(last, options, old):
+                        settled.add(entry.path)
+                        entry = last
                 self._take(entry, options, old)
-            elif not key[1]:
+            elif not key[1] and entry.path not in settled:
                 self._take(entry, options, self._latest(entry.path))
             if source.is_container:
                 met.add(key)
@@ -136,6 +172,13 @@ class Indexer:
             )
         return not (source.is_container and (has_problems or options.exclude or options.gitignore))
 
+    def _last_members(self, source: Source, options: Options) -> dict[bytes, Entry]:
+        return {
+            entry.path: replace(entry, data=None, opener=None)
+            for entry in walk(source, options, self._is_archive)
+            if isinstance(entry, Entry) and entry.kind != "folder"
+        }
+
     def _latest(self, path: bytes) -> Document | None:
         self._pipeline.drain()
         with self._editing.snapshot() as now:
@@ -146,15 +189,12 @@ class Indexer:
             self._pipeline.add(Task(entry, options, None, 0))
             return
         new = row_of(entry)
-        if entry.kind == "file":
-            is_same = (old.size, old.mtime_ns, old.stamp) == (entry.size, new.mtime_ns, new.stamp)
-            is_same = is_same and has_same_options(old, options)
-        else:
-            is_same = old.link_target == (entry.link_target and path_text(entry.link_target))
-        if not is_same or old.kind != entry.kind:
+        if not _is_stored(entry, options, old):
             self._pipeline.add(Task(entry, options, old, old.version + 1))
             return
-        if (old.mode, old.mtime_ns) != (new.mode & 0o7777, new.mtime_ns):
+        if entry.location == self._folder_location and old.row[3] == new.mode:
+            self._own_folder = old, new
+        elif (old.row[3], old.mtime_ns) != (new.mode, new.mtime_ns):
             self._pipeline.touch(old, new)
         self._pipeline.tally.unchanged += entry.kind != "folder"
         self._advance(entry.size)

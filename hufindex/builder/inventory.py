@@ -16,6 +16,7 @@ class Inventory:
         self._snapshot = snapshot
         self._batches = snapshot.batches if snapshot else []
         self._held: dict[Batch, dict[tuple[bytes, bool], Document]] = {}
+        self._displaced: set[int] = set()
         self._seen = {batch: bytearray(batch.count) for batch in self._batches}
 
     def _rows(self, batch: Batch) -> dict[tuple[bytes, bool], Document]:
@@ -27,13 +28,20 @@ class Inventory:
 
     def find(self, path: bytes, is_folder: bool) -> Document | None:
         """The live document at a path, which is then no longer among the `unseen`."""
+        found = None
         for batch in self._batches:
-            if batch.first_path <= path <= batch.last_path and (
-                found := self._rows(batch).get((path, is_folder))
-            ):
-                self._seen[batch][found.id - batch.first_id] = 1
-                return found
-        return None
+            if batch.first_path <= path <= batch.last_path:
+                rows = self._rows(batch)
+                if document := rows.get((path, is_folder)):
+                    self._seen[batch][document.id - batch.first_id] = 1
+                    found = document
+                if other := rows.get((path, not is_folder)):
+                    self._displaced.add(other.id)
+        return found
+
+    def is_displaced(self, document: Document) -> bool:
+        """Whether a folder has been found at this file's path, or a file at this folder's."""
+        return document.id in self._displaced
 
     def forget_before(self, path: bytes) -> None:
         if sum(map(len, self._held.values())) > _MOST_HELD:

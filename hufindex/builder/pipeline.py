@@ -9,6 +9,7 @@ from typing import Any
 from hufindex.builder.batching import Limits, Workers, stage_large
 from hufindex.builder.editing import Editing
 from hufindex.builder.reading import Outcome, Reading, Task, left_out_notice, read_batch
+from hufindex.builder.witness import blame_worker
 from hufindex.sources import Notice
 from hufindex.store.document import Document
 from hufindex.store.drafts import NewDocument
@@ -30,6 +31,7 @@ class Pipeline:
     ) -> None:
         self.tally = Tally()
         self.sources: dict[str, Any] = {}  # recorded with each commit
+        self.has_published = False
         self._editing = editing
         self._workers = workers
         self._limits = limits
@@ -81,6 +83,7 @@ class Pipeline:
         writer.settings["sources"] = self.sources
         writer.publish()
         self._touched = []
+        self.has_published = True
 
     @property
     def has_unpublished(self) -> bool:
@@ -100,6 +103,8 @@ class Pipeline:
     def _finish_oldest(self) -> None:
         future, size = self._running.popleft()
         outcome = future.result()
+        if self._workers.is_remote:
+            blame_worker(outcome.surprises)
         self._commit(outcome, outcome.built.stage(self._editing.writer) if outcome.built else None)
         self._queue.extendleft(reversed(outcome.postponed))
         self._queued_size += sum(task.entry.size for task in outcome.postponed)
@@ -114,11 +119,12 @@ class Pipeline:
         tally.unchanged += len(outcome.touched)
         tally.bytes_in += outcome.bytes_read
         tally.notices += outcome.notices
-        for old, new in outcome.touched:
-            self.touch(old, new)
+        # Any commit takes in all staged rows, so none may come between a batch's staging and its adding.
+        self._touched += outcome.touched
         if batch:
             self._editing.writer.add(batch)
             self._editing.writer.retire(outcome.replaced, REPLACED)
+        if batch or len(self._touched) >= self._limits.batch_documents:
             self.publish()
 
     def _store_large(self, task: Task) -> None:

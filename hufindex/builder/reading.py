@@ -6,6 +6,7 @@ from typing import Any
 
 from hufindex import sources
 from hufindex.builder.batching import BatchBuilder, BuiltBatch, Limits
+from hufindex.builder.witness import Surprise
 from hufindex.codec import checksum
 from hufindex.sources import Content, Entry, Notice, Options
 from hufindex.store.content import short_digest
@@ -35,6 +36,7 @@ class Outcome:
     # A file's size does not tell how much text it holds, so some turn out not to fit.
     postponed: list[Task] = field(default_factory=list)
     oversized: list[Task] = field(default_factory=list)
+    surprises: list[Surprise] = field(default_factory=list)
 
     def count_stored(self, task: Task, document: NewDocument) -> None:
         if task.old:
@@ -149,6 +151,21 @@ def _add_file(task: Task, builder: BatchBuilder, outcome: Outcome, limits: Limit
         outcome.count_stored(task, reading.document)
 
 
+def _try_file(task: Task, builder: BatchBuilder, outcome: Outcome, limits: Limits) -> None:
+    entry, cause = task.entry, None
+    as_walked = entry.size, entry.mtime_ns
+    try:
+        _add_file(task, builder, outcome, limits)
+        if (entry.size, entry.mtime_ns) != as_walked:
+            cause = "it finds another size or time"
+    except OSError as error:
+        outcome.count_unreadable(task, error)
+        if isinstance(error, FileNotFoundError | NotADirectoryError | PermissionError):
+            cause = error.strerror
+    if cause and entry.location:
+        outcome.surprises.append(Surprise(entry.location, *as_walked, cause))
+
+
 def read_batch(tasks: list[Task], limits: Limits) -> Outcome:
     outcome, builder = Outcome(), BatchBuilder(limits)
     for task in tasks:
@@ -157,9 +174,6 @@ def read_batch(tasks: list[Task], limits: Limits) -> Outcome:
         elif task.entry.kind != "file":
             _add_without_content(task, builder, outcome)
         else:
-            try:
-                _add_file(task, builder, outcome, limits)
-            except OSError as error:
-                outcome.count_unreadable(task, error)
+            _try_file(task, builder, outcome, limits)
     outcome.built = builder.finish()
     return outcome

@@ -5,14 +5,17 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from heapq import merge
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from hufindex.builder.batching import BatchBuilder, BuiltBatch, Limits, Workers, stage_large
-from hufindex.builder.editing import Editing
 from hufindex.store.content import ContentReader, restore_method
 from hufindex.store.document import Document
 from hufindex.store.drafts import NewDocument
 from hufindex.store.manifest import LIVE, REPLACED, Batch
 from hufindex.store.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from hufindex.store.writer import Writer
 
 _MOST_SMALL_BATCHES = 4
 _PLACED = ("kept_at", "table", "text_size")  # details that a new batch works out anew
@@ -69,7 +72,7 @@ def _groups(members: Iterator[Member], limits: Limits) -> Iterator[list[Member]]
 
 
 def rewrite(
-    editing: Editing,
+    writer: "Writer",
     old: Snapshot,
     batches: list[Batch],
     keep_replaced: bool,
@@ -78,7 +81,6 @@ def rewrite(
     advance: Callable[[int], None] = lambda size: None,
 ) -> int:
     """Replaces the batches by new ones in one commit. Returns the number of documents left behind."""
-    writer = editing.writer
     states = (LIVE, REPLACED) if keep_replaced else (LIVE,)
 
     def members_of(batch: Batch) -> Iterator[Member]:

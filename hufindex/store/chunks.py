@@ -55,9 +55,7 @@ class ChunkReader:
         try:
             rows = self._database.chunks(ids)
         except DamageError:
-            # A broken page of the b-tree fails the whole statement, but need not cost the other rows.
-            alone = [self.sound_chunks(extent, [chunk_id]) for chunk_id in ids] if len(ids) > 1 else []
-            return {chunk_id: chunk for found in alone for chunk_id, chunk in found.items()}
+            rows = []
         last_full = extent.first + extent.size // CHUNK_SIZE
         sound = {
             chunk_id: chunk
@@ -68,6 +66,10 @@ class ChunkReader:
             and len(chunk) == (CHUNK_SIZE if chunk_id < last_full else chunk_size(extent, chunk_id))
         }
         self.bytes_read += sum(map(len, sound.values()))
+        if len(sound) < len(ids) > 1:
+            # Damage to the b-tree fails a statement, or ends it early, but need not cost the other rows.
+            for chunk_id in set(ids) - sound.keys():
+                sound |= self.sound_chunks(extent, [chunk_id])
         return sound
 
     def _repair(self, extent: Extent, chunk_id: int, name: str) -> bytes:
@@ -76,8 +78,8 @@ class ChunkReader:
             others = [other for other in _group(extent, number) if other != chunk_id]
             others.append(extent.first + extent.data_chunks + number)
             found = self.sound_chunks(extent, others)
-            if found.keys() == set(others):
-                return _xor(list(found.values()), chunk_size(extent, chunk_id))
+            if found.keys() >= set(others):
+                return _xor([found[other] for other in others], chunk_size(extent, chunk_id))
         raise damage(self._database.path, f"chunk {chunk_id}, of {name}, is missing or fails its checksum")
 
     def gather(self, extent: Extent, ranges: Sequence[tuple[int, int]], name: str) -> tuple[bytes, list[int]]:

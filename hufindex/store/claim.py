@@ -34,6 +34,11 @@ def claim(path: str) -> LockFile:
         time.sleep(0.05)
 
 
+def unfinished_name(path: str) -> str:
+    """For a file that is to become the archive. The next writer deletes it, if a killed run has left it."""
+    return f"{path}{_NEW_SUFFIX}{os.urandom(8).hex()}"
+
+
 def is_side_file(archive_name: str, name: str) -> bool:
     return name == f"{archive_name}-journal" or _is_unfinished(archive_name, name)
 
@@ -44,7 +49,7 @@ def _is_unfinished(archive_name: str, name: str) -> bool:
 
 
 def _clear_leftovers(path: str) -> None:
-    folder, archive_name = os.path.split(os.path.abspath(path))
+    folder, archive_name = os.path.split(os.path.realpath(path))
     with suppress(OSError):
         for name in os.listdir(folder):
             if _is_unfinished(archive_name, name):
@@ -53,7 +58,7 @@ def _clear_leftovers(path: str) -> None:
 
 def create(path: str, image: bytes) -> bool:
     """Makes the file appear whole or not at all. False if another has taken the name meanwhile."""
-    temporary = f"{path}{_NEW_SUFFIX}{os.urandom(8).hex()}"
+    temporary = unfinished_name(path)
     try:
         with open(temporary, "xb") as file:
             file.write(image)

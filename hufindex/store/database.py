@@ -36,6 +36,11 @@ SELECT_DOCUMENTS = (
     " FROM documents LEFT JOIN folders ON folders.id = folder_id WHERE documents.id {ids}"
 )
 _TABLES = {b"chunks", b"documents", b"folders", b"manifest", b"manifest_spare"}
+_MOST_SCHEMA_ROWS = 100
+
+
+class NoRoomError(ArchiveError):
+    """A write has failed, most likely for lack of space."""
 
 
 def open_file(path: str, *, writable: bool) -> LockFile:
@@ -77,31 +82,34 @@ def damage(path: str, what: str) -> DamageError:
     return error
 
 
+def busy(path: str) -> ArchiveError:
+    return ArchiveError(f"{path}: another program has kept it locked for {BUSY_SECONDS} seconds; try again")
+
+
 def explain(path: str, error: Exception) -> ArchiveError:
     """A failure of SQLite's, in the user's terms."""
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    extended_code = getattr(error, "sqlite_errorcode", 0)
+    code = extended_code & 0xFF
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return ArchiveError(
-            f"{path}: another program has kept it locked for {BUSY_SECONDS} seconds; try again"
-        )
+        return busy(path)
+    if extended_code == sqlite3.SQLITE_IOERR_READ:
+        return damage(path, "a part of it cannot be read from the disk")
     if code == sqlite3.SQLITE_FULL:
-        return ArchiveError(
-            f"{path}: the disk is full; nothing stored is lost: free some space and run again"
-        )
+        return NoRoomError(f"{path}: the disk is full; nothing stored is lost: free some space and run again")
     if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
         return ArchiveError(
             f"{path}: {error}; changing it, or undoing a killed run, needs write access to its folder"
         )
     if code == sqlite3.SQLITE_IOERR:
-        return ArchiveError(f"{path}: {error}; check the disk, its free space and any limit on file size")
+        return NoRoomError(f"{path}: {error}; check the disk, its free space and any limit on file size")
     if isinstance(error, sqlite3.ProgrammingError):
         return ArchiveError(f"{path}: the archive has been closed")
-    return damage(path, f"SQLite says: {error}")
+    return damage(path, f"SQLite says: {' '.join(str(error).split())[:200]}")
 
 
 def connect(path: str) -> sqlite3.Connection:
     # Even a reader asks for write access, where it can have it, to roll back what a killed writer left.
-    location = os.fsencode(os.path.abspath(path))
+    location = os.fsencode(os.path.realpath(path))
     quoted = "".join(
         chr(byte) if 0x2D <= byte < 0x7F and byte != 0x3F else f"%{byte:02X}" for byte in location
     )
@@ -129,6 +137,7 @@ class Database:
     def __init__(self, path: str) -> None:
         self.path = path
         self._turn = RLock()
+        self._schema_faults: list[str] = []
         try:
             self._connection = connect(path)
         except sqlite3.Error as error:
@@ -141,13 +150,36 @@ class Database:
             raise
 
     def _prepare(self) -> None:
-        for setting in ("query_only = ON", "trusted_schema = OFF", "cell_size_check = ON", "cache_size = 64"):
+        for setting in ("query_only = ON", "trusted_schema = OFF", "cell_size_check = ON"):
             self._select(f"PRAGMA {setting}")
-        # A view, a trigger or a computed column in a stranger's file could run without end.
-        objects = self._select("SELECT type, name, rootpage, sql FROM sqlite_master")
+        try:
+            self._check_schema()
+        except DamageError as error:
+            self._schema_faults.append(error.cause)
+            self._tolerate_schema()
+        self._select("PRAGMA cache_size = 64")
+
+    def _schema(self) -> list[Any]:
+        objects = self._select("SELECT type, name, rootpage, sql FROM sqlite_master", _MOST_SCHEMA_ROWS)
+        if len(objects) == _MOST_SCHEMA_ROWS:
+            raise damage(self.path, "its schema is not hufindex's")
+        return objects
+
+    def _check_schema(self) -> None:
+        """A view, a trigger or a computed column in a stranger's file could run without end."""
+        objects = self._schema()
         tables = {name for kind, name, page, sql in objects if kind == b"table" and page and _is_plain(sql)}
         if not tables >= _TABLES or any(kind == b"trigger" for kind, *_ in objects):
             raise damage(self.path, "its schema is not hufindex's")
+
+    def _tolerate_schema(self) -> None:
+        """Reads what is left of a file that is cut short, or has a damaged definition."""
+        # This makes SQLite pass over such faults, and so the other columns of its schema may now be lies.
+        self._select("PRAGMA writable_schema = ON")
+        self._connection.set_authorizer(_deny_views)
+        for *_, sql in self._schema():
+            if isinstance(sql, bytes) and not sql.startswith(b"CREATE VIEW ") and not _is_plain(sql):
+                raise damage(self.path, "its schema is not hufindex's")
 
     def close(self) -> None:
         with self._turn:
@@ -174,8 +206,14 @@ class Database:
         return self._select(SELECT_DOCUMENTS.format(ids=_among(ids)), len(ids))
 
     def structure_faults(self) -> list[str]:
-        found = [bytes(row[0]).decode(errors="replace") for row in self._select("PRAGMA integrity_check(10)")]
-        return [] if found == ["ok"] else [" ".join(fault.split()) for fault in found]
+        """What is wrong with SQLite's own pages. Reads the whole file."""
+        if self._schema_faults:
+            return self._schema_faults
+        try:
+            found = [bytes(row[0]).decode(errors="replace") for row in self._select("PRAGMA quick_check(3)")]
+        except DamageError as error:
+            return [error.cause]
+        return [f"SQLite says: {' '.join(fault.split())}" for fault in found if fault != "ok"]
 
     def documents_size(self) -> int:
         """The bytes of the pages that hold documents and folders; 0 if this SQLite cannot tell."""
@@ -185,6 +223,12 @@ class Database:
             )
         except DamageError:
             return 0
+
+
+def _deny_views(
+    _action: int, _table: str | None, _column: str | None, _database: str | None, view: str | None
+) -> int:
+    return sqlite3.SQLITE_OK if view is None else sqlite3.SQLITE_DENY
 
 
 def _is_plain(definition: object) -> bool:

@@ -17,11 +17,12 @@ KINDS = ("file", "link", "folder")
 DIGEST_SIZE = 6
 
 # What `details` may hold. A plain UTF-8 file has none of it.
-_DETAIL_TYPES = {
+_DETAIL_TYPES: dict[str, type | tuple[type, ...]] = {
     "version": int, "format": str, "encoding": (str, type(None)), "restore": str, "text_size": int,
     "kept_at": int, "bom": str, "table": int, "cr_lines": bool, "checkpoints": list, "pages": list,
     "problem": str, "warning": str, "depends_on": dict, "target": str,
 }  # fmt: skip
+_RESTORE_METHODS = ("text", "encoded", "kept", "nothing")
 _NO_DETAILS: dict[str, Any] = {}
 
 
@@ -43,12 +44,26 @@ def is_well_formed(row: tuple[Any, ...]) -> bool:
         return bool(
             type(row[1] + row[2]) is bytes
             and 0 <= row[3] | 0 < len(KINDS) << 12
-            and (row[4] | row[8] | row[9] | row[10] | row[11]) >= 0
-            and type(row[5] | row[6] | row[7]) is int
+            and 0 <= row[4] | row[8] | row[9] | row[10] | row[11] < 1 << 62
+            and type(row[0] | row[5] | row[6] | row[7]) is int
             and (row[12] is None or type(row[12]) is bytes)
         )
     except TypeError:
         return False
+
+
+def _has_valid_details(details: dict[str, Any]) -> bool:
+    """Raises KeyError for an unknown detail, and ValueError for a string that stands for no bytes."""
+    for key, value in details.items():
+        if not isinstance(value, _DETAIL_TYPES[key]):
+            return False
+        if isinstance(value, str):
+            path_bytes(value)
+        numbers = value if isinstance(value, list) else [value] if isinstance(value, int) else []
+        if not all(isinstance(number, int) and 0 <= number < 1 << 62 for number in numbers):
+            return False
+    pages = [1, *details.get("pages", ())]
+    return pages == sorted(pages) and details.get("restore", "text") in _RESTORE_METHODS
 
 
 class Document:
@@ -75,14 +90,13 @@ class Document:
     def _parse_details(self) -> dict[str, Any]:
         try:
             details = parse_object(self.row[12])
-            numbers = [*details.get("pages", ()), *details.get("checkpoints", ())]
-            numbers += [value for value in details.values() if isinstance(value, int)]
-            typed = all(isinstance(value, _DETAIL_TYPES[key]) for key, value in details.items())  # type: ignore[arg-type]
-            if typed and all(isinstance(number, int) and 0 <= number < 1 << 62 for number in numbers):
+            if _has_valid_details(details):
                 return details
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError):
             pass
-        raise DamageError(f"{self.path}: damaged: its row is malformed; `hufindex extract` saves the rest")
+        error = DamageError(f"{self.path}: damaged: its row is malformed; `hufindex extract` saves the rest")
+        error.cause = f"the row of {self.path} is malformed"
+        raise error
 
     @property
     def id(self) -> int:
@@ -143,6 +157,11 @@ class Document:
     @property
     def is_searchable(self) -> bool:
         return self.kind == "file" and self.format != "binary"
+
+    @property
+    def has_original(self) -> bool:
+        """False if only its text was stored."""
+        return self.details.get("restore") != "nothing"
 
     @property
     def encoding(self) -> str | None:

@@ -107,6 +107,15 @@ class Batch:
     def extents(self) -> list[Extent]:
         return [*(segment.extent for segment in self.segments), *(pack.extent for pack in self.packs)]
 
+    def rows(self) -> tuple[int, ...]:
+        """The first id and the end of its chunks, of its documents, and of its folders."""
+        extents = self.extents()
+        return (
+            min([extent.first for extent in extents]), max([extent.end for extent in extents]),
+            self.first_id, self.first_id + self.count,
+            self.first_folder, self.first_folder + self.folders,
+        )  # fmt: skip
+
 
 class Manifest:
     """Ids are never used twice. Rows at or past `next_ids` belong to a write that has not finished."""
@@ -237,7 +246,9 @@ def _decode_batch(fields: _Fields) -> Batch:
         SegmentEntry(row[0], row[1], row[2], row[3:8], row[8:]) for row in fields.records(segments, 12)
     ]
     batch.packs = [PackEntry(*row) for row in fields.records(packs, 3)]
-    _require(not any(batch.segments[0].origin))
+    _require(not any(batch.segments[0].origin) and paths[0] <= paths[1])
+    _require(numbers[4] <= numbers[5] and (numbers[4] or not numbers[5]))
+    _require(all(0 < extent.guarded <= extent.size <= MAX_EXTENT for extent in batch.extents()))
     return batch
 
 
@@ -250,15 +261,21 @@ def decode_manifest(data: bytes, file_size: int) -> Manifest:
     manifest.next_ids = next_chunk, next_document, next_folder
     manifest.settings_json = fields.string(settings_size)
     manifest.garbage = list(fields.records(garbage, 7))
-    next_id = stored = 0
-    for _ in range(fields.numbers(1)[0]):
-        batch = _decode_batch(fields)
-        _require(next_id <= batch.first_id <= next_document - batch.count)
-        next_id = batch.first_id + batch.count
-        for extent in batch.extents():
-            _require(0 < extent.guarded <= extent.size <= MAX_EXTENT and extent.end <= next_chunk)
-            stored += extent.size
-        stored += batch.count
-        _require(stored <= 2 * file_size)
-        manifest.batches.append(batch)
+    manifest.batches = [_decode_batch(fields) for _ in range(fields.numbers(1)[0])]
+    _check_rows(manifest)
+    stored = sum([batch.count + sum([each.size for each in batch.extents()]) for batch in manifest.batches])
+    _require(stored <= 2 * file_size)
     return manifest
+
+
+def _check_rows(manifest: Manifest) -> None:
+    """No row has two owners, or deleting the garbage would delete documents."""
+    owned = [batch.rows() for batch in manifest.batches]
+    _require(owned == sorted(owned, key=lambda rows: rows[2]))
+    for generation, *rows in manifest.garbage:
+        _require(0 < generation <= manifest.generation)
+        owned.append(tuple(rows))
+    for table, next_id in enumerate(manifest.next_ids):
+        ranges = sorted([rows[2 * table : 2 * table + 2] for rows in owned])
+        bounds = [*(bound for both in ranges for bound in both), next_id]
+        _require(bounds == sorted(bounds))

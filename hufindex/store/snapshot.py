@@ -137,14 +137,18 @@ class Snapshot:
         try:
             rows = self.file.database.documents(ids)
         except DamageError:
-            alone = [self._sound_documents([each]) for each in ids] if len(ids) > 1 else []
-            return {each: document for found in alone for each, document in found.items()}
+            rows = []
         name = self.file.name
-        return {
+        sound = {
             row[0]: Document(row, name)
             for row in rows
-            if checksum(row[:-1]) == row[-1] and is_well_formed(row)
+            if is_well_formed(row) and checksum(row[:-1]) == row[-1]
         }
+        if len(sound) < len(ids) > 1:
+            # Damage to the b-tree fails a statement, or ends it early, but need not cost the other rows.
+            for each in set(ids) - sound.keys():
+                sound |= self._sound_documents([each])
+        return sound
 
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
         """The documents at some ascending ordinals, with None for each whose row is damaged."""
@@ -182,19 +186,32 @@ class Snapshot:
         """Every version, unless removed, whose path is at least `low` and below `high`."""
         for batch in self.batches:
             if batch.last_path >= low and batch.first_path < high:
-                start = self._bisect(batch, low, 0)
-                ordinals = range(start, self._bisect(batch, high, start))
+                start = self.ordinal_at(batch, low, 0)
+                ordinals = range(start, self.ordinal_at(batch, high, start, -1))
                 for document in self.documents(
                     batch, [each for each in ordinals if batch.state(each) != REMOVED]
                 ):
                     yield batch, document
 
-    def _bisect(self, batch: Batch, path: bytes, start: int) -> int:
+    def ordinal_at(self, batch: Batch, path: bytes, start: int, step: int = 1) -> int:
+        """The first ordinal from `start` whose path is at least `path`.
+
+        Damaged rows at that boundary fall after it if `step` is 1, and before it if `step` is -1.
+        """
+
+        def path_at(ordinal: int) -> bytes:
+            for at in range(ordinal, batch.count if step > 0 else -1, step):
+                if document := self._sound_documents([batch.first_id + at]).get(batch.first_id + at):
+                    return document.raw_path
+                if abs(at - ordinal) > _ROWS_AT_ONCE:
+                    raise self.row_damage(batch, ordinal)
+            return batch.last_path if step > 0 else batch.first_path
+
         if path > batch.last_path:
             return batch.count
-        if start == batch.count or path <= self.document(batch, start).raw_path:
+        if start == batch.count or path <= path_at(start):
             return start
-        return bisect_left(range(batch.count), path, start, key=lambda at: self.document(batch, at).raw_path)
+        return bisect_left(range(batch.count), path, start, key=path_at)
 
     def versions(self, path: bytes) -> list[Document]:
         """The files and links that have had this path, the newest first."""

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Table, bindparam, create_engine, delete, insert, update
+from sqlalchemy import Connection, Table, bindparam, create_engine, delete, insert, select, update
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import StaticPool
 
 from hufindex.codec import checksum
 from hufindex.store import schema
 from hufindex.store.chunks import cut_chunks
-from hufindex.store.database import DOCUMENT_COLUMNS, FORMAT_VERSION, connect, explain
+from hufindex.store.database import DOCUMENT_COLUMNS, FORMAT_VERSION, NoRoomError, connect, explain
 from hufindex.store.document import Document
 from hufindex.store.drafts import NewDocument, NewPack, NewSegment
 from hufindex.store.locks import LockFile
@@ -21,7 +21,7 @@ from hufindex.store.manifest import LIVE, Batch, Extent, Manifest, PackEntry, Se
 from hufindex.store.migrate import save_manifest, upgrade
 
 _ID_TABLES = schema.chunks, schema.documents, schema.folders
-_ROWS_AT_ONCE = 4096  # deleted in one transaction, which bounds the journal and the readers' wait
+_ROWS_AT_ONCE = 4096  # deleted or copied in one transaction, which bounds the journal and the readers' wait
 _BY_ID = update(schema.documents).where(schema.documents.c.id == bindparam("document_id"))
 
 
@@ -30,10 +30,14 @@ def _json(value: object) -> bytes:
 
 
 class Writer:
-    """For the holder of the archive's claim. After a failure it must be closed."""
+    """For the holder of the archive's claim. After a failure it must be closed.
 
-    def __init__(self, path: str, claim: LockFile, manifest: Manifest) -> None:
+    With `scratch`, it writes that file in the archive's stead, and takes no care that it survives a crash.
+    """
+
+    def __init__(self, path: str, claim: LockFile, manifest: Manifest, scratch: str | None = None) -> None:
         self._path = path
+        self._scratch = scratch
         self._claim = claim
         self.manifest = decode_manifest(manifest.encode(), 1 << 62)
         self.settings = self.manifest.settings()
@@ -52,14 +56,10 @@ class Writer:
             raise
 
     def _connect(self) -> sqlite3.Connection:
-        connection = connect(self._path)
+        connection = connect(self._scratch or self._path)
+        care = ("journal_mode = MEMORY", "synchronous = OFF") if self._scratch else ("synchronous = EXTRA",)
         # With a cache that holds a segment, readers are locked out only while it is being committed.
-        for setting in (
-            "trusted_schema = OFF",
-            "secure_delete = ON",
-            "synchronous = EXTRA",
-            "cache_size = -32768",
-        ):
+        for setting in ("trusted_schema = OFF", "secure_delete = ON", "cache_size = -32768", *care):
             connection.execute(f"PRAGMA {setting}")
         return connection
 
@@ -143,16 +143,35 @@ class Writer:
         self._next_ids = list(self.manifest.next_ids)
 
     def _delete(self, table: Table, first: int, end: int) -> None:
-        some = (
-            table.select()
-            .with_only_columns(table.c.id)
-            .where(table.c.id.between(first, end - 1))
-            .limit(_ROWS_AT_ONCE)
-        )
+        # From the end, where the file shrinks with the fewest pages moved.
+        ids = select(table.c.id).where(table.c.id.between(first, end - 1)).order_by(table.c.id.desc())
+        step = _ROWS_AT_ONCE
         while True:
-            with self._transaction() as connection:
-                if connection.execute(delete(table).where(table.c.id.in_(some))).rowcount < _ROWS_AT_ONCE:
-                    return
+            try:
+                with self._transaction() as connection:
+                    if (
+                        connection.execute(delete(table).where(table.c.id.in_(ids.limit(step)))).rowcount
+                        < step
+                    ):
+                        return
+            except NoRoomError:
+                # Deleting needs room for its journal, and on a full disk fewer rows may still fit.
+                if step == 1:
+                    raise
+                step //= 8
+
+    def adopt(self, other: "Writer") -> None:
+        """Stages and adds the batches of a writer that started from the same ids."""
+        for table, first, end in zip(_ID_TABLES, self._next_ids, other.manifest.next_ids, strict=True):
+            for start in range(first, end, _ROWS_AT_ONCE):
+                some = select(table).where(table.c.id.between(start, start + _ROWS_AT_ONCE - 1))
+                with other._transaction() as source, self._transaction() as connection:
+                    unlisted = {"listed": False} if table is schema.documents else {}
+                    rows = [dict(row, **unlisted) for row in source.execute(some).mappings()]
+                    connection.execute(insert(table), rows)
+        self._next_ids = list(other.manifest.next_ids)
+        for batch in other.manifest.batches:
+            self.add(batch)
 
     def _list(self, batch: Batch, listed: bool) -> None:
         rows = schema.documents.c.id.between(batch.first_id, batch.first_id + batch.count - 1)
@@ -171,13 +190,7 @@ class Writer:
         """Takes batches out of the manifest. Their rows go when no reader needs them."""
         for batch in self.manifest.batches:
             if batch.first_id in first_ids:
-                extents = batch.extents()
-                self.manifest.garbage.append((
-                    self.manifest.generation + 1,
-                    min(extent.first for extent in extents), max(extent.end for extent in extents),
-                    batch.first_id, batch.first_id + batch.count,
-                    batch.first_folder, batch.first_folder + batch.folders,
-                ))  # fmt: skip
+                self.manifest.garbage.append((self.manifest.generation + 1, *batch.rows()))
                 self._list(batch, False)
         self.manifest.batches = [batch for batch in self.manifest.batches if batch.first_id not in first_ids]
 
@@ -214,17 +227,16 @@ class Writer:
         manifest.generation += 1
         manifest.next_ids = self._next_ids[0], self._next_ids[1], self._next_ids[2]
         manifest.settings_json = _json(self.settings)
-        manifest.incomplete = any(
-            not source["complete"] for source in self.settings.get("sources", {}).values()
-        )
+        if "sources" in self.settings:
+            manifest.incomplete = not all(source["complete"] for source in self.settings["sources"].values())
         with self._transaction() as connection:
             for statement, rows in self._changes:
                 connection.execute(statement, rows)
             save_manifest(connection, manifest)
         self._changes = []
 
-    def collect_garbage(self) -> bool:
-        """Deletes the rows of dropped batches. False if a reader still holds some."""
+    def collect_garbage(self) -> None:
+        """Deletes the rows of those dropped batches that no reader holds."""
         garbage = self.manifest.garbage
         free = [rows for rows in garbage if not self._claim.is_pinned_before(rows[0])]
         for rows in free:
@@ -233,4 +245,3 @@ class Writer:
         if free:
             self.manifest.garbage = [rows for rows in garbage if rows not in free]
             self.publish()
-        return not self.manifest.garbage

@@ -7,14 +7,17 @@ from hufindex.errors import ArchiveError, DamageError, DocumentError, Error, Que
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hufindex.api.archive import Archive
+    from hufindex.api.browsing import Listing
     from hufindex.api.explaining import Explanation
     from hufindex.api.extracting import ExtractReport
+    from hufindex.api.passages import Passage, Row
     from hufindex.api.ranked import Ranked, Ranking
     from hufindex.api.searching import Match, Search
     from hufindex.api.sizes import Stats
     from hufindex.api.verifying import VerifyReport
     from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove
     from hufindex.search.excerpts import Line
+    from hufindex.search.places import Place, Places
     from hufindex.search.statistics import SearchStats
     from hufindex.search.trace import SegmentTrace, TermTrace
     from hufindex.search.vocabulary import Word
@@ -33,11 +36,16 @@ __all__ = [
     "Explanation",
     "ExtractReport",
     "Line",
+    "Listing",
     "Match",
     "Notice",
+    "Passage",
+    "Place",
+    "Places",
     "QueryError",
     "Ranked",
     "Ranking",
+    "Row",
     "Search",
     "SearchStats",
     "SegmentTrace",
@@ -61,10 +69,15 @@ _HOMES = {
     "Explanation": "api.explaining",
     "ExtractReport": "api.extracting",
     "Line": "search.excerpts",
+    "Listing": "api.browsing",
     "Match": "api.searching",
     "Notice": "sources.model",
+    "Passage": "api.passages",
+    "Place": "search.places",
+    "Places": "search.places",
     "Ranked": "api.ranked",
     "Ranking": "api.ranked",
+    "Row": "api.passages",
     "Search": "api.searching",
     "SearchStats": "search.statistics",
     "SegmentTrace": "search.trace",

@@ -106,6 +106,14 @@ class TextReader:
                 return
             yield offset + start, text[start:]
 
+    def line_at(self, ordinal: int, offset: int) -> int:
+        """The number, from 1, of the line that holds a byte of the text."""
+        start, line, text = next(self._parts(ordinal, offset, by_line=False))
+        return line + text.count(b"\n", 0, offset - start) + 1
+
+    def start_of_line(self, ordinal: int, number: int) -> int:
+        return next(self.read_lines(ordinal, number, None))[0]
+
     def split_lines(self, ordinal: int, first: int) -> Iterator[tuple[int, bytes]]:
         """Each line from `first` on, with its line end, and its offset."""
         unfinished: list[bytes] = []

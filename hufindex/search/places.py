@@ -1,0 +1,119 @@
+"""Where a query matches in one document, as byte ranges of its text. The work depends on the part that
+is looked at, never on the size of the document or of a line."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+from hufindex.codec import BlockColumn, Report
+from hufindex.search import masks
+from hufindex.search.excerpts import Spans
+from hufindex.search.plan import Plan
+from hufindex.search.program import Program, leaves
+from hufindex.store.document import Document
+from hufindex.store.text import TextReader
+
+_MARGIN = 16 << 10  # scanned on both sides, for the rest of a phrase or the other side of a NEAR
+_WINDOW = 256 << 10
+_MOST_BLOCKS = 1024  # scanned for one page of places
+
+
+class Place(NamedTuple):
+    """A match, or the part of one that is on one line."""
+
+    line: int
+    start: int
+    stop: int
+
+
+class Places(NamedTuple):
+    """`resume` is the offset from which to go on, or None if the text has been searched to its edge."""
+
+    found: list[Place]
+    resume: int | None
+
+
+class PlaceFinder:
+    """Finds every term that is not under a NOT: to judge the whole query would take the whole document."""
+
+    def __init__(self, reader: TextReader, document: Document, program: Program) -> None:
+        self._reader = reader
+        self._program = program
+        self._ordinal = document.id - reader.batch.first_id
+        self._size = document.text_size
+        self._plans: dict[int, tuple[Plan, bytes]] = {}
+        self._blocks_scanned = 0
+        clauses = len(program.clauses)
+        shown = bytearray(reader.batch.count * clauses)
+        for clause, negated in leaves(program.root):
+            shown[self._ordinal * clauses + program.numbers[clause]] |= not negated
+        self._shown = bytes(shown)
+
+    def page(self, offset: int, limit: int, backwards: bool) -> Places:
+        """The nearest places that start at or after `offset`; or, backwards, before it."""
+        found: list[Place] = []
+        offset, edge = min(offset, self._size), 0 if backwards else self._size
+        while offset != edge and self._blocks_scanned < _MOST_BLOCKS:
+            reach = max(offset - _WINDOW, edge) if backwards else min(offset + _WINDOW, edge)
+            start, stop = sorted((offset, reach))
+            inside = [place for place in self.overlapping(start, stop) if place.start >= start]
+            found += reversed(inside) if backwards else inside
+            if len(found) > limit:
+                return Places(found[:limit], found[limit].start + backwards)
+            offset = reach
+        return Places(found, None if offset == edge else offset)
+
+    def overlapping(self, start: int, stop: int) -> list[Place]:
+        """The places that have a byte in this range, in order."""
+        marked = self._scan(max(start - _MARGIN, 0), stop + _MARGIN) if start < stop else []
+        if not marked:
+            return []
+        first, starts = self._line_starts(start, min(stop + _MARGIN, self._size))
+        places = []
+        for number, spans in marked:
+            if 0 <= number - first < len(starts) - 1:
+                base, end = starts[number - first], starts[number - first + 1] - 1
+                places += [
+                    Place(number, base + left, min(base + right, end))
+                    for left, right in spans
+                    if base + left < min(stop, end) and base + right > start
+                ]
+        return places
+
+    def _line_starts(self, start: int, stop: int) -> tuple[int, list[int]]:
+        """The number of the line at `start`, and the offsets of the lines from it on, and of one more."""
+        first = self._reader.line_at(self._ordinal, start)
+        first_start = self._reader.start_of_line(self._ordinal, first)
+        lines = b"".join(self._reader.read(self._ordinal, start, stop)).split(b"\n")
+        _, *starts = accumulate([len(line) + 1 for line in lines], initial=start)
+        return first, [first_start, *starts]
+
+    def _scan(self, start: int, stop: int) -> list[tuple[int, Spans]]:
+        scanner, findings = None, []
+        for plan, blocks in self._candidates(start, stop):
+            scanner = scanner or self._program.scanner(Report.LINE_TEXTS, self._shown)
+            plan.bind(scanner)
+            findings += plan.segment.scan(scanner, blocks)
+            self._blocks_scanned += len(blocks)
+        findings += scanner.finish() if scanner else []
+        return [(line[0], line[2]) for _, lines, _ in findings for line in lines]
+
+    def _candidates(self, start: int, stop: int) -> Iterator[tuple[Plan, list[int]]]:
+        """For each segment, the blocks that reach into the range and that the directory proposes."""
+        origins = [entry.origin[0] for entry in self._reader.batch.segments]
+        numbers = range(bisect_right(origins, start, 1) - 1, bisect_left(origins, stop, 1))
+        self._plans = {number: self._plans.get(number) or self._plan(number) for number in numbers}
+        for plan, proposed in self._plans.values():
+            blocks = plan.segment.blocks_of_document(self._ordinal)
+            # The first block may start in another document, so the bisections leave it out.
+            offset_of = plan.segment.column(BlockColumn.TEXT_OFFSET).__getitem__
+            first = bisect_right(blocks, start, 1, key=offset_of) - 1
+            end = bisect_left(blocks, stop, 1, key=offset_of)
+            if wanted := [block for block in blocks[first:end] if proposed[block]]:
+                yield plan, wanted
+
+    def _plan(self, number: int) -> tuple[Plan, bytes]:
+        batch = self._reader.batch
+        plan = Plan(self._program, batch, self._reader.snapshot.segment(batch, batch.segments[number]))
+        return plan, masks.flags_of(plan.blocks, plan.segment.blocks)

@@ -1,0 +1,67 @@
+"""A document's original bytes, whole or by HTTP Range, and always as an attachment."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from urllib.parse import quote
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response, StreamingResponse
+
+from hufindex import Archive, Document
+from hufindex.web.parameters import Parameters
+from hufindex.web.shapes import legible, version_of
+
+_ONE_RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})", re.IGNORECASE)
+_MEDIA_TYPE = "application/octet-stream"
+
+
+def download(archive: Archive, request: Request) -> Response:
+    document = archive.document(Parameters(request.scope["query_string"]).path())
+    tag = f'"{version_of(document)}"'
+    is_unchanged = request.headers.get("if-range", tag) == tag
+    wanted = _range(request.headers.get("range", ""), document.size) if is_unchanged else None
+    start, stop = wanted or (0, document.size)
+    headers = {
+        "accept-ranges": "bytes",
+        "content-disposition": _disposition(document),
+        "content-length": str(stop - start),
+        "content-security-policy": "default-src 'none'; sandbox",
+        "etag": tag,
+    }
+    if wanted:
+        headers["content-range"] = f"bytes {start}-{stop - 1}/{document.size}"
+    pieces = _one_behind(archive.read(document, start, stop))
+    first = next(pieces)  # while an error can still set the status
+    body = iter(()) if request.method == "HEAD" else chain([first], pieces)
+    return StreamingResponse(body, 206 if wanted else 200, headers, _MEDIA_TYPE)
+
+
+def _one_behind(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """The checksum is tested after the last piece. Holding that back makes damage a failed download."""
+    held = b""
+    for piece in filter(None, pieces):
+        if held:
+            yield held
+        held = piece
+    yield held
+
+
+def _range(header: str, size: int) -> tuple[int, int] | None:
+    """None for a header that is malformed or has several ranges: HTTP lets a server ignore it."""
+    found = _ONE_RANGE.fullmatch(header)
+    first, last = found.groups() if found else ("", "")
+    if not (first or last) or (first and last and int(last) < int(first)):
+        return None
+    start = int(first) if first else max(size - int(last), 0)
+    if start >= size:
+        message = f"the range is outside the document's {size:,} bytes; ask for less"
+        raise HTTPException(416, message, {"content-range": f"bytes */{size}"})
+    return start, min(int(last) + 1, size) if first and last else size
+
+
+def _disposition(document: Document) -> str:
+    name = legible(document.path.rpartition("/")[2]).replace("\\", "_")
+    plain = re.sub(r"[^A-Za-z0-9. _-]", "_", name)
+    return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"

@@ -1,0 +1,80 @@
+"""Listening, and running the site until it is interrupted."""
+
+import errno
+import os
+import secrets
+import socket
+import threading
+import webbrowser
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from hufindex import Archive, Error
+from hufindex.web.app import make_app
+from hufindex.web.guard import LOCAL_NAMES, Guard
+
+DEFAULT_PORT = 8483
+_PORTS_TRIED = 20
+_CACHE_MB = 256
+_ANY_ADDRESS = ("0.0.0.0", "::")
+
+
+def serve(
+    archive_path: str | os.PathLike[str],
+    host: str = "127.0.0.1",
+    port: int | None = None,
+    open_browser: bool = False,
+) -> None:
+    """Prints the site's address and serves it. With no `port`, takes the default or the next free one."""
+    with Archive(archive_path, cache_mb=_CACHE_MB) as archive, listen(host, port) as listener:
+        token = None if host in LOCAL_NAMES else secrets.token_urlsafe(24)
+        app = Guard(make_app(archive, os.path.basename(os.path.abspath(archive_path))), host, token)
+        url = _url(host, listener.getsockname()[1], token)
+        print(f"Serving at {url} (Ctrl-C stops)", flush=True)
+        if open_browser:
+            # A browser that runs in the terminal does not return until it quits.
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        make_server(app).run([listener])
+
+
+def make_server(app: ASGIApp) -> uvicorn.Server:
+    config = uvicorn.Config(
+        app,
+        log_level="error",
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=2,
+    )
+    return uvicorn.Server(config)
+
+
+def listen(host: str, port: int | None) -> socket.socket:
+    ports = [*range(DEFAULT_PORT, DEFAULT_PORT + _PORTS_TRIED), 0] if port is None else [port]
+    for each in ports:
+        try:
+            return _bind(host, each)
+        except (socket.gaierror, UnicodeError):
+            raise Error(f"--host {host}: no such address; give one of this machine's") from None
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                cause = os.strerror(error.errno or 0)
+                raise Error(f"{host} port {each}: {cause}; choose another --host or --port") from None
+    raise Error(f"{host} port {ports[0]}: already in use; choose another --port, or leave it out")
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    choices = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    family, _, _, _, address = min(choices, key=lambda choice: choice[0] != socket.AF_INET)
+    listener = socket.create_server(address, family=family)
+    # Connections inherit this. Without it a body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _url(host: str, port: int, token: str | None) -> str:
+    name = socket.gethostname() if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{port}/" + (f"?token={token}" if token else "")

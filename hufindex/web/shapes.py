@@ -1,0 +1,106 @@
+"""The library's objects as the API's JSON."""
+
+import re
+from itertools import pairwise
+from typing import Any
+from urllib.parse import quote
+
+from hufindex import Document, Line, Ranked, Row
+
+Json = dict[str, Any]
+
+_SNIPPET_BYTES = 280
+_SNIPPET_LEAD = 70  # bytes kept before the first match of a line that is cut
+# Controls, the marks that reorder text, and the stand-ins for bytes that are not UTF-8.
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\udc80-\udcff]")
+
+
+def legible(text: str) -> str:
+    """A name or a message, with whatever could hide or reorder its characters spelled out."""
+    return _UNPRINTABLE.sub(lambda found: _spelled(ord(found[0])), text)
+
+
+def _spelled(code: int) -> str:
+    return f"\\u{code:04x}" if 0xFF < code < 0xDC80 else f"\\x{code & 0xFF:02x}"
+
+
+def reference(path: str | bytes) -> str:
+    """A path's exact bytes, ready to go in a URL."""
+    return quote(path) if isinstance(path, bytes) else quote(path, errors="surrogateescape")
+
+
+def folder_glob(path: str) -> str:
+    """The glob that selects what is in a folder, in characters that can be typed."""
+    return "/" + _UNPRINTABLE.sub("?", re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", path)) if path else ""
+
+
+def version_of(document: Document) -> str:
+    """Changes whenever the document's bytes or its text do."""
+    return f"{document.digest % (1 << 48):x}-{document.size:x}-{document.text_size:x}"
+
+
+def of_folder(path: str) -> Json:
+    return {"path": legible(path), "ref": reference(path)}
+
+
+def of_document(document: Document) -> Json:
+    notice = document.problem or document.warning
+    return {
+        "path": legible(document.path),
+        "ref": reference(document.label),
+        "folder": reference(document.raw_path[: document.raw_path.rfind(b"/") + 1]),
+        "archive": document.archive and legible(document.archive),
+        "format": document.format,
+        "encoding": document.encoding,
+        "size": document.size,
+        "text_size": document.text_size,
+        "lines": document.lines,
+        "pages": document.pages,
+        "modified": document.mtime_ns // 10**9,
+        "version": version_of(document),
+        "has_text": document.is_searchable,
+        "has_original": document.has_original,
+        "link_target": document.link_target and legible(document.link_target),
+        "notice": notice and legible(notice),
+    }
+
+
+def of_result(result: Ranked) -> Json:
+    return {
+        "document": of_document(result.document),
+        "score": result.score,
+        "hits": result.hits,
+        "snippets": [_snippet(result.document, line) for line in result.lines],
+    }
+
+
+def _snippet(document: Document, line: Line) -> Json:
+    number, text, spans, *_ = line
+    start = 0
+    if len(text) > _SNIPPET_BYTES and spans and spans[0][0] > _SNIPPET_LEAD:
+        lead = spans[0][0] - _SNIPPET_LEAD
+        start = text.find(b" ", lead, spans[0][0]) + 1 or lead
+    stop = min(start + _SNIPPET_BYTES, len(text))
+    bounds = [min(bound, stop) for span in spans[:_SNIPPET_BYTES] if span[0] < stop for bound in span]
+    return {
+        "line": number,
+        "page": document.page_of(number),
+        "parts": [text[a:b].decode(errors="ignore") for a, b in pairwise([start, *bounds, stop])],
+        "cut_before": start > 0,
+        "cut_after": stop < len(text),
+    }
+
+
+def of_row(document: Document, row: Row) -> Json:
+    page = document.page_of(row.line)
+    return {
+        "line": row.line,
+        "offset": row.offset,
+        "continued": row.is_continued,
+        "page": page,
+        "opens_page": bool(page)
+        and not row.is_continued
+        and (row.line == 1 or page != document.page_of(row.line - 1)),
+        "parts": row.parts,
+        "matches": row.matches,
+    }

@@ -1,0 +1,36 @@
+// URLs. A path is a `ref`, percent-encoded bytes that need not be UTF-8, so it is passed on undecoded.
+
+import { element } from "./dom.js";
+
+const REFS = new Set(["path", "after"]);
+
+export function url(page, fields = {}) {
+  const query = Object.entries(fields)
+    .filter(([, value]) => value || value === 0)
+    .map(([name, value]) => {
+      const encoded = REFS.has(name) ? value : new URLSearchParams({ "": value }).toString().slice(1);
+      return `${name}=${encoded}`;
+    });
+  return query.length ? `${page}?${query.join("&")}` : page;
+}
+
+export function currentFields() {
+  const fields = Object.fromEntries(new URLSearchParams(location.search));
+  fields.path = location.search.match(/[?&]path=([^&]*)/)?.[1] ?? "";
+  return fields;
+}
+
+/** Keeps something with this history entry, for when Back returns to it. */
+export function remember(state, address = location.href) {
+  history.replaceState({ ...history.state, ...state }, "", address);
+}
+
+/** Links to each folder of a path; `folderRef` has the same folders as `path`. */
+export function trail(path, folderRef) {
+  const refs = folderRef.split("/");
+  const links = path.split("/").slice(0, -1).flatMap((name, at) => {
+    const href = url("/browse", { path: `${refs.slice(0, at + 1).join("/")}/` });
+    return ["/", element("a", { href }, name)];
+  });
+  return element("nav.trail", { "aria-label": "Folders" }, element("a", { href: "/browse" }, "All"), links);
+}

@@ -1,0 +1,58 @@
+// Elements and small formats. Strings only ever become text nodes, so no document's markup is parsed.
+
+export const byId = (id) => document.getElementById(id);
+
+const isShown = (child) => child instanceof Node || (typeof child === "string" && child !== "");
+
+/** `kind` is a tag with classes, as "a.row". Children that are false, null or 0 are left out. */
+export function element(kind, attributes = {}, ...children) {
+  const [tag, ...classes] = kind.split(".");
+  const made = document.createElement(tag);
+  if (classes.length) made.classList.add(...classes);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") made.addEventListener(name, value);
+    else if (value !== false && value != null) made.setAttribute(name, value);
+  }
+  for (const child of children.flat()) if (isShown(child)) made.append(child);
+  return made;
+}
+
+/** The API's `parts` are plain and matching text by turns. */
+export function marked(parts, offsets = []) {
+  return parts.map((part, at) => (at % 2 ? element("mark", { "data-at": offsets[at >> 1] }, part) : part));
+}
+
+export const number = (value) => value.toLocaleString("en");
+
+export const counted = (value, one, many = `${one}s`) => `${number(value)} ${value === 1 ? one : many}`;
+
+export function size(bytes) {
+  const units = ["B", "kB", "MB", "GB", "TB"];
+  let unit = 0;
+  for (; bytes >= 999.5 && unit < units.length - 1; unit++) bytes /= 1000;
+  return `${bytes.toFixed(unit && bytes < 99.95 ? 1 : 0)} ${units[unit]}`;
+}
+
+export const day = (seconds) => new Date(1000 * seconds).toLocaleDateString("en", { dateStyle: "medium" });
+
+export const lastName = (path) => path.match(/[^/]*\/?$/)[0];
+
+export function setStatus(text, isHint = false) {
+  byId("status").textContent = text;
+  byId("status").classList.toggle("hint", isHint);
+}
+
+export function setTitle(text) {
+  document.title = [text, byId("name").textContent].filter(Boolean).join(" · ");
+}
+
+export function reportFailure(error) {
+  if (error.name === "AbortError") return;
+  byId("failure").textContent = error.message;
+  byId("failure").hidden = false;
+}
+
+/** Whether a key press is free to be a shortcut. */
+export function isShortcut(event) {
+  return !(event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input:not([type=range])"));
+}

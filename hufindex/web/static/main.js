@@ -1,0 +1,113 @@
+// Shows the view that the URL names, and handles the links and keys that all views share.
+
+import { currentFields, remember } from "./address.js";
+import { ask } from "./api.js";
+import { showFolder } from "./browse.js";
+import { byId, isShortcut, reportFailure, setStatus } from "./dom.js";
+import { connectForm, fillForm } from "./form.js";
+import { showDocument } from "./reader.js";
+import { showResults } from "./results.js";
+import { showStats } from "./stats.js";
+
+const VIEWS = { "/": showResults, "/browse": showFolder, "/read": showDocument, "/stats": showStats };
+const main = document.querySelector("main");
+let shown = new AbortController();
+
+const listLinks = () => [...main.querySelectorAll("a.item, button.more")];
+
+async function describeArchive() {
+  const { name, incomplete } = await ask("archive");
+  byId("name").textContent = name;
+  byId("incomplete").hidden = !incomplete;
+}
+
+async function render({ isTyping = false } = {}) {
+  shown.abort();
+  const { signal } = (shown = new AbortController());
+  const fields = currentFields();
+  byId("failure").hidden = true;
+  if (document.body.dataset.page !== location.pathname) enterPage(location.pathname);
+  if (!isTyping) fillForm(fields);
+  main.setAttribute("aria-busy", "true");
+  try {
+    if (!isTyping) await describeArchive();
+    signal.throwIfAborted();
+    await VIEWS[location.pathname](main, fields, signal);
+    if (!isTyping) restorePlace();
+  } catch (error) {
+    if (signal.aborted) return;
+    main.replaceChildren();
+    setStatus("");
+    reportFailure(error);
+  }
+  main.removeAttribute("aria-busy");
+}
+
+function enterPage(page) {
+  document.body.dataset.page = page;
+  main.replaceChildren();
+  setStatus("");
+  for (const link of document.querySelectorAll("header nav a")) {
+    link.setAttribute("aria-current", link.pathname === page ? "page" : "false");
+  }
+}
+
+function restorePlace() {
+  const { scroll = 0, focus = -1 } = history.state ?? {};
+  const fallback = location.pathname === "/" ? byId("q") : null;
+  (listLinks()[focus] ?? fallback)?.focus({ preventScroll: true });
+  scrollTo(0, scroll);
+}
+
+function navigate(address, { replace = false, isTyping = false } = {}) {
+  if (replace) history.replaceState({}, "", address);
+  else history.pushState({ cameFrom: location.pathname }, "", address);
+  if (isTyping) scrollTo(0, 0);
+  return render({ isTyping });
+}
+
+function followLink(event) {
+  const link = event.target.closest("a[href]:not([download])");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  const item = link.closest("li")?.querySelector("a.item");
+  remember({ scroll: scrollY, focus: listLinks().indexOf(item) });
+  navigate(link.href);
+}
+
+function moveInList(event) {
+  const step = { ArrowDown: 1, ArrowUp: -1, j: 1, k: -1 }[event.key];
+  const links = listLinks();
+  const mayMove = isShortcut(event) || (event.key === "ArrowDown" && !event.isComposing);
+  if (!step || !mayMove || !links.length) return;
+  event.preventDefault();
+  const focused = document.activeElement;
+  const at = links.indexOf(focused.closest("li")?.querySelector("a.item") ?? focused) + step;
+  const target = at < 0 ? byId("q") : links[Math.min(at, links.length - 1)];
+  target.focus({ preventScroll: true });
+  if (at > 0) (target.closest("li") ?? target).scrollIntoView({ block: "nearest" });
+  else scrollTo(0, 0);
+}
+
+async function focusSearch(event) {
+  if (event.key !== "/" || !isShortcut(event)) return;
+  event.preventDefault();
+  if (location.pathname === "/read") {
+    const { q = "" } = currentFields();
+    await navigate(q ? `/?${new URLSearchParams({ q })}` : "/");
+  }
+  byId("q").focus();
+  byId("q").select();
+}
+
+history.scrollRestoration = "manual";
+connectForm(navigate);
+addEventListener("popstate", () => render());
+addEventListener("click", followLink);
+addEventListener("keydown", moveInList);
+addEventListener("keydown", focusSearch);
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  reportFailure(event.reason);
+});
+render();

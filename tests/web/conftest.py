@@ -1,0 +1,145 @@
+"""A real server on a loopback port, and a real browser to visit it."""
+
+import http.client
+import json
+import os
+import shutil
+import threading
+from contextlib import ExitStack, closing, contextmanager
+from types import SimpleNamespace
+from urllib.parse import urlencode
+
+import pytest
+from documents import pdf
+
+import hufindex
+from hufindex.web.app import make_app
+from hufindex.web.guard import Guard
+from hufindex.web.server import listen, make_server
+
+MARKUP = '<script>window.ran = 1</script><img src=x onerror="window.ran = 1"> &amp; osprey </mark></span>'
+LOG_LINES = 30_000
+
+
+def log_line(number):
+    return f"{number} request served{' heron' if number % 10_000 == 5000 else ''}\n"
+
+
+FILES = {
+    "kites.txt": "Birds of prey\nThe red kite circles.\nA kite has a forked tail.\n",
+    "sky/blue.txt": "A blue kite on a string, high over the long beach and the cold grey sea.\n",
+    "sky/deep/emoji.txt": "🪁🪁 naïve falcon\n",
+    "server.log": "".join(map(log_line, range(1, LOG_LINES + 1))),
+    "one-line.json": "filler, " * 20_000 + "curlew, " + "filler, " * 20_000,
+    "report.pdf": pdf("first page", "a plover on the second page", "third page"),
+    "<img src=x onerror=window.ran=1>.txt": MARKUP + "\n",
+    "page.html": "<!doctype html><title>t</title><p>dunlin</p><script>window.ran = 1</script>",
+    "picture.bin": bytes(range(256)) * 1000,
+    "empty.txt": "",
+    b"caf\xe9/a&b #1+%41\r\n.txt": "a wren in an awkward place\n",
+    **{f"many/{number:02}.txt": f"sparrow {number}\n" for number in range(35)},
+}
+
+
+def write_files(folder, files):
+    for name, content in files.items():
+        path = folder / os.fsdecode(name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+class Site:
+    def __init__(self, archive, port):
+        self.archive = archive
+        self.port = port
+        self.url = f"http://127.0.0.1:{port}"
+
+    def get(self, target, headers=None, method="GET"):
+        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=20)) as connection:
+            connection.request(method, target, headers=headers or {})
+            response = connection.getresponse()
+            return SimpleNamespace(status=response.status, headers=response.headers, body=response.read())
+
+    def api(self, endpoint, status=200, **fields):
+        response = self.get(f"/api/{endpoint}?{urlencode(fields, doseq=True, safe='%/')}")
+        assert response.status == status, response.body
+        return json.loads(response.body)
+
+
+@contextmanager
+def serving(path, token=None):
+    with hufindex.Archive(path) as archive, listen("127.0.0.1", 0) as listener:
+        server = make_server(Guard(make_app(archive, path.name), "127.0.0.1", token))
+        thread = threading.Thread(target=server.run, args=([listener],))
+        site = Site(archive, listener.getsockname()[1])
+        thread.start()
+        try:
+            yield site
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+@pytest.fixture(scope="session")
+def files():
+    return FILES
+
+
+@pytest.fixture(scope="session")
+def notes_archive(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("web")
+    write_files(folder / "notes", FILES)
+    (folder / "notes/link").symlink_to("kites.txt")
+    hufindex.build([folder / "notes"], folder / "notes.huf", jobs=1)
+    return folder / "notes.huf"
+
+
+@pytest.fixture(scope="session")
+def site(notes_archive):
+    with serving(notes_archive) as served:
+        yield served
+
+
+@pytest.fixture
+def serve():
+    with ExitStack() as stack:
+        yield lambda path, token=None: stack.enter_context(serving(path, token))
+
+
+@pytest.fixture
+def index(tmp_path):
+    """Writes files into a source called `notes`, and brings an archive up to date with it."""
+
+    def index(files, name="notes.huf"):
+        source = tmp_path / "sources" / name / "notes"
+        write_files(source, files)
+        hufindex.build([source], tmp_path / name, jobs=1)
+        return tmp_path / name
+
+    return index
+
+
+# Playwright keeps an event loop running in this thread, so it must not outlive its module.
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("there is no Chromium on PATH")
+    playwright.expect.set_options(timeout=20_000)
+    with (
+        playwright.sync_playwright() as driver,
+        closing(driver.chromium.launch(executable_path=program)) as it,
+    ):
+        yield it
+
+
+@pytest.fixture
+def page(browser, site):
+    """Fails the test on a script error or a breach of the Content-Security-Policy."""
+    faults = []
+    with closing(browser.new_page(base_url=site.url, viewport={"width": 1000, "height": 600})) as page:
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: "Security Policy" in message.text and faults.append(message.text))
+        yield page
+    assert not faults

@@ -46,7 +46,7 @@ lint-types: $(VENV)/.tools
 	$(BIN)/mypy
 
 lint-layers: $(VENV)/.tools
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 lint-c: $(patsubst hufindex/codec/%.c,build/lint/%.o,$(NATIVE) $(BINDING))
 

@@ -1,0 +1,1 @@
+"""hufindex measured beside its peers. docs/benchmarks.md has the method."""

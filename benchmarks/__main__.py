@@ -1,0 +1,57 @@
+"""Measures hufindex beside its peers, adds the figures to build/bench/results.json, and rewrites the docs."""
+
+import argparse
+import sys
+import time
+
+from benchmarks import chart, machine, tables
+from benchmarks.installing import CHECKOUT, install
+from benchmarks.results import Results
+from benchmarks.sections import SECTIONS
+from benchmarks.workloads import QUERIES, folder_of
+
+PAGE = CHECKOUT / "docs" / "benchmarks.md"
+CHART = CHECKOUT / "docs" / "images" / "size-and-search-time.svg"
+
+
+def measure(results: Results, sections: list[str], folders: list[str]) -> None:
+    install()
+    results.machine = machine.describe()
+    for name, section in SECTIONS.items():
+        for folder in section.folders:
+            if name in sections and folder in folders:
+                print(f"{name}, {folder}: ", end="", file=sys.stderr, flush=True)
+                start = time.monotonic()
+                results.figures.setdefault(name, {})[folder] = section.measure(folder_of(folder))
+                results.save()
+                print(f"took {time.monotonic() - start:.0f} s", file=sys.stderr)
+
+
+def publish(results: Results) -> None:
+    """Only a whole set of figures replaces the published one."""
+    missing = [
+        name for name, each in SECTIONS.items() if set(each.folders) - set(results.figures.get(name, {}))
+    ]
+    if missing:
+        print(f"{PAGE.name} is left as it is until these are measured: {' '.join(missing)}", file=sys.stderr)
+        return
+    PAGE.write_text(tables.fill(PAGE.read_text("utf-8"), results), "utf-8")
+    CHART.parent.mkdir(exist_ok=True)
+    CHART.write_text(chart.draw(results, "kernel"), "utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python3 -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS), help="these sections")
+    parser.add_argument("--folders", nargs="+", choices=QUERIES, default=list(QUERIES), help="these folders")
+    parser.add_argument("--report", action="store_true", help="measure nothing; use the saved figures")
+    options = parser.parse_args()
+    results = Results.load()
+    if not options.report:
+        measure(results, options.only, options.folders)
+    print(tables.target_table(results))
+    publish(results)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Programs that the benchmark runs in its own virtual environment."""

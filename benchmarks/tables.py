@@ -1,0 +1,92 @@
+"""The tables of docs/benchmarks.md."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from math import isnan
+
+from benchmarks.results import Results, duration, number, size
+from benchmarks.targets import targets
+from benchmarks.tools import BUILDERS, SEARCHERS
+from benchmarks.workloads import CORPORA, QUERIES, SMALL
+
+_FOLDERS = (*CORPORA, *SMALL)
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *rows))
+
+
+def _contest(figures: list[float], show: Callable[[float], str]) -> list[str]:
+    """The least is in bold."""
+    best = min((figure for figure in figures if not isnan(figure)), default=None)
+    return [f"**{show(figure)}**" if figure == best else show(figure) for figure in figures]
+
+
+def _machine(results: Results) -> str:
+    return "".join(f"- {name.capitalize()}: {value}\n" for name, value in results.machine.items())
+
+
+def target_table(results: Results) -> str:
+    head = ["what", "hufindex", "against", "its figure", "ratio", "target", "held"]
+    return _table(head, [target.row() for target in targets(results)])
+
+
+def _sizes(results: Results) -> str:
+    def row(name: str) -> list[str]:
+        whole = results.get("build", name, "bytes")
+        shares = [100 * results.get("build", name, f"size {tool}") / whole for tool in BUILDERS]
+        files = number(results.get("build", name, "files"), ",.0f")
+        return [name, files, size(whole), *[number(share, ".1f", "%") for share in shares]]
+
+    return _table(["folder", "files", "size", *BUILDERS], map(row, _FOLDERS))
+
+
+def _build_times(results: Results) -> str:
+    def row(name: str) -> list[str]:
+        return [name, *_contest([results.get("build", name, f"time {tool}") for tool in BUILDERS], duration)]
+
+    return _table(["folder", *BUILDERS], map(row, _FOLDERS))
+
+
+def _searches(results: Results) -> str:
+    def row(name: str, kind: str) -> list[str]:
+        times = [results.get("search", name, f"{kind} {tool}") for tool in SEARCHERS]
+        lines = number(results.get("answers", name, kind), ",.0f")
+        return [name, f"`{QUERIES[name][kind]}`", lines, *_contest(times, duration)]
+
+    rows = [row(name, kind) for name in _FOLDERS for kind in QUERIES[name]]
+    return _table(["folder", "query", "lines", *SEARCHERS], rows)
+
+
+def _others(results: Results) -> str:
+    labels = {
+        "first-line": r"`search the \| head -1`",
+        "rank": "`--rank`, a plain question",
+        "cold": "rare word, cold cache",
+        "update": "`index` when nothing has changed",
+    }
+    rows = [
+        [label, *_contest([results.get(section, "kernel", tool) for tool in SEARCHERS], duration)]
+        for section, label in labels.items()
+    ]
+    return _table(["on kernel", *SEARCHERS], rows)
+
+
+_TABLES = {
+    "machine": _machine,
+    "targets": target_table,
+    "sizes": _sizes,
+    "build-times": _build_times,
+    "searches": _searches,
+    "others": _others,
+}
+
+
+def fill(page: str, results: Results) -> str:
+    """Rewrites what lies between each `<!-- figures: NAME -->` and its `<!-- end -->`."""
+    return re.sub(
+        r"(<!-- figures: (\S+) -->\n).*?(<!-- end -->)",
+        lambda marked: f"{marked[1]}\n{_TABLES[marked[2]](results)}\n{marked[3]}",
+        page,
+        flags=re.DOTALL,
+    )

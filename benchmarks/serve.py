@@ -20,7 +20,7 @@ from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
-RARE_WORDS = ["hibernation", "checkerboard", "thermistor", "quiescence", "palindrome"]
+RARE_WORDS = ["hibernation", "rendezvous", "thermistor", "quiescence", "palindrome"]
 MIXED_QUERIES = [
     *RARE_WORDS,
     "watchdog",

@@ -1,6 +1,7 @@
 """Listening, and running the site until it is interrupted."""
 
 import errno
+import logging
 import os
 import secrets
 import socket
@@ -13,11 +14,20 @@ from starlette.types import ASGIApp
 from hufindex import Archive, Error
 from hufindex.web.app import make_app
 from hufindex.web.guard import LOCAL_NAMES, Guard
+from hufindex.web.shapes import legible
 
 DEFAULT_PORT = 8483
 _PORTS_TRIED = 20
 _CACHE_MB = 256
 _ANY_ADDRESS = ("0.0.0.0", "::")
+
+
+class _PromptServer(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Hangs up first, which ends searches and downloads; a stalled one would be waited for."""
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+        await super().shutdown(sockets)
 
 
 def serve(
@@ -47,9 +57,17 @@ def make_server(app: ASGIApp) -> uvicorn.Server:
         ws="none",
         proxy_headers=False,
         server_header=False,
-        timeout_graceful_shutdown=2,
     )
-    return uvicorn.Server(config)
+    logging.getLogger("uvicorn.error").addFilter(_shorten_errors)
+    return _PromptServer(config)
+
+
+def _shorten_errors(record: logging.LogRecord) -> bool:
+    """Damage that is met in the middle of a download reaches the log. It needs no traceback."""
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, Error):
+        record.msg, record.args, record.exc_info = "%s", (legible(str(error)),), None
+    return True
 
 
 def listen(host: str, port: int | None) -> socket.socket:

@@ -76,3 +76,16 @@ def test_the_command_prints_its_address_and_stops_quietly(notes_archive, host):
         finally:
             process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=20) == ("", "")
+
+
+def test_a_stalled_download_does_not_hold_up_the_stop(index):
+    archive = index({"zeros.bin": bytes(24 << 20)})
+    command = [sys.executable, "-m", "hufindex", "serve", archive, "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            url = re.search(r"http://\S+/", process.stdout.readline())[0]
+            with build_opener(ProxyHandler({})).open(url + "api/download?path=notes/zeros.bin"):
+                process.send_signal(signal.SIGINT)
+                assert process.communicate(timeout=20) == ("", "")
+        finally:
+            process.kill()

@@ -20,18 +20,20 @@ if TYPE_CHECKING:
     Arguments = ParamSpec("Arguments")
     Result = TypeVar("Result")
 
+_WORTH_FLATTENING = 32  # blocks decoded
 _BYTES_PER_SYMBOL = 20  # in an open decoder: its rule, its measure, and a share of the spellings
 
 
 class Tables:
     """What is worth keeping of a segment between searches."""
 
-    __slots__ = ("columns", "decoder", "head", "weight")
+    __slots__ = ("columns", "decoder", "head", "is_flat", "weight")
 
     def __init__(self, head: Head, weight: int) -> None:
         self.head = head
         self.decoder: Decoder | None = None
         self.columns: dict[int, list[int]] = {}
+        self.is_flat = False
         self.weight = weight
 
 
@@ -69,6 +71,7 @@ class Segment:
         self._cache = file.cache
         self._key = file.cache_owner, entry.extent.first
         self._tables = self._cache.get(self._key) or self._open(batch)
+        self._blocks_decoded = 0
         self.head = self._tables.head
         self.blocks, self.word_pages, self.pages, self.symbols = self.head.shape()
 
@@ -158,6 +161,11 @@ class Segment:
 
     def block_text(self, block: int) -> tuple[bytes, list[int]]:
         """A block's text, and where documents end in it."""
+        self._blocks_decoded += 1
+        if self._blocks_decoded == _WORTH_FLATTENING and not self._tables.is_flat:
+            self._tables.is_flat = True
+            self._tables.weight += self._checked(self.decoder.flatten)
+            self._cache.put(self._key, self._tables)
         data, (offset,) = self._gather([block])
         return self._checked(self.decoder.text_of_block, data[offset:], block)
 

@@ -49,6 +49,15 @@ static PyObject *text_of_block(PyObject *self, PyObject *arguments) {
     return result;
 }
 
+static PyObject *flatten(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+    size_t size;
+    huf_status status;
+    Py_BEGIN_ALLOW_THREADS
+    status = huf_decoder_flatten(&((struct decoder_object *)self)->decoder, &size);
+    Py_END_ALLOW_THREADS
+    return status ? raise_status(status) : PyLong_FromSize_t(size);
+}
+
 static PyObject *text_of_symbol(PyObject *self, PyObject *arguments) {
     unsigned symbol;
     if (!PyArg_ParseTuple(arguments, "I", &symbol)) return NULL;
@@ -103,6 +112,7 @@ static PyObject *count_symbols(PyObject *self, PyObject *arguments) {
 
 static PyMethodDef methods[] = {
     {"text_of_block", text_of_block, METH_VARARGS, NULL},
+    {"flatten", flatten, METH_NOARGS, NULL},
     {"text_of_symbol", text_of_symbol, METH_VARARGS, NULL},
     {"carriers", carriers, METH_O, NULL},
     {"count_symbols", count_symbols, METH_VARARGS, NULL},

@@ -5,7 +5,7 @@
 #include "bits.h"
 
 #define HUF_BOOK_MAX_LENGTH 15
-#define HUF_BOOK_MAX_VALUES 1024
+#define HUF_BOOK_MAX_VALUES 257
 #define HUF_BOOK_FAST_BITS 9
 
 /* A table is written twice: first while the book only counts its values, then, once sealed, for real. */

@@ -4,12 +4,14 @@
 #include "dictionary.h"
 #include "tokens.h"
 
+#define FLAT_CELLS (8u << 20) /* of four bytes; symbols that find no room are decoded the slow way */
+
 huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head, struct huf_bytes phrases,
                             struct huf_bytes dictionary) {
     *decoder = (struct huf_decoder){
         .head = head,
         .dictionary = dictionary,
-        .symbols = huf_table_new(head->symbols, sizeof *decoder->symbols + sizeof *decoder->measures),
+        .symbols = huf_table_unset(head->symbols, sizeof *decoder->symbols + sizeof *decoder->measures),
         .pages = calloc(head->page_count + 1, sizeof *decoder->pages),
     };
     if (!decoder->symbols || !decoder->pages) return HUF_NO_MEMORY;
@@ -20,6 +22,7 @@ huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *
 void huf_decoder_free(struct huf_decoder *decoder) {
     for (uint32_t page = 0; decoder->pages && page < decoder->head->page_count; page++) free(decoder->pages[page]);
     free(decoder->pages);
+    huf_table_free(decoder->flat);
     huf_table_free(decoder->symbols);
 }
 
@@ -28,7 +31,7 @@ static size_t spelling_size(size_t text_size) { return (sizeof(struct huf_spelli
 /* If another thread has read the page meanwhile, its copy is used. */
 static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t page,
                                     const struct huf_page_tokens *tokens) {
-    uint8_t *spellings = malloc(tokens->offsets[tokens->count] + tokens->count * spelling_size(2) + 16);
+    uint8_t *spellings = malloc(tokens->offsets[tokens->count] + tokens->count * spelling_size(2) + HUF_SHORT_COPY);
     uint8_t *at = spellings, *earlier = NULL;
     if (!spellings) return HUF_NO_MEMORY;
     bool are_words = decoder->head->pages[page].level == HUF_WORD;
@@ -36,9 +39,9 @@ static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t 
         struct huf_bytes token = huf_page_token(tokens, i);
         struct huf_spelling *spelling = (struct huf_spelling *)(void *)at;
         spelling->size = (uint16_t)token.size;
-        spelling->joins = are_words && huf_word_joins(token.data, token.size);
-        memcpy(spelling->text, token.data, 16);
-        if (token.size > 16) memcpy(spelling->text, token.data, token.size);
+        spelling->joins_before = spelling->joins_after = are_words && huf_word_joins(token.data, token.size);
+        memcpy(spelling->text, token.data, HUF_SHORT_COPY);
+        if (token.size > HUF_SHORT_COPY) memcpy(spelling->text, token.data, token.size);
         at += spelling_size(token.size);
     }
     if (!atomic_compare_exchange_strong(&decoder->pages[page], &earlier, spellings)) {
@@ -59,40 +62,94 @@ huf_status huf_load_spellings(const struct huf_decoder *decoder, uint32_t token)
     return status;
 }
 
-HUF_INLINE huf_status append_symbol(const struct huf_decoder *decoder, uint32_t symbol, struct huf_buffer *text,
-                                    uint8_t *joins) {
-    uint32_t tokens[HUF_MAX_PHRASE], count = huf_expand(decoder, symbol, tokens);
-    if (!huf_buffer_reserve(text, count * (HUF_MAX_TOKEN + 1))) return HUF_NO_MEMORY;
-    struct huf_buffer out = *text;
-    for (uint32_t i = 0; i < count; i++) {
-        const struct huf_spelling *spelling;
-        HUF_TRY(huf_spell(decoder, tokens[i], &spelling));
-        huf_append_spelling(&out, spelling, joins);
+/* `flat` starts with each symbol's place in `flat` itself, or 0 if it is not spelled out there. */
+HUF_INLINE const struct huf_spelling *flat_spelling(const uint32_t *flat, uint32_t symbol) {
+    return flat && flat[symbol] ? (const struct huf_spelling *)(flat + flat[symbol]) : NULL;
+}
+
+static bool join_spellings(const struct huf_spelling *left, const struct huf_spelling *right,
+                           struct huf_spelling *joined) {
+    if (!left || (right && left->size + right->size >= HUF_MAX_TOKEN)) return false;
+    struct huf_buffer text = {.data = joined->text};
+    joined->joins_after = 0;
+    huf_append_spelling(&text, left, &joined->joins_after);
+    if (right) huf_append_spelling(&text, right, &joined->joins_after);
+    joined->joins_before = left->joins_before;
+    joined->size = (uint16_t)text.size;
+    return true;
+}
+
+static huf_status flatten_group(const struct huf_decoder *decoder, unsigned group, uint32_t *flat, uint32_t *used) {
+    const union huf_symbol *symbols = decoder->symbols;
+    uint32_t end = decoder->head->group_starts[group + 1];
+    for (uint32_t id = decoder->head->group_starts[group]; id < end && *used < decoder->head->symbols + FLAT_CELLS; id++) {
+        const struct huf_spelling *left, *right = NULL;
+        if (group % HUF_LEVELS < HUF_TOKEN_LEVELS) {
+            HUF_TRY(huf_spell(decoder, id, &left));
+        } else {
+            if (id + 8 < end) __builtin_prefetch(flat + flat[symbols[id + 8].rule.right]);
+            right = flat_spelling(flat, symbols[id].rule.right);
+            left = right ? flat_spelling(flat, symbols[id].rule.left) : NULL;
+        }
+        struct huf_spelling *joined = (struct huf_spelling *)(flat + *used);
+        if (!join_spellings(left, right, joined)) continue;
+        flat[id] = *used;
+        *used += (uint32_t)(sizeof *joined + joined->size + 3) / 4;
     }
-    text->size = out.size;
     return HUF_OK;
+}
+
+huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size) {
+    uint32_t used = decoder->head->symbols, *earlier = NULL;
+    uint32_t *flat = huf_table_unset(used + FLAT_CELLS + HUF_MAX_TOKEN, sizeof *flat);
+    if (!flat) return HUF_NO_MEMORY;
+    memset(flat, 0, used * sizeof *flat);
+    huf_status status = HUF_OK;
+    for (unsigned level = 0; level < HUF_LEVELS; level++)
+        for (unsigned tier = 0; !status && level != HUF_DOCUMENT_END && tier < HUF_TIERS; tier++)
+            status = flatten_group(decoder, huf_group(tier, level), flat, &used);
+    bool published = !status && atomic_compare_exchange_strong(&decoder->flat, &earlier, flat);
+    if (!published) huf_table_free(flat);
+    *size = published ? used * sizeof *flat : 0;
+    return status;
+}
+
+HUF_INLINE huf_status append_symbol(const struct huf_decoder *decoder, const uint32_t *flat, uint32_t symbol,
+                                    struct huf_buffer *text, uint8_t *joins) {
+    uint32_t waiting[HUF_MAX_PHRASE];
+    for (size_t count = 0;; symbol = waiting[--count]) {
+        const struct huf_spelling *spelling;
+        while (!(spelling = flat_spelling(flat, symbol)) && HUF_TOKENS_OF(decoder->measures[symbol]) > 1) {
+            waiting[count++] = decoder->symbols[symbol].rule.right;
+            symbol = decoder->symbols[symbol].rule.left;
+        }
+        if (!spelling) HUF_TRY(huf_spell(decoder, symbol, &spelling));
+        if (!huf_buffer_reserve(text, HUF_MAX_TOKEN + 1)) return HUF_NO_MEMORY;
+        huf_append_spelling(text, spelling, joins);
+        if (!count) return HUF_OK;
+    }
 }
 
 huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, struct huf_buffer *text) {
     uint8_t joins = 0;
-    return symbol == decoder->head->end_symbol ? HUF_OK : append_symbol(decoder, symbol, text, &joins);
+    return symbol == decoder->head->end_symbol ? HUF_OK : append_symbol(decoder, decoder->flat, symbol, text, &joins);
 }
 
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, struct huf_bytes data,
                           struct huf_buffer *symbols, struct huf_buffer *text, struct huf_buffer *ends) {
     const struct huf_block *block = &decoder->head->blocks[number];
     HUF_TRY(huf_read_block(decoder->head, number, data, symbols));
-    const uint32_t *ids = HUF_ITEMS(uint32_t, *symbols);
+    const uint32_t *ids = HUF_ITEMS(uint32_t, *symbols), *flat = decoder->flat;
     size_t limit = text->size + block->text_size;
     uint32_t document = block->document;
     uint8_t joins = 0;
     for (uint32_t i = 0; i < block->symbols && text->size <= limit; i++) {
-        if (i + 8 < block->symbols) {
-            __builtin_prefetch(&decoder->symbols[ids[i + 8]]);
-            __builtin_prefetch(&decoder->measures[ids[i + 8]]);
+        if (flat && i + 24 < block->symbols) {
+            __builtin_prefetch(flat + ids[i + 24]);
+            __builtin_prefetch(flat + flat[ids[i + 12]]);
         }
         if (ids[i] != decoder->head->end_symbol) {
-            HUF_TRY(append_symbol(decoder, ids[i], text, &joins));
+            HUF_TRY(append_symbol(decoder, flat, ids[i], text, &joins));
             continue;
         }
         uint32_t end = (uint32_t)text->size;

@@ -5,10 +5,13 @@
 
 #include "phrases.h"
 
+/* Most spellings are short, and a copy of fixed size is much the faster. */
+#define HUF_SHORT_COPY 32
+
 struct huf_spelling {
     uint16_t size;
-    uint8_t joins; /* see huf_word_joins */
-    uint8_t text[]; /* at least 16 bytes are readable */
+    uint8_t joins_before, joins_after; /* see huf_word_joins */
+    uint8_t text[]; /* at least HUF_SHORT_COPY bytes are readable */
 };
 
 struct huf_decoder {
@@ -17,12 +20,17 @@ struct huf_decoder {
     union huf_symbol *symbols;
     uint32_t *measures;
     _Atomic(uint8_t *) *pages; /* the spellings of each page that has been read */
+    _Atomic(uint32_t *) flat;  /* see huf_decoder_flatten */
 };
 
 /* `head` and `dictionary` must outlive the decoder, which must be freed whatever the result. */
 huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head, struct huf_bytes phrases,
                             struct huf_bytes dictionary);
 void huf_decoder_free(struct huf_decoder *decoder);
+
+/* Spells out every short symbol once, which takes as long as decoding fifty blocks, and makes the
+ * decoding of blocks several times as fast. Sets `size` to the memory that this takes. */
+huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size);
 
 huf_status huf_load_spellings(const struct huf_decoder *decoder, uint32_t token);
 
@@ -51,10 +59,10 @@ HUF_INLINE void huf_append_spelling(struct huf_buffer *out, const struct huf_spe
     uint8_t *end = out->data + out->size;
     size_t size = spelling->size;
     *end = ' ';
-    end += *joins & spelling->joins;
-    *joins = spelling->joins;
-    memcpy(end, spelling->text, 16);
-    if (size > 16) memcpy(end, spelling->text, size);
+    end += *joins & spelling->joins_before;
+    *joins = spelling->joins_after;
+    memcpy(end, spelling->text, HUF_SHORT_COPY);
+    if (size > HUF_SHORT_COPY) memcpy(end, spelling->text, size);
     out->size = (size_t)(end - out->data) + size;
 }
 

@@ -93,7 +93,7 @@ static huf_status count_and_write_pages(struct page_writer *writer) {
 
 static huf_status write_sections(struct huf_draft *draft, struct huf_writer *sections) {
     HUF_TRY(huf_write_bitstream(draft, &sections[HUF_BITSTREAM]));
-    HUF_TRY(huf_write_phrases(draft, &sections[HUF_PHRASES]));
+    huf_write_phrases(draft, &sections[HUF_PHRASES]);
     write_groups(draft, &sections[HUF_HEAD]);
     write_block_table(draft, &sections[HUF_HEAD]);
 
@@ -115,7 +115,7 @@ static void free_draft(struct huf_draft *draft) {
     huf_buffer_free(&draft->rules);
     huf_buffer_free(&draft->keys);
     huf_table_free(draft->stream);
-    huf_table_free(draft->counts);
+    free(draft->counts);
     huf_table_free(draft->entries);
     huf_table_free(draft->tiers);
     huf_table_free(draft->ids);

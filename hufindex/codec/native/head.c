@@ -56,8 +56,8 @@ static huf_status read_groups(struct huf_head *head, struct huf_reader *in, cons
         if (level != HUF_DOCUMENT_END) *(level < HUF_TOKEN_LEVELS ? &tokens : &rules) += size;
         head->group_starts[group + 1] = head->symbols += size;
     }
-    /* No entry takes under two bits, so a small file cannot claim a large allocation. */
-    if (tokens > 4 * (uint64_t)sizes[HUF_DICTIONARY] || rules > 4 * (uint64_t)sizes[HUF_PHRASES] ||
+    /* Each entry takes some bits, so a small file cannot claim a large allocation. */
+    if (tokens > 4 * (uint64_t)sizes[HUF_DICTIONARY] || rules > 8 * (uint64_t)sizes[HUF_PHRASES] ||
         level_size(head, HUF_DOCUMENT_END) != 1)
         return HUF_BAD_HEAD;
     return huf_code_build(&head->code, head->group_starts);

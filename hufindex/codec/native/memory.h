@@ -10,6 +10,8 @@
 /* Zeroed memory for a large table with scattered access, on huge pages where the system has them.
  * Returns NULL on failure. Pages that are never touched cost nothing. */
 void *huf_table_new(size_t count, size_t size);
+/* The same, but not zeroed. */
+void *huf_table_unset(size_t count, size_t size);
 void huf_table_free(void *table);
 
 /* Bytewise order, as memcmp's. */

@@ -5,7 +5,7 @@
 huf_status huf_counter_new(struct huf_pair_counter *counter, size_t capacity) {
     size_t pages = capacity / HUF_BIN_PAGE + 1 + (capacity < HUF_BINS ? capacity : HUF_BINS);
     *counter = (struct huf_pair_counter){
-        .pages = huf_table_new(pages * HUF_BIN_PAGE, sizeof(uint64_t)),
+        .pages = huf_table_unset(pages * HUF_BIN_PAGE, sizeof(uint64_t)),
         .earlier_page = calloc(pages + 1, sizeof(uint32_t)),
     };
     return counter->pages && counter->earlier_page ? HUF_OK : HUF_NO_MEMORY;

@@ -3,16 +3,18 @@
 
 #include "draft.h"
 #include "pair_counter.h"
-#include <stdio.h>
 
 #define MOST_COUNTED (12u << 20) /* pairs in a round; a longer stream is sampled */
 #define SAMPLE_HITS 12           /* a sample is thinned until a pair at the threshold shows this often */
-static double RULE_BITS = 28.0;           /* what a rule costs to store */
-static unsigned LEAST_COUNT = 4;
+#define LOG2_E 1.4427
+#define LEAST_COUNT 4
+/* What a rule must save. Storing one takes about 26 bits; the rest pays for the time that every search
+ * spends on reading it. */
+#define RULE_BITS 42
 
-/* The count that a pair needs in each round, for each ten million tokens. */
-static unsigned ROUNDS = 10;
-static uint32_t thresholds[13] = {8000, 1000, 200, 48, 16, 8, 4, 4, 4, 4};
+/* The count that a pair needs in each round, in a stream of ten million tokens. */
+#define ROUNDS 8
+static const uint32_t thresholds[ROUNDS] = {3000, 400, 80, 24, 10, 6, LEAST_COUNT, LEAST_COUNT};
 
 struct candidate {
     uint64_t pair;
@@ -34,13 +36,21 @@ struct pairing {
     uint32_t *places, *slots; /* scratch, for one block */
 };
 
-static huf_status count_symbols(struct pairing *pairing) {
+static huf_status count_tokens(struct pairing *pairing) {
     struct huf_draft *draft = pairing->draft;
-    huf_table_free(draft->counts);
-    draft->counts = huf_table_new(huf_symbol_count(draft), sizeof(uint32_t));
+    draft->counts = calloc(huf_token_count(draft), sizeof(uint32_t));
     if (!draft->counts) return HUF_NO_MEMORY;
     for (uint32_t at = 0; at < pairing->length; at++) draft->counts[draft->stream[at]]++;
     return HUF_OK;
+}
+
+/* Each use of a new rule has taken one occurrence from each of its parts. */
+static void update_counts(struct huf_draft *draft, uint32_t first_new) {
+    for (uint32_t symbol = first_new; symbol < huf_symbol_count(draft); symbol++) {
+        struct huf_rule rule = HUF_ITEMS(struct huf_rule, draft->rules)[symbol - huf_token_count(draft)];
+        draft->counts[rule.left] -= draft->counts[symbol];
+        draft->counts[rule.right] -= draft->counts[symbol];
+    }
 }
 
 /* Counts every `stride`th pair of symbols that are each frequent enough. Pairs across a block's end are
@@ -71,12 +81,10 @@ static bool is_worth_a_rule(const struct pairing *pairing, uint64_t pair, uint32
     const uint32_t *counts = pairing->draft->counts;
     uint32_t left = (uint32_t)(pair >> 32), right = (uint32_t)pair;
     if (sizes[left] + sizes[right] > HUF_MAX_PHRASE) return false;
-    double n = pairing->length, a = counts[left], b = counts[right], c = count;
-#define XL(x) ((x) > 0 ? (x) * log2(x) : 0)
-    if (left == right) { c = fmin(c, a / 2); return XL(n) - XL(n-c) - XL(a) + XL(a-2*c) + XL(c) > RULE_BITS || count > a * 0.6; }
-    c = fmin(c, fmin(a, b));
-    if (getenv("SIMPLE")) return c * log2(c*n/a/b/2.71828) > RULE_BITS;
-    return XL(n) - XL(n-c) - XL(a) + XL(a-c) - XL(b) + XL(b-c) + XL(c) > RULE_BITS && c * n > a * b * 2;
+    double by_chance = (double)counts[left] * counts[right] / pairing->length;
+    /* The estimate fails for text that is little but this pair, where a codeword's one bit is too many. */
+    bool dominates = count > RULE_BITS && count > counts[left] / 2 && count > counts[right] / 2;
+    return dominates || count * (log2(count / by_chance) - LOG2_E) > RULE_BITS;
 }
 
 HUF_INLINE size_t filter_bit(const struct pairing *pairing, uint64_t hash) {
@@ -99,7 +107,9 @@ static huf_status choose_candidates(struct pairing *pairing, const struct huf_bu
     size_t slots = (size_t)1 << pairing->candidate_bits;
     pairing->candidates = huf_table_new(slots + count + 2, sizeof *pairing->candidates);
     pairing->filter = calloc(slots, 1);
-    if (!pairing->candidates || !pairing->filter ||
+    uint32_t *counts = realloc(pairing->draft->counts, (huf_symbol_count(pairing->draft) + count) * sizeof *counts);
+    if (counts) pairing->draft->counts = counts;
+    if (!pairing->candidates || !pairing->filter || !counts ||
         !huf_buffer_reserve(&pairing->draft->rules, count * sizeof(struct huf_rule)) ||
         !huf_buffer_reserve(&pairing->sizes, count * sizeof(uint16_t)))
         return HUF_NO_MEMORY;
@@ -117,6 +127,7 @@ static uint32_t add_rule(struct pairing *pairing, uint64_t pair) {
     const uint16_t *sizes = HUF_ITEMS(uint16_t, pairing->sizes);
     struct huf_rule rule = {(uint32_t)(pair >> 32), (uint32_t)pair};
     uint16_t size = (uint16_t)(sizes[rule.left] + sizes[rule.right]);
+    pairing->draft->counts[huf_symbol_count(pairing->draft)] = 0;
     HUF_PUSH(pairing->sizes, size);
     HUF_PUSH(pairing->draft->rules, rule);
     return huf_symbol_count(pairing->draft) - 1;
@@ -163,6 +174,7 @@ static uint32_t replace_in_block(struct pairing *pairing, uint32_t *symbols, uin
     for (size_t i = 0; i < taken; i++) {
         struct candidate *candidate = &candidates[slots[i]];
         if (!candidate->symbol) candidate->symbol = add_rule(pairing, candidate->pair);
+        pairing->draft->counts[candidate->symbol]++;
         symbols[places[i]] = candidate->symbol;
         symbols[places[i] + 1] = UINT32_MAX;
     }
@@ -177,7 +189,7 @@ static uint32_t replace_in_block(struct pairing *pairing, uint32_t *symbols, uin
 static void replace_pairs(struct pairing *pairing) {
     struct huf_draft *draft = pairing->draft;
     struct huf_draft_block *blocks = huf_draft_blocks(draft);
-    uint32_t start = 0, length = 0;
+    uint32_t start = 0, length = 0, first_new = huf_symbol_count(draft);
     for (uint32_t block = 0; block < huf_block_count(draft); block++) {
         uint32_t end = blocks[block].end;
         length += replace_in_block(pairing, draft->stream + start, end - start, draft->stream + length);
@@ -185,6 +197,7 @@ static void replace_pairs(struct pairing *pairing) {
         start = end;
     }
     pairing->length = length;
+    update_counts(draft, first_new);
 }
 
 static huf_status run_round(struct pairing *pairing, uint32_t threshold) {
@@ -199,25 +212,21 @@ static huf_status run_round(struct pairing *pairing, uint32_t threshold) {
     if (!status) status = huf_counter_drain(&pairing->counter, least, &frequent);
     if (!status) status = choose_candidates(pairing, &frequent, stride);
     if (!status) replace_pairs(pairing);
-    if (getenv("TRACE")) fprintf(stderr, "thr %u stride %u freq %zu rules %zu len %u\n", threshold, stride, HUF_COUNT(struct huf_pair_count, frequent), HUF_COUNT(struct huf_rule, pairing->draft->rules), pairing->length);
     huf_buffer_free(&frequent);
     huf_table_free(pairing->candidates);
     free(pairing->filter);
     pairing->candidates = NULL;
     pairing->filter = NULL;
-    return status ? status : count_symbols(pairing);
+    return status;
 }
 
 static huf_status run_rounds(struct pairing *pairing) {
     struct huf_draft *draft = pairing->draft;
     double scale = sqrt(pairing->length / 1e7);
-    if (getenv("RB")) RULE_BITS = atof(getenv("RB"));
-    if (getenv("LC")) LEAST_COUNT = atoi(getenv("LC"));
-    if (getenv("TH")) { char *s = getenv("TH"); ROUNDS = 0; while (*s) { thresholds[ROUNDS++] = strtol(s, &s, 10); if (*s) s++; } }
     uint16_t one = 1;
     for (uint32_t token = 0; token < huf_token_count(draft); token++) HUF_PUSH(pairing->sizes, one);
     HUF_TRY(huf_buffer_status(&pairing->sizes));
-    HUF_TRY(count_symbols(pairing));
+    HUF_TRY(count_tokens(pairing));
     while (draft->rounds < ROUNDS) {
         uint32_t base = thresholds[draft->rounds];
         HUF_TRY(run_round(pairing, LEAST_COUNT + (uint32_t)((base - LEAST_COUNT) * scale)));

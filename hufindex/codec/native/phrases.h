@@ -20,10 +20,10 @@ union huf_symbol {
     _Atomic(const struct huf_spelling *) spelling; /* a token's, once its page has been read */
 };
 
-huf_status huf_write_phrases(const struct huf_draft *draft, struct huf_writer *out);
+void huf_write_phrases(const struct huf_draft *draft, struct huf_writer *out);
 
-/* Fills in every symbol's measure and every phrase's rule; both arrays start zeroed. Refuses rules that
- * loop or exceed HUF_MAX_PHRASE. */
+/* Fills in every symbol's measure and every phrase's rule, and clears every token's spelling.
+ * Refuses rules that loop or exceed HUF_MAX_PHRASE. */
 huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, union huf_symbol *symbols,
                             uint32_t *measures);
 

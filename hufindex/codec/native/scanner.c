@@ -82,7 +82,7 @@ HUF_INLINE huf_status follow_token(struct huf_scanner *scanner, uint32_t token) 
         HUF_TRY(huf_spell(scanner->decoder, token, &spelling));
         text = (struct huf_bytes){spelling->text, spelling->size};
         if (wants_text(scanner)) {
-            position->column += text.size + (scanner->joins & spelling->joins);
+            position->column += text.size + (scanner->joins & spelling->joins_before);
             huf_append_spelling(&scanner->text, spelling, &scanner->joins);
         }
     }

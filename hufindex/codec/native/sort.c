@@ -15,7 +15,7 @@ static void sort_by_byte(const struct huf_keyed *from, struct huf_keyed *to, siz
 
 huf_status huf_sort(struct huf_keyed *items, size_t count) {
     if (count < 2) return HUF_OK;
-    struct huf_keyed *spare = huf_table_new(count, sizeof *spare), *from = items, *to = spare;
+    struct huf_keyed *spare = huf_table_unset(count, sizeof *spare), *from = items, *to = spare;
     if (!spare) return HUF_NO_MEMORY;
     uint64_t varying = 0;
     for (size_t i = 1; i < count; i++) varying |= items[i].key ^ items[0].key;

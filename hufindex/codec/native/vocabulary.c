@@ -194,7 +194,7 @@ huf_status huf_read_texts(struct huf_draft *draft, const struct huf_bytes *texts
     if (most_symbols > 1u << 30 || block_size > HUF_MAX_BLOCK / 2) return HUF_TOO_LARGE;
     struct huf_draft_token document_end = {NULL, 0, HUF_DOCUMENT_END};
     HUF_PUSH(draft->tokens, document_end);
-    draft->stream = huf_table_new(most_symbols + 1, sizeof(uint32_t));
+    draft->stream = huf_table_unset(most_symbols + 1, sizeof(uint32_t));
     draft->documents = calloc(count + 1, sizeof *draft->documents);
     if (!draft->stream || !draft->documents) return HUF_NO_MEMORY;
 

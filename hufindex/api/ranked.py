@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from hufindex.api.searching import start_run, suggestions
-from hufindex.search.ranking import Ranker
+from hufindex.search import proximity
+from hufindex.search.ranking import Ranker, require_wanted_term
 from hufindex.search.snippets import snippets
 
 TYPE_CHECKING = False
@@ -40,19 +41,24 @@ class Ranking:
         self, shelf: Shelf, program: Program, selection: Selection, ranks: slice, lines: int, offsets: bool,
         scheduler: str | None, cancelled: Callable[[], bool] | None,
     ) -> None:  # fmt: skip
+        require_wanted_term(program)
         self._shelf = shelf
         self._program = program
         with shelf.snapshots() as snapshots:
             run = start_run(snapshots, scheduler)
             run.cancelled = cancelled
             try:
-                ranker = Ranker(run, program)
-                candidates = ranker.candidates(selection)
-                best = ranker.best(candidates, ranks.stop)[ranks]
+                ranker = Ranker(run, program, selection)
+                if proximity.neighbours(program) and ranks.start < min(ranks.stop, proximity.SHORTLIST):
+                    best = ranker.take_best(max(ranks.stop, proximity.SHORTLIST))
+                    proximity.reward_closeness(run, program, ranker.rarities, best)
+                else:
+                    best = ranker.take_best(ranks.stop)
+                best = best[ranks]
                 shown = snippets(run, program, ranker.weights, best, lines, offsets)
             finally:
                 run.close()
-            self.total = len(candidates)
+            self.total = ranker.total
             self.results = [
                 Ranked(snapshots.tell_apart(each.document), each.score, found, sum(each.counts.values()))
                 for each, found in zip(best, shown, strict=True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from heapq import heappush, heappushpop
+from heapq import heapify, heappop, heappush, heappushpop
 from math import log
 
+from hufindex.errors import DamageError, QueryError
 from hufindex.search.program import leaves
 from hufindex.search.scan import BatchScan
 
@@ -20,104 +21,164 @@ if TYPE_CHECKING:
     from hufindex.store.manifest import Batch
     from hufindex.store.snapshot import Snapshot
 
-    Counts = dict[int, int]  # matches by clause
+    Column = dict[int, int]  # one clause's matches, by document
 
-K1 = 1.2
+K1 = 1.5
 B = 0.75
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 128
+
+
+def saturated(count: float, damping: float) -> float:
+    return count * (K1 + 1) / (count + damping)
+
+
+def count_matches(
+    scan: BatchScan, program: Program, wanted: bytes | None, columns: list[Column]
+) -> Iterator[None]:
+    """Adds a column for each clause. Each yield is a chance to stop."""
+    columns += [{} for _ in program.clauses]
+    for tallies in scan.tallies(wanted):
+        for document, clause, count in tallies:
+            columns[clause][document] = count
+        yield
 
 
 class TallyJob:
-    """Yields (document, counts) for each live document with any clause, whether or not the query holds."""
+    """Yields one result: how many live documents have each clause, and the columns of what scores."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, selection: Selection) -> None:
         self._program = program
+        self._selection = selection
 
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
-    ) -> Iterator[list[tuple[int, Counts]]]:
-        documents: dict[int, Counts] = {}
-        for tallies in BatchScan(snapshot, batch, self._program, stats).tallies(
-            batch.live() if batch.states else None
-        ):
-            for document, clause, count in tallies:
-                documents.setdefault(document, {})[clause] = count
+    ) -> Iterator[list[tuple[list[int], list[Column]]]]:
+        columns: list[Column] = []
+        scan = BatchScan(snapshot, batch, self._program, stats)
+        for _ in count_matches(scan, self._program, batch.live() if batch.states else None, columns):
             yield []
-        yield list(documents.items())
+        holders = [len(column) for column in columns]
+        if not self._program.is_union:
+            columns = self._shown(columns)
+        if self._selection.globs is not None:
+            columns = self._selected(snapshot, batch, columns)
+        yield [(holders, columns)]
+
+    def _shown(self, columns: list[Column]) -> list[Column]:
+        """Only the parts of the query that hold for a document add to its score."""
+        present: dict[int, int] = {}
+        for clause, column in enumerate(columns):
+            for document in column:
+                present[document] = present.get(document, 0) | 1 << clause
+        verdict = self._program.verdict
+        return [
+            {
+                document: count
+                for document, count in column.items()
+                if (shown := verdict(present[document])) and shown[clause]
+            }
+            for clause, column in enumerate(columns)
+        ]
+
+    def _selected(self, snapshot: Snapshot, batch: Batch, columns: list[Column]) -> list[Column]:
+        rows = snapshot.documents(batch, sorted(set[int]().union(*columns)))
+        taken = [row.id - batch.first_id for row in rows if self._selection.takes(row.raw_path)]
+        return [
+            {document: column[document] for document in taken if document in column} for column in columns
+        ]
 
 
 class Scored:
-    __slots__ = ("counts", "document", "ordinal", "score", "unit")
+    """`counts` holds the matches of each clause that scores."""
 
-    def __init__(self, unit: Unit, ordinal: int, counts: Counts, score: float) -> None:
+    __slots__ = ("counts", "damping", "document", "ordinal", "score", "unit")
+
+    def __init__(
+        self, unit: Unit, document: Document, counts: dict[int, int], damping: float, score: float
+    ) -> None:
         self.unit = unit
-        self.ordinal = ordinal
+        self.document = document
+        self.ordinal = document.id - unit[1].first_id
         self.counts = counts
-        self.score = score  # until the document's length is known, the most that it can be
-        self.document: Document
+        self.damping = damping
+        self.score = score
+
+
+def require_wanted_term(program: Program) -> None:
+    if all(negated for _, negated in leaves(program.root)):
+        raise QueryError(
+            "NOT alone gives nothing to rank by; add a word to look for, or search without --rank"
+        )
 
 
 class Ranker:
-    def __init__(self, run: Run, program: Program) -> None:
-        self._program = program
-        tallies = run.each([(TallyJob(program), unit) for unit in run.units])
-        self._found = [(unit, list(results)) for unit, results in zip(run.units, tallies, strict=True)]
+    """Merges every batch's statistics before it scores, so the way documents are stored changes nothing."""
+
+    def __init__(self, run: Run, program: Program, selection: Selection) -> None:
+        self._run = run
+        self._columns: list[list[Column]] = []
+        holders = [0] * len(program.clauses)
+        job = TallyJob(program, selection)
+        for results in run.each([(job, unit) for unit in run.units]):
+            self._columns.append([])
+            for some_holders, self._columns[-1] in results:
+                holders = [sum(pair) for pair in zip(holders, some_holders, strict=True)]
+
         texts = sum([batch.live_texts for _, batch in run.units])
         self._mean_words = sum([batch.live_words for _, batch in run.units]) / max(texts, 1) or 1
-
-        holders = [0] * len(program.clauses)
-        for _, documents in self._found:
-            for _, counts in documents:
-                for clause in counts:
-                    holders[clause] += 1
-        self.weights = [0.0] * len(program.clauses)
+        self.rarities = [log(1 + (max(texts - count, 0) + 0.5) / (count + 0.5)) for count in holders]
+        self.weights = [0.0] * len(holders)
         for clause, negated in leaves(program.root):
-            number = program.numbers[clause]
             if not negated:
-                self.weights[number] += log(
-                    1 + (max(texts - holders[number], 0) + 0.5) / (holders[number] + 0.5)
+                self.weights[program.numbers[clause]] += self.rarities[program.numbers[clause]]
+        self._unread = self._ceilings()
+        self.total = len(self._unread)
+
+    def _ceilings(self) -> list[tuple[float, int, int]]:
+        """A heap of (minus the score that it would have with no length, unit, document)."""
+        heap = []
+        for unit, columns in enumerate(self._columns):
+            ceilings: dict[int, float] = {}
+            for weight, column in zip(self.weights, columns, strict=False):
+                worth = {count: weight * saturated(count, K1 * (1 - B)) for count in set(column.values())}
+                ceilings |= {
+                    document: ceilings.get(document, 0) - worth[count] for document, count in column.items()
+                }
+            heap += [(ceiling, unit, document) for document, ceiling in ceilings.items()]
+        heapify(heap)
+        return heap
+
+    def _score(self, number: int, ordinals: list[int]) -> Iterator[Scored]:
+        unit, columns = self._run.units[number], self._columns[number]
+        try:
+            for ordinal, document in zip(ordinals, unit[0].documents(unit[1], ordinals), strict=True):
+                counts = {
+                    clause: column[ordinal] for clause, column in enumerate(columns) if ordinal in column
+                }
+                damping = K1 * (1 - B + B * document.words / self._mean_words)
+                score = sum(
+                    [self.weights[clause] * saturated(count, damping) for clause, count in counts.items()]
                 )
+                yield Scored(unit, document, counts, damping, score)
+        except DamageError as error:
+            self._run.errors.append(error)
 
-    def _score(self, counts: Counts, words: int) -> float:
-        damping, weights = K1 * (1 - B + B * words / self._mean_words), self.weights
-        return sum(
-            [weights[clause] * count * (K1 + 1) / (count + damping) for clause, count in counts.items()]
-        )
-
-    def _holding(self, documents: list[tuple[int, Counts]]) -> Iterator[tuple[int, Counts]]:
-        """The documents for which the query holds, with the counts of the clauses that show."""
-        for ordinal, counts in documents:
-            shown = self._program.verdict(sum([1 << clause for clause in counts]))
-            if shown is not None and any(shown):
-                yield ordinal, {clause: count for clause, count in counts.items() if shown[clause]}
-
-    def candidates(self, selection: Selection) -> list[Scored]:
-        found = []
-        for unit, documents in self._found:
-            holding = documents if self._program.is_union else list(self._holding(documents))
-            if selection.globs is not None:
-                rows = unit[0].documents(unit[1], [ordinal for ordinal, _ in holding])
-                holding = [
-                    each for each, row in zip(holding, rows, strict=True) if selection.takes(row.raw_path)
-                ]
-            found += [Scored(unit, ordinal, counts, self._score(counts, 0)) for ordinal, counts in holding]
-        return found
-
-    def best(self, candidates: list[Scored], count: int) -> list[Scored]:
-        """Rows are read in order of the most that a document could score, until none left can get in."""
-        candidates.sort(key=lambda each: -each.score)
+    def take_best(self, count: int) -> list[Scored]:
+        """Lengths are in rows, so those are read by falling ceiling, until no other document can get in."""
+        unread = self._unread
+        scored: list[Scored] = []
         top: list[float] = []
-        done = 0
-        while count and done < len(candidates) and (len(top) < count or candidates[done].score >= top[0]):
-            some = candidates[done : done + _ROWS_AT_ONCE]
-            done += len(some)
-            for (snapshot, batch), group in by_unit(some).items():
-                for each, document in zip(
-                    group, snapshot.documents(batch, [each.ordinal for each in group]), strict=True
-                ):
-                    each.document, each.score = document, self._score(each.counts, document.words)
-                    (heappush if len(top) < count else heappushpop)(top, each.score)
-        return sorted(candidates[:done], key=rank_order)[:count]
+        while count and unread and (len(top) < count or -unread[0][0] >= top[0]):
+            groups: dict[int, list[int]] = {}
+            for _ in range(min(_ROWS_AT_ONCE, len(unread))):
+                _, unit, ordinal = heappop(unread)
+                groups.setdefault(unit, []).append(ordinal)
+            for unit, ordinals in groups.items():
+                for each in self._score(unit, sorted(ordinals)):
+                    if len(top) < count or each.score >= top[0]:
+                        scored.append(each)
+                        (heappush if len(top) < count else heappushpop)(top, each.score)
+        return sorted(scored, key=rank_order)[:count]
 
 
 def rank_order(scored: Scored) -> tuple[float, bytes, str]:

@@ -12,13 +12,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
     from typing import BinaryIO
 
+    from hufindex.api.browsing import Listing
     from hufindex.api.explaining import Explanation
     from hufindex.api.extracting import ExtractReport
+    from hufindex.api.passages import Passage
     from hufindex.api.ranked import Ranking
     from hufindex.api.searching import Search
-    from hufindex.api.shelf import Snapshots
+    from hufindex.api.shelf import OnError, Snapshots
     from hufindex.api.sizes import Stats
     from hufindex.api.verifying import VerifyReport
+    from hufindex.search.places import Places
     from hufindex.search.vocabulary import Word
     from hufindex.store.content import ContentReader
     from hufindex.store.document import Document
@@ -125,12 +128,13 @@ class Archive:
         regex: bool = False,
         fixed: bool = False,
         globs: Iterable[str] = (),
+        on_error: OnError | None = None,
     ) -> Explanation:
         """Runs the search, and reports how the query was encoded and what was read."""
         from hufindex.api.explaining import explain
         from hufindex.api.searching import make_finder
 
-        return explain(self._shelf, make_finder(query, case_sensitive, stem, regex, fixed), globs)
+        return explain(self._shelf, make_finder(query, case_sensitive, stem, regex, fixed), globs, on_error)
 
     def documents(self, globs: Iterable[str] = ()) -> Iterator[Document]:
         """The files and links, in path order."""
@@ -139,6 +143,16 @@ class Archive:
 
         selection = Selection(globs)
         return list_documents(self._shelf.snapshots(), selection)
+
+    def folder(
+        self, path: str | bytes = "", *, after: str | bytes | None = None, limit: int = 1000
+    ) -> Listing:
+        """A page of what is directly in a folder, in path order."""
+        from hufindex.api.browsing import list_folder
+
+        _require_counts(limit=limit)
+        with self._shelf.snapshots() as snapshots:
+            return list_folder(snapshots, path, after, limit)
 
     def _locate(self, path: Wanted, previous: int) -> tuple[Snapshots, ContentReader, Document]:
         """The caller closes the snapshots."""
@@ -205,6 +219,35 @@ class Archive:
         *ended, rest = b"".join(self.text(path, first, last, previous=previous)).decode().split("\n")
         return [line.removesuffix("\r") for line in ended] + ([rest] if rest else [])
 
+    def passage(
+        self, path: Wanted, number: int | None = None, *, offset: int | None = None, line: int | None = None,
+        page: int | None = None, question: str | None = None, case_sensitive: bool = False,
+        stem: str | None = None,
+    ) -> Passage:  # fmt: skip
+        """About 8 kB of text, by its number or by what it holds, with the terms of `question` marked."""
+        from hufindex.api.passages import PassageReader, place_finder
+
+        _require_counts(number=number)
+        snapshots, reader, document = self._locate(path, 0)
+        with snapshots:
+            passages = PassageReader(reader, document)
+            finder = place_finder(reader, document, question, case_sensitive, stem) if question else None
+            return passages.read(passages.number_at(offset, line, page) if number is None else number, finder)
+
+    def places(
+        self, path: Wanted, question: str, offset: int = 0, *, backwards: bool = False, limit: int = 1000,
+        case_sensitive: bool = False, stem: str | None = None,
+    ) -> Places:  # fmt: skip
+        """Where the terms of `question` are in one text, nearest to `offset` first. Each call's work is
+        bounded, so it may find nothing and yet have a `resume`."""
+        from hufindex.api.passages import place_finder
+
+        _require_counts(offset=offset, limit=limit)
+        snapshots, reader, document = self._locate(path, 0)
+        with snapshots:
+            finder = place_finder(reader, document, question, case_sensitive, stem)
+            return finder.page(offset, limit, backwards)
+
     def open(self, path: Wanted, *, previous: int = 0) -> BinaryIO:
         """The original, as a seekable binary file."""
         from io import BufferedReader
@@ -244,32 +287,46 @@ class Archive:
         with self._shelf.snapshots() as snapshots:
             return verify(snapshots, progress)
 
-    def stats(self) -> Stats:
+    def check(self, document: Document) -> None:
+        """Raises ArchiveError if some archive of a folder is too damaged to say whether it has that path."""
+        with self._shelf.snapshots() as snapshots:
+            snapshots.survey(lambda each: [snapshot.versions(document.raw_path) for snapshot in each], None)
+
+    def stats(self, *, on_error: OnError | None = None) -> Stats:
+        """`on_error`, wherever it is offered, takes the error for a folder's damaged archives in place of
+        its being raised, and the others answer."""
         from hufindex.api.sizes import measure
 
         with self._shelf.snapshots() as snapshots:
-            snapshots.check()
-            return measure(snapshots.all)
+            return snapshots.survey(measure, on_error)
 
-    def _vocabulary(self, pattern: str | None, limit: int | None, phrases: bool) -> list[Word]:
+    def _vocabulary(
+        self, pattern: str | None, limit: int | None, phrases: bool, on_error: OnError | None
+    ) -> list[Word]:
         from hufindex.search.vocabulary import count_words
 
         _require_counts(limit=limit)
         with self._shelf.snapshots() as snapshots:
-            snapshots.check()
-            return count_words(snapshots.all, pattern, limit, phrases=phrases)
+            return snapshots.survey(
+                lambda sound: count_words(sound, pattern, limit, phrases=phrases), on_error
+            )
 
-    def words(self, pattern: str | None = None, *, limit: int | None = None) -> list[Word]:
+    def words(
+        self, pattern: str | None = None, *, limit: int | None = None, on_error: OnError | None = None
+    ) -> list[Word]:
         """Spellings with their true counts, the commonest first. `pattern` may have wildcards or typos."""
-        return self._vocabulary(pattern, limit, phrases=False)
+        return self._vocabulary(pattern, limit, phrases=False, on_error=on_error)
 
-    def phrases(self, pattern: str | None = None, *, limit: int | None = None) -> list[Word]:
+    def phrases(
+        self, pattern: str | None = None, *, limit: int | None = None, on_error: OnError | None = None
+    ) -> list[Word]:
         """The phrases that were learned; with `pattern`, those that hold such a word."""
-        return self._vocabulary(pattern, limit, phrases=True)
+        return self._vocabulary(pattern, limit, phrases=True, on_error=on_error)
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
-        """Common words that start so. Quick, since it reads no text."""
+        """Common words that start so. Quick enough to call at each keystroke."""
         from hufindex.search.vocabulary import complete
 
+        _require_counts(limit=limit)
         with self._shelf.snapshots() as snapshots:
             return complete(snapshots.all, prefix, limit)

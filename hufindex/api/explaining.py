@@ -1,10 +1,11 @@
 """`explain`: a real search, watched."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from hufindex.api.searching import Search
 from hufindex.api.shelf import Shelf
+from hufindex.errors import ArchiveError
 from hufindex.search.excerpts import View
 from hufindex.search.finders import WordFinder
 from hufindex.search.grep import PatternFinder
@@ -22,8 +23,19 @@ class Explanation:
     lines: int
 
 
-def explain(shelf: Shelf, finder: WordFinder | PatternFinder, globs: Iterable[str]) -> Explanation:
+def explain(
+    shelf: Shelf,
+    finder: WordFinder | PatternFinder,
+    globs: Iterable[str],
+    on_error: Callable[[ArchiveError], object] | None,
+) -> Explanation:
     tracer = finder.observer = Tracer()
     search = Search(shelf, finder, Selection(globs), View(), None)
-    counts = [count for _, count in search.counts()]
+    counts: list[int] = []
+    try:
+        counts.extend(count for _, count in search.counts())
+    except ArchiveError as error:
+        if on_error is None or not shelf.is_folder:
+            raise
+        on_error(error)
     return Explanation(str(finder), tracer.segments(), search.stats, len(counts), sum(counts))

@@ -72,6 +72,10 @@ def _new_names(snapshots: list[Snapshot]) -> dict[_Key, bytes]:
     return names
 
 
+def _damaged(archive: str | None, cause: str) -> str:
+    return f"{archive} is damaged: {cause}" if archive else f"damaged: {cause}"
+
+
 class _Extraction:
     def __init__(self, root: bytes, selection: Selection, force: bool, new_names: dict[_Key, bytes]) -> None:
         self.report = ExtractReport()
@@ -85,13 +89,14 @@ class _Extraction:
         self._guard = threading.Lock()
 
     @contextmanager
-    def _noting(self, path: str) -> Iterator[None]:
+    def _noting(self, document: Document) -> Iterator[None]:
+        path = document.path
         try:
             yield
         except OSError as error:
             self.report.failed.append((path, error.strerror or str(error)))
         except DamageError as error:
-            self.report.failed.append((path, f"damaged: {error.cause or error}"))
+            self.report.failed.append((path, _damaged(document.archive, error.cause or str(error))))
         except DocumentError as error:
             self.report.failed.append((path, str(error).removeprefix(f"{path}: ")))
 
@@ -125,10 +130,13 @@ class _Extraction:
                     break
                 if document is None:
                     self.report.failed.append(
-                        (snapshot.describe_lost(batch, ordinal), "damaged: its row is lost")
+                        (
+                            snapshot.describe_lost(batch, ordinal),
+                            _damaged(snapshot.file.name, "its row is lost"),
+                        )
                     )
                 elif self._selection.takes(document.raw_path):
-                    with self._noting(document.path):
+                    with self._noting(document):
                         self._restore(destination, reader, document)
         return batch.weight
 
@@ -136,7 +144,7 @@ class _Extraction:
         """Last, and deepest first, since writing in a folder changes its time and needs its permission."""
         with closing(Destination(self._root, self._force, self._made)) as destination:
             for folder in sorted(self._folders, key=lambda folder: folder.raw_path, reverse=True):
-                with self._noting(folder.path):
+                with self._noting(folder):
                     destination.finish_folder(folder.raw_path, folder.mode, folder.mtime_ns)
 
     @property

@@ -30,9 +30,15 @@ def locate(
                 if current.raw_path == wanted.raw_path:
                     return snapshot, batch, current
     path = wanted.label if isinstance(wanted, Document) else path_bytes(wanted).removeprefix(b"./")
-    found = [(snapshot, versions) for snapshot in snapshots.all if (versions := _versions(snapshot, path))]
+    found, damage = [], []
+    for snapshot in snapshots.all:
+        try:
+            if versions := _versions(snapshot, path):
+                found.append((snapshot, versions))
+        except DamageError as error:
+            damage.append(error)
     if not found:
-        snapshots.check()
+        snapshots.check(damage)
         raise unknown_path(snapshots.all, path)
     if len(found) > 1:
         choices = " or ".join([f"{snapshot.file.name}:{path_text(path)}" for snapshot, _ in found])

@@ -87,7 +87,8 @@ def get(options: GetOptions) -> int:
             pieces = harmless_pieces(pieces)
         for piece in pieces:
             output.write(piece)
-        archive.check()  # one that cannot be opened may hold the path too
+        if document.archive:
+            archive.check(document)
     return 0
 
 

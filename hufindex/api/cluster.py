@@ -116,7 +116,8 @@ class _Session:
                 )
                 await self._client
         except Exception as error:  # whatever listens there may say anything
-            cause = "" if isinstance(error, OSError) else f" ({' '.join(str(error).split())[:200]})"
+            said = "" if isinstance(error, OSError) else " ".join(str(error).split())[:200]
+            cause = said and f" ({said})"
             raise self._error(
                 f"no Dask scheduler answers there{cause}; check the address, or run `dask scheduler`"
             ) from None

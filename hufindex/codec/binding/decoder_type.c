@@ -73,10 +73,10 @@ static PyObject *list_carriers(const struct huf_decoder *decoder, const struct h
     uint8_t *flags = calloc(decoder->head->symbols, 1);
     if (!flags) return PyErr_NoMemory();
     for (size_t i = 0; i < HUF_COUNT(uint32_t, *tokens); i++) flags[HUF_ITEMS(uint32_t, *tokens)[i]] = 1;
-    huf_flag_phrases(decoder, flags, 1);
+    huf_flag_phrases(decoder, flags);
     PyObject *list = PyList_New(0);
     for (uint32_t symbol = 0; list && symbol < decoder->head->symbols; symbol++)
-        if (flags[symbol] && HUF_TOKENS_OF(decoder->measures[symbol]) > 1)
+        if (flags[symbol] && huf_is_phrase(huf_symbol_get(&decoder->symbols[symbol])))
             append_or_clear(&list, PyLong_FromUnsignedLong(symbol));
     free(flags);
     return list;

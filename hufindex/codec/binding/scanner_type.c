@@ -34,6 +34,7 @@ static bool set_atoms(struct huf_automaton *automaton, PyObject *atoms) {
             return raise_misuse("a malformed atom");
         atom->literal = literal;
         automaton->has_signs |= atom->sign != HUF_WORD_ATOM || atom->link == HUF_TIGHT;
+        automaton->starts_with_sign |= atom->sign != HUF_WORD_ATOM && atom->link == HUF_FIRST;
         term_size = atom->link == HUF_FIRST ? 1 : term_size + 1;
         if (term_size > automaton->hits.longest_term) automaton->hits.longest_term = term_size;
     }

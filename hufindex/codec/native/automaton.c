@@ -2,16 +2,11 @@
 
 #include "tokens.h"
 
-void huf_automaton_offer(struct huf_automaton *automaton, uint32_t number, bool is_word, bool is_visible,
-                         struct huf_hit where) {
+void huf_automaton_advance(struct huf_automaton *automaton, uint32_t number, struct huf_hit where) {
     struct huf_atom *atom = &automaton->atoms[number];
     where.end.order = automaton->clocks[HUF_TOUCHING];
     where.start.order = where.end.order - 1;
-    if (atom->link != HUF_FIRST) {
-        bool ticked = atom->link == HUF_LOOSE ? is_word : atom->link == HUF_TOUCHING || is_visible;
-        if (atom[-1].reached != automaton->clocks[atom->link] - ticked) return;
-        where.start = atom[-1].start;
-    }
+    if (atom->link != HUF_FIRST) where.start = atom[-1].start;
     if (number + 1 == automaton->atom_count || atom[1].link == HUF_FIRST) {
         automaton->matched = true;
         huf_hits_add(&automaton->hits, atom->clause, (enum huf_side)atom->side, &where);
@@ -41,8 +36,8 @@ void huf_automaton_separator(struct huf_automaton *automaton, struct huf_bytes t
         automaton->clocks[HUF_TIGHT] += is_visible;
         for (uint32_t number = automaton->atom_count; number-- > 0;) {
             const struct huf_atom *atom = &automaton->atoms[number];
-            if (atom->literal ? atom->sign == character : is_visible && plain_sign(atom->sign) == plain_sign(character))
-                huf_automaton_offer(automaton, number, false, is_visible, where);
+            bool fits = atom->literal ? atom->sign == character : is_visible && plain_sign(atom->sign) == plain_sign(character);
+            if (fits && huf_automaton_expects(automaton, number, false, is_visible)) huf_automaton_advance(automaton, number, where);
         }
     }
 }

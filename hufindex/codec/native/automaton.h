@@ -29,7 +29,7 @@ struct huf_atom {
 struct huf_automaton {
     struct huf_atom *atoms;
     uint32_t atom_count;
-    bool has_signs;
+    bool has_signs, starts_with_sign; /* some term */
     /* For each link, how many things have passed that would break it. They start above 0. */
     uint64_t clocks[HUF_FIRST];
     uint64_t last_progress; /* on the HUF_LOOSE clock */
@@ -47,10 +47,18 @@ static inline void huf_automaton_tick(struct huf_automaton *automaton) {
     for (int link = 0; link < HUF_FIRST; link++) automaton->clocks[link]++;
 }
 
-/* The word or sign that has just ticked the clocks, and lies at `where`, fits this atom.
- * Atoms are offered last first, so that one word does not serve two. */
-void huf_automaton_offer(struct huf_automaton *automaton, uint32_t atom, bool is_word, bool is_visible,
-                         struct huf_hit where);
+/* Whether the word or sign that has just ticked the clocks comes at the right time for this atom. */
+static inline bool huf_automaton_expects(const struct huf_automaton *automaton, uint32_t number, bool is_word,
+                                         bool is_visible) {
+    const struct huf_atom *atom = &automaton->atoms[number];
+    if (atom->link == HUF_FIRST) return true;
+    bool ticked = atom->link == HUF_LOOSE ? is_word : atom->link == HUF_TOUCHING || is_visible;
+    return atom[-1].reached == automaton->clocks[atom->link] - ticked;
+}
+
+/* What was expected has come, and lies at `where`. Atoms advance last first, so that one word does not
+ * serve two. */
+void huf_automaton_advance(struct huf_automaton *automaton, uint32_t atom, struct huf_hit where);
 
 /* Feeds a separator, which starts at `start`. */
 void huf_automaton_separator(struct huf_automaton *automaton, struct huf_bytes text, struct huf_point start);

@@ -11,30 +11,29 @@ huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *
     *decoder = (struct huf_decoder){
         .head = head,
         .dictionary = dictionary,
-        .symbols = huf_table_unset(head->symbols, sizeof *decoder->symbols + sizeof *decoder->measures),
-        .pages = calloc(head->page_count + 1, sizeof *decoder->pages),
+        .symbols = huf_table_unset(head->symbols, sizeof *decoder->symbols),
+        .runs = calloc((head->page_count + 1) * HUF_PAGE_RUNS, sizeof *decoder->runs),
     };
-    if (!decoder->symbols || !decoder->pages) return HUF_NO_MEMORY;
-    decoder->measures = (uint32_t *)(decoder->symbols + head->symbols);
-    return huf_read_phrases(head, phrases, decoder->symbols, decoder->measures);
+    if (!decoder->symbols || !decoder->runs) return HUF_NO_MEMORY;
+    return huf_read_phrases(head, phrases, decoder->symbols);
 }
 
 void huf_decoder_free(struct huf_decoder *decoder) {
-    for (uint32_t page = 0; decoder->pages && page < decoder->head->page_count; page++) free(decoder->pages[page]);
-    free(decoder->pages);
+    for (uint32_t run = 0; decoder->runs && run < decoder->head->page_count * HUF_PAGE_RUNS; run++) free(decoder->runs[run]);
+    free(decoder->runs);
     huf_table_free(decoder->flat);
     huf_table_free(decoder->symbols);
 }
 
 static size_t spelling_size(size_t text_size) { return (sizeof(struct huf_spelling) + text_size + 1) & ~(size_t)1; }
 
-/* If another thread has read the page meanwhile, its copy is used. */
-static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t page,
+/* If another thread has read the run meanwhile, its copy is used. */
+static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t run,
                                     const struct huf_page_tokens *tokens) {
     uint8_t *spellings = malloc(tokens->offsets[tokens->count] + tokens->count * spelling_size(2) + HUF_SHORT_COPY);
     uint8_t *at = spellings, *earlier = NULL;
     if (!spellings) return HUF_NO_MEMORY;
-    bool are_words = decoder->head->pages[page].level == HUF_WORD;
+    bool are_words = decoder->head->pages[run / HUF_PAGE_RUNS].level == HUF_WORD;
     for (uint32_t i = 0; i < tokens->count; i++) {
         struct huf_bytes token = huf_page_token(tokens, i);
         struct huf_spelling *spelling = (struct huf_spelling *)(void *)at;
@@ -44,20 +43,21 @@ static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t 
         if (token.size > HUF_SHORT_COPY) memcpy(spelling->text, token.data, token.size);
         at += spelling_size(token.size);
     }
-    if (!atomic_compare_exchange_strong(&decoder->pages[page], &earlier, spellings)) {
+    if (!atomic_compare_exchange_strong(&decoder->runs[run], &earlier, spellings)) {
         free(spellings);
         spellings = earlier;
     }
     for (uint32_t i = 0; i < tokens->count; spellings += spelling_size(huf_page_token(tokens, i++).size))
-        atomic_store_explicit(&decoder->symbols[tokens->ids[i]].spelling, (void *)spellings, memory_order_release);
+        atomic_store_explicit(&decoder->symbols[tokens->ids[i]], (uintptr_t)spellings, memory_order_release);
     return HUF_OK;
 }
 
 huf_status huf_load_spellings(const struct huf_decoder *decoder, uint32_t token) {
-    uint32_t page = huf_page_of(decoder->head, token);
+    if (token == decoder->head->end_symbol) return HUF_BAD_PHRASE;
+    uint32_t run;
     struct huf_page_tokens *tokens = malloc(sizeof *tokens);
-    huf_status status = tokens ? huf_read_page(decoder->head, decoder->dictionary, 0, page, tokens) : HUF_NO_MEMORY;
-    if (!status) status = publish_spellings(decoder, page, tokens);
+    huf_status status = tokens ? huf_read_run(decoder->head, decoder->dictionary, token, &run, tokens) : HUF_NO_MEMORY;
+    if (!status) status = publish_spellings(decoder, run, tokens);
     free(tokens);
     return status;
 }
@@ -80,16 +80,16 @@ static bool join_spellings(const struct huf_spelling *left, const struct huf_spe
 }
 
 static huf_status flatten_group(const struct huf_decoder *decoder, unsigned group, uint32_t *flat, uint32_t *used) {
-    const union huf_symbol *symbols = decoder->symbols;
+    const huf_symbol *symbols = decoder->symbols;
     uint32_t end = decoder->head->group_starts[group + 1];
     for (uint32_t id = decoder->head->group_starts[group]; id < end && *used < decoder->head->symbols + FLAT_CELLS; id++) {
         const struct huf_spelling *left, *right = NULL;
         if (group % HUF_LEVELS < HUF_TOKEN_LEVELS) {
             HUF_TRY(huf_spell(decoder, id, &left));
         } else {
-            if (id + 8 < end) __builtin_prefetch(flat + flat[symbols[id + 8].rule.right]);
-            right = flat_spelling(flat, symbols[id].rule.right);
-            left = right ? flat_spelling(flat, symbols[id].rule.left) : NULL;
+            if (id + 8 < end) __builtin_prefetch(flat + flat[huf_right_part(huf_symbol_get(&symbols[id + 8]))]);
+            right = flat_spelling(flat, huf_right_part(huf_symbol_get(&symbols[id])));
+            left = right ? flat_spelling(flat, huf_left_part(huf_symbol_get(&symbols[id]))) : NULL;
         }
         struct huf_spelling *joined = (struct huf_spelling *)(flat + *used);
         if (!join_spellings(left, right, joined)) continue;
@@ -117,11 +117,13 @@ huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size) {
 HUF_INLINE huf_status append_symbol(const struct huf_decoder *decoder, const uint32_t *flat, uint32_t symbol,
                                     struct huf_buffer *text, uint8_t *joins) {
     uint32_t waiting[HUF_MAX_PHRASE];
-    for (size_t count = 0;; symbol = waiting[--count]) {
+    for (size_t count = 0, parts = 1;; symbol = waiting[--count]) {
         const struct huf_spelling *spelling;
-        while (!(spelling = flat_spelling(flat, symbol)) && HUF_TOKENS_OF(decoder->measures[symbol]) > 1) {
-            waiting[count++] = decoder->symbols[symbol].rule.right;
-            symbol = decoder->symbols[symbol].rule.left;
+        uint64_t rule;
+        while (!(spelling = flat_spelling(flat, symbol)) && huf_is_phrase(rule = huf_symbol_get(&decoder->symbols[symbol]))) {
+            if (++parts > HUF_MAX_PHRASE) return HUF_BAD_PHRASE;
+            waiting[count++] = huf_right_part(rule);
+            symbol = huf_left_part(rule);
         }
         if (!spelling) HUF_TRY(huf_spell(decoder, symbol, &spelling));
         if (!huf_buffer_reserve(text, HUF_MAX_TOKEN + 1)) return HUF_NO_MEMORY;
@@ -161,13 +163,34 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, st
     return text->size == limit && document == block[1].document ? HUF_OK : HUF_BAD_BLOCK_SIZE;
 }
 
-void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *restrict flags, uint8_t bit) {
-    const union huf_symbol *symbols = decoder->symbols;
-    for (unsigned round = 0; round < decoder->head->rounds; round++) {
-        for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
-            const uint32_t *bounds = decoder->head->group_starts + huf_group(tier, HUF_TOKEN_LEVELS + round);
-            for (uint32_t id = bounds[0], end = bounds[1]; id < end; id++)
-                flags[id] = (flags[symbols[id].rule.left] | flags[symbols[id].rule.right]) & bit;
+/* Group `number` of the phrases, in an order in which parts come before the phrases that they are in. */
+static const uint32_t *phrase_group(const struct huf_head *head, unsigned number) {
+    return head->group_starts + huf_group(number % HUF_TIERS, HUF_TOKEN_LEVELS + number / HUF_TIERS);
+}
+
+void huf_find_traits(const struct huf_decoder *decoder, const uint32_t *anchors, size_t count, uint8_t *restrict traits) {
+    static const uint8_t of_level[HUF_LEVELS] = {HUF_HAS_WORD, 0, 1, HUF_STOPS | HUF_LINE_ENDS};
+    const struct huf_head *head = decoder->head;
+    const huf_symbol *symbols = decoder->symbols;
+    for (unsigned group = 0; group < HUF_GROUPS; group++)
+        memset(traits + head->group_starts[group], of_level[group % HUF_LEVELS], head->group_starts[group + 1] - head->group_starts[group]);
+    for (size_t i = 0; i < count; i++) traits[anchors[i]] |= HUF_STOPS;
+    for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
+        for (size_t id = phrase_group(head, group)[0], end = phrase_group(head, group)[1]; id < end; id++) {
+            uint64_t rule = huf_symbol_get(&symbols[id]);
+            unsigned left = traits[huf_left_part(rule)], right = traits[huf_right_part(rule)];
+            unsigned lines = (left & HUF_LINE_ENDS) + (right & HUF_LINE_ENDS);
+            if (__builtin_expect(lines > HUF_LINE_ENDS, 0)) lines = HUF_STOPS | HUF_LINE_ENDS;
+            traits[id] = (uint8_t)(((left | right) & (HUF_STOPS | HUF_HAS_WORD)) | lines);
+        }
+    }
+}
+
+void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags) {
+    for (unsigned group = 0; group < decoder->head->rounds * HUF_TIERS; group++) {
+        for (uint32_t id = phrase_group(decoder->head, group)[0]; id < phrase_group(decoder->head, group)[1]; id++) {
+            uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
+            flags[id] = flags[huf_left_part(rule)] | flags[huf_right_part(rule)];
         }
     }
 }
@@ -186,13 +209,11 @@ huf_status huf_count_block(const struct huf_decoder *decoder, uint32_t block, st
 }
 
 void huf_spread_counts(const struct huf_decoder *decoder, uint64_t *counts) {
-    for (unsigned round = decoder->head->rounds; round-- > 0;) {
-        for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
-            const uint32_t *bounds = decoder->head->group_starts + huf_group(tier, HUF_TOKEN_LEVELS + round);
-            for (uint32_t id = bounds[0]; id < bounds[1]; id++) {
-                counts[decoder->symbols[id].rule.left] += counts[id];
-                counts[decoder->symbols[id].rule.right] += counts[id];
-            }
+    for (unsigned group = decoder->head->rounds * HUF_TIERS; group-- > 0;) {
+        for (uint32_t id = phrase_group(decoder->head, group)[0]; id < phrase_group(decoder->head, group)[1]; id++) {
+            uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
+            counts[huf_left_part(rule)] += counts[id];
+            counts[huf_right_part(rule)] += counts[id];
         }
     }
 }

@@ -1,4 +1,4 @@
-/* From symbols back to text. Dictionary pages are read as their tokens are first needed.
+/* From symbols back to text. Runs of the dictionary are read as their tokens are first needed.
  * Several threads may use one decoder. */
 #ifndef HUF_DECODER_H
 #define HUF_DECODER_H
@@ -17,9 +17,8 @@ struct huf_spelling {
 struct huf_decoder {
     const struct huf_head *head;
     struct huf_bytes dictionary;
-    union huf_symbol *symbols;
-    uint32_t *measures;
-    _Atomic(uint8_t *) *pages; /* the spellings of each page that has been read */
+    huf_symbol *symbols;
+    _Atomic(uint8_t *) *runs; /* the spellings of each dictionary run that has been read */
     _Atomic(uint32_t *) flat;  /* see huf_decoder_flatten */
 };
 
@@ -36,20 +35,21 @@ huf_status huf_load_spellings(const struct huf_decoder *decoder, uint32_t token)
 
 HUF_INLINE huf_status huf_spell(const struct huf_decoder *decoder, uint32_t token,
                                 const struct huf_spelling **spelling) {
-    while (!(*spelling = atomic_load_explicit(&decoder->symbols[token].spelling, memory_order_acquire)))
+    while (!(*spelling = (const void *)(uintptr_t)huf_symbol_get(&decoder->symbols[token])))
         HUF_TRY(huf_load_spellings(decoder, token));
     return HUF_OK;
 }
 
-/* Lists the tokens of any symbol but the document end, and returns their number. */
+/* Lists a symbol's tokens, and returns their number: 0 if its rules loop or make too many. */
 HUF_INLINE uint32_t huf_expand(const struct huf_decoder *decoder, uint32_t symbol, uint32_t tokens[HUF_MAX_PHRASE]) {
-    /* Right parts wait at the far end of the result: each has a token yet to come, so there is room. */
-    uint32_t count = HUF_TOKENS_OF(decoder->measures[symbol]), done = 0, waiting = count;
-    for (;; symbol = tokens[waiting++]) {
-        for (; HUF_TOKENS_OF(decoder->measures[symbol]) > 1; symbol = decoder->symbols[symbol].rule.left)
-            tokens[--waiting] = decoder->symbols[symbol].rule.right;
+    /* Right parts wait at the far end of the result. Each has a token yet to come, so there is room. */
+    for (uint32_t done = 0, waiting = HUF_MAX_PHRASE;; symbol = tokens[waiting++]) {
+        for (uint64_t rule; huf_is_phrase(rule = huf_symbol_get(&decoder->symbols[symbol])); symbol = huf_left_part(rule)) {
+            if (done + 1 == waiting) return 0;
+            __builtin_prefetch(&decoder->symbols[tokens[--waiting] = huf_right_part(rule)]);
+        }
         tokens[done++] = symbol;
-        if (waiting == count) return count;
+        if (waiting == HUF_MAX_PHRASE) return done;
     }
 }
 
@@ -74,8 +74,19 @@ huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, s
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,
                           struct huf_buffer *symbols, struct huf_buffer *text, struct huf_buffer *ends);
 
-/* Sets `bit` in the flags of each phrase that has a part with it. */
-void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags, uint8_t bit);
+/* A byte of traits tells a scanner all that it needs in order to pass over a symbol. */
+enum huf_trait {
+    HUF_LINE_ENDS = 31, /* a mask: how many the symbol holds. It stays at 31 if there are more */
+    HUF_IS_BOUND = 32,  /* a token's own: it is one that the query names */
+    HUF_HAS_WORD = 64,
+    HUF_STOPS = 128, /* it carries an anchor, is the document end, or has too many line ends to count */
+};
+
+/* Fills in the traits of all symbols. */
+void huf_find_traits(const struct huf_decoder *decoder, const uint32_t *anchors, size_t count, uint8_t *traits);
+
+/* Sets the flag of each phrase that has a flagged part. */
+void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags);
 
 /* Adds to `counts` the block's symbols in those documents whose byte in `wanted` is set. */
 huf_status huf_count_block(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,

@@ -1,5 +1,6 @@
 #include "dictionary.h"
 
+#define RUN_SIZE_ORDER 8
 #define END 256 /* follows a token's last byte */
 
 enum context {
@@ -15,7 +16,7 @@ enum letter_case { LOWER, TITLE, UPPER, MIXED };
 /* What a token is coded against. */
 struct previous {
     uint8_t lower[HUF_MAX_TOKEN + 16];
-    unsigned size, shared, letter_case, tier;
+    unsigned size, shared, letter_case;
 };
 
 static bool is_lower(uint8_t byte) { return (uint8_t)(byte - 'a') < 26; }
@@ -46,7 +47,7 @@ static enum letter_case case_of(const struct huf_draft_token *token) {
     return capitals == 1 && is_upper(token->text[0]) ? TITLE : MIXED;
 }
 
-static void write_token(const struct huf_draft_token *token, unsigned tier, struct previous *previous,
+static void write_token(const struct huf_draft_token *token, struct previous *previous,
                         struct huf_book_writer *book, struct huf_writer *out) {
     unsigned size = token->size, shared = 0, letter_case = case_of(token);
     while (shared < size && shared < previous->size && to_lower(token->text[shared]) == previous->lower[shared])
@@ -62,22 +63,35 @@ static void write_token(const struct huf_draft_token *token, unsigned tier, stru
     huf_book_put(book, out, case_context(previous, shared, size), letter_case);
     for (unsigned at = 0; letter_case == MIXED && at < size; at++)
         if (is_lower(previous->lower[at])) huf_book_put_raw(book, out, is_upper(token->text[at]), 1);
-    huf_book_put(book, out, TIER + previous->tier, tier);
     previous->size = size;
     previous->shared = shared;
     previous->letter_case = letter_case;
-    previous->tier = tier;
 }
 
-void huf_write_page(const struct huf_draft *draft, const struct huf_entry *entries, uint32_t count,
-                    struct huf_book_writer *book, struct huf_writer *out) {
+static void write_run(const struct huf_draft *draft, const struct huf_entry *entries, uint32_t count,
+                      struct huf_book_writer *book, struct huf_writer *out) {
     const struct huf_draft_token *tokens = HUF_ITEMS(struct huf_draft_token, draft->tokens);
     struct previous previous = {0};
-    for (uint32_t i = 0; i < count; i++) {
-        if (i + 8 < count) __builtin_prefetch(&tokens[entries[i + 8].token]);
-        if (i + 4 < count) __builtin_prefetch(tokens[entries[i + 4].token].text);
-        write_token(&tokens[entries[i].token], draft->tiers[entries[i].token], &previous, book, out);
+    for (uint32_t i = 0; i < count; i++) __builtin_prefetch(tokens[entries[i].token].text);
+    for (uint32_t i = 0; i < count; i++) write_token(&tokens[entries[i].token], &previous, book, out);
+}
+
+/* Each run is its tokens' tiers, the number of bits in their texts, and the texts. */
+void huf_write_page(const struct huf_draft *draft, const struct huf_entry *entries, uint32_t count,
+                    struct huf_book_writer *book, struct huf_writer *out) {
+    struct huf_writer texts = {0};
+    for (uint32_t first = 0, tier = 0; first < count; first += HUF_RUN_TOKENS) {
+        uint32_t size = count - first < HUF_RUN_TOKENS ? count - first : HUF_RUN_TOKENS;
+        for (uint32_t i = first; i < first + size; tier = draft->tiers[entries[i++].token])
+            huf_book_put(book, out, TIER + tier, draft->tiers[entries[i].token]);
+        write_run(draft, entries + first, size, book, &texts);
+        if (book->sealed) huf_put_golomb(out, huf_written(&texts), RUN_SIZE_ORDER);
+        for (size_t at = 0; at < texts.bytes.size; at++) huf_put(out, texts.bytes.data[at], 8);
+        huf_put(out, texts.pending & ((1u << texts.pending_bits) - 1), texts.pending_bits);
+        texts.bytes.size = texts.pending_bits = 0;
     }
+    out->bytes.failed |= texts.bytes.failed;
+    huf_buffer_free(&texts.bytes);
     huf_align(out);
 }
 
@@ -107,8 +121,7 @@ HUF_INLINE bool read_token(const struct huf_book *book, struct huf_reader *in, s
     previous->size = size;
     previous->shared = shared;
     restore_case(previous, in, text);
-    previous->tier = huf_book_get(book, in, TIER + previous->tier);
-    return size && previous->letter_case <= MIXED && previous->tier < HUF_TIERS;
+    return size && previous->letter_case <= MIXED;
 }
 
 /* A line end has one LF, its last byte; no other token has any. */
@@ -117,29 +130,86 @@ static bool fits_level(struct huf_bytes token, unsigned level) {
     return line_feed == (level == HUF_LINE_END ? token.data + token.size - 1 : NULL);
 }
 
+struct page_reader {
+    const struct huf_book *book;
+    struct huf_reader in;
+    uint32_t next_id[HUF_TIERS], end_id[HUF_TIERS];
+    uint32_t left; /* tokens */
+    unsigned level, tier;
+};
+
+static bool open_page(struct page_reader *reader, const struct huf_head *head, struct huf_bytes data, uint32_t first,
+                      uint32_t number) {
+    const struct huf_page *page = &head->pages[number];
+    uint32_t base = head->pages[first].dictionary_offset;
+    if (page[1].dictionary_offset - base > data.size) return false;
+    struct huf_bytes bytes = {data.data + (page->dictionary_offset - base), page[1].dictionary_offset - page->dictionary_offset};
+    *reader = (struct page_reader){&head->dictionary_book, huf_reader_of(bytes), .left = page->tokens, .level = page->level};
+    bool is_last = number + 1 == head->level_pages[page->level + 1];
+    for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
+        reader->next_id[tier] = page->first_id[tier];
+        reader->end_id[tier] = is_last ? head->group_starts[huf_group(tier, page->level) + 1] : page[1].first_id[tier];
+    }
+    return true;
+}
+
+/* Reads the start of the next run. Returns its number of tokens, or 0 if it is malformed: no tier may
+ * have more tokens than the head counted, or their numbers would be other symbols'. */
+static uint32_t read_ids(struct page_reader *reader, uint32_t *ids, size_t *texts_end) {
+    uint32_t count = reader->left < HUF_RUN_TOKENS ? reader->left : HUF_RUN_TOKENS;
+    struct huf_reader in = reader->in;
+    unsigned tier = reader->tier;
+    for (uint32_t i = 0; i < count; i++) {
+        tier = huf_book_get(reader->book, &in, TIER + tier);
+        if (tier >= HUF_TIERS || reader->next_id[tier] == reader->end_id[tier]) return 0;
+        ids[i] = reader->next_id[tier]++;
+    }
+    size_t bits = huf_get_golomb(&in, RUN_SIZE_ORDER);
+    *texts_end = in.at + bits;
+    reader->in = in;
+    reader->tier = tier;
+    reader->left -= count;
+    return count;
+}
+
+/* Appends the texts of the run whose start has just been read. */
+static bool read_texts(struct page_reader *reader, uint32_t count, size_t texts_end, struct huf_page_tokens *tokens) {
+    struct huf_reader in = reader->in;
+    struct previous previous = {0};
+    uint32_t start = tokens->offsets[tokens->count];
+    for (uint32_t end = tokens->count + count, i = tokens->count; i < end; tokens->count = ++i) {
+        if (!read_token(reader->book, &in, &previous, tokens->text + tokens->offsets[i])) return false;
+        tokens->offsets[i + 1] = tokens->offsets[i] + previous.size;
+        if (reader->level != HUF_WORD && !fits_level(huf_page_token(tokens, i), reader->level)) return false;
+    }
+    reader->in = in;
+    if (reader->level == HUF_WORD && memchr(tokens->text + start, '\n', tokens->offsets[tokens->count] - start)) return false;
+    return in.at == texts_end && !huf_overrun(&in);
+}
+
 huf_status huf_read_page(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t number,
                          struct huf_page_tokens *tokens) {
-    const struct huf_page *page = &head->pages[number];
-    uint32_t base = head->pages[first].dictionary_offset, next_id[HUF_TIERS];
-    if (page[1].dictionary_offset - base > data.size) return HUF_BAD_DICTIONARY;
-    struct huf_reader in = huf_reader_of((struct huf_bytes){data.data + (page->dictionary_offset - base),
-                                                            page[1].dictionary_offset - page->dictionary_offset});
-    struct previous previous = {0};
-    memcpy(next_id, page->first_id, sizeof next_id);
-    tokens->count = page->tokens;
-    tokens->offsets[0] = 0;
-    for (uint32_t i = 0; i < page->tokens; i++) {
-        if (!read_token(&head->dictionary_book, &in, &previous, tokens->text + tokens->offsets[i]))
-            return HUF_BAD_DICTIONARY;
-        tokens->offsets[i + 1] = tokens->offsets[i] + previous.size;
-        tokens->ids[i] = next_id[previous.tier]++;
-        if (page->level != HUF_WORD && !fits_level(huf_page_token(tokens, i), page->level)) return HUF_BAD_DICTIONARY;
+    struct page_reader reader;
+    if (!open_page(&reader, head, data, first, number)) return HUF_BAD_DICTIONARY;
+    for (tokens->count = tokens->offsets[0] = 0; reader.left;) {
+        size_t texts_end;
+        uint32_t count = read_ids(&reader, tokens->ids + tokens->count, &texts_end);
+        if (!count || !read_texts(&reader, count, texts_end, tokens)) return HUF_BAD_DICTIONARY;
     }
-    if (page->level == HUF_WORD && memchr(tokens->text, '\n', tokens->offsets[page->tokens])) return HUF_BAD_DICTIONARY;
-    /* The tiers must be those that the head counted, or the numbers would be other symbols'. */
-    bool is_last = number + 1 == head->level_pages[page->level + 1];
-    for (unsigned tier = 0; tier < HUF_TIERS; tier++)
-        if (next_id[tier] != (is_last ? head->group_starts[huf_group(tier, page->level) + 1] : page[1].first_id[tier]))
-            return HUF_BAD_DICTIONARY;
-    return huf_overrun(&in) ? HUF_BAD_DICTIONARY : HUF_OK;
+    return HUF_OK;
+}
+
+huf_status huf_read_run(const struct huf_head *head, struct huf_bytes data, uint32_t token, uint32_t *run,
+                        struct huf_page_tokens *tokens) {
+    uint32_t page = huf_page_of(head, token), count;
+    unsigned tier = huf_group_of(head->group_starts, token) / HUF_LEVELS;
+    struct page_reader reader;
+    size_t texts_end;
+    if (!open_page(&reader, head, data, 0, page)) return HUF_BAD_DICTIONARY;
+    tokens->count = tokens->offsets[0] = 0;
+    for (*run = page * HUF_PAGE_RUNS; (count = read_ids(&reader, tokens->ids, &texts_end)); ++*run) {
+        if (reader.next_id[tier] > token) return read_texts(&reader, count, texts_end, tokens) ? HUF_OK : HUF_BAD_DICTIONARY;
+        reader.in.at = texts_end;
+    }
+    return HUF_BAD_DICTIONARY;
 }

@@ -79,6 +79,8 @@ void huf_hits_add(struct huf_hits *hits, uint32_t clause, enum huf_side side, co
     if (added.reported) report(hits, clause, hit);
     drop_stale(hits, clause, &queues[side != HUF_LEFT], hit->end.word);
     HUF_PUSH(queues[side != HUF_LEFT], added);
+    uint64_t until = hit->end.word + hits->clauses[clause].distance + 1;
+    if (until > hits->waiting_until) hits->waiting_until = until;
 }
 
 void huf_hits_move(struct huf_hits *hits, uint32_t document) {
@@ -89,6 +91,7 @@ void huf_hits_move(struct huf_hits *hits, uint32_t document) {
         clause->count = clause->waiting[0].size = clause->waiting[1].size = 0;
     }
     hits->document = document;
+    hits->waiting_until = 0;
 }
 
 size_t huf_hits_settle(struct huf_hits *hits, uint64_t line, uint64_t word) {

@@ -4,6 +4,7 @@
 
 #include "memory.h"
 
+#define HUF_FAR (1u << 20) /* words: more than any distance and term together */
 #define HUF_LINE_WIDTH UINT64_MAX /* as a mark's end: the rest of the line */
 
 enum huf_side { HUF_ALONE, HUF_LEFT, HUF_RIGHT };
@@ -47,6 +48,7 @@ struct huf_hits {
     uint32_t longest_term;  /* in words, or more */
     struct huf_bytes shown; /* a byte for each clause of each document; if NULL, all are shown */
     uint32_t document;
+    uint64_t waiting_until; /* the word up to which some match may still find a partner */
     struct huf_buffer tallies, marks;
     bool unsorted;
 };

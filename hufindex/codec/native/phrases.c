@@ -38,46 +38,45 @@ void huf_write_phrases(const struct huf_draft *draft, struct huf_writer *out) {
     huf_align(out);
 }
 
-HUF_INLINE bool read_group(struct huf_reader *reader, uint32_t id, uint32_t end, uint32_t count,
-                           union huf_symbol *symbols) {
+struct run {
+    unsigned left_bits, right_bits;
+    uint32_t left, right, highest_right, wrap;
+};
+
+HUF_INLINE void take_rule(struct run *run, uint64_t bits, huf_symbol *symbol) {
+    uint64_t steps = bits >> (64 - run->left_bits - run->right_bits);
+    run->left += (uint32_t)(steps >> run->right_bits);
+    run->right = (run->right + ((uint32_t)steps & ((1u << run->right_bits) - 1))) & run->wrap;
+    run->highest_right = run->right > run->highest_right ? run->right : run->highest_right;
+    atomic_store_explicit(symbol, (uint64_t)run->right << 32 | (2 * run->left + 1), memory_order_relaxed);
+}
+
+HUF_INLINE bool read_group(struct huf_reader *reader, huf_symbol *next, const huf_symbol *end, uint32_t count) {
     struct huf_reader in = *reader;
-    uint32_t wrap = wrap_mask(count), left = 0, right = 0, highest_right = 0;
-    while (id < end) {
-        unsigned left_bits = huf_get(&in, WIDTH_BITS), right_bits = huf_get(&in, WIDTH_BITS);
-        if (left_bits > MAX_WIDTH || right_bits > MAX_WIDTH || !right_bits) return false;
-        unsigned bits = left_bits + right_bits;
-        for (uint32_t run_end = end - id < RUN ? end : id + RUN; id < run_end; id++, in.at += bits) {
-            uint64_t steps = huf_peek(&in) >> (64 - bits);
-            left += (uint32_t)(steps >> right_bits);
-            right = (right + ((uint32_t)steps & ((1u << right_bits) - 1))) & wrap;
-            highest_right = right > highest_right ? right : highest_right;
-            symbols[id].rule = (struct huf_rule){left, right};
+    struct run run = {.wrap = wrap_mask(count)};
+    while (next < end) {
+        uint32_t widths = huf_get(&in, 2 * WIDTH_BITS);
+        run.left_bits = widths >> WIDTH_BITS;
+        run.right_bits = widths & ((1 << WIDTH_BITS) - 1);
+        if (run.left_bits > MAX_WIDTH || run.right_bits > MAX_WIDTH || !run.right_bits) return false;
+        unsigned bits = run.left_bits + run.right_bits;
+        if (end - next >= RUN && in.at / 8 + 8 * RUN <= in.size) {
+#pragma GCC unroll 8
+            for (int i = 0; i < RUN; i++, in.at += bits) take_rule(&run, huf_load_bits(in.data, in.at), next++);
+        } else {
+            for (int i = 0; i < RUN && next < end; i++, in.at += bits) take_rule(&run, huf_peek(&in), next++);
         }
-        if (left >= count || highest_right >= count) return false;
+        if (run.left >= count || run.highest_right >= count) return false;
     }
     *reader = in;
     return true;
 }
 
-/* A part that is not yet measured is the document end, this rule, or a later one. */
-HUF_INLINE bool measure_group(uint32_t id, uint32_t end, const union huf_symbol *symbols, uint32_t *measures) {
-    uint32_t faults = 0;
-    for (; id < end; id++) {
-        uint32_t left = measures[symbols[id].rule.left], right = measures[symbols[id].rule.right];
-        uint32_t sum = measures[id] = left + right, carry_from_tokens = (sum ^ left ^ right) & (HUF_MAX_PHRASE + 1);
-        faults |= (((left - 1) | (right - 1)) & 1u << 31) | carry_from_tokens;
-    }
-    return !faults;
-}
-
-HUF_INLINE bool read_rules(struct huf_reader in, const struct huf_head *head, union huf_symbol *symbols,
-                           uint32_t *measures) {
+HUF_INLINE bool read_rules(struct huf_reader in, const struct huf_head *head, huf_symbol *symbols) {
     for (unsigned round = 0; round < head->rounds; round++) {
         for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
             const uint32_t *bounds = head->group_starts + huf_group(tier, HUF_TOKEN_LEVELS + round);
-            if (!read_group(&in, bounds[0], bounds[1], head->symbols, symbols) ||
-                !measure_group(bounds[0], bounds[1], symbols, measures))
-                return false;
+            if (!read_group(&in, symbols + bounds[0], symbols + bounds[1], head->symbols)) return false;
         }
     }
     return !huf_overrun(&in);
@@ -85,26 +84,18 @@ HUF_INLINE bool read_rules(struct huf_reader in, const struct huf_head *head, un
 
 #ifdef HUF_X86
 __attribute__((target("bmi2"))) static bool read_rules_bmi2(struct huf_reader in, const struct huf_head *head,
-                                                            union huf_symbol *symbols, uint32_t *measures) {
-    return read_rules(in, head, symbols, measures);
+                                                            huf_symbol *symbols) {
+    return read_rules(in, head, symbols);
 }
 #endif
 
-huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, union huf_symbol *symbols,
-                            uint32_t *measures) {
-    static const uint32_t unpaired[HUF_LEVELS] = {1 | 1 << 10, 1, 1 | 1 << 20};
-    for (unsigned group = 0; group < HUF_GROUPS; group++) {
-        uint32_t first = head->group_starts[group], count = head->group_starts[group + 1] - first;
-        uint32_t measure = unpaired[group % HUF_LEVELS];
-        if (!measure) {
-            memset(measures + first, 0, count * sizeof *measures);
-            continue;
-        }
-        memset(symbols + first, 0, count * sizeof *symbols);
-        for (uint32_t i = 0; i < count; i++) measures[first + i] = measure;
+huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, huf_symbol *symbols) {
+    for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
+        const uint32_t *bounds = head->group_starts + huf_group(tier, 0);
+        memset((void *)(symbols + bounds[0]), 0, (bounds[HUF_TOKEN_LEVELS] - bounds[0]) * sizeof *symbols);
     }
 #ifdef HUF_X86
-    if (HUF_CPU_HAS("bmi2")) return read_rules_bmi2(huf_reader_of(data), head, symbols, measures) ? HUF_OK : HUF_BAD_PHRASE;
+    if (HUF_CPU_HAS("bmi2")) return read_rules_bmi2(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
 #endif
-    return read_rules(huf_reader_of(data), head, symbols, measures) ? HUF_OK : HUF_BAD_PHRASE;
+    return read_rules(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
 }

@@ -7,24 +7,19 @@
 #include "draft.h"
 #include "head.h"
 
-/* A symbol's measure packs how many tokens, words and line ends it stands for, so that a phrase's is
- * the sum of its parts'. The document end's is 0. */
-#define HUF_TOKENS_OF(measure) ((measure) & 1023)
-#define HUF_WORDS_OF(measure) ((measure) >> 10 & 1023)
-#define HUF_LINES_OF(measure) ((measure) >> 20)
+/* What a decoder knows of a symbol. For a phrase it is odd, and holds the rule. For a token it is even:
+ * the address of its spelling, or 0 until that has been read. */
+typedef _Atomic uint64_t huf_symbol;
 
-struct huf_spelling;
-
-union huf_symbol {
-    struct huf_rule rule;
-    _Atomic(const struct huf_spelling *) spelling; /* a token's, once its page has been read */
-};
+HUF_INLINE uint64_t huf_symbol_get(const huf_symbol *symbol) { return atomic_load_explicit(symbol, memory_order_acquire); }
+HUF_INLINE bool huf_is_phrase(uint64_t symbol) { return symbol & 1; }
+HUF_INLINE uint32_t huf_left_part(uint64_t symbol) { return (uint32_t)symbol >> 1; }
+HUF_INLINE uint32_t huf_right_part(uint64_t symbol) { return (uint32_t)(symbol >> 32); }
 
 void huf_write_phrases(const struct huf_draft *draft, struct huf_writer *out);
 
-/* Fills in every symbol's measure and every phrase's rule, and clears every token's spelling.
- * Refuses rules that loop or exceed HUF_MAX_PHRASE. */
-huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, union huf_symbol *symbols,
-                            uint32_t *measures);
+/* Fills in all the symbols. Each part is then some symbol, but a rule may loop, be too long, or hold the
+ * document end: that is for whoever expands it to refuse. */
+huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, huf_symbol *symbols);
 
 #endif

@@ -2,11 +2,12 @@
 
 #include "bitstream.h"
 
-enum flag { CARRIES_ANCHOR = 1, IS_BOUND = 2 };
+#define EACH_BYTE 0x0101010101010101u
 
 /* One block's symbols, of which those before `at` have been skipped or followed. */
 struct walk {
     const uint32_t *ids;
+    const uint8_t *traits; /* followed by eight bytes that stop */
     uint32_t at, count;
     uint32_t tokens_left; /* a block has no more tokens than bytes, whatever its rules say */
 };
@@ -20,17 +21,16 @@ huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decode
                             struct huf_buffer bindings, const uint32_t *anchors, size_t anchor_count,
                             uint32_t look_back) {
     huf_buffer_free(&scanner->bindings);
-    free(scanner->flags);
+    free(scanner->traits);
     scanner->bindings = bindings;
     scanner->look_back = look_back;
-    scanner->flags = calloc(decoder->head->symbols, 1);
-    scanner->decoder = scanner->flags ? decoder : NULL;
-    if (!scanner->flags) return HUF_NO_MEMORY;
+    scanner->traits = malloc(decoder->head->symbols);
+    scanner->decoder = scanner->traits ? decoder : NULL;
+    if (!scanner->traits) return HUF_NO_MEMORY;
     uint64_t *pairs = HUF_ITEMS(uint64_t, bindings);
     if (bindings.size) qsort(pairs, HUF_COUNT(uint64_t, bindings), sizeof *pairs, compare_bindings);
-    for (size_t i = 0; i < anchor_count; i++) scanner->flags[anchors[i]] = CARRIES_ANCHOR;
-    if (anchor_count) huf_flag_phrases(decoder, scanner->flags, CARRIES_ANCHOR);
-    for (size_t i = 0; i < HUF_COUNT(uint64_t, bindings); i++) scanner->flags[pairs[i] >> 32] |= IS_BOUND;
+    huf_find_traits(decoder, anchors, anchor_count, scanner->traits);
+    for (size_t i = 0; i < HUF_COUNT(uint64_t, bindings); i++) scanner->traits[pairs[i] >> 32] |= HUF_IS_BOUND;
     return HUF_OK;
 }
 
@@ -38,14 +38,33 @@ static bool wants_text(const struct huf_scanner *scanner) { return scanner->auto
 
 static void forget_line(struct huf_scanner *scanner, bool at_line_start) {
     scanner->text.size = scanner->line_start;
+    scanner->unspelled.size = 0;
     scanner->line_is_whole = at_line_start;
     scanner->automaton.matched = false;
     scanner->joins = 0;
 }
 
-static void end_line(struct huf_scanner *scanner) {
+/* Brings the line's text and the column up to date. Most lines that are followed do not match, and so
+ * never need their words from the dictionary. Sets `last_size` to that of the latest token. */
+static huf_status spell_line(struct huf_scanner *scanner, size_t *last_size) {
+    size_t count = HUF_COUNT(uint32_t, scanner->unspelled), before = scanner->text.size;
+    for (size_t i = 0; i < count; i++) {
+        const struct huf_spelling *spelling;
+        HUF_TRY(huf_spell(scanner->decoder, HUF_ITEMS(uint32_t, scanner->unspelled)[i], &spelling));
+        if (!huf_buffer_reserve(&scanner->text, HUF_MAX_TOKEN + 1)) return HUF_NO_MEMORY;
+        huf_append_spelling(&scanner->text, spelling, &scanner->joins);
+        *last_size = spelling->size;
+    }
+    scanner->unspelled.size = 0;
+    scanner->position.column += scanner->text.size - before;
+    return HUF_OK;
+}
+
+static huf_status end_line(struct huf_scanner *scanner) {
     struct huf_automaton *automaton = &scanner->automaton;
     if (wants_text(scanner) && scanner->line_is_whole && (automaton->matched || huf_automaton_is_busy(automaton))) {
+        size_t unused;
+        HUF_TRY(spell_line(scanner, &unused));
         struct huf_line line = {scanner->position.line, scanner->line_start, scanner->text.size, automaton->hits.document};
         HUF_PUSH(scanner->lines, line);
         scanner->line_start = scanner->text.size;
@@ -53,136 +72,206 @@ static void end_line(struct huf_scanner *scanner) {
     forget_line(scanner, true);
     scanner->position.line++;
     scanner->position.column = 0;
+    return HUF_OK;
 }
 
 static void start_document(struct huf_scanner *scanner, uint32_t document) {
     huf_hits_move(&scanner->automaton.hits, document);
     huf_automaton_tick(&scanner->automaton);
     scanner->position = (struct huf_position){0};
+    scanner->words_passed = 0;
     forget_line(scanner, true);
 }
 
-static void offer_word(struct huf_scanner *scanner, uint32_t token, struct huf_point start, size_t size) {
+/* Where the latest token lies. */
+static huf_status locate_token(struct huf_scanner *scanner, struct huf_hit *where) {
+    const struct huf_position *position = &scanner->position;
+    size_t size = 0;
+    HUF_TRY(spell_line(scanner, &size));
+    where->start = where->end = (struct huf_point){position->line, position->column, position->word, 0};
+    where->start.column -= size;
+    return HUF_OK;
+}
+
+static huf_status offer_word(struct huf_scanner *scanner, uint32_t token) {
     const uint64_t *binding = HUF_ITEMS(uint64_t, scanner->bindings);
     const uint64_t *end = binding + HUF_COUNT(uint64_t, scanner->bindings);
     for (size_t left = (size_t)(end - binding); left > 1; left -= left / 2)
         binding += binding[left / 2 - 1] >> 32 < token ? left / 2 : 0;
-    struct huf_hit where = {start, {start.line, start.column + size, start.word + 1, 0}};
-    for (; binding < end && *binding >> 32 == token; binding++)
-        huf_automaton_offer(&scanner->automaton, ~(uint32_t)*binding, true, true, where);
-}
-
-HUF_INLINE huf_status follow_token(struct huf_scanner *scanner, uint32_t token) {
-    struct huf_position *position = &scanner->position;
-    uint32_t measure = scanner->decoder->measures[token];
-    bool is_word = HUF_WORDS_OF(measure), has_signs = scanner->automaton.has_signs;
-    struct huf_bytes text = {0};
-    if (wants_text(scanner) || (has_signs && !is_word)) {
-        const struct huf_spelling *spelling;
-        HUF_TRY(huf_spell(scanner->decoder, token, &spelling));
-        text = (struct huf_bytes){spelling->text, spelling->size};
-        if (wants_text(scanner)) {
-            position->column += text.size + (scanner->joins & spelling->joins_before);
-            huf_append_spelling(&scanner->text, spelling, &scanner->joins);
-        }
-    }
-    struct huf_point start = {position->line, position->column - text.size, position->word, 0};
-    if (is_word) {
-        huf_automaton_tick(&scanner->automaton);
-        position->word++;
-        if (scanner->flags[token] & IS_BOUND) offer_word(scanner, token, start, text.size);
-    } else {
-        if (has_signs) huf_automaton_separator(&scanner->automaton, text, start);
-        if (HUF_LINES_OF(measure)) end_line(scanner);
+    struct huf_hit where;
+    for (bool located = false; binding < end && *binding >> 32 == token; binding++) {
+        uint32_t atom = ~(uint32_t)*binding;
+        if (!huf_automaton_expects(&scanner->automaton, atom, true, true)) continue;
+        if (!located) HUF_TRY(locate_token(scanner, &where));
+        where.start.word -= !located;
+        located = true;
+        huf_automaton_advance(&scanner->automaton, atom, where);
     }
     return HUF_OK;
 }
 
-static bool is_engaged(const struct huf_scanner *scanner) {
-    return huf_automaton_is_busy(&scanner->automaton) || (scanner->automaton.matched && wants_text(scanner));
+static huf_status offer_separator(struct huf_scanner *scanner, uint32_t token) {
+    const struct huf_spelling *spelling;
+    struct huf_hit where;
+    HUF_TRY(huf_spell(scanner->decoder, token, &spelling));
+    HUF_TRY(locate_token(scanner, &where));
+    huf_automaton_separator(&scanner->automaton, (struct huf_bytes){spelling->text, spelling->size}, where.start);
+    return HUF_OK;
 }
 
-/* Feeds the automaton up to `until`, and on until no match is under way and no matching line unfinished. */
+HUF_INLINE huf_status follow_token(struct huf_scanner *scanner, uint32_t token) {
+    struct huf_automaton *automaton = &scanner->automaton;
+    uint8_t traits = scanner->traits[token];
+    if (wants_text(scanner)) HUF_PUSH(scanner->unspelled, token);
+    if (traits & HUF_HAS_WORD) {
+        huf_automaton_tick(automaton);
+        scanner->position.word++;
+        return traits & HUF_IS_BOUND ? offer_word(scanner, token) : HUF_OK;
+    }
+    if (token == scanner->decoder->head->end_symbol) return HUF_BAD_PHRASE;
+    if (automaton->starts_with_sign || (automaton->has_signs && huf_automaton_is_busy(automaton)))
+        HUF_TRY(offer_separator(scanner, token));
+    return traits & HUF_LINE_ENDS ? end_line(scanner) : HUF_OK;
+}
+
+static bool awaits_partner(const struct huf_scanner *scanner) {
+    return scanner->position.word < scanner->automaton.hits.waiting_until;
+}
+
+static bool is_engaged(const struct huf_scanner *scanner) {
+    const struct huf_automaton *automaton = &scanner->automaton;
+    return huf_automaton_is_busy(automaton) || (automaton->matched && wants_text(scanner)) || awaits_partner(scanner);
+}
+
+/* Feeds the automaton up to `until`, and on until nothing is under way: no match, no wait for a
+ * partner, no matching line. */
 static huf_status follow(struct huf_scanner *scanner, struct walk *walk, uint32_t until) {
     while (walk->at < until || (walk->at < walk->count && is_engaged(scanner))) {
         uint32_t symbol = walk->ids[walk->at++], tokens[HUF_MAX_PHRASE];
+        if (walk->at < walk->count) __builtin_prefetch(&scanner->decoder->symbols[walk->ids[walk->at]]);
         if (symbol == scanner->decoder->head->end_symbol) {
-            end_line(scanner);
+            HUF_TRY(end_line(scanner));
             start_document(scanner, scanner->automaton.hits.document + 1);
             continue;
         }
         uint32_t count = huf_expand(scanner->decoder, symbol, tokens);
+        if (!count) return HUF_BAD_PHRASE;
         if (count > walk->tokens_left) return HUF_BAD_BLOCK_SIZE;
         walk->tokens_left -= count;
-        if (wants_text(scanner) && !huf_buffer_reserve(&scanner->text, count * (HUF_MAX_TOKEN + 1))) return HUF_NO_MEMORY;
         for (uint32_t i = 0; i < count; i++) HUF_TRY(follow_token(scanner, tokens[i]));
     }
     return HUF_OK;
 }
 
-/* Counts lines and words up to `until`, without expanding anything. */
+/* Text goes by unseen: no match under way survives, and none before it is near any after. */
+static void leap(struct huf_scanner *scanner) {
+    huf_automaton_tick(&scanner->automaton);
+    scanner->automaton.hits.waiting_until = 0;
+    scanner->position.word += HUF_FAR;
+}
+
+HUF_INLINE uint64_t eight_traits(const uint8_t *traits) {
+    uint64_t eight;
+    memcpy(&eight, traits, 8);
+    return huf_big_endian(eight);
+}
+
+/* Counts the lines up to `until`, without expanding anything. */
 static void skip(struct huf_scanner *scanner, struct walk *walk, uint32_t until) {
-    const uint32_t *measures = scanner->decoder->measures, *ids = walk->ids;
-    while (walk->at < until) {
-        uint32_t at = walk->at, words = 0, lines = 0;
-        for (uint32_t measure; at < until && (measure = measures[ids[at]]); at++) {
-            words += HUF_WORDS_OF(measure);
-            lines += HUF_LINES_OF(measure);
-        }
-        scanner->position.word += words;
-        scanner->position.line += lines;
-        huf_automaton_tick(&scanner->automaton);
-        forget_line(scanner, false);
-        if (at < until) start_document(scanner, scanner->automaton.hits.document + 1);
-        walk->at = at + (at < until);
-    }
+    if (walk->at == until) return;
+    uint64_t lines = 0, mask = HUF_LINE_ENDS * EACH_BYTE;
+    uint32_t at = walk->at;
+    for (; at + 8 <= until; at += 8) lines += (eight_traits(walk->traits + at) & mask) * EACH_BYTE >> 56;
+    lines += (eight_traits(walk->traits + at) & mask & ~(UINT64_MAX >> 8 * (until - at))) * EACH_BYTE >> 56;
+    scanner->position.line += lines;
+    walk->at = until;
+    leap(scanner);
+    forget_line(scanner, false);
 }
 
 /* Where to start following so as to see all of a match, and of its line, whose anchor is at `at`. */
 static uint32_t look_back(const struct huf_scanner *scanner, const struct walk *walk, uint32_t at) {
-    const uint32_t *measures = scanner->decoder->measures;
-    uint32_t words = 0, measure;
-    for (; words < scanner->look_back && at > walk->at && (measure = measures[walk->ids[at - 1]]); at--)
-        words += HUF_WORDS_OF(measure);
-    for (bool done = !wants_text(scanner); !done && at > walk->at && (measure = measures[walk->ids[at - 1]]); at--)
-        done = HUF_LINES_OF(measure);
+    for (uint32_t words = 0; words < scanner->look_back && at > walk->at;) words += !!(walk->traits[--at] & HUF_HAS_WORD);
+    for (bool done = !wants_text(scanner); !done && at > walk->at;) done = walk->traits[--at] & HUF_LINE_ENDS;
     return at;
 }
 
-static uint32_t find_anchor(const uint8_t *flags, const struct walk *walk) {
+static uint32_t find_stop(const struct walk *walk, uint32_t at) {
+    uint64_t stops;
+    while (!(stops = eight_traits(walk->traits + at) & HUF_STOPS * EACH_BYTE)) at += 8;
+    return at + (uint32_t)__builtin_clzll(stops) / 8;
+}
+
+/* To count the lines of a lone word, it is enough that a symbol within one line carries it. */
+static bool marks_line_unseen(const struct huf_scanner *scanner, uint8_t traits) {
+    const struct huf_automaton *automaton = &scanner->automaton;
+    return automaton->hits.report == HUF_LINE_NUMBERS && automaton->atom_count == 1 && !automaton->has_signs &&
+           automaton->atoms->side == HUF_ALONE && !(traits & HUF_LINE_ENDS);
+}
+
+static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
+    HUF_TRY(follow(scanner, walk, 0));
+    for (uint32_t stop = find_stop(walk, walk->at), next; stop < walk->count; stop = next) {
+        next = find_stop(walk, stop + 1);
+        if (next < walk->count) __builtin_prefetch(&scanner->decoder->symbols[walk->ids[next]]);
+        if (stop < walk->at) continue;
+        if (marks_line_unseen(scanner, walk->traits[stop])) {
+            skip(scanner, walk, stop + 1);
+            struct huf_point point = {.line = scanner->position.line};
+            huf_hits_add(&scanner->automaton.hits, 0, HUF_ALONE, &(struct huf_hit){point, point});
+        } else {
+            skip(scanner, walk, look_back(scanner, walk, stop));
+            HUF_TRY(follow(scanner, walk, stop + 1));
+        }
+    }
+    /* The block's end counts as an anchor, in case there is one just after it. */
+    skip(scanner, walk, scanner->look_back ? look_back(scanner, walk, walk->count) : walk->count);
+    return follow(scanner, walk, walk->count);
+}
+
+/* Looked up in a loop of their own, so that the cache misses overlap. */
+static huf_status gather_traits(struct huf_scanner *scanner, struct walk *walk) {
+    if (!huf_buffer_reserve(&scanner->symbol_traits, walk->count + 8)) return HUF_NO_MEMORY;
+    const uint8_t *restrict traits = scanner->traits;
+    uint8_t *restrict gathered = scanner->symbol_traits.data;
     const uint32_t *ids = walk->ids;
-    size_t at = walk->at, count = walk->count;
-    while (at + 4 <= count &&
-           !((flags[ids[at]] | flags[ids[at + 1]] | flags[ids[at + 2]] | flags[ids[at + 3]]) & CARRIES_ANCHOR))
-        at += 4;
-    while (at < count && !(flags[ids[at]] & CARRIES_ANCHOR)) at++;
-    return (uint32_t)at;
+    size_t count = walk->count;
+#pragma GCC unroll 8
+    for (size_t at = 0; at < count; at++) gathered[at] = traits[ids[at]];
+    memset(gathered + count, HUF_STOPS, 8);
+    walk->traits = gathered;
+    return HUF_OK;
 }
 
 static void move_to(struct huf_scanner *scanner, const struct huf_block *block) {
     if (block->document != scanner->automaton.hits.document) start_document(scanner, block->document);
+    uint64_t word = scanner->position.word;
     scanner->position = block->start;
+    scanner->position.word = word;
     forget_line(scanner, !block->start.column);
+}
+
+/* The blocks between were not read, but the head tells how many words they have. */
+static void cross_gap(struct huf_scanner *scanner, const struct huf_block *block) {
+    huf_automaton_tick(&scanner->automaton);
+    scanner->position.word += block->start.word - scanner->words_passed;
 }
 
 huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct huf_bytes data) {
     const struct huf_block *block = &scanner->decoder->head->blocks[number];
     HUF_TRY(huf_read_block(scanner->decoder->head, number, data, &scanner->symbols));
-    if (block->start.offset != scanner->position.offset) huf_automaton_tick(&scanner->automaton);
+    if (block->document != scanner->automaton.hits.document) start_document(scanner, block->document);
+    if (block->start.offset != scanner->position.offset) cross_gap(scanner, block);
     move_to(scanner, block);
 
-    struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), 0, block->symbols, block->text_size};
-    HUF_TRY(follow(scanner, &walk, 0));
-    while (walk.at < walk.count) {
-        /* The block's end counts as an anchor, in case there is one just after it. */
-        uint32_t anchor = find_anchor(scanner->flags, &walk);
-        if (anchor == walk.count && !scanner->look_back) break;
-        skip(scanner, &walk, look_back(scanner, &walk, anchor));
-        HUF_TRY(follow(scanner, &walk, anchor + (anchor < walk.count)));
-    }
-    if (scanner->automaton.hits.document > block[1].document) return HUF_BAD_BLOCK_SIZE;
+    struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), NULL, 0, block->symbols, block->text_size};
+    HUF_TRY(gather_traits(scanner, &walk));
+    HUF_TRY(walk_block(scanner, &walk));
+    if (scanner->automaton.hits.document != block[1].document) return HUF_BAD_BLOCK_SIZE;
     move_to(scanner, block + 1);
+    scanner->words_passed = block[1].start.word;
     HUF_TRY(huf_buffer_status(&scanner->lines));
+    HUF_TRY(huf_buffer_status(&scanner->unspelled));
     return huf_hits_status(&scanner->automaton.hits);
 }
 
@@ -202,9 +291,11 @@ void huf_scanner_collect(struct huf_scanner *scanner, size_t marks) {
 void huf_scanner_free(struct huf_scanner *scanner) {
     huf_hits_free(&scanner->automaton.hits);
     free(scanner->automaton.atoms);
-    free(scanner->flags);
+    free(scanner->traits);
     huf_buffer_free(&scanner->bindings);
     huf_buffer_free(&scanner->symbols);
+    huf_buffer_free(&scanner->symbol_traits);
+    huf_buffer_free(&scanner->unspelled);
     huf_buffer_free(&scanner->text);
     huf_buffer_free(&scanner->lines);
 }

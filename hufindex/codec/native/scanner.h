@@ -15,15 +15,20 @@ struct huf_line {
 
 struct huf_scanner {
     struct huf_automaton automaton;
-    struct huf_position position; /* its offset is kept only between blocks, its column only for line texts */
+    /* Its offset is kept only between blocks, and its column only for line texts. Its word counts exactly
+     * only while a match waits for a partner, and otherwise leaps. */
+    struct huf_position position;
+    uint64_t words_passed; /* truly, in this document, at the end of the last block */
 
     /* The query in the current segment's symbols. */
     const struct huf_decoder *decoder;
-    uint8_t *flags;
+    uint8_t *traits;
     struct huf_buffer bindings; /* of uint64_t, ascending: token << 32 | ~atom */
     uint32_t look_back;         /* words by which a match can start before its anchor */
 
-    struct huf_buffer symbols, text, lines;
+    struct huf_buffer symbols, symbol_traits; /* of the current block */
+    struct huf_buffer text, lines;
+    struct huf_buffer unspelled; /* of uint32_t: the current line's latest tokens, not yet in `text` */
     size_t line_start;  /* in `text` */
     bool line_is_whole; /* so far */
     uint8_t joins;

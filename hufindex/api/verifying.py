@@ -80,7 +80,7 @@ def _check_document(reader: ContentReader, document: Document) -> None:
     method = restore_method(document)
     if not is_safe(document.raw_path):
         raise reader.snapshot.damage(f"the path {document.path} leads outside its folder")
-    if method in ("kept", "nothing"):
+    if method in ("kept", "nothing") or (method == "text" and document.text_size != document.size):
         deque(reader.text(document), maxlen=0)
     if method != "nothing" and document.kind == "file":
         deque(reader.original(document), maxlen=0)

@@ -35,6 +35,10 @@ SELECT_DOCUMENTS = (
     f"SELECT documents.id, folders.path, {', '.join(DOCUMENT_COLUMNS)}, checksum"
     " FROM documents LEFT JOIN folders ON folders.id = folder_id WHERE documents.id {ids}"
 )
+SELECT_PATHS = (
+    "SELECT group_concat(folders.path || name, '//')"
+    " FROM documents LEFT JOIN folders ON folders.id = folder_id WHERE documents.id {ids}"
+)
 _TABLES = {b"chunks", b"documents", b"folders", b"manifest", b"manifest_spare"}
 _MOST_SCHEMA_ROWS = 100
 
@@ -150,7 +154,8 @@ class Database:
             raise
 
     def _prepare(self) -> None:
-        for setting in ("query_only = ON", "trusted_schema = OFF", "cell_size_check = ON"):
+        # Not cell_size_check: with it, one bad cell costs all the rows in and under its page.
+        for setting in ("query_only = ON", "trusted_schema = OFF"):
             self._select(f"PRAGMA {setting}")
         try:
             self._check_schema()
@@ -204,6 +209,9 @@ class Database:
 
     def documents(self, ids: Sequence[int]) -> list[Any]:
         return self._select(SELECT_DOCUMENTS.format(ids=_among(ids)), len(ids))
+
+    def joined_paths(self, ids: range) -> object:
+        return self._select(SELECT_PATHS.format(ids=_among(ids)))[0][0]
 
     def structure_faults(self) -> list[str]:
         """What is wrong with SQLite's own pages. Reads the whole file."""

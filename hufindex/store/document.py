@@ -63,7 +63,8 @@ def _has_valid_details(details: dict[str, Any]) -> bool:
         if not all(isinstance(number, int) and 0 <= number < 1 << 62 for number in numbers):
             return False
     pages = [1, *details.get("pages", ())]
-    return pages == sorted(pages) and details.get("restore", "text") in _RESTORE_METHODS
+    is_paired = len(details.get("checkpoints", ())) % 2 == 0
+    return pages == sorted(pages) and is_paired and details.get("restore", "text") in _RESTORE_METHODS
 
 
 class Document:

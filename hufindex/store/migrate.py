@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import threading
 
 from alembic import command
 from alembic.config import Config
@@ -11,6 +12,8 @@ from sqlalchemy.pool import StaticPool
 from hufindex.codec import checksum
 from hufindex.store import schema
 from hufindex.store.manifest import Manifest
+
+_ALEMBIC_TURN = threading.Lock()  # Alembic keeps the running migration in module globals
 
 
 def _scripts_folder() -> str:
@@ -23,7 +26,8 @@ def upgrade(connection: Connection) -> None:
     """Runs every revision that the archive lacks, inside the caller's transaction."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", _scripts_folder().replace("%", "%%"))
-    command.upgrade(config, "head")
+    with _ALEMBIC_TURN:
+        command.upgrade(config, "head")
 
 
 def save_manifest(connection: Connection, manifest: Manifest) -> None:

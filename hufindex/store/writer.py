@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import struct
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,11 +14,21 @@ from sqlalchemy.pool import StaticPool
 from hufindex.codec import checksum
 from hufindex.store import schema
 from hufindex.store.chunks import cut_chunks
-from hufindex.store.database import DOCUMENT_COLUMNS, FORMAT_VERSION, NoRoomError, connect, explain
+from hufindex.store.database import DOCUMENT_COLUMNS, FORMAT_VERSION, NoRoomError, connect, damage, explain
 from hufindex.store.document import Document
 from hufindex.store.drafts import NewDocument, NewPack, NewSegment
 from hufindex.store.locks import LockFile
-from hufindex.store.manifest import LIVE, Batch, Extent, Manifest, PackEntry, SegmentEntry, decode_manifest
+from hufindex.store.manifest import (
+    LIVE,
+    PATH_JOINT,
+    Batch,
+    Extent,
+    Manifest,
+    PackEntry,
+    SegmentEntry,
+    decode_manifest,
+    paths_checksum,
+)
 from hufindex.store.migrate import save_manifest, upgrade
 
 _ID_TABLES = schema.chunks, schema.documents, schema.folders
@@ -130,7 +141,8 @@ class Writer:
 
         words = [document.words for document in documents if document.state == LIVE and document.words]
         states = bytes(document.state for document in documents)
-        numbers = first_id, len(rows), first_folder, len(folder_ids), len(words), sum(words)
+        paths = paths_checksum(PATH_JOINT.join(document.path for document in documents))
+        numbers = first_id, len(rows), first_folder, len(folder_ids), len(words), sum(words), paths
         batch = Batch(numbers, documents[0].path, documents[-1].path, states if any(states) else b"")
         batch.segments, batch.packs, self._segments, self._packs = self._segments, self._packs, [], []
         return batch
@@ -229,6 +241,10 @@ class Writer:
         manifest.settings_json = _json(self.settings)
         if "sources" in self.settings:
             manifest.incomplete = not all(source["complete"] for source in self.settings["sources"].values())
+        try:
+            decode_manifest(manifest.encode(), 1 << 62)
+        except (ValueError, struct.error):  # a manifest that readers refuse would cost every document
+            raise damage(self._path, "its rows and its manifest disagree") from None
         with self._transaction() as connection:
             for statement, rows in self._changes:
                 connection.execute(statement, rows)

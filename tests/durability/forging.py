@@ -1,0 +1,36 @@
+"""Changing an archive's rows and manifest as a stranger might, with valid checksums."""
+
+import sqlite3
+from contextlib import closing, contextmanager
+
+from hufindex.codec import checksum
+from hufindex.store.database import DOCUMENT_COLUMNS, MANIFEST_TABLES, SELECT_DOCUMENTS
+from hufindex.store.snapshot import ArchiveFile
+
+
+def save_manifest(path, data):
+    with closing(sqlite3.connect(path)) as database, database:
+        for table in MANIFEST_TABLES:
+            database.execute(f"UPDATE {table} SET data = ?, checksum = ?", (data, checksum((data,))))
+
+
+@contextmanager
+def forged_manifest(path):
+    with ArchiveFile(path) as file:
+        manifest = file.read_manifest()
+    yield manifest
+    save_manifest(path, manifest.encode())
+
+
+def forge_row(path, known_as, **columns):
+    """Changes the row whose name is `known_as`. A new `name` stands for the whole path."""
+    with closing(sqlite3.connect(path)) as database, database:
+        (number,) = database.execute("SELECT id FROM documents WHERE name = ?", (known_as,)).fetchone()
+        if "name" in columns:
+            database.execute("INSERT OR IGNORE INTO folders VALUES (0, x'')")
+            columns["folder_id"] = 0
+        for column, value in columns.items():
+            assert column in (*DOCUMENT_COLUMNS, "folder_id")
+            database.execute(f"UPDATE documents SET {column} = ? WHERE id = ?", (value, number))
+        row = database.execute(SELECT_DOCUMENTS.format(ids=f"= {number}")).fetchone()
+        database.execute("UPDATE documents SET checksum = ? WHERE id = ?", (checksum(row[:-1]), number))

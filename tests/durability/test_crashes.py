@@ -39,7 +39,7 @@ class Scene:
         if command in ("update", "compact"):
             os.unlink("s/1/1")
             changes = write(
-                {path: prose(path, 40) + files.get(path, b"") for path in [*files][::2] + ["s/new"]}
+                {path: prose(path, 40) + files.get(path, b"") for path in [*list(files)[::2], "s/new"]}
             )
             self.after = {path: data for path, data in (files | changes).items() if path != "s/1/1"}
         if command == "compact":

@@ -157,6 +157,13 @@ class Search:
         """Each matching document, with its number of matching lines."""
         return self._results(Want.COUNTS)
 
+    def labels(self, *, counted: bool = False) -> Iterator[tuple[bytes, int]]:
+        """Each matching document's label, with its number of matching lines, or unless `counted`, with 1:
+        the fast way, for printers."""
+        want = Want.COUNTS if counted else Want.DOCUMENTS
+        job = SearchJob(self._finder, self._selection, want, self._view, not self._shelf.is_folder)
+        return ((document.label, count) for document, count in self._runs.results(job))
+
     def documents(self) -> Iterator[Document]:
         return (document for document, _ in self._results(Want.DOCUMENTS))
 

@@ -6,6 +6,7 @@ it. Every other command line, and every one that the quick parser doubts, goes t
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 
@@ -19,6 +20,8 @@ INTERRUPTED = 130
 
 
 def main() -> NoReturn:
+    # The default sweeps for cycles every 700 objects, and a search makes millions that form none.
+    gc.set_threshold(100_000)
     status = run(sys.argv[1:])
     may_have_exit_handlers = "typer" in sys.modules or "multiprocessing" in sys.modules
     if may_have_exit_handlers and status != INTERRUPTED:

@@ -26,7 +26,9 @@ _RANKED_LINES = 3
 def search(options: SearchOptions) -> int:
     options.check()
     question = Question(options, ranked=options.rank)
-    with open_archive(options.archive) as archive:
+    with open_archive(
+        options.archive, one_pass=not (options.rank or options.has_context or options.json)
+    ) as archive:
         if options.rank:
             ranking = _rank(archive, question, options)
             with Output() as output:
@@ -85,10 +87,10 @@ def _print_results(results: Search, options: SearchOptions, output: Output) -> b
     if options.quiet:
         return next(results.documents(), None) is not None
     if options.count:
-        counts = _match_counts(results.excerpts()) if options.only_matching else results.counts()
+        counts = _match_counts(results.excerpts()) if options.only_matching else results.labels(counted=True)
         return PathPrinter(options, output).print_counts(counts)
     if options.paths_only:
-        return PathPrinter(options, output).print_paths(results.documents())
+        return PathPrinter(options, output).print_paths(results.labels())
 
     printer = choose_printer(options, output)
     current = None
@@ -107,10 +109,12 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, output: Output) -> 
     if options.quiet:
         return bool(best)
     if options.count:
-        counts = [(each.document, each.hits if options.only_matching else len(each.lines)) for each in best]
+        counts = [
+            (each.document.label, each.hits if options.only_matching else len(each.lines)) for each in best
+        ]
         return PathPrinter(options, output).print_counts(counts)
     if options.paths_only:
-        return PathPrinter(options, output).print_paths(ranked.document for ranked in best)
+        return PathPrinter(options, output).print_paths((ranked.document.label, 1) for ranked in best)
 
     printer = choose_printer(options, output)
     for ranked in best:
@@ -120,11 +124,11 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, output: Output) -> 
     return bool(best)
 
 
-def _match_counts(excerpts: Iterator[tuple[Document, list[Line]]]) -> Iterator[tuple[Document, int]]:
+def _match_counts(excerpts: Iterator[tuple[Document, list[Line]]]) -> Iterator[tuple[bytes, int]]:
     from itertools import groupby
 
     for document, group in groupby(excerpts, key=lambda excerpt: excerpt[0]):
-        yield document, sum(len(line[2]) for _, lines in group for line in lines)
+        yield document.label, sum(len(line[2]) for _, lines in group for line in lines)
 
 
 def _add_notes(results: Search | Ranking, options: SearchOptions) -> None:

@@ -10,6 +10,7 @@ from hufindex.codec._native import (
     cut_point,
     encode,
     fold,
+    join_chunks,
     tokens,
     word_ranges,
 )
@@ -23,6 +24,7 @@ __all__ = [
     "cut_point",
     "encode",
     "fold",
+    "join_chunks",
     "tokens",
 ]
 

@@ -19,6 +19,10 @@ def cut_point(text: bytes, target: int, /) -> int:
 def checksum(values: tuple[object, ...], /) -> int:
     """The CRC-32C of a row of integers, bytes and Nones, as a signed number."""
 
+def join_chunks(rows: list[Any], ids: list[int], size: int, /) -> bytes | None:
+    """The data of (id, data, checksum) rows; None unless they have these ids and pass their checksums,
+    and all but the last have this size."""
+
 def code_lengths(counts: list[int], limit: int, /) -> bytes: ...
 def encode(
     texts: tuple[bytes, ...], finished: bool, block_size: int, /
@@ -71,7 +75,14 @@ class Scanner:
     ) -> Scanner:
         """An atom is (sign or WORD_ATOM, link, clause, side, literal); each clause has a NEAR distance."""
     def bind(
-        self, decoder: Decoder, atom_tokens: list[list[int]], anchors: list[int], look_back: int, /
+        self,
+        decoder: Decoder,
+        atom_tokens: list[list[int]],
+        anchors: list[int],
+        partners: list[int],
+        look_back: int,
+        reach: int,
+        /,
     ) -> None: ...
     def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Any]:
         """What is settled so far, in document order. By report:

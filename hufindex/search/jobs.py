@@ -21,17 +21,35 @@ if TYPE_CHECKING:
     from hufindex.store.snapshot import Snapshot
 
 
+_WORTH_ALL_PATHS = 32  # once more than one in this many of a batch's documents has matched
+
+
+class Name:
+    """As much of a Document as it takes to sort and to print it."""
+
+    __slots__ = ("label", "raw_path")
+
+    def __init__(self, path: bytes) -> None:
+        self.label = self.raw_path = path
+
+
 class SearchJob:
     """Yields lists of (document, lines), or of (document, count), in path order. An empty list is a
-    chance to stop."""
+    chance to stop. With `paths_only`, a Name may stand in for a counted document."""
 
     def __init__(
-        self, finder: WordFinder | PatternFinder, selection: Selection, want: int, view: View
+        self,
+        finder: WordFinder | PatternFinder,
+        selection: Selection,
+        want: int,
+        view: View,
+        paths_only: bool = False,
     ) -> None:
         self._finder = finder
         self._selection = selection
         self._want = want
         self._view = view
+        self._paths_only = paths_only
 
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
@@ -49,13 +67,22 @@ class SearchJob:
         finally:
             stats.bytes_decoded += reader.bytes_decoded
 
-    def _totals(
-        self, reader: TextReader, findings: Iterator[list[Any]]
-    ) -> Iterator[list[tuple[Document, int]]]:
+    def _totals(self, reader: TextReader, findings: Iterator[list[Any]]) -> Iterator[list[tuple[Any, int]]]:
         most = 1 if self._want == Want.DOCUMENTS else self._view.max_count or 1 << 62
         totals: dict[int, int] = {}
 
-        def take() -> list[tuple[Document, int]]:
+        paths: list[bytes] | None = None
+        taken = 0
+
+        def take() -> list[tuple[Any, int]]:
+            nonlocal paths, taken
+            before, taken = taken, taken + len(totals)
+            if self._paths_only and before <= reader.batch.count // _WORTH_ALL_PATHS < taken:
+                paths = reader.snapshot.paths(reader.batch)
+            if paths:
+                return [
+                    (Name(paths[each]), total if total < most else most) for each, total in totals.items()
+                ]
             documents = reader.snapshot.documents(reader.batch, list(totals))
             return list(zip(documents, [min(total, most) for total in totals.values()], strict=True))
 

@@ -25,7 +25,8 @@ class Plan:
         self._expansions: dict[Word | Sign, tuple[list[int], list[int]]] = {}
         self._word_blocks: dict[Word, int] = {}
         self._anchors: set[int] = set()
-        self._look_back = 0
+        self._partners: set[int] = set()
+        self._look_back = self._reach = 0
         self._clause_blocks = [self._blocks_of_clause(clause) for clause in program.clauses]
         self.blocks = 0
         for blocks in self._clause_blocks:
@@ -64,6 +65,7 @@ class Plan:
         words = term.words
         if not words:  # the directory lists no separators
             self._anchors.update(self.tokens(term.atoms[0]))
+            self._partners.update(self.tokens(term.atoms[0]))
             return masks.everything(self.segment.blocks) if self.tokens(term.atoms[0]) or self._is_part else 0
         for word in words:
             if not self.tokens(word) and not self._is_part:
@@ -71,7 +73,12 @@ class Plan:
         inside = masks.everything(self.segment.blocks)
         for word in words:
             inside &= self._blocks_of_word(word)
-        rarest = min(range(len(words)), key=lambda index: self._blocks_of_word(words[index]).bit_count())
+        by_rarity = sorted(
+            range(len(words)), key=lambda index: self._blocks_of_word(words[index]).bit_count()
+        )
+        rarest, partner = by_rarity[0], by_rarity[:2][-1]
+        self._partners.update(self.tokens(words[partner]))
+        self._reach = max(self._reach, abs(partner - rarest))
         self._anchors.update(self.tokens(words[rarest]))
         self._look_back = max(self._look_back, rarest + isinstance(term.atoms[0], Sign))
         return inside | self._straddled_blocks(term) if len(term.atoms) > 1 else inside
@@ -121,4 +128,11 @@ class Plan:
             for _, _, term in self.program.terms()
             for atom in term.atoms
         ]
-        scanner.bind(self.segment.decoder, atom_tokens, list(self._anchors), self._look_back)
+        scanner.bind(
+            self.segment.decoder,
+            atom_tokens,
+            list(self._anchors),
+            list(self._partners),
+            self._look_back,
+            self._reach,
+        )

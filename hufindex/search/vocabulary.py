@@ -19,6 +19,7 @@ from hufindex.store.segment import Segment
 from hufindex.store.snapshot import Snapshot
 
 _SUGGESTIONS = 3
+_SPARES = 16  # candidates beyond those asked for, since some are spellings of one word
 _PAGES_AT_ONCE = 64
 
 
@@ -105,7 +106,7 @@ def _likeliest(snapshots: list[Snapshot], word: query.Word, limit: int) -> list[
     for _, segment in _segments(snapshots):
         # Tokens are numbered by the length of their codewords, so the lowest are the commonest.
         seen = set()
-        for _, place in nsmallest(2 * limit, zip(*Expander().expand(segment, word), strict=True)):
+        for _, place in nsmallest(limit + _SPARES, zip(*Expander().expand(segment, word), strict=True)):
             text = segment.token_at(place)
             if (key := fold(text)) not in seen:
                 seen.add(key)

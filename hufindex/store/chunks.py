@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.codec import checksum
+from hufindex.codec import checksum, join_chunks
 from hufindex.errors import DamageError
 from hufindex.store.database import damage
 from hufindex.store.manifest import CHUNK_SIZE, PARITY_GROUP
@@ -10,6 +10,7 @@ from hufindex.store.manifest import CHUNK_SIZE, PARITY_GROUP
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
+    from typing import Any
 
     from hufindex.store.database import Database
     from hufindex.store.manifest import Extent
@@ -50,16 +51,18 @@ class ChunkReader:
         self._database = database
         self.bytes_read = 0
 
+    def _rows(self, ids: Sequence[int]) -> list[Any]:
+        try:
+            return self._database.chunks(ids)
+        except DamageError:
+            return []
+
     def sound_chunks(self, extent: Extent, ids: Sequence[int]) -> dict[int, bytes]:
         """Those of the chunks that are there and pass their checksums."""
-        try:
-            rows = self._database.chunks(ids)
-        except DamageError:
-            rows = []
         last_full = extent.first + extent.size // CHUNK_SIZE
         sound = {
             chunk_id: chunk
-            for chunk_id, chunk, stored in rows
+            for chunk_id, chunk, stored in self._rows(ids)
             if checksum((chunk_id, chunk)) == stored
             and type(chunk) is bytes
             and type(chunk_id) is int
@@ -93,6 +96,10 @@ class ChunkReader:
             ids += range(first + shared, end)
         if ranges[-1][1] > extent.size:
             raise damage(self._database.path, f"{name} is shorter than it claims")
+        joined = join_chunks(self._rows(ids), ids, CHUNK_SIZE)
+        if joined and len(joined) == (len(ids) - 1) * CHUNK_SIZE + chunk_size(extent, ids[-1]):
+            self.bytes_read += len(joined)
+            return joined, offsets
         found = self.sound_chunks(extent, ids)
         return b"".join([found.get(each) or self._repair(extent, each, name) for each in ids]), offsets
 

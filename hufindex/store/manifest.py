@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-from hufindex.codec import Section
+from hufindex.codec import Section, checksum
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +19,13 @@ MAX_BATCH_DOCUMENTS = 1 << 15
 MAX_EXTENT = 1 << 30
 
 LIVE, REPLACED, REMOVED = range(3)
+
+
+PATH_JOINT = b"//"  # in no stored path
+
+
+def paths_checksum(joined_paths: bytes) -> int:
+    return checksum((joined_paths,)) & 0xFFFFFFFF
 
 
 class Extent:
@@ -78,11 +85,14 @@ class Batch:
 
     __slots__ = (
         "count", "first_folder", "first_id", "first_path", "folders", "last_path", "live_texts", "live_words",
-        "packs", "segments", "states",
+        "packs", "paths_checksum", "segments", "states",
     )  # fmt: skip
 
     def __init__(self, numbers: tuple[int, ...], first_path: bytes, last_path: bytes, states: bytes) -> None:
-        self.first_id, self.count, self.first_folder, self.folders, self.live_texts, self.live_words = numbers
+        self.first_id, self.count, self.first_folder, self.folders, self.live_texts, self.live_words = (
+            numbers[:6]
+        )
+        self.paths_checksum = numbers[6]
         self.first_path = first_path
         self.last_path = last_path
         self.states = states  # a byte for each document, or none while all are live
@@ -154,6 +164,7 @@ class Manifest:
             numbers += (
                 batch.live_texts,
                 batch.live_words,
+                batch.paths_checksum,
                 *map(len, texts),
                 len(batch.segments),
                 len(batch.packs),
@@ -232,7 +243,7 @@ class _Fields:
 
 
 def _decode_batch(fields: _Fields) -> Batch:
-    numbers = fields.numbers(6)
+    numbers = fields.numbers(7)
     first_size, last_size, states_size, segments, packs = fields.numbers(5)
     count = numbers[1]
     _require(

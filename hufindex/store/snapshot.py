@@ -10,7 +10,7 @@ from hufindex.errors import DamageError
 from hufindex.store.chunks import ChunkReader
 from hufindex.store.database import MANIFEST_TABLES, Database, damage, open_file
 from hufindex.store.document import Document, is_well_formed, path_text
-from hufindex.store.manifest import REMOVED, decode_manifest
+from hufindex.store.manifest import PATH_JOINT, REMOVED, decode_manifest, paths_checksum
 from hufindex.store.segment import Segment, TableCache
 
 TYPE_CHECKING = False
@@ -162,6 +162,17 @@ class Snapshot:
             if document is None or not batch.first_path <= document.raw_path <= batch.last_path:
                 raise self.row_damage(batch, ordinal)
             yield document
+
+    def paths(self, batch: Batch) -> list[bytes] | None:
+        """All the batch's paths, at a tenth of the cost of their rows; None if any is damaged."""
+        try:
+            joined = self.file.database.joined_paths(range(batch.first_id, batch.first_id + batch.count))
+        except DamageError:
+            return None
+        if not isinstance(joined, bytes) or paths_checksum(joined) != batch.paths_checksum:
+            return None
+        paths = joined.split(PATH_JOINT)
+        return paths if len(paths) == batch.count else None
 
     def row_damage(self, batch: Batch, ordinal: int) -> DamageError:
         return self.damage(f"the row of document {batch.first_id + ordinal} is missing or fails its checksum")

@@ -32,8 +32,7 @@ class Style:
     def paint(self, color: bytes, data: bytes) -> bytes:
         return color + data + RESET if self.colored and color and data else data
 
-    def path(self, document: Document) -> bytes:
-        label: bytes = document.label
+    def path(self, label: bytes) -> bytes:
         if self.escaped:
             from hufindex.cli.display import escape_bytes
 
@@ -63,13 +62,21 @@ class PathPrinter:
         self._null = options.null
         self._output = output
 
-    def print_paths(self, documents: Iterable[Document]) -> bool:
-        end = b"\0" if self._null else b"\n"
-        return self._print(self._style.path(document) + end for document in documents)
+    def _styled(self, counts: Iterable[tuple[bytes, int]]) -> Iterable[tuple[bytes, int]]:
+        style = self._style
+        return (
+            ((style.path(label), count) for label, count in counts)
+            if style.colored or style.escaped
+            else counts
+        )
 
-    def print_counts(self, counts: Iterable[tuple[Document, int]]) -> bool:
+    def print_paths(self, counts: Iterable[tuple[bytes, int]]) -> bool:
+        end = b"\0" if self._null else b"\n"
+        return self._print(label + end for label, _ in self._styled(counts))
+
+    def print_counts(self, counts: Iterable[tuple[bytes, int]]) -> bool:
         row = b"%b\0%d\n" if self._null else b"%b:%d\n"
-        return self._print(row % (self._style.path(document), count) for document, count in counts)
+        return self._print(map(row.__mod__, self._styled(counts)))
 
     def _print(self, rows: Iterable[bytes]) -> bool:
         """Whether there was any row."""

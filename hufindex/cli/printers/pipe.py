@@ -33,7 +33,7 @@ class PipePrinter(Printer):
 
     def begin(self, document: Document, score: float | None = None) -> None:
         self._document = document
-        self._path = self._style.path(document)
+        self._path = self._style.path(document.label)
         if self._last_number is not None:
             self._last_number = -1  # No line follows this one, so the document starts a new group.
 

@@ -33,7 +33,7 @@ class TerminalPrinter(Printer):
 
     def begin(self, document: Document, score: float | None = None) -> None:
         self._documents += 1
-        heading = self._style.path(document)
+        heading = self._style.path(document.label)
         if score is not None:
             heading = b"%d. %b  %b" % (
                 self._documents,

@@ -39,6 +39,9 @@ PyObject *from_numbers(const uint32_t *numbers, size_t count, size_t stride);
 /* Takes over `item`, which may be NULL. On failure, clears `*list`; does nothing more once that is NULL. */
 void append_or_clear(PyObject **list, PyObject *item);
 
+PyObject *checksum(PyObject *module, PyObject *values);
+PyObject *join_chunks(PyObject *module, PyObject *arguments);
+
 void free_object(PyObject *object);
 
 static inline struct huf_bytes bytes_from(struct huf_bytes bytes, size_t offset) {

@@ -99,6 +99,7 @@ static PyObject *count_symbols(PyObject *self, PyObject *arguments) {
     struct huf_buffer symbols = {0};
     huf_status status = counts ? HUF_OK : HUF_NO_MEMORY;
     Py_BEGIN_ALLOW_THREADS
+    if (!status) status = huf_check_rules(decoder);
     for (uint32_t block = 0; !status && block < head->block_count; block++)
         status = huf_count_block(decoder, block, bytes_from(data, head->blocks[block].offset), wanted, &symbols, counts);
     if (!status) huf_spread_counts(decoder, counts);

@@ -1,7 +1,6 @@
-/* The module's functions: words, checksums and the encoder. */
+/* The module's functions: words and the encoder. */
 #include "binding.h"
 #include "cpu.h"
-#include "crc32c.h"
 #include "encoder.h"
 #include "huffman.h"
 #include "tokens.h"
@@ -57,29 +56,6 @@ static PyObject *cut_point(PyObject *Py_UNUSED(module), PyObject *arguments) {
     cut = huf_cut_point(text.data, text.size, (size_t)target);
     Py_END_ALLOW_THREADS
     return PyLong_FromSize_t(cut);
-}
-
-static uint32_t add_field(uint32_t crc, uint8_t tag, uint64_t number) {
-    uint8_t field[9] = {tag};
-    number = huf_big_endian(number);
-    memcpy(field + 1, &number, 8);
-    return huf_crc32c(crc, field, sizeof field);
-}
-
-static PyObject *checksum(PyObject *Py_UNUSED(module), PyObject *values) {
-    Py_ssize_t count = PyTuple_Size(values);
-    uint32_t crc = 0;
-    for (Py_ssize_t i = 0; i < count; i++) {
-        PyObject *value = PyTuple_GetItem(values, i);
-        struct huf_bytes bytes;
-        if (PyLong_CheckExact(value))
-            crc = add_field(crc, 'i', PyLong_AsUnsignedLongLongMask(value));
-        else if (PyBytes_CheckExact(value) && to_bytes(value, &bytes))
-            crc = huf_crc32c(add_field(crc, 'b', bytes.size), bytes.data, bytes.size);
-        else
-            crc = add_field(crc, value == Py_None ? 'n' : '?', 0);
-    }
-    return count < 0 ? NULL : PyLong_FromLong((int32_t)crc);
 }
 
 static PyObject *code_lengths(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -146,6 +122,7 @@ PyMethodDef module_functions[] = {
     {"fold", fold, METH_VARARGS, NULL},
     {"cut_point", cut_point, METH_VARARGS, NULL},
     {"checksum", checksum, METH_O, NULL},
+    {"join_chunks", join_chunks, METH_VARARGS, NULL},
     {"code_lengths", code_lengths, METH_VARARGS, NULL},
     {"encode", encode, METH_VARARGS, NULL},
     {"use_portable_kernels", use_portable_kernels, METH_O, NULL},

@@ -85,26 +85,29 @@ static bool to_bindings(PyObject *lists, uint32_t atoms, uint32_t symbols, struc
 
 static PyObject *bind_segment(PyObject *object, PyObject *arguments) {
     struct scanner_object *self = (struct scanner_object *)object;
-    PyObject *decoder_object, *lists, *anchor_list;
-    unsigned look_back;
-    if (!PyArg_ParseTuple(arguments, "O!O!OI", decoder_type, &decoder_object, &PyList_Type, &lists, &anchor_list, &look_back))
+    PyObject *decoder_object, *lists, *anchors, *partners, *result = NULL;
+    struct huf_landmarks landmarks = {0};
+    if (!PyArg_ParseTuple(arguments, "O!O!OOII", decoder_type, &decoder_object, &PyList_Type, &lists, &anchors,
+                          &partners, &landmarks.look_back, &landmarks.reach))
         return NULL;
     const struct huf_decoder *decoder = &((struct decoder_object *)decoder_object)->decoder;
-    struct huf_buffer bindings = {0}, anchors = {0};
-    if (!to_bindings(lists, self->scanner.automaton.atom_count, decoder->head->symbols, &bindings) ||
-        !to_numbers(anchor_list, decoder->head->symbols, &anchors)) {
+    uint32_t symbols = decoder->head->symbols;
+    struct huf_buffer bindings = {0};
+    if (to_bindings(lists, self->scanner.automaton.atom_count, symbols, &bindings) &&
+        to_numbers(anchors, symbols, &landmarks.anchors) && to_numbers(partners, symbols, &landmarks.partners)) {
+        Py_XDECREF(self->decoder);
+        self->decoder = Py_NewRef(decoder_object);
+        huf_status status;
+        Py_BEGIN_ALLOW_THREADS
+        status = huf_scanner_bind(&self->scanner, decoder, bindings, &landmarks);
+        Py_END_ALLOW_THREADS
+        result = status ? raise_status(status) : Py_NewRef(Py_None);
+    } else {
         huf_buffer_free(&bindings);
-        huf_buffer_free(&anchors);
-        return NULL;
     }
-    Py_XDECREF(self->decoder);
-    self->decoder = Py_NewRef(decoder_object);
-    huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = huf_scanner_bind(&self->scanner, decoder, bindings, HUF_ITEMS(uint32_t, anchors), HUF_COUNT(uint32_t, anchors), look_back);
-    Py_END_ALLOW_THREADS
-    huf_buffer_free(&anchors);
-    return status ? raise_status(status) : Py_NewRef(Py_None);
+    huf_buffer_free(&landmarks.anchors);
+    huf_buffer_free(&landmarks.partners);
+    return result;
 }
 
 static PyObject *scan_blocks(struct huf_scanner *scanner, struct huf_bytes data, const struct huf_buffer *blocks,

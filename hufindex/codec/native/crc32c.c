@@ -4,10 +4,18 @@
 
 #include "cpu.h"
 
-#define LANE 672 /* bytes; eight rounds of three nearly fill a chunk */
-
 static uint32_t table[8][256];
-static uint32_t lane_table[4][256]; /* what each byte of a CRC becomes after a lane of zeros */
+
+void huf_crc32c_setup(void) {
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        uint32_t crc = byte;
+        for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0x82F63B78u : 0);
+        table[0][byte] = crc;
+    }
+    for (int slice = 1; slice < 8; slice++)
+        for (int byte = 0; byte < 256; byte++)
+            table[slice][byte] = table[slice - 1][byte] >> 8 ^ table[0][table[slice - 1][byte] & 255];
+}
 
 static uint32_t crc_portable(uint32_t crc, const uint8_t *data, size_t size) {
     for (; size >= 8; data += 8, size -= 8) {
@@ -21,48 +29,17 @@ static uint32_t crc_portable(uint32_t crc, const uint8_t *data, size_t size) {
 }
 
 #ifdef HUF_X86
-static uint32_t past_lane(uint32_t crc) {
-    return lane_table[0][crc & 255] ^ lane_table[1][crc >> 8 & 255] ^ lane_table[2][crc >> 16 & 255] ^ lane_table[3][crc >> 24];
-}
-
-static uint64_t load(const uint8_t *data) {
-    uint64_t word;
-    memcpy(&word, data, 8);
-    return word;
-}
-
-/* The instruction takes three cycles but can start every cycle, so three lanes run side by side. */
 __attribute__((target("sse4.2"))) static uint32_t crc_sse42(uint32_t crc, const uint8_t *data, size_t size) {
-    for (; size >= 3 * LANE; data += 3 * LANE, size -= 3 * LANE) {
-        uint64_t first = crc, second = 0, third = 0;
-        for (const uint8_t *at = data; at < data + LANE; at += 8) {
-            first = __builtin_ia32_crc32di(first, load(at));
-            second = __builtin_ia32_crc32di(second, load(at + LANE));
-            third = __builtin_ia32_crc32di(third, load(at + 2 * LANE));
-        }
-        crc = past_lane(past_lane((uint32_t)first) ^ (uint32_t)second) ^ (uint32_t)third;
+    uint64_t wide = crc, word;
+    for (; size >= 8; data += 8, size -= 8) {
+        memcpy(&word, data, 8);
+        wide = __builtin_ia32_crc32di(wide, word);
     }
-    for (; size >= 8; data += 8, size -= 8) crc = (uint32_t)__builtin_ia32_crc32di(crc, load(data));
+    crc = (uint32_t)wide;
     while (size--) crc = __builtin_ia32_crc32qi(crc, *data++);
     return crc;
 }
 #endif
-
-void huf_crc32c_setup(void) {
-    static const uint8_t zeros[LANE];
-    for (uint32_t byte = 0; byte < 256; byte++) {
-        uint32_t crc = byte;
-        for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0x82F63B78u : 0);
-        table[0][byte] = crc;
-    }
-    for (int slice = 1; slice < 8; slice++)
-        for (int byte = 0; byte < 256; byte++)
-            table[slice][byte] = table[slice - 1][byte] >> 8 ^ table[0][table[slice - 1][byte] & 255];
-    for (unsigned bit = 0; bit < 32; bit++) {
-        uint32_t moved = crc_portable(1u << bit, zeros, LANE), *row = lane_table[bit / 8];
-        for (unsigned lower = 0; lower < 1u << bit % 8; lower++) row[1 << bit % 8 | lower] = row[lower] ^ moved;
-    }
-}
 
 uint32_t huf_crc32c(uint32_t crc, const uint8_t *data, size_t size) {
 #ifdef HUF_X86

@@ -4,6 +4,7 @@
 #include "dictionary.h"
 #include "tokens.h"
 
+#define NOT_A_PART HUF_IS_BOUND /* a trait that is free until the scanner sets it */
 #define FLAT_CELLS (8u << 20) /* of four bytes; symbols that find no room are decoded the slow way */
 
 huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head, struct huf_bytes phrases,
@@ -100,6 +101,7 @@ static huf_status flatten_group(const struct huf_decoder *decoder, unsigned grou
 }
 
 huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size) {
+    HUF_TRY(huf_check_rules(decoder));
     uint32_t used = decoder->head->symbols, *earlier = NULL;
     uint32_t *flat = huf_table_unset(used + FLAT_CELLS + HUF_MAX_TOKEN, sizeof *flat);
     if (!flat) return HUF_NO_MEMORY;
@@ -143,6 +145,7 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, st
     HUF_TRY(huf_read_block(decoder->head, number, data, symbols));
     const uint32_t *ids = HUF_ITEMS(uint32_t, *symbols), *flat = decoder->flat;
     size_t limit = text->size + block->text_size;
+    uint64_t document_start = text->size - block->start.offset; /* may wrap */
     uint32_t document = block->document;
     uint8_t joins = 0;
     for (uint32_t i = 0; i < block->symbols && text->size <= limit; i++) {
@@ -157,10 +160,12 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, st
         uint32_t end = (uint32_t)text->size;
         HUF_PUSH(*ends, end);
         document++;
+        document_start = text->size;
         joins = 0;
     }
     HUF_TRY(huf_buffer_status(ends));
-    return text->size == limit && document == block[1].document ? HUF_OK : HUF_BAD_BLOCK_SIZE;
+    bool meets_next = document == block[1].document && text->size - document_start == block[1].start.offset;
+    return text->size == limit && meets_next ? HUF_OK : HUF_BAD_BLOCK_SIZE;
 }
 
 /* Group `number` of the phrases, in an order in which parts come before the phrases that they are in. */
@@ -168,22 +173,50 @@ static const uint32_t *phrase_group(const struct huf_head *head, unsigned number
     return head->group_starts + huf_group(number % HUF_TIERS, HUF_TOKEN_LEVELS + number / HUF_TIERS);
 }
 
-void huf_find_traits(const struct huf_decoder *decoder, const uint32_t *anchors, size_t count, uint8_t *restrict traits) {
-    static const uint8_t of_level[HUF_LEVELS] = {HUF_HAS_WORD, 0, 1, HUF_STOPS | HUF_LINE_ENDS};
+huf_status huf_check_rules(const struct huf_decoder *decoder) {
+    const struct huf_head *head = decoder->head;
+    uint16_t *tokens = huf_table_new(head->symbols, sizeof *tokens); /* 0 while a symbol cannot be a part */
+    if (!tokens) return HUF_NO_MEMORY;
+    for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
+        const uint32_t *bounds = head->group_starts + huf_group(tier, 0);
+        for (uint32_t id = bounds[0]; id < bounds[HUF_DOCUMENT_END]; id++) tokens[id] = 1;
+    }
+    bool sound = true;
+    for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
+        for (uint32_t id = phrase_group(head, group)[0], end = phrase_group(head, group)[1]; id < end; id++) {
+            uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
+            unsigned left = tokens[huf_left_part(rule)], right = tokens[huf_right_part(rule)];
+            sound &= left && right && left + right <= HUF_MAX_PHRASE;
+            tokens[id] = (uint16_t)(left + right);
+        }
+    }
+    huf_table_free(tokens);
+    return sound ? HUF_OK : HUF_BAD_PHRASE;
+}
+
+huf_status huf_find_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks, uint8_t *restrict traits) {
+    static const uint8_t of_level[HUF_TOKEN_LEVELS] = {HUF_HAS_WORD, 0, 1, NOT_A_PART};
+    unsigned of_parts = 0;
     const struct huf_head *head = decoder->head;
     const huf_symbol *symbols = decoder->symbols;
-    for (unsigned group = 0; group < HUF_GROUPS; group++)
-        memset(traits + head->group_starts[group], of_level[group % HUF_LEVELS], head->group_starts[group + 1] - head->group_starts[group]);
-    for (size_t i = 0; i < count; i++) traits[anchors[i]] |= HUF_STOPS;
+    for (unsigned group = 0; group < HUF_GROUPS; group++) {
+        uint8_t first = group % HUF_LEVELS < HUF_TOKEN_LEVELS ? of_level[group % HUF_LEVELS] : NOT_A_PART;
+        memset(traits + head->group_starts[group], first, head->group_starts[group + 1] - head->group_starts[group]);
+    }
+    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->anchors); i++) traits[HUF_ITEMS(uint32_t, landmarks->anchors)[i]] |= HUF_STOPS;
+    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->partners); i++) traits[HUF_ITEMS(uint32_t, landmarks->partners)[i]] |= HUF_HAS_PARTNER;
     for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
         for (size_t id = phrase_group(head, group)[0], end = phrase_group(head, group)[1]; id < end; id++) {
             uint64_t rule = huf_symbol_get(&symbols[id]);
             unsigned left = traits[huf_left_part(rule)], right = traits[huf_right_part(rule)];
             unsigned lines = (left & HUF_LINE_ENDS) + (right & HUF_LINE_ENDS);
             if (__builtin_expect(lines > HUF_LINE_ENDS, 0)) lines = HUF_STOPS | HUF_LINE_ENDS;
-            traits[id] = (uint8_t)(((left | right) & (HUF_STOPS | HUF_HAS_WORD)) | lines);
+            traits[id] = (uint8_t)(((left | right) & (HUF_STOPS | HUF_HAS_WORD | HUF_HAS_PARTNER)) | lines);
+            of_parts |= left | right;
         }
     }
+    traits[head->end_symbol] = HUF_STOPS | HUF_LINE_ENDS;
+    return of_parts & NOT_A_PART ? HUF_BAD_PHRASE : HUF_OK;
 }
 
 void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags) {

@@ -27,6 +27,9 @@ huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *
                             struct huf_bytes dictionary);
 void huf_decoder_free(struct huf_decoder *decoder);
 
+/* Refuses any rule that refers forward, holds the document end or is too long, whether or not it is used. */
+huf_status huf_check_rules(const struct huf_decoder *decoder);
+
 /* Spells out every short symbol once, which takes as long as decoding fifty blocks, and makes the
  * decoding of blocks several times as fast. Sets `size` to the memory that this takes. */
 huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size);
@@ -76,14 +79,24 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t block, str
 
 /* A byte of traits tells a scanner all that it needs in order to pass over a symbol. */
 enum huf_trait {
-    HUF_LINE_ENDS = 31, /* a mask: how many the symbol holds. It stays at 31 if there are more */
+    HUF_LINE_ENDS = 15, /* a mask: how many the symbol holds. It stays at 15 if there are more */
+    HUF_HAS_PARTNER = 16,
     HUF_IS_BOUND = 32,  /* a token's own: it is one that the query names */
     HUF_HAS_WORD = 64,
     HUF_STOPS = 128, /* it carries an anchor, is the document end, or has too many line ends to count */
 };
 
-/* Fills in the traits of all symbols. */
-void huf_find_traits(const struct huf_decoder *decoder, const uint32_t *anchors, size_t count, uint8_t *traits);
+/* The tokens by which a scanner finds its way. A term's anchor is its rarest word, and its partner the
+ * next rarest, or the same word if it has only one. */
+struct huf_landmarks {
+    struct huf_buffer anchors, partners; /* of uint32_t */
+    uint32_t look_back;                  /* words by which a match can start before its anchor */
+    uint32_t reach;                      /* words by which a partner can be away from its anchor */
+};
+
+/* Fills in the traits of all symbols. Fails if a rule refers forward or holds the document end, since
+ * the scanner would pass over words in such a phrase. */
+huf_status huf_find_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks, uint8_t *traits);
 
 /* Sets the flag of each phrase that has a flagged part. */
 void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags);

@@ -18,18 +18,18 @@ static int compare_bindings(const void *left, const void *right) {
 }
 
 huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decoder *decoder,
-                            struct huf_buffer bindings, const uint32_t *anchors, size_t anchor_count,
-                            uint32_t look_back) {
+                            struct huf_buffer bindings, const struct huf_landmarks *landmarks) {
     huf_buffer_free(&scanner->bindings);
     free(scanner->traits);
     scanner->bindings = bindings;
-    scanner->look_back = look_back;
+    scanner->look_back = landmarks->look_back;
+    scanner->reach = landmarks->reach;
     scanner->traits = malloc(decoder->head->symbols);
     scanner->decoder = scanner->traits ? decoder : NULL;
     if (!scanner->traits) return HUF_NO_MEMORY;
     uint64_t *pairs = HUF_ITEMS(uint64_t, bindings);
     if (bindings.size) qsort(pairs, HUF_COUNT(uint64_t, bindings), sizeof *pairs, compare_bindings);
-    huf_find_traits(decoder, anchors, anchor_count, scanner->traits);
+    scanner->rules_status = huf_find_traits(decoder, landmarks, scanner->traits);
     for (size_t i = 0; i < HUF_COUNT(uint64_t, bindings); i++) scanner->traits[pairs[i] >> 32] |= HUF_IS_BOUND;
     return HUF_OK;
 }
@@ -44,6 +44,13 @@ static void forget_line(struct huf_scanner *scanner, bool at_line_start) {
     scanner->joins = 0;
 }
 
+/* Long tokens in long phrases could otherwise make a block hundreds of times the size that it states. */
+static huf_status spend_bytes(struct huf_scanner *scanner, size_t size) {
+    if (size > scanner->bytes_left) return HUF_BAD_BLOCK_SIZE;
+    scanner->bytes_left -= size;
+    return HUF_OK;
+}
+
 /* Brings the line's text and the column up to date. Most lines that are followed do not match, and so
  * never need their words from the dictionary. Sets `last_size` to that of the latest token. */
 static huf_status spell_line(struct huf_scanner *scanner, size_t *last_size) {
@@ -51,6 +58,7 @@ static huf_status spell_line(struct huf_scanner *scanner, size_t *last_size) {
     for (size_t i = 0; i < count; i++) {
         const struct huf_spelling *spelling;
         HUF_TRY(huf_spell(scanner->decoder, HUF_ITEMS(uint32_t, scanner->unspelled)[i], &spelling));
+        HUF_TRY(spend_bytes(scanner, spelling->size));
         if (!huf_buffer_reserve(&scanner->text, HUF_MAX_TOKEN + 1)) return HUF_NO_MEMORY;
         huf_append_spelling(&scanner->text, spelling, &scanner->joins);
         *last_size = spelling->size;
@@ -114,6 +122,7 @@ static huf_status offer_separator(struct huf_scanner *scanner, uint32_t token) {
     const struct huf_spelling *spelling;
     struct huf_hit where;
     HUF_TRY(huf_spell(scanner->decoder, token, &spelling));
+    if (!wants_text(scanner)) HUF_TRY(spend_bytes(scanner, spelling->size));
     HUF_TRY(locate_token(scanner, &where));
     huf_automaton_separator(&scanner->automaton, (struct huf_bytes){spelling->text, spelling->size}, where.start);
     return HUF_OK;
@@ -128,7 +137,6 @@ HUF_INLINE huf_status follow_token(struct huf_scanner *scanner, uint32_t token) 
         scanner->position.word++;
         return traits & HUF_IS_BOUND ? offer_word(scanner, token) : HUF_OK;
     }
-    if (token == scanner->decoder->head->end_symbol) return HUF_BAD_PHRASE;
     if (automaton->starts_with_sign || (automaton->has_signs && huf_automaton_is_busy(automaton)))
         HUF_TRY(offer_separator(scanner, token));
     return traits & HUF_LINE_ENDS ? end_line(scanner) : HUF_OK;
@@ -202,6 +210,21 @@ static uint32_t find_stop(const struct walk *walk, uint32_t at) {
     return at + (uint32_t)__builtin_clzll(stops) / 8;
 }
 
+/* Whether a partner may be within reach of the anchor at `stop`. One could lie beyond the block. */
+static bool may_match(const struct huf_scanner *scanner, const struct walk *walk, uint32_t stop) {
+    uint8_t seen = walk->traits[stop];
+    if ((seen & HUF_LINE_ENDS) == HUF_LINE_ENDS) return true; /* it cannot be skipped */
+    for (uint32_t words = 0, at = stop; words < scanner->reach; words += !!(walk->traits[at] & HUF_HAS_WORD)) {
+        if (!at--) return true;
+        seen |= walk->traits[at];
+    }
+    for (uint32_t words = 0, at = stop; words < scanner->reach; words += !!(walk->traits[at] & HUF_HAS_WORD)) {
+        if (++at == walk->count) return true;
+        seen |= walk->traits[at];
+    }
+    return seen & HUF_HAS_PARTNER;
+}
+
 /* To count the lines of a lone word, it is enough that a symbol within one line carries it. */
 static bool marks_line_unseen(const struct huf_scanner *scanner, uint8_t traits) {
     const struct huf_automaton *automaton = &scanner->automaton;
@@ -214,7 +237,7 @@ static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
     for (uint32_t stop = find_stop(walk, walk->at), next; stop < walk->count; stop = next) {
         next = find_stop(walk, stop + 1);
         if (next < walk->count) __builtin_prefetch(&scanner->decoder->symbols[walk->ids[next]]);
-        if (stop < walk->at) continue;
+        if (stop < walk->at || !may_match(scanner, walk, stop)) continue;
         if (marks_line_unseen(scanner, walk->traits[stop])) {
             skip(scanner, walk, stop + 1);
             struct huf_point point = {.line = scanner->position.line};
@@ -259,7 +282,9 @@ static void cross_gap(struct huf_scanner *scanner, const struct huf_block *block
 
 huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct huf_bytes data) {
     const struct huf_block *block = &scanner->decoder->head->blocks[number];
+    HUF_TRY(scanner->rules_status);
     HUF_TRY(huf_read_block(scanner->decoder->head, number, data, &scanner->symbols));
+    scanner->bytes_left = block->text_size;
     if (block->document != scanner->automaton.hits.document) start_document(scanner, block->document);
     if (block->start.offset != scanner->position.offset) cross_gap(scanner, block);
     move_to(scanner, block);
@@ -267,7 +292,8 @@ huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct h
     struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), NULL, 0, block->symbols, block->text_size};
     HUF_TRY(gather_traits(scanner, &walk));
     HUF_TRY(walk_block(scanner, &walk));
-    if (scanner->automaton.hits.document != block[1].document) return HUF_BAD_BLOCK_SIZE;
+    if (scanner->automaton.hits.document != block[1].document || scanner->position.line != block[1].start.line)
+        return HUF_BAD_BLOCK_SIZE;
     move_to(scanner, block + 1);
     scanner->words_passed = block[1].start.word;
     HUF_TRY(huf_buffer_status(&scanner->lines));

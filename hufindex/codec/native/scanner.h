@@ -23,12 +23,14 @@ struct huf_scanner {
     /* The query in the current segment's symbols. */
     const struct huf_decoder *decoder;
     uint8_t *traits;
+    huf_status rules_status;    /* found while binding, and reported by each scan */
     struct huf_buffer bindings; /* of uint64_t, ascending: token << 32 | ~atom */
-    uint32_t look_back;         /* words by which a match can start before its anchor */
+    uint32_t look_back, reach;  /* see huf_landmarks */
 
     struct huf_buffer symbols, symbol_traits; /* of the current block */
     struct huf_buffer text, lines;
     struct huf_buffer unspelled; /* of uint32_t: the current line's latest tokens, not yet in `text` */
+    size_t bytes_left;  /* that the current block may still spell, by its stated size */
     size_t line_start;  /* in `text` */
     bool line_is_whole; /* so far */
     uint8_t joins;
@@ -37,8 +39,7 @@ struct huf_scanner {
 /* `bindings` pairs each word atom with the tokens that it stands for, in any order; the scanner takes it
  * over. The decoder must outlive its use. */
 huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decoder *decoder,
-                            struct huf_buffer bindings, const uint32_t *anchors, size_t anchor_count,
-                            uint32_t look_back);
+                            struct huf_buffer bindings, const struct huf_landmarks *landmarks);
 
 /* Blocks come in order, and all the blocks of a match must come. */
 huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t block, struct huf_bytes data);

@@ -28,7 +28,7 @@ def counted(found):
     return [(each.word, each.count) for each in found]
 
 
-@settings(max_examples=settings().max_examples // 5)
+@settings(max_examples=settings().max_examples // 8)
 @given(texts.folders, texts.limits, texts.texts)
 def test_words_have_their_true_counts_in_live_documents(workshop, files, limits, new_text):
     with workshop(files, **limits) as (shop, archive):

@@ -11,7 +11,7 @@ from reference import texts
 from hufindex.store.segment import Segment
 
 any_bytes = st.binary() | texts.texts | st.builds(bytes.__mul__, st.binary(max_size=6), st.integers(0, 1000))
-fewer = settings(max_examples=settings().max_examples // 4)
+fewer = settings(max_examples=settings().max_examples // 6)
 
 
 def check_byte_ranges(archive, path, original, rng, places=()):

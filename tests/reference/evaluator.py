@@ -67,7 +67,7 @@ def key(spelling, exact):
 
 
 def stem_key(spelling, language, exact):
-    """Where case counts, forms must agree in accents, and in whether the first or a later letter is capital."""
+    """Where case counts, forms agree in accents, and in whether the first or a later letter is capital."""
     stem = Stemmer.Stemmer(language).stemWord(unicodedata.normalize("NFKC", spelling).lower())
     capitals = spelling[0].isupper(), spelling[1:] != spelling[1:].lower()
     return key(stem, exact), exact and capitals

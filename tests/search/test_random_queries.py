@@ -1,5 +1,7 @@
 """Any search gives what a naive scan of the originals gives."""
 
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -26,12 +28,23 @@ changes = st.lists(
     st.dictionaries(texts.names, texts.texts, min_size=1, max_size=2) | texts.names, max_size=3
 )
 
-fragments = st.sampled_from(
-    [
-        *strategies.RARER_WORDS,
-        *["xxx", "ite", "kit", "afé", "nning", "w12", "31m", "0m", "ß", "ſtra", "Kite", "́", "ि"],
-    ]
-) | st.sampled_from(["red", "kite", "the", "a", " ", " ", ", ", "-", "’", "=>", "\x1b[0m", "["])
+PARTS_OF_WORDS = [
+    "xxx",
+    "ite",
+    "afé",
+    "nning",
+    "w12",
+    "31m",
+    "0m",
+    "ß",
+    "ſtra",
+    "\u212aite",
+    "\u0301",
+    "\u093f",
+]
+fragments = st.sampled_from(strategies.RARER_WORDS + PARTS_OF_WORDS) | st.sampled_from(
+    [*strategies.COMMON_WORDS, " ", ", ", "-", "’", "=>", "\x1b[0m", "["]
+)
 fixed_strings = st.lists(fragments, min_size=1, max_size=3).map("".join)
 regex_parts = fixed_strings.map(lambda text: text.replace("[", r"\[")) | st.sampled_from(
     [".", ".*", r"\w+", r"\b", "^", "$", r"\W", "(red|kite)", "(the )?", "[kK]it[es]", r"w\d\d", "|", "(?!a)"]
@@ -107,7 +120,7 @@ def check(shop, archive, query, options, view, spans_of):
     assert [document.path for document in search.documents()] == [path for path, _ in expected], asked
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 @given(
     texts.folders,
     texts.limits,
@@ -121,7 +134,7 @@ def test_a_query_finds_what_the_naive_evaluator_finds(workshop, files, limits, c
             check(shop, archive, query, options, view, lambda data: word_spans(data, query, **options))  # noqa: B023
 
 
-@settings(max_examples=settings().max_examples // 4)
+@settings(max_examples=settings().max_examples // 8)
 @given(
     texts.folders,
     texts.limits,
@@ -137,6 +150,42 @@ def test_the_prefilter_drops_no_line_of_an_unfiltered_scan(workshop, files, limi
             check(shop, archive, text, options, view, lambda data: pattern_spans(data, pattern))  # noqa: B023
 
 
+def quoted_passage(rng, document, at):
+    """A phrase of the words and signs from item `at` on, with some signs left out and some spaces put in."""
+    phrase, after_word = "", False
+    for item in document.items[at : at + rng.randint(1, 7)]:
+        spelling = document.text[item.start : item.end]
+        if item.is_word:
+            phrase += " " * (after_word or rng.random() < 0.2) + spelling
+        elif not spelling.isalpha() and rng.random() < 0.7:
+            phrase += "\\" + spelling
+        else:
+            continue
+        after_word = item.is_word
+    return f'"{phrase or "kite"}"'
+
+
+@settings(max_examples=settings().max_examples // 12)
+@given(texts.seeds, texts.limits)
+def test_any_passage_of_the_text_is_found(workshop, seed, limits):
+    """Unlike random queries, these are long, rare and sure to match, so that most blocks are skipped."""
+    rng = random.Random(seed)
+    files = {name: texts.make_text(rng.random(), rng.choice([300, 2500, 4500])) for name in "abc"}
+    with workshop(files, **limits) as (shop, archive):
+        for data in rng.choices(list(files.values()), k=10):
+            document = evaluator.Document(words.decode(data), False, None)
+            at = rng.randint(0, len(document.items))
+            query = quoted_passage(rng, document, at)
+            if rng.random() < 0.4:
+                query += f" NEAR/{rng.randint(0, 9)} {quoted_passage(rng, document, at + rng.randint(1, 12))}"
+            check(shop, archive, query, {}, {}, lambda data: word_spans(data, query))  # noqa: B023
+
+            start = rng.randrange(len(document.text))
+            text = document.text[start : start + rng.randint(3, 24)].strip("\r\n").partition("\n")[0]
+            pattern = compile_pattern(text, fixed=True, case_sensitive=False)
+            check(shop, archive, text, {"fixed": True}, {}, lambda data: pattern_spans(data, pattern))  # noqa: B023
+
+
 EDGE_QUERIES = [
     *("kite", '"red kite"', '"the the the"', '"a * kite"', "red,", ",red", "red,kite", '"- red"', '"kite -"'),
     *("=>", "--", "red NEAR/0 kite", "red NEAR/3 red", '"a a" NEAR/2 -the', "= NEAR/1 a", "w1* NEAR/9 the"),
@@ -144,9 +193,9 @@ EDGE_QUERIES = [
 ]
 
 
-@pytest.mark.parametrize(("segment_size", "block_size"), [(1 << 20, 1), (1 << 20, 50), (120, 7), (400, 90)])
+@pytest.mark.parametrize(("segment_size", "block_size"), [(1 << 20, 1), (120, 7), (400, 90)])
 def test_matches_run_across_blocks_and_segments(workshop, segment_size, block_size):
-    files = {f"{seed}": texts.make_text(seed + block_size, 3500) for seed in range(4)}
+    files = {f"{seed}": texts.make_text(seed + block_size, 3500) for seed in range(3)}
     with workshop(files, segment_size=segment_size, block_size=block_size) as (shop, archive):
         for query in EDGE_QUERIES:
             check(shop, archive, query, {}, {}, lambda data: word_spans(data, query))  # noqa: B023

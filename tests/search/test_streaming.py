@@ -37,10 +37,10 @@ def without_collector():
 def test_the_first_match_comes_before_most_is_read(workshop, monkeypatch, options):
     monkeypatch.setattr("hufindex.search.streams._MOST_THREADS", 2)
     with workshop(FILES, block_size=256, batch_documents=4) as (_, archive):
-        with archive.search("the", **options) as search:
-            assert search.stats.blocks_read == 0
-            assert next(search).line == "the w0 x0"
-            assert 0 < search.stats.blocks_read < search.stats.blocks_total / 4
+        search = archive.search("the", **options)
+        assert search.stats.blocks_read == 0
+        assert next(search).line == "the w0 x0"
+        assert 0 < search.stats.blocks_read < search.stats.blocks_total / 4
 
 
 @pytest.mark.parametrize("way", ["dropped", "closed", "closed under its excerpts"])

@@ -213,6 +213,10 @@ class Database:
     def joined_paths(self, ids: range) -> object:
         return self._select(SELECT_PATHS.format(ids=_among(ids)))[0][0]
 
+    def misplaced_documents(self, ids: Sequence[int]) -> list[Any]:
+        """Reads the whole table, and so finds rows that a damaged key hides from a look-up."""
+        return self._select(SELECT_DOCUMENTS.format(ids=f"+ 0 {_among(ids)}"), 2 * len(ids))
+
     def structure_faults(self) -> list[str]:
         """What is wrong with SQLite's own pages. Reads the whole file."""
         if self._schema_faults:
@@ -229,7 +233,7 @@ class Database:
             return int(
                 self._select("SELECT total(pgsize) FROM dbstat WHERE name IN ('documents', 'folders')")[0][0]
             )
-        except DamageError:
+        except (DamageError, NoRoomError):  # dbstat takes a wild page number for a full disk
             return 0
 
 

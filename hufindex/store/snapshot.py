@@ -15,7 +15,7 @@ from hufindex.store.segment import Segment, TableCache
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
     from hufindex.store.manifest import Batch, Manifest, SegmentEntry
@@ -133,21 +133,28 @@ class Snapshot:
             else None
         )
 
-    def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
+    def _sound_rows(
+        self, select: Callable[[Sequence[int]], list[Any]], ids: Sequence[int]
+    ) -> dict[int, Document]:
         try:
-            rows = self.file.database.documents(ids)
+            rows = select(ids)
         except DamageError:
-            rows = []
+            return {}
         name = self.file.name
-        sound = {
+        return {
             row[0]: Document(row, name)
             for row in rows
             if is_well_formed(row) and checksum(row[:-1]) == row[-1]
         }
+
+    def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
+        database = self.file.database
+        sound = self._sound_rows(database.documents, ids)
         if len(sound) < len(ids) > 1:
             # Damage to the b-tree fails a statement, or ends it early, but need not cost the other rows.
+            sound |= self._sound_rows(database.misplaced_documents, ids)
             for each in set(ids) - sound.keys():
-                sound |= self._sound_documents([each])
+                sound |= self._sound_rows(database.documents, [each])
         return sound
 
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:

@@ -134,7 +134,8 @@ def examine(sample, image):
         # A document whose row is lost has no name left, and is known by its neighbour.
         unnamed = [each for each in named if each.startswith("document ")]
         assert len(lost - set(named)) <= len(unnamed)
-    assert not saved.keys() & set(verified.affected)
+    # A converted document can lose its text and keep its original.
+    assert saved.keys() & set(verified.affected) <= {"s/log.gz"}
     if verified.ok:
         return "harmless"
 

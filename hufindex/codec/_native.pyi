@@ -58,6 +58,8 @@ class Decoder:
         """The text, and where documents end in it. `data` starts with the block."""
     def flatten(self) -> int:
         """Makes `text_of_block` several times as fast, for the memory that it returns the size of."""
+    def list_parents(self) -> int:
+        """Makes `Scanner.bind` many times as fast, for the memory that it returns the size of."""
     def text_of_symbol(self, symbol: int, /) -> bytes: ...
     def carriers(self, tokens: list[int], /) -> list[int]:
         """The phrases that hold any of these tokens, shortest codeword first."""

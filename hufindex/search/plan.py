@@ -129,7 +129,7 @@ class Plan:
             for atom in term.atoms
         ]
         scanner.bind(
-            self.segment.decoder,
+            self.segment.decoder_to_bind(),
             atom_tokens,
             list(self._anchors),
             list(self._partners),

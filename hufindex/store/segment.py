@@ -21,19 +21,21 @@ if TYPE_CHECKING:
     Result = TypeVar("Result")
 
 _WORTH_FLATTENING = 32  # blocks decoded
-_BYTES_PER_SYMBOL = 20  # in an open decoder: its rule, its measure, and a share of the spellings
+_WORTH_LISTING_PARENTS = 4  # scanners bound; one search binds at most three
+_BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
 
 
 class Tables:
     """What is worth keeping of a segment between searches."""
 
-    __slots__ = ("columns", "decoder", "head", "is_flat", "weight")
+    __slots__ = ("bindings", "columns", "decoder", "head", "is_flat", "weight")
 
     def __init__(self, head: Head, weight: int) -> None:
         self.head = head
         self.decoder: Decoder | None = None
         self.columns: dict[int, list[int]] = {}
         self.is_flat = False
+        self.bindings = 0
         self.weight = weight
 
 
@@ -120,9 +122,19 @@ class Segment:
         if tables.decoder is None:
             sections = self._read(Section.PHRASES), self._read(Section.DICTIONARY)
             tables.decoder = self._checked(Decoder, self.head, *sections)
-            tables.weight += _BYTES_PER_SYMBOL * self.symbols
-            self._cache.put(self._key, tables)
+            self._grow(_BYTES_PER_SYMBOL * self.symbols)
         return tables.decoder
+
+    def decoder_to_bind(self) -> Decoder:
+        """The decoder, which is made quicker to bind once it has proved to be in demand."""
+        self._tables.bindings += 1
+        if self._tables.bindings == _WORTH_LISTING_PARENTS:
+            self._grow(self._checked(self.decoder.list_parents))
+        return self.decoder
+
+    def _grow(self, size: int) -> None:
+        self._tables.weight += size
+        self._cache.put(self._key, self._tables)
 
     def _dictionary(self, first: int, end: int) -> bytes:
         return self._read(
@@ -164,8 +176,7 @@ class Segment:
         self._blocks_decoded += 1
         if self._blocks_decoded == _WORTH_FLATTENING and not self._tables.is_flat:
             self._tables.is_flat = True
-            self._tables.weight += self._checked(self.decoder.flatten)
-            self._cache.put(self._key, self._tables)
+            self._grow(self._checked(self.decoder.flatten))
         data, (offset,) = self._gather([block])
         return self._checked(self.decoder.text_of_block, data[offset:], block)
 

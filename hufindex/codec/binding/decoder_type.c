@@ -1,5 +1,6 @@
 /* Decoder: a segment's symbols as text. */
 #include "binding.h"
+#include "traits.h"
 
 static const struct huf_decoder *decoder_of(PyObject *self) { return &((struct decoder_object *)self)->decoder; }
 
@@ -49,14 +50,18 @@ static PyObject *text_of_block(PyObject *self, PyObject *arguments) {
     return result;
 }
 
-static PyObject *flatten(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+static PyObject *add_table(PyObject *self, huf_status (*make)(struct huf_decoder *, size_t *)) {
     size_t size;
     huf_status status;
     Py_BEGIN_ALLOW_THREADS
-    status = huf_decoder_flatten(&((struct decoder_object *)self)->decoder, &size);
+    status = make(&((struct decoder_object *)self)->decoder, &size);
     Py_END_ALLOW_THREADS
     return status ? raise_status(status) : PyLong_FromSize_t(size);
 }
+
+static PyObject *flatten(PyObject *self, PyObject *Py_UNUSED(nothing)) { return add_table(self, huf_decoder_flatten); }
+
+static PyObject *list_parents(PyObject *self, PyObject *Py_UNUSED(nothing)) { return add_table(self, huf_list_parents); }
 
 static PyObject *text_of_symbol(PyObject *self, PyObject *arguments) {
     unsigned symbol;
@@ -114,6 +119,7 @@ static PyObject *count_symbols(PyObject *self, PyObject *arguments) {
 static PyMethodDef methods[] = {
     {"text_of_block", text_of_block, METH_VARARGS, NULL},
     {"flatten", flatten, METH_NOARGS, NULL},
+    {"list_parents", list_parents, METH_NOARGS, NULL},
     {"text_of_symbol", text_of_symbol, METH_VARARGS, NULL},
     {"carriers", carriers, METH_O, NULL},
     {"count_symbols", count_symbols, METH_VARARGS, NULL},

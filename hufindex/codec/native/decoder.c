@@ -4,7 +4,6 @@
 #include "dictionary.h"
 #include "tokens.h"
 
-#define NOT_A_PART HUF_IS_BOUND /* a trait that is free until the scanner sets it */
 #define FLAT_CELLS (8u << 20) /* of four bytes; symbols that find no room are decoded the slow way */
 
 huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head, struct huf_bytes phrases,
@@ -23,6 +22,7 @@ void huf_decoder_free(struct huf_decoder *decoder) {
     for (uint32_t run = 0; decoder->runs && run < decoder->head->page_count * HUF_PAGE_RUNS; run++) free(decoder->runs[run]);
     free(decoder->runs);
     huf_table_free(decoder->flat);
+    free(decoder->parents);
     huf_table_free(decoder->symbols);
 }
 
@@ -168,11 +168,6 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, st
     return text->size == limit && meets_next ? HUF_OK : HUF_BAD_BLOCK_SIZE;
 }
 
-/* Group `number` of the phrases, in an order in which parts come before the phrases that they are in. */
-static const uint32_t *phrase_group(const struct huf_head *head, unsigned number) {
-    return head->group_starts + huf_group(number % HUF_TIERS, HUF_TOKEN_LEVELS + number / HUF_TIERS);
-}
-
 huf_status huf_check_rules(const struct huf_decoder *decoder) {
     const struct huf_head *head = decoder->head;
     uint16_t *tokens = huf_table_new(head->symbols, sizeof *tokens); /* 0 while a symbol cannot be a part */
@@ -183,7 +178,7 @@ huf_status huf_check_rules(const struct huf_decoder *decoder) {
     }
     bool sound = true;
     for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
-        for (uint32_t id = phrase_group(head, group)[0], end = phrase_group(head, group)[1]; id < end; id++) {
+        for (uint32_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end; id++) {
             uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
             unsigned left = tokens[huf_left_part(rule)], right = tokens[huf_right_part(rule)];
             sound &= left && right && left + right <= HUF_MAX_PHRASE;
@@ -194,34 +189,9 @@ huf_status huf_check_rules(const struct huf_decoder *decoder) {
     return sound ? HUF_OK : HUF_BAD_PHRASE;
 }
 
-huf_status huf_find_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks, uint8_t *restrict traits) {
-    static const uint8_t of_level[HUF_TOKEN_LEVELS] = {HUF_HAS_WORD, 0, 1, NOT_A_PART};
-    unsigned of_parts = 0;
-    const struct huf_head *head = decoder->head;
-    const huf_symbol *symbols = decoder->symbols;
-    for (unsigned group = 0; group < HUF_GROUPS; group++) {
-        uint8_t first = group % HUF_LEVELS < HUF_TOKEN_LEVELS ? of_level[group % HUF_LEVELS] : NOT_A_PART;
-        memset(traits + head->group_starts[group], first, head->group_starts[group + 1] - head->group_starts[group]);
-    }
-    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->anchors); i++) traits[HUF_ITEMS(uint32_t, landmarks->anchors)[i]] |= HUF_STOPS;
-    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->partners); i++) traits[HUF_ITEMS(uint32_t, landmarks->partners)[i]] |= HUF_HAS_PARTNER;
-    for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
-        for (size_t id = phrase_group(head, group)[0], end = phrase_group(head, group)[1]; id < end; id++) {
-            uint64_t rule = huf_symbol_get(&symbols[id]);
-            unsigned left = traits[huf_left_part(rule)], right = traits[huf_right_part(rule)];
-            unsigned lines = (left & HUF_LINE_ENDS) + (right & HUF_LINE_ENDS);
-            if (__builtin_expect(lines > HUF_LINE_ENDS, 0)) lines = HUF_STOPS | HUF_LINE_ENDS;
-            traits[id] = (uint8_t)(((left | right) & (HUF_STOPS | HUF_HAS_WORD | HUF_HAS_PARTNER)) | lines);
-            of_parts |= left | right;
-        }
-    }
-    traits[head->end_symbol] = HUF_STOPS | HUF_LINE_ENDS;
-    return of_parts & NOT_A_PART ? HUF_BAD_PHRASE : HUF_OK;
-}
-
 void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags) {
     for (unsigned group = 0; group < decoder->head->rounds * HUF_TIERS; group++) {
-        for (uint32_t id = phrase_group(decoder->head, group)[0]; id < phrase_group(decoder->head, group)[1]; id++) {
+        for (uint32_t id = huf_phrase_group(decoder->head, group)[0]; id < huf_phrase_group(decoder->head, group)[1]; id++) {
             uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
             flags[id] = flags[huf_left_part(rule)] | flags[huf_right_part(rule)];
         }
@@ -243,7 +213,7 @@ huf_status huf_count_block(const struct huf_decoder *decoder, uint32_t block, st
 
 void huf_spread_counts(const struct huf_decoder *decoder, uint64_t *counts) {
     for (unsigned group = decoder->head->rounds * HUF_TIERS; group-- > 0;) {
-        for (uint32_t id = phrase_group(decoder->head, group)[0]; id < phrase_group(decoder->head, group)[1]; id++) {
+        for (uint32_t id = huf_phrase_group(decoder->head, group)[0]; id < huf_phrase_group(decoder->head, group)[1]; id++) {
             uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
             counts[huf_left_part(rule)] += counts[id];
             counts[huf_right_part(rule)] += counts[id];

@@ -20,6 +20,7 @@ struct huf_decoder {
     huf_symbol *symbols;
     _Atomic(uint8_t *) *runs; /* the spellings of each dictionary run that has been read */
     _Atomic(uint32_t *) flat;  /* see huf_decoder_flatten */
+    _Atomic(uint32_t *) parents; /* see huf_list_parents */
 };
 
 /* `head` and `dictionary` must outlive the decoder, which must be freed whatever the result. */
@@ -76,27 +77,6 @@ huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, s
  * `symbols` is scratch. */
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,
                           struct huf_buffer *symbols, struct huf_buffer *text, struct huf_buffer *ends);
-
-/* A byte of traits tells a scanner all that it needs in order to pass over a symbol. */
-enum huf_trait {
-    HUF_LINE_ENDS = 15, /* a mask: how many the symbol holds. It stays at 15 if there are more */
-    HUF_HAS_PARTNER = 16,
-    HUF_IS_BOUND = 32,  /* a token's own: it is one that the query names */
-    HUF_HAS_WORD = 64,
-    HUF_STOPS = 128, /* it carries an anchor, is the document end, or has too many line ends to count */
-};
-
-/* The tokens by which a scanner finds its way. A term's anchor is its rarest word, and its partner the
- * next rarest, or the same word if it has only one. */
-struct huf_landmarks {
-    struct huf_buffer anchors, partners; /* of uint32_t */
-    uint32_t look_back;                  /* words by which a match can start before its anchor */
-    uint32_t reach;                      /* words by which a partner can be away from its anchor */
-};
-
-/* Fills in the traits of all symbols. Fails if a rule refers forward or holds the document end, since
- * the scanner would pass over words in such a phrase. */
-huf_status huf_find_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks, uint8_t *traits);
 
 /* Sets the flag of each phrase that has a flagged part. */
 void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags);

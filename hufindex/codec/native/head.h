@@ -55,6 +55,11 @@ void huf_head_free(struct huf_head *head);
 /* Builds the canonical code for these groups. Fails unless it is complete, or has a lone codeword. */
 huf_status huf_code_build(struct huf_code *code, const uint32_t *group_starts);
 
+/* Group `number` of the phrases, in an order in which parts come before the phrases that they are in. */
+static inline const uint32_t *huf_phrase_group(const struct huf_head *head, unsigned number) {
+    return head->group_starts + huf_group(number % HUF_TIERS, HUF_TOKEN_LEVELS + number / HUF_TIERS);
+}
+
 unsigned huf_group_of(const uint32_t *group_starts, uint32_t symbol);
 
 /* The page that holds a word, a separator or a line end. */

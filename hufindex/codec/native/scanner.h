@@ -4,7 +4,7 @@
 #define HUF_SCANNER_H
 
 #include "automaton.h"
-#include "decoder.h"
+#include "traits.h"
 
 /* A line that was decoded whole, with its line end. */
 struct huf_line {

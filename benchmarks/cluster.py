@@ -54,7 +54,7 @@ def loopback_cluster(scratch: Path, workers: int) -> Iterator[str]:
             )
             stack.callback(process.kill)
         address = wait_for_address(scheduler_file)
-        with Client(address) as client:
+        with Client(address) as client:  # type: ignore[no-untyped-call]
             client.wait_for_workers(workers, START_SECONDS)
         yield address
 
@@ -82,7 +82,7 @@ def compare_index(folder: Path, archive: Path, ways: list[list[str]], runs: int)
 
 
 def compare_search(archive: Path, query: list[str], address: str, runs: int) -> None:
-    ways = [], ["--scheduler", address]
+    ways: tuple[list[str], ...] = [], ["--scheduler", address]
     results = [[timed(["search", str(archive), *query, *way]) for _ in range(runs)] for way in ways]
     if len({output for each in results for _, output in each}) > 1:
         raise SystemExit(f"search {' '.join(query)}: the cluster's answer differs from the local one")

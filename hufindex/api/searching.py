@@ -103,15 +103,15 @@ class _Runs:
         self._is_closed = False
         self.latest = Run([], ThreadRunner())
 
-    def results(self, job: SearchJob) -> Iterator[tuple[Document, Any]]:
+    def lists(self, job: SearchJob) -> Iterator[list[Any]]:
         with self._shelf.snapshots() as snapshots:
             run = self.latest = start_run(snapshots, self._scheduler)
             self._open[run] = snapshots
             try:
-                results = () if self._is_closed else run.merged(job)
-                if len(snapshots.all) > 1:
-                    results = ((snapshots.tell_apart(document), found) for document, found in results)
-                yield from results
+                for results in () if self._is_closed else run.merged(job, job.path_of):
+                    for document, _ in results if len(snapshots.all) > 1 else ():
+                        snapshots.tell_apart(document)
+                    yield results
             finally:
                 run.close()
                 del self._open[run]
@@ -147,7 +147,8 @@ class Search:
         self._matches: Iterator[Match] | None = None
 
     def _results(self, want: int) -> Iterator[tuple[Document, Any]]:
-        return self._runs.results(SearchJob(self._finder, self._selection, want, self._view))
+        lists = self._runs.lists(SearchJob(self._finder, self._selection, want, self._view))
+        return (result for results in lists for result in results)
 
     def excerpts(self) -> Iterator[tuple[Document, list[Line]]]:
         """Lines as tuples, in lists by document: the fast way, for printers."""
@@ -157,12 +158,13 @@ class Search:
         """Each matching document, with its number of matching lines."""
         return self._results(Want.COUNTS)
 
-    def labels(self, *, counted: bool = False) -> Iterator[tuple[bytes, int]]:
-        """Each matching document's label, with its number of matching lines, or unless `counted`, with 1:
-        the fast way, for printers."""
+    def labels(self, *, counted: bool = False) -> Iterator[list[tuple[bytes, int]]]:
+        """Lists of each matching document's label, with its number of matching lines, or unless
+        `counted`, with 1: the fast way, for printers."""
         want = Want.COUNTS if counted else Want.DOCUMENTS
-        job = SearchJob(self._finder, self._selection, want, self._view, not self._shelf.is_folder)
-        return ((document.label, count) for document, count in self._runs.results(job))
+        is_folder = self._shelf.is_folder  # in one archive, a label is a path
+        lists = self._runs.lists(SearchJob(self._finder, self._selection, want, self._view, not is_folder))
+        return ([(each.label, count) for each, count in found] for found in lists) if is_folder else lists
 
     def documents(self) -> Iterator[Document]:
         return (document for document, _ in self._results(Want.DOCUMENTS))

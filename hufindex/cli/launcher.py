@@ -22,6 +22,9 @@ INTERRUPTED = 130
 def main() -> NoReturn:
     # The default sweeps for cycles every 700 objects, and a search makes millions that form none.
     gc.set_threshold(100_000)
+    # Freeing one large block raises glibc's thresholds, so that it stops handing each megabyte read back to
+    # the system and faulting it in again.
+    bytes(16 << 20)
     status = run(sys.argv[1:])
     may_have_exit_handlers = "typer" in sys.modules or "multiprocessing" in sys.modules
     if may_have_exit_handlers and status != INTERRUPTED:

@@ -112,9 +112,9 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, output: Output) -> 
         counts = [
             (each.document.label, each.hits if options.only_matching else len(each.lines)) for each in best
         ]
-        return PathPrinter(options, output).print_counts(counts)
+        return PathPrinter(options, output).print_counts([counts])
     if options.paths_only:
-        return PathPrinter(options, output).print_paths((ranked.document.label, 1) for ranked in best)
+        return PathPrinter(options, output).print_paths([[(ranked.document.label, 1) for ranked in best]])
 
     printer = choose_printer(options, output)
     for ranked in best:
@@ -124,11 +124,11 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, output: Output) -> 
     return bool(best)
 
 
-def _match_counts(excerpts: Iterator[tuple[Document, list[Line]]]) -> Iterator[tuple[bytes, int]]:
+def _match_counts(excerpts: Iterator[tuple[Document, list[Line]]]) -> Iterator[list[tuple[bytes, int]]]:
     from itertools import groupby
 
     for document, group in groupby(excerpts, key=lambda excerpt: excerpt[0]):
-        yield document.label, sum(len(line[2]) for _, lines in group for line in lines)
+        yield [(document.label, sum(len(line[2]) for _, lines in group for line in lines))]
 
 
 def _add_notes(results: Search | Ranking, options: SearchOptions) -> None:

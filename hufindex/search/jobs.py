@@ -8,7 +8,7 @@ from hufindex.store.text import TextReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
     from typing import Any
 
     from hufindex.search.excerpts import Line, View
@@ -24,18 +24,9 @@ if TYPE_CHECKING:
 _WORTH_ALL_PATHS = 32  # once more than one in this many of a batch's documents has matched
 
 
-class Name:
-    """As much of a Document as it takes to sort and to print it."""
-
-    __slots__ = ("label", "raw_path")
-
-    def __init__(self, path: bytes) -> None:
-        self.label = self.raw_path = path
-
-
 class SearchJob:
     """Yields lists of (document, lines), or of (document, count), in path order. An empty list is a
-    chance to stop. With `paths_only`, a Name may stand in for a counted document."""
+    chance to stop. With `paths_only`, a counted document is given as its path."""
 
     def __init__(
         self,
@@ -50,6 +41,10 @@ class SearchJob:
         self._want = want
         self._view = view
         self._paths_only = paths_only
+
+    def path_of(self, result: tuple[Any, Any]) -> bytes:
+        path: bytes = result[0] if self._paths_only else result[0].raw_path
+        return path
 
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
@@ -68,9 +63,8 @@ class SearchJob:
             stats.bytes_decoded += reader.bytes_decoded
 
     def _totals(self, reader: TextReader, findings: Iterator[list[Any]]) -> Iterator[list[tuple[Any, int]]]:
-        most = 1 if self._want == Want.DOCUMENTS else self._view.max_count or 1 << 62
+        most = 1 if self._want == Want.DOCUMENTS else self._view.max_count
         totals: dict[int, int] = {}
-
         paths: list[bytes] | None = None
         taken = 0
 
@@ -80,16 +74,20 @@ class SearchJob:
             if self._paths_only and before <= reader.batch.count // _WORTH_ALL_PATHS < taken:
                 paths = reader.snapshot.paths(reader.batch)
             if paths:
-                return [
-                    (Name(paths[each]), total if total < most else most) for each, total in totals.items()
-                ]
-            documents = reader.snapshot.documents(reader.batch, list(totals))
-            return list(zip(documents, [min(total, most) for total in totals.values()], strict=True))
+                found: Iterable[object] = map(paths.__getitem__, totals)
+            else:
+                documents = reader.snapshot.documents(reader.batch, list(totals))
+                found = [each.raw_path for each in documents] if self._paths_only else documents
+            counts = totals.values() if most is None else [min(total, most) for total in totals.values()]
+            return list(zip(found, counts, strict=True))
 
         for found in findings:
-            for each in found:
-                totals[each[0]] = totals.get(each[0], 0) + (each[1] if self._want == Want.COUNTS else 1)
-            if reader.batch.count == 1 and totals.get(0, 0) >= most:
+            if self._want == Want.DOCUMENTS:
+                totals |= {each[0]: 1 for each in found}
+            else:
+                for document, count in found:
+                    totals[document] = count + totals[document] if document in totals else count
+            if reader.batch.count == 1 and most and totals.get(0, 0) >= most:
                 break
             unfinished = [totals.popitem()] if totals else []
             yield take()
@@ -110,12 +108,12 @@ class SearchJob:
                 if not current or ordinal != current[0]
             ]
             documents = reader.snapshot.documents(reader.batch, ordinals)
+            stats.bytes_decoded += sum([len(line[1] or b"") for each in found for line in each[1]])
             for ordinal, lines, complete in found:
                 if current is None or ordinal != current[0]:
                     if current and excerpter:
                         ready += [(current[1], piece) for piece in excerpter.finish()]
                     current, excerpter = (ordinal, next(documents)), None
-                stats.bytes_decoded += sum([len(line[1] or b"") for line in lines])
                 if (complete and is_plain) or not lines:
                     ready.append((current[1], lines))
                     continue

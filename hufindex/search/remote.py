@@ -81,6 +81,7 @@ def run_order(order: Order) -> Answer | None:
 class RemoteStream:
     def __init__(self, executor: Executor, job: "Job", snapshot: Snapshot, batch: Batch) -> None:
         self.stats = SearchStats()
+        self.is_done = False  # so that finished jobs, whose results may be large, count as under way
         self._snapshot = snapshot
         file = snapshot.file
         self._order = Order(

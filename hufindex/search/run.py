@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from heapq import heappop, heappush
+from itertools import chain
 
 from hufindex.errors import DamageError, Error
 from hufindex.search.statistics import SearchStats
@@ -13,11 +15,12 @@ if TYPE_CHECKING:
     from typing import Any
 
     from hufindex.search.streams import Job, Runner, Stream
-    from hufindex.store.document import Document
     from hufindex.store.manifest import Batch
     from hufindex.store.snapshot import Snapshot
 
     Unit = tuple[Snapshot, Batch]
+
+_MOST_AHEAD = 3  # times the runner's width
 
 
 class Run:
@@ -52,45 +55,63 @@ class Run:
         stats.bytes_read += sum([snapshot.chunks.bytes_read for snapshot in self.snapshots])
         return stats
 
-    def _results(self, stream: Stream) -> Iterator[Any]:
+    def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:
+        """Streams that have finished do not count, or one slow batch would leave the other cores idle."""
+        width = self._runner.width
+        while waiting and not self.is_closed and len(ahead) < _MOST_AHEAD * width:
+            if ahead and sum([not stream.is_done for stream in ahead]) >= width - 1:
+                return
+            job, unit = waiting.pop()
+            ahead.append(self._runner.start(job, *unit))
+            self._streams.add(ahead[-1])
+
+    def _lists(
+        self, stream: Stream, waiting: list[tuple[Job, Unit]], ahead: list[Stream]
+    ) -> Iterator[list[Any]]:
         try:
-            while not self.is_closed and (results := stream.take()):
-                yield from results
+            while not self.is_closed:
+                self._start_more(waiting, ahead)
+                if not (results := stream.take()):
+                    break
+                yield results
         except DamageError as error:
             self.errors.append(error)
         self._streams.discard(stream)
         self._finished.add(stream.stats)
 
-    def each(self, work: list[tuple[Job, Unit]]) -> Iterator[Iterator[Any]]:
-        """The results of each job in turn, with the next few already running."""
+    def _each_in_lists(self, work: list[tuple[Job, Unit]]) -> Iterator[Iterator[list[Any]]]:
+        waiting = work[::-1]
         ahead: list[Stream] = []
-        started = 0
         for _ in work:
             if self.cancelled and self.cancelled():
                 raise Error("the search was cancelled")
-            while started < len(work) and len(ahead) < self._runner.width and not self.is_closed:
-                job, unit = work[started]
-                ahead.append(self._runner.start(job, *unit))
-                self._streams.add(ahead[-1])
-                started += 1
-            yield self._results(ahead.pop(0)) if ahead else iter(())
+            self._start_more(waiting, ahead)
+            yield self._lists(ahead.pop(0), waiting, ahead) if ahead else iter(())
 
-    def merged(self, job: Job) -> Iterator[tuple[Document, Any]]:
-        """A batch is opened only when the output reaches its first path, so few are open at once."""
-        streams = self.each([(job, unit) for unit in self.units])
+    def each(self, work: list[tuple[Job, Unit]]) -> Iterator[Iterator[Any]]:
+        """The results of each job in turn, with the next few already running."""
+        return map(chain.from_iterable, self._each_in_lists(work))
+
+    def merged(self, job: Job, path_of: Callable[[Any], bytes]) -> Iterator[list[Any]]:
+        """Lists of results. A batch is opened only when the output reaches its first path, so few are
+        open at once."""
+        streams = self._each_in_lists([(job, unit) for unit in self.units])
         rank = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
-        heap: list[tuple[bytes, tuple[int, int], tuple[Document, Any] | None, Iterator[Any] | None]] = [
-            (batch.first_path, (-1, number), None, None) for number, (_, batch) in enumerate(self.units)
+        heap: list[tuple[bytes, tuple[int, int], list[Any], Iterator[list[Any]] | None]] = [
+            (batch.first_path, (-1, number), [], None) for number, (_, batch) in enumerate(self.units)
         ]
         while heap:
-            _, order, result, results = heappop(heap)
-            if results is None:
-                order, results = (rank[self.units[order[1]][0]], order[1]), next(streams)
-            elif result is not None:
-                yield result
-            for result in results:
-                path = result[0].raw_path
-                if heap and (path, order) > heap[0][:2]:
-                    heappush(heap, (path, order, result, results))
+            _, order, held, lists = heappop(heap)
+            if lists is None:
+                order, lists = (rank[self.units[order[1]][0]], order[1]), next(streams)
+            for results in chain([held], lists) if held else lists:
+                due = len(results)
+                if heap:
+                    due = (bisect_right if order < heap[0][1] else bisect_left)(
+                        results, heap[0][0], key=path_of
+                    )
+                if due:
+                    yield results[:due]
+                if due < len(results):
+                    heappush(heap, (path_of(results[due]), order, results[due:], lists))
                     break
-                yield result

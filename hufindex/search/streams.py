@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     class Stream(Protocol):
         stats: SearchStats
+        is_done: bool  # whether it is known to need no more work
 
         def take(self) -> list[Any] | None:
             """The next results, or None at the end. Raises what the job raised."""
@@ -48,7 +49,7 @@ class ThreadStream:
         self.stats = SearchStats()
         self._results: SimpleQueue[list[Any] | BaseException | None] = SimpleQueue()
         self._room: SimpleQueue[None] = SimpleQueue()
-        self._cancelled = False
+        self._cancelled = self.is_done = False
         for _ in range(_LISTS_AHEAD):
             self._room.put(None)
         start_new_thread(self._run, (job, snapshot, batch))
@@ -61,6 +62,7 @@ class ThreadStream:
                     self._room.get()
                 if self._cancelled:
                     return
+            self.is_done = True
             self._results.put(None)
         except BaseException as error:
             self._results.put(error)

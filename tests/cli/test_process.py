@@ -8,7 +8,7 @@ import sys
 import pytest
 
 STANDARD_LIBRARY_ALLOWED = {
-    *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "heapq", "struct")
+    *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "gc", "heapq", "struct")
 }
 
 

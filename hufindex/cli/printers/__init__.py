@@ -6,7 +6,7 @@ from hufindex.cli.output import wants_color
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
 
     from hufindex import Document, Line, SearchStats
     from hufindex.cli.output import Output
@@ -62,28 +62,24 @@ class PathPrinter:
         self._null = options.null
         self._output = output
 
-    def _styled(self, counts: Iterable[tuple[bytes, int]]) -> Iterable[tuple[bytes, int]]:
-        style = self._style
-        return (
-            ((style.path(label), count) for label, count in counts)
-            if style.colored or style.escaped
-            else counts
-        )
+    def print_paths(self, lists: Iterable[list[tuple[bytes, int]]]) -> bool:
+        row = b"%b\0" if self._null else b"%b\n"
+        return self._print(lists, lambda each: row % each[0])
 
-    def print_paths(self, counts: Iterable[tuple[bytes, int]]) -> bool:
-        end = b"\0" if self._null else b"\n"
-        return self._print(label + end for label, _ in self._styled(counts))
+    def print_counts(self, lists: Iterable[list[tuple[bytes, int]]]) -> bool:
+        return self._print(lists, (b"%b\0%d\n" if self._null else b"%b:%d\n").__mod__)
 
-    def print_counts(self, counts: Iterable[tuple[bytes, int]]) -> bool:
-        row = b"%b\0%d\n" if self._null else b"%b:%d\n"
-        return self._print(map(row.__mod__, self._styled(counts)))
-
-    def _print(self, rows: Iterable[bytes]) -> bool:
+    def _print(
+        self, lists: Iterable[list[tuple[bytes, int]]], row_of: Callable[[tuple[bytes, int]], bytes]
+    ) -> bool:
         """Whether there was any row."""
-        row = None
-        for row in rows:
-            self._output.write(row)
-        return row is not None
+        style, found = self._style, False
+        for counts in filter(None, lists):
+            if style.colored or style.escaped:
+                counts = [(style.path(label), count) for label, count in counts]
+            self._output.write(b"".join(map(row_of, counts)))
+            found = True
+        return found
 
 
 def choose_printer(options: SearchOptions, output: Output) -> Printer:

@@ -1,10 +1,16 @@
-"""What pyproject.toml cannot say: the C extension, and migrations/ installed inside the package."""
+"""What pyproject.toml cannot say: the C extension, the command, and migrations/ inside the package."""
 
+import sys
 from glob import glob
 
 from setuptools import Extension, find_packages, setup
 
+# A plain script starts faster than an entry point, but pip does not quote the interpreter's path in one.
+fits_shebang = " " not in sys.executable and len(sys.executable) < 125
+
 setup(
+    scripts=["scripts/hufindex"] if fits_shebang else [],
+    entry_points={"console_scripts": [] if fits_shebang else ["hufindex = hufindex.cli.launcher:main"]},
     packages=[*find_packages(include=["hufindex*"]), "hufindex.migrations", "hufindex.migrations.versions"],
     package_dir={"hufindex": "hufindex", "hufindex.migrations": "migrations"},
     package_data={"": ["py.typed", "*.pyi", "*.mako", "static/*"]},

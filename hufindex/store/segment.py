@@ -71,7 +71,8 @@ class Segment:
         self._path = file.path
         self._chunks = chunks
         self._cache = file.cache
-        self._key = file.cache_owner, entry.extent.first
+        # Ids are never used twice in one archive, but another may be copied over it.
+        self._key = file.cache_owner, entry.extent.first, entry.sizes
         self._tables = self._cache.get(self._key) or self._open(batch)
         self._blocks_decoded = 0
         self.head = self._tables.head

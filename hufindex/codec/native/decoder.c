@@ -80,10 +80,16 @@ static bool join_spellings(const struct huf_spelling *left, const struct huf_spe
     return true;
 }
 
+/* A small segment cannot fill FLAT_CELLS. */
+static uint32_t flat_limit(const struct huf_head *head) {
+    uint64_t most = (uint64_t)head->symbols * ((sizeof(struct huf_spelling) + HUF_MAX_TOKEN + 3) / 4);
+    return head->symbols + (most < FLAT_CELLS ? (uint32_t)most : FLAT_CELLS);
+}
+
 static huf_status flatten_group(const struct huf_decoder *decoder, unsigned group, uint32_t *flat, uint32_t *used) {
     const huf_symbol *symbols = decoder->symbols;
-    uint32_t end = decoder->head->group_starts[group + 1];
-    for (uint32_t id = decoder->head->group_starts[group]; id < end && *used < decoder->head->symbols + FLAT_CELLS; id++) {
+    uint32_t end = decoder->head->group_starts[group + 1], limit = flat_limit(decoder->head);
+    for (uint32_t id = decoder->head->group_starts[group]; id < end && *used < limit; id++) {
         const struct huf_spelling *left, *right = NULL;
         if (group % HUF_LEVELS < HUF_TOKEN_LEVELS) {
             HUF_TRY(huf_spell(decoder, id, &left));
@@ -103,7 +109,7 @@ static huf_status flatten_group(const struct huf_decoder *decoder, unsigned grou
 huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size) {
     HUF_TRY(huf_check_rules(decoder));
     uint32_t used = decoder->head->symbols, *earlier = NULL;
-    uint32_t *flat = huf_table_unset(used + FLAT_CELLS + HUF_MAX_TOKEN, sizeof *flat);
+    uint32_t *flat = huf_table_unset(flat_limit(decoder->head) + HUF_MAX_TOKEN, sizeof *flat);
     if (!flat) return HUF_NO_MEMORY;
     memset(flat, 0, used * sizeof *flat);
     huf_status status = HUF_OK;

@@ -65,7 +65,9 @@ HUF_INLINE void huf_append_spelling(struct huf_buffer *out, const struct huf_spe
     *end = ' ';
     end += *joins & spelling->joins_before;
     *joins = spelling->joins_after;
-    memcpy(end, spelling->text, HUF_SHORT_COPY);
+    uint8_t start[HUF_SHORT_COPY]; /* while flattening, what follows a short spelling may be `out` itself */
+    memcpy(start, spelling->text, sizeof start);
+    memcpy(end, start, sizeof start);
     if (size > HUF_SHORT_COPY) memcpy(end, spelling->text, size);
     out->size = (size_t)(end - out->data) + size;
 }

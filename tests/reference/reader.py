@@ -1,0 +1,191 @@
+"""A reader of archives that follows docs/format.md, and uses nothing of hufindex. It is slow, reads
+everything at once, and takes no locks."""
+
+import json
+import sqlite3
+import zlib
+from contextlib import closing
+from dataclasses import dataclass
+from hashlib import sha256
+from io import BytesIO
+from itertools import zip_longest
+
+import zstandard
+from reference.reader_bits import require
+from reference.reader_segment import Segment
+
+CHUNK, PARITY_GROUP, FRAME = 16327, 64, 1 << 20
+KINDS = "file", "link", "folder"
+STATES = "live", "replaced", "removed"
+COLUMNS = "name, mode, size, mtime_ns, stamp, digest, lines, words, bit_offset, bit_length, details"
+
+
+def _crc_of_byte(crc):
+    for _ in range(8):
+        crc = crc >> 1 ^ 0x82F63B78 * (crc & 1)
+    return crc
+
+
+CRC_TABLE = [_crc_of_byte(byte) for byte in range(256)]
+
+
+def _tagged(value):
+    if value is None:
+        return b"n" + bytes(8)
+    if isinstance(value, int):
+        return b"i" + value.to_bytes(8, signed=True)
+    return b"b" + len(value).to_bytes(8) + value
+
+
+def checksum(*values):
+    crc = 0xFFFFFFFF
+    for byte in b"".join(map(_tagged, values)):
+        crc = crc >> 8 ^ CRC_TABLE[crc & 255 ^ byte]
+    return int.from_bytes((crc ^ 0xFFFFFFFF).to_bytes(4), signed=True)
+
+
+def ceiling(size, unit):
+    return (size + unit - 1) // unit
+
+
+def xor(chunks):
+    result = bytearray()
+    for column in zip_longest(*chunks, fillvalue=0):
+        result.append(0)
+        for byte in column:
+            result[-1] ^= byte
+    return bytes(result)
+
+
+@dataclass
+class Document:
+    path: bytes
+    kind: str
+    state: str
+    row: dict
+    details: dict
+    text: bytes
+    original: bytes | None = None
+
+
+@dataclass
+class Batch:
+    segments: list
+    documents: list
+    live_texts: int
+    live_words: int
+
+
+class Archive:
+    def __init__(self, path):
+        with closing(sqlite3.connect(path)) as self._database:
+            self._database.row_factory = sqlite3.Row
+            require(self._row("PRAGMA application_id")[0] == 0x48554649, "not an archive")
+            require(self._row("PRAGMA user_version")[0] == 1, "another format")
+            self._read_manifest()
+
+    def live(self):
+        documents = (document for batch in self.batches for document in batch.documents)
+        return {document.path: document for document in documents if document.state == "live"}
+
+    def _row(self, statement, *values):
+        return self._database.execute(statement, values).fetchone()
+
+    def _next(self, count):
+        return [int.from_bytes(self._numbers.read(8)) for _ in range(count)]
+
+    def _read_manifest(self):
+        tables = "manifest", "manifest_spare"
+        rows = [self._row(f"SELECT data, checksum FROM {table} WHERE id = 1") for table in tables]
+        copies = [row["data"] for row in rows if row and checksum(row["data"]) == row["checksum"]]
+        require(copies, "no sound manifest")
+        split = 8 + 8 * int.from_bytes(copies[0][:8])
+        self._numbers, self._strings = BytesIO(copies[0][8:split]), BytesIO(copies[0][split:])
+        self.generation, self.incomplete, *self.next_ids, settings_size, garbage = self._next(7)
+        self.settings = json.loads(self._strings.read(settings_size))
+        self.garbage = [self._next(7) for _ in range(garbage)]
+        self.batches = [self._read_batch() for _ in range(self._next(1)[0])]
+
+    def _read_batch(self):
+        first_id, count, _, _, live_texts, live_words, paths_checksum = self._next(7)
+        *sizes, segment_count, pack_count = self._next(5)
+        first_path, last_path, states = map(self._strings.read, sizes)
+        states = zlib.decompress(states) if states else bytes(count)
+        segments = [self._read_segment(*self._next(12)) for _ in range(segment_count)]
+        kept = b"".join([self._read_pack(*self._next(3)) for _ in range(pack_count)])
+        *texts, rest = segments[-1].texts()
+        require(len(texts) == len(states) == count and not rest, "a batch's count is false")
+        texts[0] = b"".join(segment.texts()[0] for segment in segments)
+        documents = [self._read_document(first_id + n, states[n], texts[n], kept) for n in range(count)]
+        paths = [document.path for document in documents]
+        require(paths == sorted(paths), "a batch is out of order")
+        require((paths[0], paths[-1]) == (first_path, last_path), "a batch's paths are false")
+        require(checksum(b"//".join(paths)) % 2**32 == paths_checksum, "a batch's paths fail their checksum")
+        return Batch(segments, documents, live_texts, live_words)
+
+    def _chunk(self, number):
+        row = self._row("SELECT data, checksum FROM chunks WHERE id = ?", number)
+        return row["data"] if row and checksum(number, row["data"]) == row["checksum"] else None
+
+    def _read_extent(self, first, size, guarded):
+        chunks = [self._chunk(first + index) for index in range(ceiling(size, CHUNK))]
+        covered = chunks[: ceiling(guarded, CHUNK)]
+        for start in range(0, len(covered), PARITY_GROUP):
+            group = covered[start : start + PARITY_GROUP]
+            parity = self._chunk(first + len(chunks) + start // PARITY_GROUP)
+            if parity and group.count(None) == 1:
+                chunks[start + group.index(None)] = xor([parity, *filter(None, group)])
+        require(all(chunks), "a chunk is lost")
+        return b"".join(chunks)[:size]
+
+    def _read_segment(self, first, blocks, text_size, *numbers):
+        sizes, origin = numbers[:5], numbers[5:]
+        extent = BytesIO(self._read_extent(first, sum(sizes), sum(sizes[:4])))
+        segment = Segment([extent.read(size) for size in sizes], origin)
+        found = len(segment.blocks), sum(block.text_size for block in segment.blocks)
+        require(found == (blocks, text_size), "a segment disagrees with the manifest")
+        return segment
+
+    def _read_pack(self, first, size, original_size):
+        frames = ceiling(original_size, FRAME)
+        extent = BytesIO(self._read_extent(first, size, 4 * frames))
+        sizes = [int.from_bytes(extent.read(4)) for _ in range(frames)]
+        originals = b"".join(zstandard.decompress(extent.read(size)) for size in sizes)
+        require(len(originals) == original_size, "a pack's size is false")
+        return originals
+
+    def _read_document(self, number, state, text, kept):
+        row = self._row(
+            f"SELECT documents.id, path, {COLUMNS}, checksum"
+            " FROM documents JOIN folders ON folders.id = folder_id WHERE documents.id = ?",
+            number,
+        )
+        require(row and checksum(*row[:-1]) == row["checksum"], "a row is lost")
+        path, details = row["path"] + row["name"], json.loads(row["details"] or b"{}")
+        document = Document(path, KINDS[row["mode"] >> 12], STATES[state], dict(row), details, text)
+        if document.kind == "link":
+            document.original = details["target"].encode(errors="surrogateescape")
+        elif document.kind == "file":
+            require(len(text) == details.get("text_size", row["size"]), "a text's size is false")
+            document.original = self._restore(document, kept)
+        if document.kind == "file" and document.original is not None:
+            digest = int.from_bytes(sha256(document.original).digest()[:6], signed=True)
+            require((len(document.original), digest) == (row["size"], row["digest"]), "a digest is false")
+        return document
+
+    def _restore(self, document, kept):
+        details = document.details
+        match details.get("restore", "text"):
+            case "text":
+                return document.text
+            case "kept":
+                return kept[details.get("kept_at", 0) :][: document.row["size"]]
+            case "encoded":
+                return bytes.fromhex(details.get("bom", "")) + self.encode(document.text, details)
+        return None
+
+    def encode(self, text, details):
+        characters = (text.replace(b"\n", b"\r") if details.get("cr_lines") else text).decode()
+        if "table" in details:
+            return bytes(map(self.settings["tables"][details["table"]].index, characters))
+        return characters.encode(details.get("encoding", "utf-8"))

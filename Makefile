@@ -18,6 +18,19 @@ HUFINDEX := $(BIN)/python -m hufindex
 STRICT_CC := $(CC) -std=c11 -O2 -Wall -Wextra -Wconversion -Werror -Ihufindex/codec/native
 PYTHON_HEADERS = $(shell $(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
 
+SANITIZED := build/sanitize
+SANITIZED_CC := gcc
+ASAN_RUNTIME = $$(gcc -print-file-name=libasan.so)
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED_FLAGS := -std=c11 -g -O1 -fno-omit-frame-pointer -DHUF_SANITIZE $(SANITIZERS) -Ihufindex/codec/native
+# -P keeps the working package off the path. ASan must load first, and sees the bounds of Python's objects only
+# if they come from malloc. Python leaks by design, and RE2 throws, for which ASan needs the C++ library loaded.
+SANITIZED_PYTHON = PYTHONPATH=$(SANITIZED) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 \
+	LD_PRELOAD="$(ASAN_RUNTIME) libstdc++.so.6" $(BIN)/python -P
+FUZZ_SECONDS ?= 600
+FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=60 -len_control=0 -artifact_prefix=build/fuzz/
+
+.PHONY: sanitize sanitized-package fuzz fuzz-segments fuzz-queries atheris-queries
 .PHONY: demo develop test lint lint-python lint-types lint-layers lint-c format bench clean
 .DELETE_ON_ERROR:
 
@@ -35,6 +48,30 @@ develop: $(VENV)/.tools
 
 test: develop
 	$(BIN)/python -m pytest -n auto $(ARGS)
+
+sanitize: $(VENV)/.tools sanitized-package
+	$(SANITIZED_PYTHON) -m pytest --capture=sys tests/codec tests/format tests/fuzz $(ARGS)
+
+sanitized-package: $(patsubst hufindex/codec/%.c,$(SANITIZED)/objects/%.o,$(NATIVE) $(BINDING))
+	@rm -rf $(SANITIZED)/hufindex $(SANITIZED)/migrations && cp -pR hufindex migrations $(SANITIZED)
+	@$(SANITIZED_CC) -shared $(SANITIZERS) $^ -o $(SANITIZED)/$(EXTENSION)
+	@$(SANITIZED_PYTHON) -c 'from hufindex.codec import _native; assert "/$(SANITIZED)/" in _native.__file__'
+
+fuzz: fuzz-segments fuzz-queries
+
+fuzz-segments: build/fuzz/fuzz_segments
+	@mkdir -p build/fuzz/segments
+	$< -max_len=2048 $(FUZZ_OPTIONS) build/fuzz/segments corpora/sample
+
+# Atheris sees coverage only through its own copy of ASan, which is clang's.
+fuzz-queries: $(VENV)/.tools
+	@$(BIN)/python -m pip install --quiet atheris
+	@$(MAKE) --no-print-directory atheris-queries SANITIZED=build/fuzz/package SANITIZED_CC='clang -fsanitize=fuzzer-no-link' \
+		ASAN_RUNTIME="$$($(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so"
+
+atheris-queries: sanitized-package
+	@mkdir -p build/fuzz/queries
+	$(SANITIZED_PYTHON) tests/fuzz/queries.py -max_len=200 -dict=tests/fuzz/queries.dict $(FUZZ_OPTIONS) build/fuzz/queries
 
 lint: lint-python lint-types lint-layers lint-c
 
@@ -73,6 +110,15 @@ $(VENV)/.tools: $(PROJECT) | $(BIN)/python
 
 $(EXTENSION): $(NATIVE) $(BINDING) $(HEADERS)
 	$(BIN)/python setup.py --quiet build_ext --inplace --force
+
+$(SANITIZED)/objects/%.o: hufindex/codec/%.c $(HEADERS) | $(BIN)/python
+	@mkdir -p $(@D)
+	@$(SANITIZED_CC) $(SANITIZED_FLAGS) -fPIC -DPy_LIMITED_API=0x030B0000 -isystem '$(PYTHON_HEADERS)' -c $< -o $@
+
+# Tracing comparisons is slow, and little help where fields are not aligned to bytes.
+build/fuzz/fuzz_segments: $(NATIVE) $(HEADERS) $(wildcard tests/fuzz/*.[ch])
+	@mkdir -p $(@D)
+	clang $(SANITIZED_FLAGS) -fsanitize=fuzzer -fno-sanitize-coverage=trace-cmp $(filter %.c,$^) -o $@
 
 build/lint/native/%.o: hufindex/codec/native/%.c $(HEADERS) Makefile
 	@mkdir -p $(@D)

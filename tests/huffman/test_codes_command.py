@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import tempfile
 from fractions import Fraction
 from pathlib import Path
@@ -16,7 +15,6 @@ from hufindex.cli.codes.frequencies import parse_frequencies
 from hufindex.errors import Error
 
 TEXTBOOK = ("--freq", "a=45,b=13,c=12,d=16,e=9,f=5")
-MANUAL = Path(__file__).parents[2] / "docs/codes.md"
 
 app = typer.Typer()
 app.command()(codes)
@@ -47,13 +45,6 @@ def column(name, *arguments, stdin=b""):
 
 def texts(picture, role):
     return [element.text for element in ElementTree.parse(picture).iterfind(f".//*[@class='{role}']")]
-
-
-def test_the_manual_shows_real_output():
-    examples = re.findall(r"^\$ hufindex codes (.*)\n((?:(?![$`]).*\n)+)", MANUAL.read_text("utf-8"), re.M)
-    assert len(examples) >= 3
-    for command, output in examples:
-        assert run(*command.split()) == output
 
 
 def test_textbook_table():

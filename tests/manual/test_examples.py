@@ -1,0 +1,84 @@
+"""The manual's examples are run as printed, in order, in an empty folder.
+
+A `text file=PATH` block is a file. Each command of a `console` block must print what follows it, and each
+command of an `sh` block must succeed.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from reference import reader
+
+from hufindex.cli import launcher
+
+DOCS = Path(__file__).parents[2] / "docs"
+# Other pages' `sh` blocks install things, or need a cluster or a server.
+WITH_SHELL_EXAMPLES = {"commands.md", "how-it-works.md", "queries.md"}
+PAGES = sorted(
+    WITH_SHELL_EXAMPLES | {page.name for page in DOCS.glob("*.md") if "```console" in page.read_text("utf-8")}
+)
+
+
+def blocks(page):
+    return re.findall(r"^```(.*)\n((?:.*\n)*?)```$", (DOCS / page).read_text("utf-8"), re.M)
+
+
+def write_files(page):
+    for kind, body in blocks(page):
+        if kind.startswith("text file="):
+            file = Path(kind.removeprefix("text file="))
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_text(body, "utf-8")
+
+
+def examples(page):
+    """Each command, with its output if that is shown."""
+    for kind, body in blocks(page):
+        if kind == "console":
+            yield from (example.split("\n", 1) for example in re.split(r"^\$ ", body, flags=re.M)[1:])
+        elif kind == "sh" and page in WITH_SHELL_EXAMPLES:
+            yield from ((line, None) for line in body.splitlines() if not line.startswith("hufindex serve"))
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+
+    def run_line(command):
+        program, *arguments = shlex.split(command, comments=True)
+        assert program == "hufindex"
+        return launcher.run(arguments), capfd.readouterr().out
+
+    return run_line
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_shows_what_really_happens(run, page):
+    if page == "commands.md":  # It shows no files of its own.
+        write_files("queries.md")
+        Path("notes/store.log").write_text("BX-417 left the store\n")
+    write_files(page)
+    found = list(examples(page))
+    assert found
+    for command, shown in found:
+        status, printed = run(command)
+        assert status == (1 if shown == "" else 0), command
+        assert shown is None or printed == shown, command
+
+
+def test_the_sentence_is_stored_as_the_bits_shown(run):
+    write_files("how-it-works.md")
+    run("hufindex index song")
+    (batch,) = reader.Archive("song.huf").batches
+    (segment,) = batch.segments
+    codeword_of = {symbol: codeword for codeword, symbol in segment.code.items()}
+    stored = [
+        (segment.spellings[symbol].decode().replace("\n", r"\n"), codeword_of[symbol])
+        for *_, symbol in segment.blocks[0].codewords
+        if symbol in segment.spellings
+    ]
+    rows = dict(blocks("how-it-works.md"))["bits"].splitlines()
+    assert list(zip(*map(str.split, rows), strict=True)) == stored
+    assert batch.documents[-1].row["bit_length"] == 32

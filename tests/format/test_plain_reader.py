@@ -1,6 +1,7 @@
 """The plain reader, which follows docs/format.md, reads what hufindex writes."""
 
 import codecs
+import gzip
 import os
 import random
 import sqlite3
@@ -104,7 +105,7 @@ def test_originals_come_back_by_every_method(workshop):
         "wide": codecs.BOM_UTF16_LE + (prose * 4000).encode("utf-16-le"),
         "marked": codecs.BOM_UTF8 + prose.replace("\n", "\r").encode(),
         "western": (prose * 20).encode("cp1252"),
-        "page.html": b"<html><body><p>red kite</p></body></html>",
+        "notes.gz": gzip.compress(b"red kite"),
         "zeros": bytes(reader.FRAME + 5),
     }
     with workshop(files) as (shop, _):
@@ -122,9 +123,9 @@ def test_originals_come_back_by_every_method(workshop):
 
 
 def test_a_text_only_document_has_text_and_no_original(workshop):
-    with workshop({"page.html": "<html><p>red kite</p></html>"}, options={"text_only": True}) as (shop, _):
-        page = reader.Archive(shop.path).live()[b"d/page.html"]
-    assert (page.text.strip(), page.original) == (b"red kite", None)
+    with workshop({"notes.gz": gzip.compress(b"red kite")}, options={"text_only": True}) as (shop, _):
+        notes = reader.Archive(shop.path).live()[b"d/notes.gz"]
+    assert (notes.text, notes.original) == (b"red kite", None)
 
 
 def test_parity_and_the_spare_manifest_stand_in_for_lost_rows(workshop):

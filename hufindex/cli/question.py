@@ -10,8 +10,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hufindex.cli.search_options import QueryOptions
 
-_REGEX_SYNTAX = frozenset("\\.+*?()|[]{}^$")
-
 
 class Question:
     """A query's text, and how the library is to read it."""
@@ -23,16 +21,25 @@ class Question:
         self.regex = options.regex
         self.fixed = options.fixed
         if not (self.regex or self.fixed):
-            # OR binds loosest, so the alternatives need no parentheses.
-            self.text = " OR ".join(_joined(arguments, ranked) for arguments in alternatives)
+            self.text = _any_of([_joined(arguments, ranked) for arguments in alternatives], ranked)
             return
         patterns = [" ".join(arguments) for arguments in alternatives]
         if len(patterns) == 1 and not options.whole_words:
             self.text = patterns[0]
             return
-        as_regex = _quoted if self.fixed else _grouped
-        self.text = "|".join(as_regex(pattern, options.whole_words) for pattern in patterns)
+        from hufindex.search.patterns.joining import join_patterns
+
+        self.text = join_patterns(patterns, fixed=self.fixed, whole_words=options.whole_words)
         self.regex, self.fixed = True, False
+
+
+def _any_of(queries: list[str], ranked: bool) -> str:
+    from hufindex.search.parser import parse
+
+    if len(queries) > 1:
+        for query in queries:
+            parse(query, ranked=ranked)  # so that an error points into what was typed
+    return " OR ".join(queries)  # OR binds loosest, so they need no parentheses
 
 
 def _joined(arguments: list[str], ranked: bool) -> str:
@@ -42,14 +49,3 @@ def _joined(arguments: list[str], ranked: bool) -> str:
     if note and os.isatty(STDERR):
         warn(note)
     return query
-
-
-def _grouped(pattern: str, whole_words: bool) -> str:
-    return rf"\b(?:{pattern})\b" if whole_words else f"(?:{pattern})"
-
-
-def _quoted(literal: str, whole_words: bool) -> str:
-    pattern = "".join(f"\\{character}" if character in _REGEX_SYNTAX else character for character in literal)
-    start = r"\b" if whole_words and literal[:1].isalnum() else ""
-    end = r"\b" if whole_words and literal[-1:].isalnum() else ""
-    return start + pattern + end

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from hufindex.cli.opening import ARCHIVE_HELP
 from hufindex.cli.parameters import (
     Options,
@@ -66,6 +68,8 @@ class QueryOptions(Options):
         """Refuse what makes no sense together."""
         if not self.query and not self.alternatives:
             raise UsageError("no query; give one after the archive, as in `hufindex search notes.huf kite`")
+        if any(word.endswith(".huf") for word in self.query) and not os.path.lexists(self.archive):
+            raise UsageError(f"{self.archive}: no such archive; the archive comes first, and then the query")
         if self.query and self.alternatives:
             raise UsageError("-e and QUERY both give a query; use -e for each, or put the words after `--`")
         if self.regex and self.fixed:

@@ -103,3 +103,39 @@ def test_vims_quickfix_lands_on_each_match(cli, notes, tmp_path):
     command = ["vim", "-es", "-n", "-u", "NONE", "-i", "NONE", *(f"+{step}" for step in steps)]
     subprocess.run(command, cwd=Path(notes).parent, stdin=subprocess.DEVNULL, timeout=60)
     assert (tmp_path / "words").read_text().split() == ["second", "quoted"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "typed", "position"),
+    [
+        (["--regex", "-w", "ab(c"], "ab(c", 2),
+        (["--regex", "-e", "kite", "-e", "a[b"], "a[b", 1),
+        (["--regex", "-e", "a)", "-e", "(b"], "a)", 1),
+        (["--regex", "-w", "a\\"], "a\\", 1),
+        (["-e", "kite", "-e", "wren AND"], "wren AND", 5),
+        (["-e", '"red', "-e", 'kite"'], '"red', 0),
+    ],
+)
+def test_the_caret_points_into_the_pattern_as_typed(cli, notes, arguments, typed, position):
+    result = cli("search", notes, *arguments)
+    assert (result.status, result.err.splitlines()[1:]) == (2, [f"  {typed}", f"  {' ' * position}^"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "numbers"),
+    [
+        (["--regex", "-w", r"C\+\+"], [1]),
+        (["--regex", "-w", r"C\+\+|max"], [1, 4]),
+        (["--regex", "-w", "-e", "-[uv]"], [4]),
+        (["-F", "-w", "C++"], [1]),
+        (["-F", "-w", "_size"], [4]),
+        (["--regex", "-e", r"(x)\1", "-e", r"(o)(t)\2\1"], [2, 3]),
+    ],
+)
+def test_each_pattern_keeps_its_meaning_under_w_and_e(cli, make_archive, tmp_path, arguments, numbers):
+    archive = make_archive(tmp_path, {"a": "C++ code\nC++xx a-v\notto max_size\nmax -v _size\n"})
+    assert [int(line.split(":")[1]) for line in cli("search", archive, *arguments).lines] == numbers
+
+
+def test_a_query_before_the_archive_is_told_the_order(cli, notes):
+    assert "the archive comes first" in cli("search", "kite", notes).refusal()

@@ -55,6 +55,15 @@ def read_pattern(text: str, fixed: bool, case_sensitive: bool) -> Node:
     return tree
 
 
+def renumber_references(text: str, earlier_groups: int) -> tuple[str, int]:
+    """A sound pattern as it must be written after others' groups, and the number of groups with its own."""
+    reader = _Reader(Cursor(text), {"u"})
+    reader.read_choice(0)
+    for start, end, number in reversed(reader.references):
+        text = f"{text[:start]}\\k<{earlier_groups + number}>{text[end:]}"
+    return text, earlier_groups + reader.group_count
+
+
 def _literal(cursor: Cursor, character: str, position: int, fold: bool) -> Characters:
     if character == "\n":
         raise cursor.error("a pattern matches within a line; use a phrase to search across lines", position)
@@ -72,7 +81,8 @@ class _Reader:
     def __init__(self, cursor: Cursor, flags: set[str]) -> None:
         self._cursor = cursor
         self._flags = flags
-        self._group_count = 0
+        self.group_count = 0
+        self.references: list[tuple[int, int, int]] = []  # start, end and group
         self._closed_groups: dict[str, int] = {}  # by number and by name
 
     def read_choice(self, depth: int) -> Node:
@@ -160,6 +170,7 @@ class _Reader:
         )
         if name not in self._closed_groups:
             raise cursor.error("this refers to no earlier group; put ( ) round what it should repeat", start)
+        self.references.append((start, cursor.at, self._closed_groups[name]))
         return self._closed_groups[name]
 
     def _read_group(self, depth: int) -> Node | None:
@@ -179,8 +190,8 @@ class _Reader:
         return None
 
     def _read_capture(self, named: bool, start: int, depth: int) -> Group:
-        self._group_count += 1
-        number = self._group_count
+        self.group_count += 1
+        number = self.group_count
         name = self._cursor.take_until(">", start) if named else str(number)
         if named and not name.isidentifier():
             raise self._cursor.error("this group's name is not valid; use letters, digits and _", start)

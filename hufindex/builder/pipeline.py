@@ -140,12 +140,12 @@ class Pipeline:
 
         try:
             reading = Reading(task)
-            # Hashing is so much faster than encoding that a first pass pays whenever it may be enough.
-            if reading.is_left_out or (task.old and task.old.size == task.entry.size):
+            if reading.is_left_out:
+                outcome.notices.append(left_out_notice(task))
+            elif task.old and task.old.size == task.entry.size:
+                # Hashing is so much faster than encoding that a first pass pays whenever it may be enough.
                 deque(reading.pieces(), maxlen=0)
-                if reading.is_left_out:
-                    outcome.notices.append(left_out_notice(task))
-                elif task.old and reading.is_unchanged:
+                if reading.is_unchanged:
                     outcome.touched.append((task.old, reading.document))
                 else:
                     reading = Reading(task)

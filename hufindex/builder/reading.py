@@ -132,6 +132,9 @@ def _add_without_content(task: Task, builder: BatchBuilder, outcome: Outcome) ->
 
 def _add_file(task: Task, builder: BatchBuilder, outcome: Outcome, limits: Limits) -> None:
     reading = Reading(task)
+    if reading.is_left_out:
+        outcome.notices.append(left_out_notice(task))
+        return
     texts, originals, weight = [], [], 0
     for text, original in reading.pieces():
         texts.append(text)
@@ -140,9 +143,7 @@ def _add_file(task: Task, builder: BatchBuilder, outcome: Outcome, limits: Limit
         if weight > limits.segment_size:
             outcome.oversized.append(task)
             return
-    if reading.is_left_out:
-        outcome.notices.append(left_out_notice(task))
-    elif task.old and reading.is_unchanged:
+    if task.old and reading.is_unchanged:
         outcome.touched.append((task.old, reading.document))
     elif builder.weight + weight > limits.segment_size * 5 // 4:
         outcome.postponed.append(task)

@@ -36,6 +36,16 @@ def is_clean_text(name: bytes, data: bytes) -> bool:
     return _document_format(name, head) is None
 
 
+def is_plainly_binary(name: bytes, start: bytes) -> bool:
+    """Whether the start of a file is enough to show that no text can be drawn from it."""
+    head = start[:HEAD_BYTES]
+    if len(start.lstrip(b"\0")) < HEAD_BYTES:  # text may follow a hole
+        return False
+    return is_binary(start) and not (
+        wide_encoding(head) or compression_of(head) or _document_format(name, head)
+    )
+
+
 def _document_format(name: bytes, head: bytes) -> str | None:
     from hufindex.sources import formats
 

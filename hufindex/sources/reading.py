@@ -7,12 +7,13 @@ import stat
 import time
 from collections.abc import Iterator
 
-from hufindex.sources.extraction import extract, is_clean_text
+from hufindex.sources.extraction import extract, is_clean_text, is_plainly_binary
 from hufindex.sources.model import Content, Entry, Options
 from hufindex.sources.stamps import UNSETTLED, stamp_of
 from hufindex.sources.streams import CHUNK_BYTES, WHOLE_BYTES, Replay, read_chunks
 
 _ATTEMPTS = 3
+_GLANCE_BYTES = 32 << 10
 # File times come from a coarse clock: a write within the same tick would leave the stamp as it was.
 _CLOCK_TICK_NS = 20_000_000
 # O_NONBLOCK, because a FIFO may have taken the file's place since the walk.
@@ -35,6 +36,8 @@ def read(entry: Entry, options: Options) -> Content:
     try:
         for _ in range(_ATTEMPTS):
             _settle(descriptor, entry)
+            if options.text_only and is_plainly_binary(name, os.pread(descriptor, _GLANCE_BYTES, 0)):
+                return Content(restore="nothing", format="binary", encoding=None)
             data = _read_whole(descriptor, entry.size)
             if data is None:
                 return _LargeFile(os.dup(descriptor), entry).read(name, options)

@@ -89,6 +89,18 @@ def test_a_changed_option_rereads_only_the_files_that_it_affects(reads, option, 
     assert contents("s.huf") == files
 
 
+@pytest.mark.parametrize("size", [2 << 20, 20 << 20, 70 << 20])
+def test_text_only_reads_only_the_start_of_a_binary(monkeypatch, size):
+    write({"s/film": bytes(range(256)) * 256, "s/rotated.log": bytes(100_000) + b"a kite was seen\n" * 9})
+    os.truncate("s/film", size)
+    lengths, pread = [], os.pread
+    monkeypatch.setattr(os, "pread", lambda *arguments: lengths.append(arguments[1]) or pread(*arguments))
+    report = hufindex.build("s", text_only=True)
+    assert 0 < sum(lengths) < 1 << 20
+    assert [notice.path for notice in report.notices if notice.level == "skipped"] == ["s/film"]
+    assert list(contents("s.huf")) == ["s/rotated.log"]
+
+
 def test_text_only_never_takes_a_stored_original_away():
     files = write({"s/page.html": b"<!doctype html><html><p>kite</p></html>", "s/binary": bytes(range(256))})
     hufindex.build("s")

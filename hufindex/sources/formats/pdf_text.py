@@ -13,6 +13,8 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 _HYPHEN_AT_BREAK = "\ufffe"  # PDFium's stand-in for a hyphen and the line break after it
+# Word for Mac maps its space glyph to all four of these characters, and the CR would end the line.
+_MAC_SPACE = re.compile("\t\r ?\xa0")
 _ACCENTS = dict(
     zip(
         "`´ˆ^˜~¯˘˙¨˚˝ˇ¸˛",
@@ -48,7 +50,8 @@ def page_text(page: pdfium.PdfTextPage) -> str:
         glyphs.detach_footnote_mark(digit.start())
     for run in _RIGHT_TO_LEFT_RUN.finditer(glyphs.text):
         glyphs.order_right_to_left(run.start(), run.end())
-    return "".join(glyphs.mended).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+    text = _MAC_SPACE.sub(" ", "".join(glyphs.mended))
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 def join_hyphenated(pages: list[str]) -> list[str]:

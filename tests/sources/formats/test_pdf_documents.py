@@ -107,3 +107,8 @@ def test_fonts_that_map_to_no_text_are_named():
 
 def test_a_footnote_mark_is_no_part_of_its_word(lines):
     assert lines("pdf", pdf_of(drawn("(sha256 is shown) Tj /F 7 Tf 3 Ts (12) Tj"))) == ["sha256 is shown 12"]
+
+
+def test_the_space_glyph_of_word_for_mac_ends_no_line(lines):
+    data = pdf_of(drawn("(red\\200kite\\200flies) Tj"), codes={"\t\r \xa0": 128})
+    assert lines("pdf", data) == ["red kite flies"]

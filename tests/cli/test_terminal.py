@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hufindex.cli.display import escape, size, width
+from hufindex.cli.display import duration, escape, size, width
 from hufindex.cli.printers import window
 from hufindex.cli.printers.harmless import harmless_pieces
+from hufindex.cli.progress import describe_progress
 
 DANGEROUS = "\x1b\x07\x9b\u202e"
 
@@ -112,3 +113,16 @@ def test_sizes_round_into_the_next_unit():
     assert [size(count) for count in (0, 999, 1000, 999_999, 2 * 10**12)] == [
         *("0 B", "999 B", "1.0 kB", "1.0 MB", "2.0 TB")
     ]
+
+
+@pytest.mark.parametrize(
+    ("done", "total", "shown"),
+    [
+        (0, None, ""),
+        (0, 80_000_000, "80.0 MB"),
+        (20_000_000, None, "20.0 MB, 5.0 MB/s"),
+        (20_000_000, 80_000_000, f"25% of 80.0 MB, 5.0 MB/s, {duration(12)} left"),
+    ],
+)
+def test_progress_shows_only_the_figures_that_are_known(done, total, shown):
+    assert describe_progress(done, total, 4.0) == shown

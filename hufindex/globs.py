@@ -5,6 +5,7 @@ Globs are compiled into one RE2 set, so a path costs time linear in its length w
 
 from collections.abc import Iterable
 from typing import NamedTuple
+from unicodedata import normalize
 
 import re2
 
@@ -31,7 +32,8 @@ class GlobSet:
 
     A glob matches from any folder boundary, or from the start if it begins with `/`, and a folder that it
     matches brings everything under it. The last glob that matches decides, and `!` makes it exclude. A path
-    that none matches is selected only if there is no glob without `!`.
+    that none matches is selected only if there is no glob without `!`. Composed and decomposed accents
+    are alike, since macOS stores names in one form and keyboards type the other.
     """
 
     def __init__(self, patterns: Iterable[str]) -> None:
@@ -43,7 +45,7 @@ class GlobSet:
         """Whether `path` is selected. End a folder's path with `/` for globs like `build/` to see it."""
         if not path.isascii():
             # Each byte that is not UTF-8 becomes one character, as it does in a glob from the command line.
-            path = path.decode("utf-8", "surrogateescape").encode("utf-8", "surrogatepass")
+            path = normalize("NFC", path.decode("utf-8", "surrogateescape")).encode("utf-8", "surrogatepass")
         found = self._find(path)
         if not found:
             return self._default
@@ -84,7 +86,7 @@ def _compile(globs: list[_Glob]) -> re2.Set:
 def _parse(pattern: str) -> _Glob:
     if len(pattern) > MAX_GLOB_LENGTH:
         raise Error(f"glob {pattern[:40]!r}... is over {MAX_GLOB_LENGTH:,} characters; shorten it")
-    text = pattern.removeprefix("!").removeprefix("./")
+    text = normalize("NFC", pattern).removeprefix("!").removeprefix("./")
     body = text.strip("/")
     if not body:
         raise Error(f"glob {pattern!r} names nothing; give a name or a pattern such as '*.txt'")

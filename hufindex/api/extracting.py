@@ -147,9 +147,13 @@ class _Extraction:
                 with self._noting(folder):
                     destination.finish_folder(folder.raw_path, folder.mode, folder.mtime_ns)
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self._folders or self.report.documents or self.report.failed)
+
+def _require_a_match(snapshots: Snapshots, selection: Selection) -> None:
+    """Damage may hide a match, and is then the thing to report."""
+    damage: list[DamageError] = []
+    is_met = any(selection.takes(each.raw_path) for each in live_documents(snapshots.all, damage))
+    if not (is_met or damage or snapshots.errors):
+        raise DocumentError("no document fits those globs; `hufindex ls` lists the paths")
 
 
 def extract(
@@ -159,6 +163,8 @@ def extract(
     force: bool,
     progress: Callable[[int, int | None], None] | None,
 ) -> ExtractReport:
+    if selection.globs is not None:
+        _require_a_match(snapshots, selection)
     try:
         os.makedirs(root, exist_ok=True)
         Destination(root, force, set()).close()
@@ -183,8 +189,6 @@ def extract(
     report.failed += [
         (str(error).partition(": ")[0], str(error).partition(": ")[2]) for error in snapshots.errors
     ]
-    if extraction.is_empty and selection.globs is not None:
-        raise DocumentError("no document fits those globs; `hufindex ls` lists the paths")
     report.failed.sort()
     report.renamed.sort()
     return report

@@ -39,6 +39,8 @@ def locate(
             damage.append(error)
     if not found:
         snapshots.check(damage)
+        if twin := _in_another_form(snapshots.all, path):
+            return locate(snapshots, twin, previous)
         raise unknown_path(snapshots.all, path)
     if len(found) > 1:
         choices = " or ".join([f"{snapshot.file.name}:{path_text(path)}" for snapshot, _ in found])
@@ -58,6 +60,21 @@ def _versions(snapshot: Snapshot, path: bytes) -> list[Document]:
     prefix = path_bytes(snapshot.file.name or "") + b":"
     labelled = snapshot.file.name and path.startswith(prefix) and snapshot.versions(path[len(prefix) :])
     return labelled or snapshot.versions(path)
+
+
+def _in_another_form(snapshots: list[Snapshot], path: bytes) -> bytes | None:
+    """The one stored path that differs only in how its accents are composed, as names from macOS do."""
+    if path.isascii():
+        return None
+    from unicodedata import normalize
+
+    wanted = normalize("NFC", path_text(path))
+    twins = {
+        each.raw_path
+        for each in live_documents(snapshots, [])
+        if each.kind != "folder" and normalize("NFC", each.path) == wanted
+    }
+    return twins.pop() if len(twins) == 1 and path not in twins else None
 
 
 def unknown_path(snapshots: list[Snapshot], path: bytes) -> DocumentError:

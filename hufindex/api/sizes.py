@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hufindex.codec import Section
 from hufindex.store.chunks import chunk_size
 from hufindex.store.database import FORMAT_VERSION
-from hufindex.store.manifest import REMOVED, REPLACED, Batch
+from hufindex.store.manifest import LIVE, REMOVED, REPLACED, Batch
 from hufindex.store.snapshot import Snapshot
 
 _PARTS = ("text", "dictionary", "phrases", "directory", "documents", "originals", "parity", "overhead")
@@ -35,11 +35,7 @@ class Stats:
     text_bytes: int
     words: int
     format_version: int
-
-    @property
-    def bits_per_word(self) -> float:
-        """The bitstreams' bits, separators included, for each word."""
-        return 8 * self.parts["text"] / self.words if self.words else 0.0
+    bits_per_word: float  # over all that the bitstreams hold: separators, removed documents, earlier versions
 
 
 def _add_parts(parts: dict[str, int], batch: Batch) -> None:
@@ -68,6 +64,8 @@ def measure(snapshots: list[Snapshot]) -> Stats:
                 segments=len(batch.segments),
                 blocks=sum(entry.blocks for entry in batch.segments),
             )
+            retired = [ordinal for ordinal, state in enumerate(batch.states) if state != LIVE]
+            totals["retired_words"] += sum(each.words for _, each in snapshot.salvage(batch, retired) if each)
             for document in snapshot.live_documents(batch):
                 totals["documents"] += document.kind != "folder"
                 totals["original_bytes"] += document.size
@@ -83,6 +81,11 @@ def measure(snapshots: list[Snapshot]) -> Stats:
         "text_bytes",
         "words",
     )
+    coded_words = totals["words"] + totals["retired_words"]
     return Stats(
-        totals["file_size"], parts, **{name: totals[name] for name in counts}, format_version=FORMAT_VERSION
+        totals["file_size"],
+        parts,
+        **{name: totals[name] for name in counts},
+        format_version=FORMAT_VERSION,
+        bits_per_word=8 * parts["text"] / coded_words if coded_words else 0.0,
     )

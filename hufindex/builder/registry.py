@@ -35,7 +35,8 @@ def register(records: dict[str, Any], source: Source, changes: dict[str, Any], i
     if record and record["location"] != location and not is_named:
         raise SourceError(
             f"{location}: the archive already has a source named {name}, from {record['location']};"
-            f" give --as {name} if it has moved, or --as with another name to keep both"
+            f" give --as {name} if it has moved, --as with another name to keep both,"
+            " or -o for another archive"
         )
     options = replace(_options_of(record) if record else Options(), **changes)
     check_options(options)

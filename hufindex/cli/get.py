@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
-from hufindex.cli.output import Output
+from hufindex.cli.output import Output, warn
 from hufindex.cli.parameters import Options, UsageError, number, parameter, path_text, positive_number
+from hufindex.errors import DocumentError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,6 +82,8 @@ def get(options: GetOptions) -> int:
     with open_archive(options.archive) as archive, Output() as output:
         document = archive.document(options.path, previous=options.back or int(options.previous))
         pieces = _pieces(archive, document, options)
+        if options.text or (options.line_range, options.tail, options.page) != (None, None, None):
+            _tell_of_missing_text(document)
         if output.is_terminal:
             from hufindex.cli.printers.harmless import harmless_pieces
 
@@ -90,6 +93,13 @@ def get(options: GetOptions) -> int:
         if document.archive:
             archive.check(document)
     return 0
+
+
+def _tell_of_missing_text(document: Document) -> None:
+    if document.problem and not document.words:
+        raise DocumentError(f"{document.path}: has no text: {document.problem}")
+    if document.problem:
+        warn(f"{document.path}: some text may be missing: {document.problem}")
 
 
 def _pieces(archive: Archive, document: Document, options: GetOptions) -> Iterator[bytes]:

@@ -56,7 +56,10 @@ def open_file(path: str, *, writable: bool) -> LockFile:
     except FileNotFoundError:
         raise ArchiveError(f"{path}: no such archive; make one with `hufindex index`") from None
     except OSError as error:
-        raise ArchiveError(f"{path}: cannot be opened: {error.strerror}") from None
+        action = "changed" if writable else "opened"
+        raise ArchiveError(
+            f"{path}: cannot be {action}: {error.strerror}; check the path and its permissions"
+        ) from None
     try:
         _check_header(path, os.pread(file.descriptor, 100, 0))
     except BaseException:

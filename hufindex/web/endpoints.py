@@ -141,7 +141,7 @@ def stats(call: Call) -> Json:
     errors: list[Error] = []
     measured = call.archive.stats(on_error=errors.append)
     warning = _message(errors[0] if errors else None)
-    return {**asdict(measured), "bits_per_word": measured.bits_per_word, "warning": warning}
+    return {**asdict(measured), "warning": warning}
 
 
 ENDPOINTS = (archive, search, complete, folder, document, passage, matches, stats)

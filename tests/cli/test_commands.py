@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import pytest
+from documents import pdf
 
 import hufindex
 
@@ -177,3 +178,40 @@ def test_phrases_are_listed_one_a_row(cli, make_archive, tmp_path):
     rows = cli("words", archive, "--phrases").lines
     assert any("and butter" in row for row in rows)
     assert all(row.count("\t") == 2 for row in rows)
+
+
+def test_extract_of_nothing_makes_no_folder(cli, notes, tmp_path):
+    assert "no document fits" in cli("extract", notes, "*.absent", "-C", tmp_path / "out").refusal()
+    assert not (tmp_path / "out").exists()
+
+
+def test_bits_per_word_stay_the_same_until_removed_text_is_compacted(cli, make_archive, tmp_path):
+    archive = make_archive(tmp_path, {"long.txt": "one two three four\n" * 500, "short.txt": "five\n"})
+    before = json.loads(cli("stats", archive, "--json").out)
+    cli("remove", archive, "notes/long.txt")
+    after = json.loads(cli("stats", archive, "--json").out)
+    assert (after["words"], after["bits_per_word"]) == (1, before["bits_per_word"])
+
+
+@pytest.mark.parametrize("stored", ["p\xe3o/caf\xe9", "pa\u0303o/cafe\u0301", "p\xe3o/cafe\u0301"])
+@pytest.mark.parametrize("typed", ["p\xe3o/caf\xe9", "pa\u0303o/cafe\u0301"])
+def test_a_name_is_found_however_its_accents_are_composed(cli, make_archive, tmp_path, stored, typed):
+    archive = make_archive(tmp_path, {stored: "warm\n", "pao/cafe": "cold\n"})
+    assert cli("get", archive, f"notes/{typed}").out == b"warm\n"
+    assert cli("ls", archive, f"{typed}*").lines == [f"notes/{stored}"]
+
+
+@pytest.mark.parametrize("part", [["--text"], ["--lines", "1:"], ["--tail", "9"], ["--page", "1"]])
+def test_get_says_why_text_is_missing(cli, make_archive, tmp_path, part):
+    scan = pdf(None)
+    archive = make_archive(tmp_path, {"scan.pdf": scan, "half.pdf": pdf("typed page", None)})
+    assert "scanned" in cli("get", archive, "notes/scan.pdf", *part).refusal()
+    half = cli("get", archive, "notes/half.pdf", *part)
+    assert (half.status, half.lines[0], "partly scanned" in half.err) == (0, "typed page", True)
+    assert cli("get", archive, "notes/scan.pdf") == (0, scan, "")
+
+
+def test_verify_does_not_advise_running_verify(cli, make_archive, tmp_path):
+    archive = make_archive(tmp_path, {"noise": random.Random(1).randbytes(200_000)})
+    os.truncate(archive, 5000)
+    assert "use a copy" in cli("verify", archive).refusal()

@@ -14,6 +14,7 @@ from hufindex.cli.output import warn
 from hufindex.cli.parameters import path_text
 from hufindex.cli.progress import progress_bar
 from hufindex.cli.reports import print_json, print_report
+from hufindex.errors import DamageError
 
 
 def extract(
@@ -60,7 +61,15 @@ def verify(archive: ArchiveToRead, as_json: AsJson = False) -> int:
     Example:
       hufindex verify notes.huf
     """
-    with open_archive(archive) as opened, progress_bar("Verifying") as progress:
+    try:
+        opened = open_archive(archive)
+    except DamageError as error:
+        if not error.cause:
+            raise
+        # Its own remedy is to run this command.
+        remedy = "no document can be read, so use a copy, or index the sources into a new archive"
+        raise DamageError(f"{archive} is damaged: {error.cause}; {remedy}") from None
+    with opened, progress_bar("Verifying") as progress:
         report = opened.verify(progress=progress)
     documents = counted(report.documents, "document")
     if as_json:

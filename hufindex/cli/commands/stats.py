@@ -26,7 +26,7 @@ def stats(archive: ArchiveToRead, as_json: AsJson = False) -> None:
     with open_archive(archive) as opened:
         report = opened.stats(on_error=errors.append)
     if as_json:
-        print_json(asdict(report) | {"bits_per_word": report.bits_per_word})
+        print_json(asdict(report))
     else:
         print_report([*_summary(archive, report), "", *_chart(report.parts)])
     if errors:

@@ -1,11 +1,12 @@
 """The manual's examples are run as printed, in order, in an empty folder.
 
 A `text file=PATH` block is a file. Each command of a `console` block must print what follows it, and each
-command of an `sh` block must succeed.
+command of an `sh` block must succeed. `python` blocks must run, and links between pages must hold.
 """
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from reference import reader
 from hufindex.cli import launcher
 
 DOCS = Path(__file__).parents[2] / "docs"
+README = "../README.md"
 # Other pages' `sh` blocks install things, or need a cluster or a server.
 WITH_SHELL_EXAMPLES = {"commands.md", "how-it-works.md", "queries.md"}
 PAGES = sorted(
@@ -66,6 +68,38 @@ def test_a_page_shows_what_really_happens(run, page):
         status, printed = run(command)
         assert status == (1 if shown == "" else 0), command
         assert shown is None or printed == shown, command
+
+
+def test_the_readme_commands_work_in_a_clone(run):
+    shutil.copytree(DOCS.parent / "corpora/sample", "corpora/sample")
+    lines = [line for kind, body in blocks(README) if kind == "sh" for line in body.splitlines()]
+    commands = [line for line in lines if re.match("hufindex (?!serve)", line)]
+    assert commands
+    for command in commands:
+        status, printed = run(command)
+        assert (status, bool(printed)) == (0, True), command
+
+
+@pytest.mark.parametrize("page", [README, "library.md", "codes.md"])
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys, page):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(DOCS.parent / "corpora/sample", "corpora/sample")
+    programs = [body for kind, body in blocks(page) if kind == "python"]
+    assert programs
+    for program in programs:
+        exec(compile(program, page, "exec"), {})
+        assert bool(capsys.readouterr().out) == ("print(" in program)
+
+
+@pytest.mark.parametrize("page", [README, *sorted(page.name for page in DOCS.glob("*.md"))])
+def test_links_lead_to_a_page_and_a_heading(page):
+    source = DOCS / page
+    for path, anchor in re.findall(r"\]\(([\w./-]+\.md)?(?:#([\w-]+))?\)", source.read_text("utf-8")):
+        target = source.parent / path if path else source
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings], path
 
 
 def test_the_sentence_is_stored_as_the_bits_shown(run):

@@ -127,6 +127,7 @@ def test_the_caret_points_into_the_pattern_as_typed(cli, notes, arguments, typed
         (["--regex", "-w", r"C\+\+"], [1]),
         (["--regex", "-w", r"C\+\+|max"], [1, 4]),
         (["--regex", "-w", "-e", "-[uv]"], [4]),
+        (["--regex", "-w", r"\w+ax|\w{3}o"], [3, 4]),
         (["-F", "-w", "C++"], [1]),
         (["-F", "-w", "_size"], [4]),
         (["--regex", "-e", r"(x)\1", "-e", r"(o)(t)\2\1"], [2, 3]),

@@ -3,10 +3,13 @@ points into what was typed, and `\1` keeps its meaning."""
 
 from __future__ import annotations
 
+from hufindex.search.patterns.classes import read_class
+from hufindex.search.patterns.cursor import Cursor
 from hufindex.search.patterns.syntax import read_pattern, renumber_references
 from hufindex.search.patterns.tree import Characters, Choice, Group, Node, Repeat, Sequence
 
 _SYNTAX = frozenset("\\.+*?()|[]{}^$")
+_WORD_CLASSES = [read_class(Cursor(name), False, True).expression for name in (r"\w", r"\d")]
 
 
 def join_patterns(patterns: list[str], *, fixed: bool, whole_words: bool) -> str:
@@ -33,8 +36,10 @@ def _word_limits(tree: Node) -> tuple[str, str]:
 def _has_word_at(node: Node, end: int) -> bool:
     """Whether every match is known to have a word character at that end."""
     match node:
+        case Characters() if node.members:
+            return all(c.isalpha() or c.isdecimal() or c == "_" for c in node.members)
         case Characters():
-            return bool(node.members) and all(c.isalpha() or c.isdecimal() or c == "_" for c in node.members)
+            return node.expression in _WORD_CLASSES
         case Sequence():
             return bool(node.parts) and _has_word_at(node.parts[end], end)
         case Choice():

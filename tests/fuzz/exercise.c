@@ -16,7 +16,8 @@ static struct huf_bytes block_bytes(const struct huf_head *head, struct huf_byte
 }
 
 static bool look_up(const struct huf_head *head, const struct huf_bytes *sections, const uint8_t *query) {
-    struct huf_selector selector = {query[0] % (HUF_HAS_SIGN + 1), {query + 2, 1 + query[1] % 4}, query[1] & 4};
+    struct huf_selector selector = {
+        query[0] % (HUF_HAS_SIGN + 1), {query + 2, 1 + query[1] % 4}, query[1] & 4};
     struct huf_buffer selected = {0}, places = {0};
     uint32_t first, end, word_pages = head->level_pages[HUF_SEPARATOR];
     huf_page_range(head, selector.pattern, query[1] & 8, &first, &end);
@@ -38,7 +39,8 @@ static bool decode(const struct huf_decoder *decoder, struct huf_bytes bitstream
     struct huf_buffer symbols = {0}, ends = {0};
     bool sound = true;
     for (uint32_t block = 0; block < decoder->head->block_count && text->size < MAX_TEXT; block++)
-        sound &= !huf_block_text(decoder, block, block_bytes(decoder->head, bitstream, block), &symbols, text, &ends);
+        sound &= !huf_block_text(decoder, block, block_bytes(decoder->head, bitstream, block), &symbols, text,
+                                 &ends);
     huf_buffer_free(&symbols);
     huf_buffer_free(&ends);
     return sound;
@@ -60,7 +62,8 @@ static bool count(const struct huf_decoder *decoder, struct huf_bytes bitstream,
 }
 
 /* Makes any atoms that the binding would accept, from four bytes each, and binds them to any symbols. */
-static huf_status bind_atoms(struct huf_scanner *scanner, const struct huf_decoder *decoder, const uint8_t *query) {
+static huf_status bind_atoms(struct huf_scanner *scanner, const struct huf_decoder *decoder,
+                             const uint8_t *query) {
     struct huf_automaton *automaton = &scanner->automaton;
     struct huf_buffer bindings = {0};
     uint32_t anchors[MAX_ATOMS];
@@ -72,12 +75,14 @@ static huf_status bind_atoms(struct huf_scanner *scanner, const struct huf_decod
     for (uint32_t number = 0; number < automaton->atom_count; number++) {
         const uint8_t *choice = query + 2 + 4 * number;
         struct huf_atom *atom = &automaton->atoms[number];
-        *atom = (struct huf_atom){choice[0] & 1 ? choice[1] : HUF_WORD_ATOM, number ? choice[0] / 2 % 4 : HUF_FIRST,
-                                  choice[0] / 8 % 2, choice[0] / 16 % 3, choice[0] / 128};
+        *atom = (struct huf_atom){choice[0] & 1 ? choice[1] : HUF_WORD_ATOM,
+                                  number ? choice[0] / 2 % 4 : HUF_FIRST, choice[0] / 8 % 2,
+                                  choice[0] / 16 % 3, choice[0] / 128};
         automaton->has_signs |= atom->sign != HUF_WORD_ATOM || atom->link == HUF_TIGHT;
         automaton->starts_with_sign |= atom->sign != HUF_WORD_ATOM && atom->link == HUF_FIRST;
         for (int i = 2; i < 4; i++) {
-            uint64_t binding = (uint64_t)(anchors[number] = choice[i] % decoder->head->symbols) << 32 | ~number;
+            uint64_t binding =
+                (uint64_t)(anchors[number] = choice[i] % decoder->head->symbols) << 32 | ~number;
             HUF_PUSH(bindings, binding);
         }
     }
@@ -128,7 +133,8 @@ static bool use_decoder(struct huf_decoder *decoder, struct huf_bytes bitstream,
         sound &= !huf_decoder_flatten(decoder, &size);
         sound &= !huf_list_parents(decoder, &size) && scan(decoder, bitstream, query + 4);
         sound &= decode(decoder, bitstream, &again);
-        assert(!sound || !huf_compare((struct huf_bytes){text->data, text->size}, (struct huf_bytes){again.data, again.size}));
+        assert(!sound || !huf_compare((struct huf_bytes){text->data, text->size},
+                                      (struct huf_bytes){again.data, again.size}));
     }
     huf_buffer_free(&spelling);
     huf_buffer_free(&again);
@@ -137,7 +143,8 @@ static bool use_decoder(struct huf_decoder *decoder, struct huf_bytes bitstream,
     return sound;
 }
 
-bool exercise(const struct huf_bytes sections[HUF_SECTIONS], const uint8_t query[QUERY_SIZE], struct huf_buffer *text) {
+bool exercise(const struct huf_bytes sections[HUF_SECTIONS], const uint8_t query[QUERY_SIZE],
+              struct huf_buffer *text) {
     size_t sizes[HUF_SECTIONS];
     for (int section = 0; section < HUF_SECTIONS; section++) sizes[section] = sections[section].size;
     struct huf_head head = {0};

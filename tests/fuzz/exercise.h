@@ -7,6 +7,7 @@
 #define QUERY_SIZE 24 /* bytes, which choose a look-up and a scanner's atoms */
 
 /* Appends the decoded text to `text`. Returns whether every step took the segment for sound. */
-bool exercise(const struct huf_bytes sections[HUF_SECTIONS], const uint8_t query[QUERY_SIZE], struct huf_buffer *text);
+bool exercise(const struct huf_bytes sections[HUF_SECTIONS], const uint8_t query[QUERY_SIZE],
+              struct huf_buffer *text);
 
 #endif

@@ -29,21 +29,25 @@ static void free_all(struct huf_bytes *pieces, size_t count) {
 }
 
 /* Each NUL starts another document. `whole` receives all their text. */
-static void encode(const struct header *header, struct huf_bytes body, struct huf_bytes *sections, struct huf_buffer *whole) {
+static void encode(const struct header *header, struct huf_bytes body, struct huf_bytes *sections,
+                   struct huf_buffer *whole) {
     struct huf_bytes texts[MAX_DOCUMENTS];
     size_t count = 0;
     for (const uint8_t *at = body.data, *end = at + body.size, *cut = at; cut; at = cut ? cut + 1 : end) {
         cut = count + 1 < MAX_DOCUMENTS ? memchr(at, 0, (size_t)(end - at)) : NULL;
         size_t start = whole->size, size = (size_t)((cut ? cut : end) - at);
-        for (int copies = header->flags & REPEATED && size < 64 ? 70 : 1; copies--;) huf_buffer_add(whole, at, size);
+        for (int copies = header->flags & REPEATED && size < 64 ? 70 : 1; copies--;)
+            huf_buffer_add(whole, at, size);
         texts[count++] = isolate(size ? whole->data + start : at, whole->size - start);
     }
     struct huf_encoded encoded = {0};
     bool finished = !(header->flags & UNFINISHED) || !texts[count - 1].size;
-    huf_status status = huf_encode(texts, count, finished, 1u + header->block_size * header->block_size, &encoded);
+    huf_status status =
+        huf_encode(texts, count, finished, 1u + header->block_size * header->block_size, &encoded);
     assert(!status);
     for (int section = 0; section < HUF_SECTIONS; section++)
-        sections[section] = isolate(encoded.sections[section].bytes.data, encoded.sections[section].bytes.size);
+        sections[section] =
+            isolate(encoded.sections[section].bytes.data, encoded.sections[section].bytes.size);
     huf_encoded_free(&encoded);
     free_all(texts, count);
 }
@@ -70,7 +74,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct huf_buffer original = {0}, decoded = {0};
     unpack(data, size, sections, &original);
     bool sound = exercise(sections, header->query, &decoded);
-    bool same = !huf_compare((struct huf_bytes){original.data, original.size}, (struct huf_bytes){decoded.data, decoded.size});
+    bool same = !huf_compare((struct huf_bytes){original.data, original.size},
+                             (struct huf_bytes){decoded.data, decoded.size});
     assert(header->flags & IS_SEGMENT || (sound && same));
     free_all(sections, HUF_SECTIONS);
     huf_buffer_free(&original);
@@ -82,8 +87,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 static void slide_bits(uint8_t *data, size_t size, size_t from, bool left) {
     size_t first = from / 8;
     uint8_t kept = (uint8_t)(0xFF00 >> from % 8), before = data[first];
-    for (size_t at = first; left && at < size; at++) data[at] = (uint8_t)(data[at] << 1 | (at + 1 < size ? data[at + 1] >> 7 : 0));
-    for (size_t at = size; !left && at-- > first;) data[at] = (uint8_t)(data[at] >> 1 | (at > first ? data[at - 1] << 7 : 0));
+    for (size_t at = first; left && at < size; at++)
+        data[at] = (uint8_t)(data[at] << 1 | (at + 1 < size ? data[at + 1] >> 7 : 0));
+    for (size_t at = size; !left && at-- > first;)
+        data[at] = (uint8_t)(data[at] >> 1 | (at > first ? data[at - 1] << 7 : 0));
     data[first] = (uint8_t)((before & kept) | (data[first] & ~kept));
 }
 
@@ -91,16 +98,22 @@ static size_t mutate_section(uint8_t *data, size_t size, size_t capacity) {
     if (!size) return size;
     size_t bit = (size_t)rand() % (8 * size);
     switch (rand() % 4) {
-    case 0: return LLVMFuzzerMutate(data, size, rand() % 2 ? size : capacity);
-    case 1: slide_bits(data, size, bit, rand() % 2); return size;
-    default: data[bit / 8] ^= 128 >> bit % 8; return size;
+    case 0:
+        return LLVMFuzzerMutate(data, size, rand() % 2 ? size : capacity);
+    case 1:
+        slide_bits(data, size, bit, rand() % 2);
+        return size;
+    default:
+        data[bit / 8] ^= 128 >> bit % 8;
+        return size;
     }
 }
 
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t capacity, unsigned seed) {
     struct header *header = (void *)data;
     srand(seed);
-    if (size < sizeof *header || (!(header->flags & IS_SEGMENT) && rand() % 3)) return LLVMFuzzerMutate(data, size, capacity);
+    if (size < sizeof *header || (!(header->flags & IS_SEGMENT) && rand() % 3))
+        return LLVMFuzzerMutate(data, size, capacity);
     if (rand() % 4 == 0) {
         LLVMFuzzerMutate(header->query, QUERY_SIZE, QUERY_SIZE);
         return size;

@@ -8,13 +8,11 @@
 #include "decoder.h"
 
 struct head_object {
-    PyObject_HEAD
-    struct huf_head head;
+    PyObject_HEAD struct huf_head head;
 };
 
 struct decoder_object {
-    PyObject_HEAD
-    PyObject *head, *dictionary; /* kept alive for `decoder` */
+    PyObject_HEAD PyObject *head, *dictionary; /* kept alive for `decoder` */
     struct huf_decoder decoder;
 };
 

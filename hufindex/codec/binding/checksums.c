@@ -35,7 +35,8 @@ static size_t to_chunks(PyObject *rows, PyObject *ids, size_t size, struct chunk
     size_t total = 0;
     for (Py_ssize_t i = 0; i < PyList_Size(rows); total += chunks[i++].data.size) {
         struct chunk *chunk = &chunks[i];
-        if (!PyArg_Parse(PyList_GetItem(rows, i), "(LO&L)", &chunk->id, to_bytes, &chunk->data, &chunk->checksum) ||
+        if (!PyArg_Parse(PyList_GetItem(rows, i), "(LO&L)", &chunk->id, to_bytes, &chunk->data,
+                         &chunk->checksum) ||
             chunk->id != PyLong_AsLongLong(PyList_GetItem(ids, i)) || total != (size_t)i * size)
             return 0;
     }
@@ -61,8 +62,7 @@ PyObject *join_chunks(PyObject *Py_UNUSED(module), PyObject *arguments) {
     bool sound = total && (joined = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)total));
     if (sound) {
         char *out = PyBytes_AsString(joined);
-        Py_BEGIN_ALLOW_THREADS
-        sound = copy_checked(chunks, chunks + count, out);
+        Py_BEGIN_ALLOW_THREADS sound = copy_checked(chunks, chunks + count, out);
         Py_END_ALLOW_THREADS
     }
     free(chunks);

@@ -2,7 +2,9 @@
 #include "binding.h"
 #include "traits.h"
 
-static const struct huf_decoder *decoder_of(PyObject *self) { return &((struct decoder_object *)self)->decoder; }
+static const struct huf_decoder *decoder_of(PyObject *self) {
+    return &((struct decoder_object *)self)->decoder;
+}
 
 static PyObject *decoder_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords)) {
     PyObject *head, *dictionary;
@@ -15,10 +17,9 @@ static PyObject *decoder_new(PyTypeObject *type, PyObject *arguments, PyObject *
     self->head = Py_NewRef(head);
     self->dictionary = Py_NewRef(dictionary);
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = huf_decoder_open(&self->decoder, &((struct head_object *)head)->head, phrases, dictionary_bytes);
-    Py_END_ALLOW_THREADS
-    if (!status) return (PyObject *)self;
+    Py_BEGIN_ALLOW_THREADS status =
+        huf_decoder_open(&self->decoder, &((struct head_object *)head)->head, phrases, dictionary_bytes);
+    Py_END_ALLOW_THREADS if (!status) return (PyObject *)self;
     Py_DECREF(self);
     return raise_status(status);
 }
@@ -38,12 +39,11 @@ static PyObject *text_of_block(PyObject *self, PyObject *arguments) {
     if (block >= decoder_of(self)->head->block_count) return raise_misuse("no such block");
     struct huf_buffer symbols = {0}, text = {0}, ends = {0};
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = huf_block_text(decoder_of(self), block, data, &symbols, &text, &ends);
-    Py_END_ALLOW_THREADS
-    PyObject *result = status ? raise_status(status)
-                              : Py_BuildValue("NN", from_buffer(&text),
-                                              from_numbers(HUF_ITEMS(uint32_t, ends), HUF_COUNT(uint32_t, ends), 1));
+    Py_BEGIN_ALLOW_THREADS status = huf_block_text(decoder_of(self), block, data, &symbols, &text, &ends);
+    Py_END_ALLOW_THREADS PyObject *result =
+        status ? raise_status(status)
+               : Py_BuildValue("NN", from_buffer(&text),
+                               from_numbers(HUF_ITEMS(uint32_t, ends), HUF_COUNT(uint32_t, ends), 1));
     huf_buffer_free(&symbols);
     huf_buffer_free(&text);
     huf_buffer_free(&ends);
@@ -53,15 +53,17 @@ static PyObject *text_of_block(PyObject *self, PyObject *arguments) {
 static PyObject *add_table(PyObject *self, huf_status (*make)(struct huf_decoder *, size_t *)) {
     size_t size;
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = make(&((struct decoder_object *)self)->decoder, &size);
-    Py_END_ALLOW_THREADS
-    return status ? raise_status(status) : PyLong_FromSize_t(size);
+    Py_BEGIN_ALLOW_THREADS status = make(&((struct decoder_object *)self)->decoder, &size);
+    Py_END_ALLOW_THREADS return status ? raise_status(status) : PyLong_FromSize_t(size);
 }
 
-static PyObject *flatten(PyObject *self, PyObject *Py_UNUSED(nothing)) { return add_table(self, huf_decoder_flatten); }
+static PyObject *flatten(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+    return add_table(self, huf_decoder_flatten);
+}
 
-static PyObject *list_parents(PyObject *self, PyObject *Py_UNUSED(nothing)) { return add_table(self, huf_list_parents); }
+static PyObject *list_parents(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+    return add_table(self, huf_list_parents);
+}
 
 static PyObject *text_of_symbol(PyObject *self, PyObject *arguments) {
     unsigned symbol;
@@ -103,14 +105,14 @@ static PyObject *count_symbols(PyObject *self, PyObject *arguments) {
     uint64_t *counts = huf_table_new(head->symbols, sizeof *counts);
     struct huf_buffer symbols = {0};
     huf_status status = counts ? HUF_OK : HUF_NO_MEMORY;
-    Py_BEGIN_ALLOW_THREADS
-    if (!status) status = huf_check_rules(decoder);
+    Py_BEGIN_ALLOW_THREADS if (!status) status = huf_check_rules(decoder);
     for (uint32_t block = 0; !status && block < head->block_count; block++)
-        status = huf_count_block(decoder, block, bytes_from(data, head->blocks[block].offset), wanted, &symbols, counts);
+        status = huf_count_block(decoder, block, bytes_from(data, head->blocks[block].offset), wanted,
+                                 &symbols, counts);
     if (!status) huf_spread_counts(decoder, counts);
-    Py_END_ALLOW_THREADS
-    PyObject *result = status ? raise_status(status)
-                              : from_bytes((struct huf_bytes){(uint8_t *)counts, head->symbols * sizeof *counts});
+    Py_END_ALLOW_THREADS PyObject *result =
+        status ? raise_status(status)
+               : from_bytes((struct huf_bytes){(uint8_t *)counts, head->symbols * sizeof *counts});
     huf_buffer_free(&symbols);
     huf_table_free(counts);
     return result;
@@ -126,6 +128,8 @@ static PyMethodDef methods[] = {
     {0},
 };
 
-static PyType_Slot slots[] = {{Py_tp_new, decoder_new}, {Py_tp_dealloc, decoder_free}, {Py_tp_methods, methods}, {0}};
+static PyType_Slot slots[] = {
+    {Py_tp_new, decoder_new}, {Py_tp_dealloc, decoder_free}, {Py_tp_methods, methods}, {0}};
 
-PyType_Spec decoder_spec = {"hufindex.codec._native.Decoder", sizeof(struct decoder_object), 0, Py_TPFLAGS_DEFAULT, slots};
+PyType_Spec decoder_spec = {"hufindex.codec._native.Decoder", sizeof(struct decoder_object), 0,
+                            Py_TPFLAGS_DEFAULT, slots};

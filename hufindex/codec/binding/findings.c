@@ -9,7 +9,8 @@ struct marks {
 /* Splits off the marks of the first document, or of its first line. */
 static struct marks take_marks(struct marks *marks, bool one_line) {
     const struct huf_mark *first = marks->at;
-    while (marks->at < marks->end && marks->at->document == first->document && (!one_line || marks->at->line == first->line))
+    while (marks->at < marks->end && marks->at->document == first->document &&
+           (!one_line || marks->at->line == first->line))
         marks->at++;
     return (struct marks){first, marks->at};
 }
@@ -56,10 +57,12 @@ static bool is_utf8(struct huf_bytes text) {
 }
 
 /* The marked line's text with its line end, or NULL data if it was not decoded or needs mending. */
-static struct huf_bytes find_text(const struct huf_scanner *scanner, const struct huf_mark *mark, size_t *next) {
+static struct huf_bytes find_text(const struct huf_scanner *scanner, const struct huf_mark *mark,
+                                  size_t *next) {
     for (; *next < HUF_COUNT(struct huf_line, scanner->lines); ++*next) {
         const struct huf_line *line = HUF_ITEMS(struct huf_line, scanner->lines) + *next;
-        if (line->document < mark->document || (line->document == mark->document && line->line < mark->line)) continue;
+        if (line->document < mark->document || (line->document == mark->document && line->line < mark->line))
+            continue;
         if (line->document != mark->document || line->line != mark->line || line->start == line->end) break;
         struct huf_bytes text = {scanner->text.data + line->start, line->end - line->start};
         if (is_utf8(text)) return text;
@@ -109,12 +112,14 @@ PyObject *collect_findings(struct huf_scanner *scanner, bool finished) {
     PyObject *list = PyList_New(0);
     for (size_t i = 0; list && i < HUF_COUNT(struct huf_tally, hits->tallies); i++) {
         const struct huf_tally *tally = HUF_ITEMS(struct huf_tally, hits->tallies) + i;
-        append_or_clear(&list, tuple_of(3, (PyObject *[]){number(tally->document), number(tally->clause), number(tally->count)}));
+        append_or_clear(&list, tuple_of(3, (PyObject *[]){number(tally->document), number(tally->clause),
+                                                          number(tally->count)}));
     }
     const struct huf_mark *first = HUF_ITEMS(struct huf_mark, hits->marks);
     for (struct marks left = {first, settled ? first + settled : first}; list && left.at < left.end;) {
         struct marks marks = take_marks(&left, false);
-        append_or_clear(&list, hits->report == HUF_LINE_TEXTS ? lines_of_document(scanner, marks, &next_line) : count_of_document(marks));
+        append_or_clear(&list, hits->report == HUF_LINE_TEXTS ? lines_of_document(scanner, marks, &next_line)
+                                                              : count_of_document(marks));
     }
     huf_scanner_collect(scanner, settled);
     return list;

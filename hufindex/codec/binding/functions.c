@@ -12,7 +12,8 @@ static PyObject *tokens(PyObject *Py_UNUSED(module), PyObject *argument) {
     struct huf_token taken[64];
     PyObject *list = PyList_New(0);
     for (size_t count; list && (count = huf_take_tokens(&tokenizer, tokenizer.end, taken, 64));)
-        for (size_t i = 0; i < count; i++) append_or_clear(&list, from_bytes((struct huf_bytes){taken[i].text, taken[i].size}));
+        for (size_t i = 0; i < count; i++)
+            append_or_clear(&list, from_bytes((struct huf_bytes){taken[i].text, taken[i].size}));
     return list;
 }
 
@@ -51,22 +52,23 @@ static PyObject *cut_point(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_ssize_t target;
     size_t cut;
     if (!PyArg_ParseTuple(arguments, "O&n", to_bytes, &text, &target)) return NULL;
-    if (target <= 0 || (size_t)target + HUF_CUT_LOOKAHEAD > text.size) return raise_misuse("no room to cut there");
-    Py_BEGIN_ALLOW_THREADS
-    cut = huf_cut_point(text.data, text.size, (size_t)target);
-    Py_END_ALLOW_THREADS
-    return PyLong_FromSize_t(cut);
+    if (target <= 0 || (size_t)target + HUF_CUT_LOOKAHEAD > text.size)
+        return raise_misuse("no room to cut there");
+    Py_BEGIN_ALLOW_THREADS cut = huf_cut_point(text.data, text.size, (size_t)target);
+    Py_END_ALLOW_THREADS return PyLong_FromSize_t(cut);
 }
 
 static PyObject *code_lengths(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *list, *result = NULL;
     unsigned limit;
     struct huf_buffer counts = {0}, lengths = {0};
-    if (PyArg_ParseTuple(arguments, "OI", &list, &limit) && to_numbers(list, (uint64_t)UINT32_MAX + 1, &counts)) {
+    if (PyArg_ParseTuple(arguments, "OI", &list, &limit) &&
+        to_numbers(list, (uint64_t)UINT32_MAX + 1, &counts)) {
         size_t count = HUF_COUNT(uint32_t, counts);
         huf_status status = !limit || limit > HUF_MAX_LENGTH || count > 1u << limit ? HUF_TOO_LARGE
-                            : !huf_buffer_reserve(&lengths, count)                  ? HUF_NO_MEMORY
-                            : huf_code_lengths(HUF_ITEMS(uint32_t, counts), count, limit, lengths.data);
+                            : !huf_buffer_reserve(&lengths, count)
+                                ? HUF_NO_MEMORY
+                                : huf_code_lengths(HUF_ITEMS(uint32_t, counts), count, limit, lengths.data);
         result = status ? raise_status(status) : from_bytes((struct huf_bytes){lengths.data, count});
     }
     huf_buffer_free(&counts);
@@ -85,13 +87,12 @@ static PyObject *from_encoded(const struct huf_encoded *encoded, size_t count) {
 }
 
 static PyObject *encode_texts(const struct huf_bytes *texts, size_t count, bool finished, size_t block_size) {
-    if (!count || !block_size || (!finished && !texts[count - 1].size)) return raise_misuse("nothing to encode");
+    if (!count || !block_size || (!finished && !texts[count - 1].size))
+        return raise_misuse("nothing to encode");
     struct huf_encoded encoded = {0};
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = huf_encode(texts, count, finished, block_size, &encoded);
-    Py_END_ALLOW_THREADS
-    PyObject *result = status ? raise_status(status) : from_encoded(&encoded, count);
+    Py_BEGIN_ALLOW_THREADS status = huf_encode(texts, count, finished, block_size, &encoded);
+    Py_END_ALLOW_THREADS PyObject *result = status ? raise_status(status) : from_encoded(&encoded, count);
     huf_encoded_free(&encoded);
     return result;
 }

@@ -9,8 +9,8 @@ static const struct huf_head *head_of(PyObject *self) { return &((struct head_ob
 static PyObject *head_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords)) {
     struct huf_bytes data;
     unsigned long long given[HUF_SECTIONS], origin[4];
-    if (!PyArg_ParseTuple(arguments, "O&(KKKKK)(KKKK)", to_bytes, &data, given, given + 1, given + 2, given + 3,
-                          given + 4, origin, origin + 1, origin + 2, origin + 3))
+    if (!PyArg_ParseTuple(arguments, "O&(KKKKK)(KKKK)", to_bytes, &data, given, given + 1, given + 2,
+                          given + 3, given + 4, origin, origin + 1, origin + 2, origin + 3))
         return NULL;
     if (given[HUF_HEAD] != data.size) return raise_status(HUF_BAD_HEAD);
     size_t sizes[HUF_SECTIONS];
@@ -18,10 +18,9 @@ static PyObject *head_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_
     struct head_object *self = (struct head_object *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = huf_head_read(&self->head, data.data, sizes, (struct huf_position){origin[0], origin[1], origin[2], origin[3]});
-    Py_END_ALLOW_THREADS
-    if (!status) return (PyObject *)self;
+    Py_BEGIN_ALLOW_THREADS status = huf_head_read(
+        &self->head, data.data, sizes, (struct huf_position){origin[0], origin[1], origin[2], origin[3]});
+    Py_END_ALLOW_THREADS if (!status) return (PyObject *)self;
     Py_DECREF(self);
     return raise_status(status);
 }
@@ -33,7 +32,8 @@ static void head_free(PyObject *self) {
 
 static PyObject *shape(PyObject *self, PyObject *Py_UNUSED(nothing)) {
     const struct huf_head *head = head_of(self);
-    return Py_BuildValue("IIII", head->block_count, head->level_pages[HUF_SEPARATOR], head->page_count, head->symbols);
+    return Py_BuildValue("IIII", head->block_count, head->level_pages[HUF_SEPARATOR], head->page_count,
+                         head->symbols);
 }
 
 static PyObject *block_column(PyObject *self, PyObject *arguments) {
@@ -42,8 +42,9 @@ static PyObject *block_column(PyObject *self, PyObject *arguments) {
     if (!PyArg_ParseTuple(arguments, "I", &column)) return NULL;
     PyObject *list = PyList_New(0);
     for (const struct huf_block *at = head->blocks; list && at <= head->blocks + head->block_count; at++) {
-        const uint64_t row[] = {at->offset,    at->document, at->start.offset, at->start.line, at->start.column,
-                                at->text_size, at->opaque,   at->first_word,   at->last_word};
+        const uint64_t row[] = {at->offset,     at->document,     at->start.offset,
+                                at->start.line, at->start.column, at->text_size,
+                                at->opaque,     at->first_word,   at->last_word};
         append_or_clear(&list, column < sizeof row / sizeof *row ? PyLong_FromUnsignedLongLong(row[column])
                                                                  : raise_misuse("no such column"));
     }
@@ -71,16 +72,16 @@ static PyObject *select_tokens(PyObject *self, PyObject *arguments) {
     struct huf_bytes data, pattern;
     unsigned first, end, likeness;
     int exact;
-    if (!PyArg_ParseTuple(arguments, "O&IIIO&p", to_bytes, &data, &first, &end, &likeness, to_bytes, &pattern, &exact))
+    if (!PyArg_ParseTuple(arguments, "O&IIIO&p", to_bytes, &data, &first, &end, &likeness, to_bytes, &pattern,
+                          &exact))
         return NULL;
-    if (end > head_of(self)->page_count || likeness > HUF_HAS_SIGN) return raise_misuse("no such page or likeness");
+    if (end > head_of(self)->page_count || likeness > HUF_HAS_SIGN)
+        return raise_misuse("no such page or likeness");
     struct huf_selector selector = {(enum huf_likeness)likeness, pattern, exact};
     struct huf_buffer selected = {0};
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS
-    status = huf_select(head_of(self), data, first, end, &selector, &selected);
-    Py_END_ALLOW_THREADS
-    size_t count = HUF_COUNT(struct huf_selected, selected);
+    Py_BEGIN_ALLOW_THREADS status = huf_select(head_of(self), data, first, end, &selector, &selected);
+    Py_END_ALLOW_THREADS size_t count = HUF_COUNT(struct huf_selected, selected);
     const uint32_t *numbers = HUF_ITEMS(uint32_t, selected);
     PyObject *result = status ? raise_status(status)
                               : Py_BuildValue("NN", from_numbers(numbers, count, 2),
@@ -100,7 +101,8 @@ static PyObject *read_tokens(PyObject *self, PyObject *arguments) {
     for (uint32_t page = first; list && !status && page < end; page++) {
         status = huf_read_page(head_of(self), data, first, page, tokens);
         for (uint32_t i = 0; list && !status && i < tokens->count; i++)
-            append_or_clear(&list, Py_BuildValue("IN", tokens->ids[i], from_bytes(huf_page_token(tokens, i))));
+            append_or_clear(&list,
+                            Py_BuildValue("IN", tokens->ids[i], from_bytes(huf_page_token(tokens, i))));
     }
     free(tokens);
     if (!status) return list;
@@ -117,10 +119,10 @@ static PyObject *find_blocks(PyObject *self, PyObject *arguments) {
         to_numbers(list, (uint64_t)head->level_pages[HUF_SEPARATOR] * HUF_PAGE_TOKENS, &places)) {
         uint8_t *mask = calloc(head->block_count, 1);
         huf_status status = HUF_NO_MEMORY;
-        Py_BEGIN_ALLOW_THREADS
-        if (mask) status = huf_find_blocks(head, data, HUF_ITEMS(uint32_t, places), HUF_COUNT(uint32_t, places), mask);
-        Py_END_ALLOW_THREADS
-        result = status ? raise_status(status) : from_bytes((struct huf_bytes){mask, head->block_count});
+        Py_BEGIN_ALLOW_THREADS if (mask) status =
+            huf_find_blocks(head, data, HUF_ITEMS(uint32_t, places), HUF_COUNT(uint32_t, places), mask);
+        Py_END_ALLOW_THREADS result =
+            status ? raise_status(status) : from_bytes((struct huf_bytes){mask, head->block_count});
         free(mask);
     }
     huf_buffer_free(&places);
@@ -134,7 +136,8 @@ static PyObject *codeword(PyObject *self, PyObject *arguments) {
     if (symbol >= head->code.codewords) Py_RETURN_NONE;
     unsigned length = huf_group_of(head->group_starts, symbol) / HUF_LEVELS + 1;
     char digits[HUF_MAX_LENGTH];
-    for (unsigned at = 0; at < length; at++) digits[at] = (symbol - head->code.bias[length]) >> (length - 1 - at) & 1 ? '1' : '0';
+    for (unsigned at = 0; at < length; at++)
+        digits[at] = (symbol - head->code.bias[length]) >> (length - 1 - at) & 1 ? '1' : '0';
     return PyUnicode_FromStringAndSize(digits, length);
 }
 
@@ -150,6 +153,8 @@ static PyMethodDef methods[] = {
     {0},
 };
 
-static PyType_Slot slots[] = {{Py_tp_new, head_new}, {Py_tp_dealloc, head_free}, {Py_tp_methods, methods}, {0}};
+static PyType_Slot slots[] = {
+    {Py_tp_new, head_new}, {Py_tp_dealloc, head_free}, {Py_tp_methods, methods}, {0}};
 
-PyType_Spec head_spec = {"hufindex.codec._native.Head", sizeof(struct head_object), 0, Py_TPFLAGS_DEFAULT, slots};
+PyType_Spec head_spec = {"hufindex.codec._native.Head", sizeof(struct head_object), 0, Py_TPFLAGS_DEFAULT,
+                         slots};

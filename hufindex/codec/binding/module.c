@@ -55,7 +55,8 @@ PyObject *from_buffer(const struct huf_buffer *buffer) {
 
 PyObject *from_numbers(const uint32_t *numbers, size_t count, size_t stride) {
     PyObject *list = PyList_New(0);
-    for (size_t i = 0; list && i < count; i++) append_or_clear(&list, PyLong_FromUnsignedLong(numbers[i * stride]));
+    for (size_t i = 0; list && i < count; i++)
+        append_or_clear(&list, PyLong_FromUnsignedLong(numbers[i * stride]));
     return list;
 }
 
@@ -81,8 +82,9 @@ PyMODINIT_FUNC PyInit__native(void) {
     huf_crc32c_setup();
     PyObject *module = PyModule_Create(&definition);
     if (module && (format_error = PyErr_NewException("hufindex.codec._native.FormatError", NULL, NULL)) &&
-        PyModule_AddObjectRef(module, "FormatError", format_error) == 0 && (head_type = add_type(module, &head_spec)) &&
-        (decoder_type = add_type(module, &decoder_spec)) && add_type(module, &scanner_spec))
+        PyModule_AddObjectRef(module, "FormatError", format_error) == 0 &&
+        (head_type = add_type(module, &head_spec)) && (decoder_type = add_type(module, &decoder_spec)) &&
+        add_type(module, &scanner_spec))
         return module;
     Py_XDECREF(module);
     return NULL;

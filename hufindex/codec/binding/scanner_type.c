@@ -3,8 +3,7 @@
 #include "findings.h"
 
 struct scanner_object {
-    PyObject_HEAD
-    PyObject *decoder, *shown; /* kept alive for `scanner` */
+    PyObject_HEAD PyObject *decoder, *shown; /* kept alive for `scanner` */
     struct huf_scanner scanner;
 };
 
@@ -45,15 +44,17 @@ static bool set_atoms(struct huf_automaton *automaton, PyObject *atoms) {
 static PyObject *scanner_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords)) {
     PyObject *atoms, *distances, *shown;
     unsigned report;
-    if (!PyArg_ParseTuple(arguments, "O!O!IO", &PyList_Type, &atoms, &PyList_Type, &distances, &report, &shown)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O!O!IO", &PyList_Type, &atoms, &PyList_Type, &distances, &report,
+                          &shown))
+        return NULL;
     if (report > HUF_LINE_TEXTS) return raise_misuse("no such report");
     struct scanner_object *self = (struct scanner_object *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     struct huf_automaton *automaton = &self->scanner.automaton;
     self->shown = Py_NewRef(shown);
     automaton->hits.report = (enum huf_report)report;
-    if ((shown == Py_None || to_bytes(shown, &automaton->hits.shown)) && set_clauses(&automaton->hits, distances) &&
-        set_atoms(automaton, atoms))
+    if ((shown == Py_None || to_bytes(shown, &automaton->hits.shown)) &&
+        set_clauses(&automaton->hits, distances) && set_atoms(automaton, atoms))
         return (PyObject *)self;
     Py_DECREF(self);
     return NULL;
@@ -87,21 +88,20 @@ static PyObject *bind_segment(PyObject *object, PyObject *arguments) {
     struct scanner_object *self = (struct scanner_object *)object;
     PyObject *decoder_object, *lists, *anchors, *partners, *result = NULL;
     struct huf_landmarks landmarks = {0};
-    if (!PyArg_ParseTuple(arguments, "O!O!OOII", decoder_type, &decoder_object, &PyList_Type, &lists, &anchors,
-                          &partners, &landmarks.look_back, &landmarks.reach))
+    if (!PyArg_ParseTuple(arguments, "O!O!OOII", decoder_type, &decoder_object, &PyList_Type, &lists,
+                          &anchors, &partners, &landmarks.look_back, &landmarks.reach))
         return NULL;
     const struct huf_decoder *decoder = &((struct decoder_object *)decoder_object)->decoder;
     uint32_t symbols = decoder->head->symbols;
     struct huf_buffer bindings = {0};
     if (to_bindings(lists, self->scanner.automaton.atom_count, symbols, &bindings) &&
-        to_numbers(anchors, symbols, &landmarks.anchors) && to_numbers(partners, symbols, &landmarks.partners)) {
+        to_numbers(anchors, symbols, &landmarks.anchors) &&
+        to_numbers(partners, symbols, &landmarks.partners)) {
         Py_XDECREF(self->decoder);
         self->decoder = Py_NewRef(decoder_object);
         huf_status status;
-        Py_BEGIN_ALLOW_THREADS
-        status = huf_scanner_bind(&self->scanner, decoder, bindings, &landmarks);
-        Py_END_ALLOW_THREADS
-        result = status ? raise_status(status) : Py_NewRef(Py_None);
+        Py_BEGIN_ALLOW_THREADS status = huf_scanner_bind(&self->scanner, decoder, bindings, &landmarks);
+        Py_END_ALLOW_THREADS result = status ? raise_status(status) : Py_NewRef(Py_None);
     } else {
         huf_buffer_free(&bindings);
     }
@@ -110,15 +110,14 @@ static PyObject *bind_segment(PyObject *object, PyObject *arguments) {
     return result;
 }
 
-static PyObject *scan_blocks(struct huf_scanner *scanner, struct huf_bytes data, const struct huf_buffer *blocks,
-                             const struct huf_buffer *offsets) {
+static PyObject *scan_blocks(struct huf_scanner *scanner, struct huf_bytes data,
+                             const struct huf_buffer *blocks, const struct huf_buffer *offsets) {
     if (blocks->size != offsets->size) return raise_misuse("one offset is needed for each block");
     huf_status status = HUF_OK;
-    Py_BEGIN_ALLOW_THREADS
-    for (size_t i = 0; !status && i < HUF_COUNT(uint32_t, *blocks); i++)
-        status = huf_scan_block(scanner, HUF_ITEMS(uint32_t, *blocks)[i], bytes_from(data, HUF_ITEMS(uint32_t, *offsets)[i]));
-    Py_END_ALLOW_THREADS
-    return status ? raise_status(status) : collect_findings(scanner, false);
+    Py_BEGIN_ALLOW_THREADS for (size_t i = 0; !status && i < HUF_COUNT(uint32_t, *blocks); i++) status =
+        huf_scan_block(scanner, HUF_ITEMS(uint32_t, *blocks)[i],
+                       bytes_from(data, HUF_ITEMS(uint32_t, *offsets)[i]));
+    Py_END_ALLOW_THREADS return status ? raise_status(status) : collect_findings(scanner, false);
 }
 
 static PyObject *scan(PyObject *self, PyObject *arguments) {
@@ -128,14 +127,17 @@ static PyObject *scan(PyObject *self, PyObject *arguments) {
     PyObject *block_list, *offset_list, *result = NULL;
     if (!scanner->decoder) return raise_misuse("no segment is bound");
     if (PyArg_ParseTuple(arguments, "O&OO", to_bytes, &data, &block_list, &offset_list) &&
-        to_numbers(block_list, scanner->decoder->head->block_count, &blocks) && to_numbers(offset_list, UINT32_MAX, &offsets))
+        to_numbers(block_list, scanner->decoder->head->block_count, &blocks) &&
+        to_numbers(offset_list, UINT32_MAX, &offsets))
         result = scan_blocks(scanner, data, &blocks, &offsets);
     huf_buffer_free(&blocks);
     huf_buffer_free(&offsets);
     return result;
 }
 
-static PyObject *finish(PyObject *self, PyObject *Py_UNUSED(nothing)) { return collect_findings(scanner_of(self), true); }
+static PyObject *finish(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+    return collect_findings(scanner_of(self), true);
+}
 
 static PyMethodDef methods[] = {
     {"bind", bind_segment, METH_VARARGS, NULL},
@@ -144,6 +146,8 @@ static PyMethodDef methods[] = {
     {0},
 };
 
-static PyType_Slot slots[] = {{Py_tp_new, scanner_new}, {Py_tp_dealloc, scanner_free}, {Py_tp_methods, methods}, {0}};
+static PyType_Slot slots[] = {
+    {Py_tp_new, scanner_new}, {Py_tp_dealloc, scanner_free}, {Py_tp_methods, methods}, {0}};
 
-PyType_Spec scanner_spec = {"hufindex.codec._native.Scanner", sizeof(struct scanner_object), 0, Py_TPFLAGS_DEFAULT, slots};
+PyType_Spec scanner_spec = {"hufindex.codec._native.Scanner", sizeof(struct scanner_object), 0,
+                            Py_TPFLAGS_DEFAULT, slots};

@@ -25,7 +25,8 @@ static uint32_t plain_sign(uint32_t character) {
 
 void huf_automaton_separator(struct huf_automaton *automaton, struct huf_bytes text, struct huf_point start) {
     struct huf_hit where = {start, start};
-    for (const uint8_t *at = text.data, *end = at + text.size, *escape_end = at; at < end; where.start = where.end) {
+    for (const uint8_t *at = text.data, *end = at + text.size, *escape_end = at; at < end;
+         where.start = where.end) {
         uint32_t character;
         if (at >= escape_end) escape_end = at + huf_escape_size(at, end);
         size_t size = huf_read_character(at, end, &character);
@@ -36,8 +37,10 @@ void huf_automaton_separator(struct huf_automaton *automaton, struct huf_bytes t
         automaton->clocks[HUF_TIGHT] += is_visible;
         for (uint32_t number = automaton->atom_count; number-- > 0;) {
             const struct huf_atom *atom = &automaton->atoms[number];
-            bool fits = atom->literal ? atom->sign == character : is_visible && plain_sign(atom->sign) == plain_sign(character);
-            if (fits && huf_automaton_expects(automaton, number, false, is_visible)) huf_automaton_advance(automaton, number, where);
+            bool fits = atom->literal ? atom->sign == character
+                                      : is_visible && plain_sign(atom->sign) == plain_sign(character);
+            if (fits && huf_automaton_expects(automaton, number, false, is_visible))
+                huf_automaton_advance(automaton, number, where);
         }
     }
 }

@@ -6,7 +6,9 @@
 
 #define HUF_INLINE static inline __attribute__((always_inline))
 
-HUF_INLINE unsigned huf_bit_width(uint64_t value) { return value ? 64 - (unsigned)__builtin_clzll(value) : 0; }
+HUF_INLINE unsigned huf_bit_width(uint64_t value) {
+    return value ? 64 - (unsigned)__builtin_clzll(value) : 0;
+}
 
 HUF_INLINE uint64_t huf_big_endian(uint64_t value) {
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__

@@ -38,7 +38,8 @@ huf_status huf_write_bitstream(struct huf_draft *draft, struct huf_writer *out) 
     if (!codewords) return HUF_NO_MEMORY;
     for (uint32_t symbol = 0; symbol < huf_symbol_count(draft); symbol++) {
         unsigned length = draft->tiers[symbol] + 1u;
-        if (length <= HUF_MAX_LENGTH) codewords[symbol] = (uint64_t)(draft->ids[symbol] - code.bias[length]) << 8 | length;
+        if (length <= HUF_MAX_LENGTH)
+            codewords[symbol] = (uint64_t)(draft->ids[symbol] - code.bias[length]) << 8 | length;
     }
     write_blocks(draft, codewords, out);
     huf_table_free(codewords);
@@ -89,13 +90,14 @@ HUF_INLINE size_t walk_together(const struct huf_code *code, const uint8_t *data
 
 #ifdef HUF_X86
 __attribute__((target("bmi2"))) static size_t walk_bmi2(const struct huf_code *code, const uint8_t *data,
-                                                        size_t safe_end, size_t *at, size_t share, uint32_t *out) {
+                                                        size_t safe_end, size_t *at, size_t share,
+                                                        uint32_t *out) {
     return walk_together(code, data, safe_end, at, share, out);
 }
 #endif
 
-static size_t walk_best(const struct huf_code *code, const uint8_t *data, size_t safe_end, size_t *at, size_t share,
-                        uint32_t *out) {
+static size_t walk_best(const struct huf_code *code, const uint8_t *data, size_t safe_end, size_t *at,
+                        size_t share, uint32_t *out) {
 #ifdef HUF_X86
     if (HUF_CPU_HAS("bmi2")) return walk_bmi2(code, data, safe_end, at, share, out);
 #endif
@@ -111,7 +113,8 @@ huf_status huf_read_block(const struct huf_head *head, uint32_t number, struct h
     uint32_t *out = HUF_ITEMS(uint32_t, *symbols);
 
     size_t at[HUF_STREAMS] = {0}, share = stream_share(block->symbols), end = 0;
-    for (int stream = 1; stream < HUF_STREAMS; stream++) at[stream] = at[stream - 1] + block->stream_bits[stream - 1];
+    for (int stream = 1; stream < HUF_STREAMS; stream++)
+        at[stream] = at[stream - 1] + block->stream_bits[stream - 1];
     size_t done = walk_best(&head->code, data.data, data.size < 8 ? 0 : (data.size - 8) * 8, at, share, out);
     for (size_t stream = 0; stream < HUF_STREAMS; stream++) {
         struct huf_reader in = {data.data, data.size, at[stream], false};

@@ -5,7 +5,8 @@
 static const struct huf_small_code no_code;
 
 huf_status huf_book_begin(struct huf_book_writer *book, unsigned contexts, unsigned values) {
-    *book = (struct huf_book_writer){contexts, values, calloc((size_t)contexts * values, sizeof(uint32_t)), false};
+    *book = (struct huf_book_writer){contexts, values, calloc((size_t)contexts * values, sizeof(uint32_t)),
+                                     false};
     return book->cells ? HUF_OK : HUF_NO_MEMORY;
 }
 
@@ -59,7 +60,8 @@ unsigned huf_book_put_number(struct huf_book_writer *book, struct huf_writer *ou
     return bucket;
 }
 
-static huf_status read_code(struct huf_small_code *code, struct huf_reader *in, unsigned used, unsigned values) {
+static huf_status read_code(struct huf_small_code *code, struct huf_reader *in, unsigned used,
+                            unsigned values) {
     uint16_t entries[HUF_BOOK_MAX_VALUES];
     for (unsigned i = 0, value = 0; i < used; i++, value++) {
         uint32_t gap = huf_get_golomb(in, 0), length = huf_get(in, 4);

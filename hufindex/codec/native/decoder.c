@@ -6,8 +6,8 @@
 
 #define FLAT_CELLS (8u << 20) /* of four bytes; symbols that find no room are decoded the slow way */
 
-huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head, struct huf_bytes phrases,
-                            struct huf_bytes dictionary) {
+huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head,
+                            struct huf_bytes phrases, struct huf_bytes dictionary) {
     *decoder = (struct huf_decoder){
         .head = head,
         .dictionary = dictionary,
@@ -19,19 +19,23 @@ huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *
 }
 
 void huf_decoder_free(struct huf_decoder *decoder) {
-    for (uint32_t run = 0; decoder->runs && run < decoder->head->page_count * HUF_PAGE_RUNS; run++) free(decoder->runs[run]);
+    for (uint32_t run = 0; decoder->runs && run < decoder->head->page_count * HUF_PAGE_RUNS; run++)
+        free(decoder->runs[run]);
     free(decoder->runs);
     huf_table_free(decoder->flat);
     free(decoder->parents);
     huf_table_free(decoder->symbols);
 }
 
-static size_t spelling_size(size_t text_size) { return (sizeof(struct huf_spelling) + text_size + 1) & ~(size_t)1; }
+static size_t spelling_size(size_t text_size) {
+    return (sizeof(struct huf_spelling) + text_size + 1) & ~(size_t)1;
+}
 
 /* If another thread has read the run meanwhile, its copy is used. */
 static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t run,
                                     const struct huf_page_tokens *tokens) {
-    uint8_t *spellings = malloc(tokens->offsets[tokens->count] + tokens->count * spelling_size(2) + HUF_SHORT_COPY);
+    uint8_t *spellings =
+        malloc(tokens->offsets[tokens->count] + tokens->count * spelling_size(2) + HUF_SHORT_COPY);
     uint8_t *at = spellings, *earlier = NULL;
     if (!spellings) return HUF_NO_MEMORY;
     bool are_words = decoder->head->pages[run / HUF_PAGE_RUNS].level == HUF_WORD;
@@ -57,7 +61,8 @@ huf_status huf_load_spellings(const struct huf_decoder *decoder, uint32_t token)
     if (token == decoder->head->end_symbol) return HUF_BAD_PHRASE;
     uint32_t run;
     struct huf_page_tokens *tokens = malloc(sizeof *tokens);
-    huf_status status = tokens ? huf_read_run(decoder->head, decoder->dictionary, token, &run, tokens) : HUF_NO_MEMORY;
+    huf_status status =
+        tokens ? huf_read_run(decoder->head, decoder->dictionary, token, &run, tokens) : HUF_NO_MEMORY;
     if (!status) status = publish_spellings(decoder, run, tokens);
     free(tokens);
     return status;
@@ -86,7 +91,8 @@ static uint32_t flat_limit(const struct huf_head *head) {
     return head->symbols + (most < FLAT_CELLS ? (uint32_t)most : FLAT_CELLS);
 }
 
-static huf_status flatten_group(const struct huf_decoder *decoder, unsigned group, uint32_t *flat, uint32_t *used) {
+static huf_status flatten_group(const struct huf_decoder *decoder, unsigned group, uint32_t *flat,
+                                uint32_t *used) {
     const huf_symbol *symbols = decoder->symbols;
     uint32_t end = decoder->head->group_starts[group + 1], limit = flat_limit(decoder->head);
     for (uint32_t id = decoder->head->group_starts[group]; id < end && *used < limit; id++) {
@@ -94,7 +100,8 @@ static huf_status flatten_group(const struct huf_decoder *decoder, unsigned grou
         if (group % HUF_LEVELS < HUF_TOKEN_LEVELS) {
             HUF_TRY(huf_spell(decoder, id, &left));
         } else {
-            if (id + 8 < end) __builtin_prefetch(flat + flat[huf_right_part(huf_symbol_get(&symbols[id + 8]))]);
+            if (id + 8 < end)
+                __builtin_prefetch(flat + flat[huf_right_part(huf_symbol_get(&symbols[id + 8]))]);
             right = flat_spelling(flat, huf_right_part(huf_symbol_get(&symbols[id])));
             left = right ? flat_spelling(flat, huf_left_part(huf_symbol_get(&symbols[id]))) : NULL;
         }
@@ -128,7 +135,8 @@ HUF_INLINE huf_status append_symbol(const struct huf_decoder *decoder, const uin
     for (size_t count = 0, parts = 1;; symbol = waiting[--count]) {
         const struct huf_spelling *spelling;
         uint64_t rule;
-        while (!(spelling = flat_spelling(flat, symbol)) && huf_is_phrase(rule = huf_symbol_get(&decoder->symbols[symbol]))) {
+        while (!(spelling = flat_spelling(flat, symbol)) &&
+               huf_is_phrase(rule = huf_symbol_get(&decoder->symbols[symbol]))) {
             if (++parts > HUF_MAX_PHRASE) return HUF_BAD_PHRASE;
             waiting[count++] = huf_right_part(rule);
             symbol = huf_left_part(rule);
@@ -142,7 +150,8 @@ HUF_INLINE huf_status append_symbol(const struct huf_decoder *decoder, const uin
 
 huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, struct huf_buffer *text) {
     uint8_t joins = 0;
-    return symbol == decoder->head->end_symbol ? HUF_OK : append_symbol(decoder, decoder->flat, symbol, text, &joins);
+    return symbol == decoder->head->end_symbol ? HUF_OK
+                                               : append_symbol(decoder, decoder->flat, symbol, text, &joins);
 }
 
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, struct huf_bytes data,
@@ -184,7 +193,8 @@ huf_status huf_check_rules(const struct huf_decoder *decoder) {
     }
     bool sound = true;
     for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
-        for (uint32_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end; id++) {
+        for (uint32_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end;
+             id++) {
             uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
             unsigned left = tokens[huf_left_part(rule)], right = tokens[huf_right_part(rule)];
             sound &= left && right && left + right <= HUF_MAX_PHRASE;
@@ -197,7 +207,8 @@ huf_status huf_check_rules(const struct huf_decoder *decoder) {
 
 void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags) {
     for (unsigned group = 0; group < decoder->head->rounds * HUF_TIERS; group++) {
-        for (uint32_t id = huf_phrase_group(decoder->head, group)[0]; id < huf_phrase_group(decoder->head, group)[1]; id++) {
+        for (uint32_t id = huf_phrase_group(decoder->head, group)[0];
+             id < huf_phrase_group(decoder->head, group)[1]; id++) {
             uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
             flags[id] = flags[huf_left_part(rule)] | flags[huf_right_part(rule)];
         }
@@ -219,7 +230,8 @@ huf_status huf_count_block(const struct huf_decoder *decoder, uint32_t block, st
 
 void huf_spread_counts(const struct huf_decoder *decoder, uint64_t *counts) {
     for (unsigned group = decoder->head->rounds * HUF_TIERS; group-- > 0;) {
-        for (uint32_t id = huf_phrase_group(decoder->head, group)[0]; id < huf_phrase_group(decoder->head, group)[1]; id++) {
+        for (uint32_t id = huf_phrase_group(decoder->head, group)[0];
+             id < huf_phrase_group(decoder->head, group)[1]; id++) {
             uint64_t rule = huf_symbol_get(&decoder->symbols[id]);
             counts[huf_left_part(rule)] += counts[id];
             counts[huf_right_part(rule)] += counts[id];

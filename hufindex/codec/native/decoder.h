@@ -11,21 +11,21 @@
 struct huf_spelling {
     uint16_t size;
     uint8_t joins_before, joins_after; /* see huf_word_joins */
-    uint8_t text[]; /* at least HUF_SHORT_COPY bytes are readable */
+    uint8_t text[];                    /* at least HUF_SHORT_COPY bytes are readable */
 };
 
 struct huf_decoder {
     const struct huf_head *head;
     struct huf_bytes dictionary;
     huf_symbol *symbols;
-    _Atomic(uint8_t *) *runs; /* the spellings of each dictionary run that has been read */
-    _Atomic(uint32_t *) flat;  /* see huf_decoder_flatten */
+    _Atomic(uint8_t *) *runs;    /* the spellings of each dictionary run that has been read */
+    _Atomic(uint32_t *) flat;    /* see huf_decoder_flatten */
     _Atomic(uint32_t *) parents; /* see huf_list_parents */
 };
 
 /* `head` and `dictionary` must outlive the decoder, which must be freed whatever the result. */
-huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head, struct huf_bytes phrases,
-                            struct huf_bytes dictionary);
+huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *head,
+                            struct huf_bytes phrases, struct huf_bytes dictionary);
 void huf_decoder_free(struct huf_decoder *decoder);
 
 /* Refuses any rule that refers forward, holds the document end or is too long, whether or not it is used. */
@@ -45,10 +45,12 @@ HUF_INLINE huf_status huf_spell(const struct huf_decoder *decoder, uint32_t toke
 }
 
 /* Lists a symbol's tokens, and returns their number: 0 if its rules loop or make too many. */
-HUF_INLINE uint32_t huf_expand(const struct huf_decoder *decoder, uint32_t symbol, uint32_t tokens[HUF_MAX_PHRASE]) {
+HUF_INLINE uint32_t huf_expand(const struct huf_decoder *decoder, uint32_t symbol,
+                               uint32_t tokens[HUF_MAX_PHRASE]) {
     /* Right parts wait at the far end of the result. Each has a token yet to come, so there is room. */
     for (uint32_t done = 0, waiting = HUF_MAX_PHRASE;; symbol = tokens[waiting++]) {
-        for (uint64_t rule; huf_is_phrase(rule = huf_symbol_get(&decoder->symbols[symbol])); symbol = huf_left_part(rule)) {
+        for (uint64_t rule; huf_is_phrase(rule = huf_symbol_get(&decoder->symbols[symbol]));
+             symbol = huf_left_part(rule)) {
             if (done + 1 == waiting) return 0;
             __builtin_prefetch(&decoder->symbols[tokens[--waiting] = huf_right_part(rule)]);
         }
@@ -59,7 +61,8 @@ HUF_INLINE uint32_t huf_expand(const struct huf_decoder *decoder, uint32_t symbo
 
 /* Appends a token's text, and the space before it if one is implied. `out` has room for
  * HUF_MAX_TOKEN + 1 more bytes. */
-HUF_INLINE void huf_append_spelling(struct huf_buffer *out, const struct huf_spelling *spelling, uint8_t *joins) {
+HUF_INLINE void huf_append_spelling(struct huf_buffer *out, const struct huf_spelling *spelling,
+                                    uint8_t *joins) {
     uint8_t *end = out->data + out->size;
     size_t size = spelling->size;
     *end = ' ';

@@ -50,7 +50,8 @@ static enum letter_case case_of(const struct huf_draft_token *token) {
 static void write_token(const struct huf_draft_token *token, struct previous *previous,
                         struct huf_book_writer *book, struct huf_writer *out) {
     unsigned size = token->size, shared = 0, letter_case = case_of(token);
-    while (shared < size && shared < previous->size && to_lower(token->text[shared]) == previous->lower[shared])
+    while (shared < size && shared < previous->size &&
+           to_lower(token->text[shared]) == previous->lower[shared])
         shared++;
     huf_book_put(book, out, shared_context(previous), shared);
     unsigned context = first_context(previous, shared);
@@ -112,7 +113,8 @@ HUF_INLINE bool read_token(const struct huf_book *book, struct huf_reader *in, s
                            uint8_t *text) {
     unsigned shared = huf_book_get(book, in, shared_context(previous)), size = shared;
     if (shared > previous->size) return false;
-    for (unsigned context = first_context(previous, shared), byte; (byte = huf_book_get(book, in, context)) != END;) {
+    for (unsigned context = first_context(previous, shared), byte;
+         (byte = huf_book_get(book, in, context)) != END;) {
         if (size == HUF_MAX_TOKEN) return false;
         previous->lower[size++] = (uint8_t)byte;
         context = NEXT_BYTE + byte;
@@ -138,17 +140,20 @@ struct page_reader {
     unsigned level, tier;
 };
 
-static bool open_page(struct page_reader *reader, const struct huf_head *head, struct huf_bytes data, uint32_t first,
-                      uint32_t number) {
+static bool open_page(struct page_reader *reader, const struct huf_head *head, struct huf_bytes data,
+                      uint32_t first, uint32_t number) {
     const struct huf_page *page = &head->pages[number];
     uint32_t base = head->pages[first].dictionary_offset;
     if (page[1].dictionary_offset - base > data.size) return false;
-    struct huf_bytes bytes = {data.data + (page->dictionary_offset - base), page[1].dictionary_offset - page->dictionary_offset};
-    *reader = (struct page_reader){&head->dictionary_book, huf_reader_of(bytes), .left = page->tokens, .level = page->level};
+    struct huf_bytes bytes = {data.data + (page->dictionary_offset - base),
+                              page[1].dictionary_offset - page->dictionary_offset};
+    *reader = (struct page_reader){&head->dictionary_book, huf_reader_of(bytes), .left = page->tokens,
+                                   .level = page->level};
     bool is_last = number + 1 == head->level_pages[page->level + 1];
     for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
         reader->next_id[tier] = page->first_id[tier];
-        reader->end_id[tier] = is_last ? head->group_starts[huf_group(tier, page->level) + 1] : page[1].first_id[tier];
+        reader->end_id[tier] =
+            is_last ? head->group_starts[huf_group(tier, page->level) + 1] : page[1].first_id[tier];
     }
     return true;
 }
@@ -173,7 +178,8 @@ static uint32_t read_ids(struct page_reader *reader, uint32_t *ids, size_t *text
 }
 
 /* Appends the texts of the run whose start has just been read. */
-static bool read_texts(struct page_reader *reader, uint32_t count, size_t texts_end, struct huf_page_tokens *tokens) {
+static bool read_texts(struct page_reader *reader, uint32_t count, size_t texts_end,
+                       struct huf_page_tokens *tokens) {
     struct huf_reader in = reader->in;
     struct previous previous = {0};
     uint32_t start = tokens->offsets[tokens->count];
@@ -183,7 +189,9 @@ static bool read_texts(struct page_reader *reader, uint32_t count, size_t texts_
         if (reader->level != HUF_WORD && !fits_level(huf_page_token(tokens, i), reader->level)) return false;
     }
     reader->in = in;
-    if (reader->level == HUF_WORD && memchr(tokens->text + start, '\n', tokens->offsets[tokens->count] - start)) return false;
+    if (reader->level == HUF_WORD &&
+        memchr(tokens->text + start, '\n', tokens->offsets[tokens->count] - start))
+        return false;
     return in.at == texts_end && !huf_overrun(&in);
 }
 
@@ -208,7 +216,8 @@ huf_status huf_read_run(const struct huf_head *head, struct huf_bytes data, uint
     if (!open_page(&reader, head, data, 0, page)) return HUF_BAD_DICTIONARY;
     tokens->count = tokens->offsets[0] = 0;
     for (*run = page * HUF_PAGE_RUNS; (count = read_ids(&reader, tokens->ids, &texts_end)); ++*run) {
-        if (reader.next_id[tier] > token) return read_texts(&reader, count, texts_end, tokens) ? HUF_OK : HUF_BAD_DICTIONARY;
+        if (reader.next_id[tier] > token)
+            return read_texts(&reader, count, texts_end, tokens) ? HUF_OK : HUF_BAD_DICTIONARY;
         reader.in.at = texts_end;
     }
     return HUF_BAD_DICTIONARY;

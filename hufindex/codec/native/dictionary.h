@@ -21,7 +21,8 @@ struct huf_page_tokens {
 };
 
 static inline struct huf_bytes huf_page_token(const struct huf_page_tokens *page, uint32_t index) {
-    return (struct huf_bytes){page->text + page->offsets[index], page->offsets[index + 1] - page->offsets[index]};
+    return (struct huf_bytes){page->text + page->offsets[index],
+                              page->offsets[index + 1] - page->offsets[index]};
 }
 
 /* `data` holds the dictionary from the start of page `first` on, and `page` is not before `first`. */

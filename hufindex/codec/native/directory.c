@@ -13,8 +13,8 @@ static bool same_key(const struct huf_entry *a, const struct huf_entry *b) {
 }
 
 /* Calls for each block of each list once: with `fill`, to store it, and otherwise to count it. */
-static void deal_postings(struct huf_lists *lists, const struct huf_draft *draft, const uint32_t *list_of_token,
-                          uint32_t *last_block, bool fill) {
+static void deal_postings(struct huf_lists *lists, const struct huf_draft *draft,
+                          const uint32_t *list_of_token, uint32_t *last_block, bool fill) {
     const uint32_t *postings = HUF_ITEMS(uint32_t, draft->postings);
     for (uint32_t block = 0, at = 0; block < lists->block_count; block++) {
         uint32_t stamp = 2 * block + 1 + fill;
@@ -80,7 +80,8 @@ HUF_INLINE uint32_t get_below(struct huf_reader *in, uint32_t range) {
 }
 
 /* Interpolative coding: the middle block, which its neighbours confine, and then each half. */
-static void put_blocks(struct huf_writer *out, const uint16_t *blocks, uint32_t size, uint32_t low, uint32_t end) {
+static void put_blocks(struct huf_writer *out, const uint16_t *blocks, uint32_t size, uint32_t low,
+                       uint32_t end) {
     if (!size) return;
     uint32_t half = size / 2, middle = blocks[half];
     put_below(out, middle - low - half, end - low - size + 1);
@@ -115,7 +116,8 @@ void huf_write_directory_page(const struct huf_lists *lists, uint32_t first_entr
         if (list.size == 1) {
             /* Neighbours in the dictionary often come from neighbouring blocks. */
             uint32_t block = list.blocks[0];
-            huf_book_put_number(book, out, LONE_BLOCK, block >= lone ? 2 * (block - lone) : 2 * (lone - block) - 1);
+            huf_book_put_number(book, out, LONE_BLOCK,
+                                block >= lone ? 2 * (block - lone) : 2 * (lone - block) - 1);
             lone = block;
         } else if (book->sealed) {
             put_blocks(out, list.blocks, list.size, 0, lists->block_count);
@@ -131,7 +133,8 @@ struct cursor {
     uint16_t *blocks;
 };
 
-static uint32_t get_number(const struct huf_head *head, struct huf_reader *in, unsigned context, unsigned *bucket) {
+static uint32_t get_number(const struct huf_head *head, struct huf_reader *in, unsigned context,
+                           unsigned *bucket) {
     *bucket = huf_book_get(&head->directory_book, in, context);
     return huf_bucket_base(*bucket) + huf_get(in, huf_bucket_bits(*bucket));
 }
@@ -152,8 +155,8 @@ static bool read_list(const struct huf_head *head, struct cursor *cursor) {
     return cursor->size && !huf_overrun(&cursor->in);
 }
 
-static bool mark_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places, size_t count,
-                        uint16_t *blocks, uint8_t *mask) {
+static bool mark_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
+                        size_t count, uint16_t *blocks, uint8_t *mask) {
     struct cursor cursor = {0};
     uint32_t base = head->pages[places[0] / HUF_PAGE_TOKENS].directory_offset;
     for (size_t i = 0; i < count; i++) {
@@ -172,8 +175,8 @@ static bool mark_blocks(const struct huf_head *head, struct huf_bytes data, cons
     return true;
 }
 
-huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places, size_t count,
-                           uint8_t *mask) {
+huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
+                           size_t count, uint8_t *mask) {
     if (!count) return HUF_OK;
     uint16_t *blocks = malloc(head->block_count * sizeof *blocks);
     if (!blocks) return HUF_NO_MEMORY;

@@ -24,7 +24,7 @@ void huf_write_directory_page(const struct huf_lists *lists, uint32_t first_entr
 /* Sets to 1 the bytes of `mask` for the blocks of the words at `places`, which ascend. A place is
  * HUF_PAGE_TOKENS times a word page's number, plus an index in that page. `data` holds the directory
  * from the start of the first place's page on. */
-huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places, size_t count,
-                           uint8_t *mask);
+huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
+                           size_t count, uint8_t *mask);
 
 #endif

@@ -53,8 +53,8 @@ struct huf_draft {
     struct huf_buffer keys;
 
     uint8_t *tiers;
-    uint32_t *ids;                 /* each symbol's final number */
-    struct huf_rule *final_rules;  /* by final number, and in final numbers */
+    uint32_t *ids;                /* each symbol's final number */
+    struct huf_rule *final_rules; /* by final number, and in final numbers */
     uint32_t group_starts[HUF_GROUPS + 1];
 };
 

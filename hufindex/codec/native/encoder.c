@@ -17,7 +17,8 @@ static void write_block_table(const struct huf_draft *draft, struct huf_writer *
     for (uint32_t number = 0, start = 0; number < huf_block_count(draft); number++) {
         const struct huf_draft_block *block = &huf_draft_blocks(draft)[number];
         huf_put_golomb(head, block->end - start, 12);
-        for (int stream = 0; stream < HUF_STREAMS; stream++) huf_put_golomb(head, block->stream_bits[stream], 14);
+        for (int stream = 0; stream < HUF_STREAMS; stream++)
+            huf_put_golomb(head, block->stream_bits[stream], 14);
         huf_put_golomb(head, block->text_size, 16);
         huf_put_golomb(head, block->document_ends, 1);
         if (block->document_ends) huf_put_golomb(head, block->tail.offset, 12);
@@ -42,20 +43,23 @@ struct page_writer {
 static void write_page_key(const struct huf_entry *first, bool has_previous, struct huf_writer *head) {
     uint32_t size = 0;
     while (has_previous && size < first->key_size &&
-           huf_compare((struct huf_bytes){first->key, size}, (struct huf_bytes){first[-1].key, first[-1].key_size}) <= 0)
+           huf_compare((struct huf_bytes){first->key, size},
+                       (struct huf_bytes){first[-1].key, first[-1].key_size}) <= 0)
         size++;
     huf_put_golomb(head, size, 2);
     for (uint32_t at = 0; at < size; at++) huf_put(head, first->key[at], 8);
 }
 
 /* `left` is how many of the level's tokens in each tier are not yet on a page. */
-static void write_page(struct page_writer *writer, unsigned level, uint32_t first, uint32_t count, uint32_t *left) {
+static void write_page(struct page_writer *writer, unsigned level, uint32_t first, uint32_t count,
+                       uint32_t *left) {
     const struct huf_draft *draft = writer->draft;
     struct huf_writer *head = &writer->sections[HUF_HEAD], *dictionary = &writer->sections[HUF_DICTIONARY],
                       *directory = &writer->sections[HUF_DIRECTORY];
     size_t dictionary_start = dictionary->bytes.size, directory_start = directory->bytes.size;
     huf_write_page(draft, draft->entries + first, count, &writer->dictionary_book, dictionary);
-    if (level == HUF_WORD) huf_write_directory_page(&writer->lists, first, count, &writer->directory_book, directory);
+    if (level == HUF_WORD)
+        huf_write_directory_page(&writer->lists, first, count, &writer->directory_book, directory);
     if (!writer->dictionary_book.sealed) return;
 
     if (level == HUF_WORD) write_page_key(draft->entries + first, first > 0, head);
@@ -74,9 +78,11 @@ static void write_all_pages(struct page_writer *writer) {
     for (unsigned level = 0; level < HUF_DOCUMENT_END; level++) {
         uint32_t left[HUF_TIERS], end = draft->level_starts[level + 1];
         for (unsigned tier = 0; tier < HUF_TIERS; tier++)
-            left[tier] = draft->group_starts[huf_group(tier, level) + 1] - draft->group_starts[huf_group(tier, level)];
+            left[tier] =
+                draft->group_starts[huf_group(tier, level) + 1] - draft->group_starts[huf_group(tier, level)];
         for (uint32_t first = draft->level_starts[level]; first < end; first += HUF_PAGE_TOKENS)
-            write_page(writer, level, first, end - first < HUF_PAGE_TOKENS ? end - first : HUF_PAGE_TOKENS, left);
+            write_page(writer, level, first, end - first < HUF_PAGE_TOKENS ? end - first : HUF_PAGE_TOKENS,
+                       left);
     }
 }
 
@@ -137,6 +143,7 @@ huf_status huf_encode(const struct huf_bytes *texts, size_t count, bool finished
 }
 
 void huf_encoded_free(struct huf_encoded *encoded) {
-    for (int section = 0; section < HUF_SECTIONS; section++) huf_buffer_free(&encoded->sections[section].bytes);
+    for (int section = 0; section < HUF_SECTIONS; section++)
+        huf_buffer_free(&encoded->sections[section].bytes);
     free(encoded->documents);
 }

@@ -6,9 +6,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define HUF_MAX_TOKEN 256          /* bytes */
-#define HUF_MAX_PHRASE 1023        /* tokens */
-#define HUF_MAX_LENGTH 28          /* bits in a codeword */
+#define HUF_MAX_TOKEN 256   /* bytes */
+#define HUF_MAX_PHRASE 1023 /* tokens */
+#define HUF_MAX_LENGTH 28   /* bits in a codeword */
 #define HUF_MAX_ROUNDS 13
 #define HUF_MAX_SYMBOLS (1u << 25) /* in a segment's code */
 #define HUF_MAX_BLOCKS (1u << 16)  /* in a segment */
@@ -60,10 +60,10 @@ typedef enum {
     HUF_BAD_BLOCK_SIZE,
 } huf_status;
 
-#define HUF_TRY(call)                  \
-    do {                               \
-        huf_status failure_ = (call);  \
-        if (failure_) return failure_; \
+#define HUF_TRY(call)                                                                                        \
+    do {                                                                                                     \
+        huf_status failure_ = (call);                                                                        \
+        if (failure_) return failure_;                                                                       \
     } while (0)
 
 #endif

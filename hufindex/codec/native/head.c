@@ -68,7 +68,8 @@ static huf_status read_block(struct huf_block *block, struct huf_reader *in, siz
     struct huf_block *next = block + 1;
     uint64_t bits = 0;
     block->symbols = huf_get_golomb(in, 12);
-    for (int stream = 0; stream < HUF_STREAMS; stream++) bits += block->stream_bits[stream] = huf_get_golomb(in, 14);
+    for (int stream = 0; stream < HUF_STREAMS; stream++)
+        bits += block->stream_bits[stream] = huf_get_golomb(in, 14);
     block->text_size = huf_get_golomb(in, 16);
     uint32_t document_ends = huf_get_golomb(in, 1);
     struct huf_position tail = {.offset = document_ends ? huf_get_golomb(in, 12) : block->text_size};
@@ -174,20 +175,24 @@ void huf_head_free(struct huf_head *head) {
 }
 
 uint32_t huf_page_of(const struct huf_head *head, uint32_t token) {
-    unsigned group = huf_group_of(head->group_starts, token), tier = group / HUF_LEVELS, level = group % HUF_LEVELS;
+    unsigned group = huf_group_of(head->group_starts, token), tier = group / HUF_LEVELS,
+             level = group % HUF_LEVELS;
     uint32_t page = head->level_pages[level];
     for (uint32_t size = head->level_pages[level + 1] - page; size > 1; size -= size / 2)
         page += head->pages[page + size / 2].first_id[tier] <= token ? size / 2 : 0;
     return page;
 }
 
-/* The number of word pages whose key, cut to `limit` bytes, is below `key`, or with `inclusive`, not above. */
-static uint32_t pages_before(const struct huf_head *head, struct huf_bytes key, size_t limit, bool inclusive) {
+/* The number of word pages whose key, cut to `limit` bytes, is below `key`, or with `inclusive`, not above.
+ */
+static uint32_t pages_before(const struct huf_head *head, struct huf_bytes key, size_t limit,
+                             bool inclusive) {
     uint32_t low = 0, high = head->level_pages[HUF_SEPARATOR];
     while (low < high) {
         const struct huf_page *page = &head->pages[(low + high) / 2];
         size_t size = page[1].key_offset - page->key_offset;
-        int order = huf_compare((struct huf_bytes){head->keys.data + page->key_offset, size < limit ? size : limit}, key);
+        int order = huf_compare(
+            (struct huf_bytes){head->keys.data + page->key_offset, size < limit ? size : limit}, key);
         if (order < 0 || (inclusive && !order))
             low = (low + high) / 2 + 1;
         else
@@ -196,7 +201,8 @@ static uint32_t pages_before(const struct huf_head *head, struct huf_bytes key, 
     return low;
 }
 
-void huf_page_range(const struct huf_head *head, struct huf_bytes key, bool prefix, uint32_t *first, uint32_t *end) {
+void huf_page_range(const struct huf_head *head, struct huf_bytes key, bool prefix, uint32_t *first,
+                    uint32_t *end) {
     uint32_t below = pages_before(head, key, SIZE_MAX, false);
     *first = below ? below - 1 : 0;
     *end = pages_before(head, key, prefix ? key.size : SIZE_MAX, true);

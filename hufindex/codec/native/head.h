@@ -66,6 +66,7 @@ unsigned huf_group_of(const uint32_t *group_starts, uint32_t symbol);
 uint32_t huf_page_of(const struct huf_head *head, uint32_t token);
 
 /* The pages that can hold words with this key, or if `prefix`, with keys that start so. */
-void huf_page_range(const struct huf_head *head, struct huf_bytes key, bool prefix, uint32_t *first, uint32_t *end);
+void huf_page_range(const struct huf_head *head, struct huf_bytes key, bool prefix, uint32_t *first,
+                    uint32_t *end);
 
 #endif

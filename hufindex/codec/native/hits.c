@@ -15,7 +15,8 @@ static int compare_marks(const void *left, const void *right) {
 static void add_mark(struct huf_hits *hits, struct huf_mark mark) {
     if (hits->report == HUF_LINE_NUMBERS) mark.start = mark.end = 0;
     if (hits->marks.size) {
-        int order = compare_marks(HUF_ITEMS(struct huf_mark, hits->marks) + HUF_COUNT(mark, hits->marks) - 1, &mark);
+        int order =
+            compare_marks(HUF_ITEMS(struct huf_mark, hits->marks) + HUF_COUNT(mark, hits->marks) - 1, &mark);
         if (!order && hits->report == HUF_LINE_NUMBERS) return;
         hits->unsorted |= order > 0;
     }
@@ -31,21 +32,26 @@ static void report(struct huf_hits *hits, uint32_t clause, const struct huf_hit 
     if (hits->shown.data && (cell >= hits->shown.size || !hits->shown.data[cell])) return;
     for (uint64_t line = hit->start.line; line <= hit->end.line && !hits->marks.failed; line++) {
         uint64_t start = line == hit->start.line ? hit->start.column : 0;
-        add_mark(hits, (struct huf_mark){line, start, line == hit->end.line ? hit->end.column : HUF_LINE_WIDTH, hits->document});
+        add_mark(hits,
+                 (struct huf_mark){line, start, line == hit->end.line ? hit->end.column : HUF_LINE_WIDTH,
+                                   hits->document});
     }
 }
 
-static bool is_stale(const struct huf_hits *hits, uint32_t clause, const struct waiting *waiting, uint64_t word) {
+static bool is_stale(const struct huf_hits *hits, uint32_t clause, const struct waiting *waiting,
+                     uint64_t word) {
     return word - waiting->hit.end.word > (uint64_t)hits->clauses[clause].distance + hits->longest_term;
 }
 
-/* A reported match stays only as a partner for later ones, and for that the first to end at a word will do. */
+/* A reported match stays only as a partner for later ones, and for that the first to end at a word will do.
+ */
 static bool is_redundant(const struct waiting *earlier, const struct waiting *later) {
     return earlier->reported && later->reported && earlier->hit.end.word == later->hit.end.word;
 }
 
 /* Reports the waiting matches that `hit` is near to, and returns whether there is one. */
-static bool meet_partners(struct huf_hits *hits, uint32_t clause, struct huf_buffer *queue, const struct huf_hit *hit) {
+static bool meet_partners(struct huf_hits *hits, uint32_t clause, struct huf_buffer *queue,
+                          const struct huf_hit *hit) {
     struct waiting *waiting = HUF_ITEMS(struct waiting, *queue);
     size_t kept = 0;
     bool met = false;
@@ -55,16 +61,19 @@ static bool meet_partners(struct huf_hits *hits, uint32_t clause, struct huf_buf
             if (!waiting[i].reported) report(hits, clause, &waiting[i].hit);
             met = waiting[i].reported = true;
         }
-        if (!is_stale(hits, clause, &waiting[i], hit->end.word) && !(kept && is_redundant(&waiting[kept - 1], &waiting[i])))
+        if (!is_stale(hits, clause, &waiting[i], hit->end.word) &&
+            !(kept && is_redundant(&waiting[kept - 1], &waiting[i])))
             waiting[kept++] = waiting[i];
     }
     queue->size = kept * sizeof *waiting;
     return met;
 }
 
-static void drop_stale(const struct huf_hits *hits, uint32_t clause, struct huf_buffer *queue, uint64_t word) {
+static void drop_stale(const struct huf_hits *hits, uint32_t clause, struct huf_buffer *queue,
+                       uint64_t word) {
     size_t stale = 0;
-    while (stale < queue->size && is_stale(hits, clause, (struct waiting *)(void *)(queue->data + stale), word))
+    while (stale < queue->size &&
+           is_stale(hits, clause, (struct waiting *)(void *)(queue->data + stale), word))
         stale += sizeof(struct waiting);
     if (stale) memmove(queue->data, queue->data + stale, queue->size -= stale);
 }

@@ -4,7 +4,7 @@
 
 #include "memory.h"
 
-#define HUF_FAR (1u << 20) /* words: more than any distance and term together */
+#define HUF_FAR (1u << 20)        /* words: more than any distance and term together */
 #define HUF_LINE_WIDTH UINT64_MAX /* as a mark's end: the rest of the line */
 
 enum huf_side { HUF_ALONE, HUF_LEFT, HUF_RIGHT };

@@ -14,7 +14,8 @@ static void compose_pattern(struct lookup *lookup) {
     const uint8_t *at = lookup->selector->pattern.data, *end = at + lookup->selector->pattern.size;
     for (lookup->pattern_size = 0; at < end;) {
         const uint8_t *star = memchr(at, HUF_STAR, (size_t)(end - at)), *part_end = star ? star : end;
-        lookup->pattern_size += huf_compose(at, (size_t)(part_end - at), lookup->pattern + lookup->pattern_size);
+        lookup->pattern_size +=
+            huf_compose(at, (size_t)(part_end - at), lookup->pattern + lookup->pattern_size);
         if (star) lookup->pattern[lookup->pattern_size++] = HUF_ANY;
         at = part_end + (star != NULL);
     }

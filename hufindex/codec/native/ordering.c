@@ -19,7 +19,8 @@ static huf_status make_keys(struct huf_draft *draft, struct huf_entry *entries) 
         entries[i] = (struct huf_entry){token->text, token->size, i + 1};
         if (token->level != HUF_WORD) continue;
         if (!huf_buffer_reserve(&draft->keys, HUF_MAX_KEY)) return HUF_NO_MEMORY;
-        entries[i].key_size = (uint32_t)huf_fold(token->text, token->size, false, draft->keys.data + draft->keys.size);
+        entries[i].key_size =
+            (uint32_t)huf_fold(token->text, token->size, false, draft->keys.data + draft->keys.size);
         draft->keys.size += entries[i].key_size;
     }
     for (size_t i = 0, at = 0; i < count; i++) {
@@ -31,20 +32,24 @@ static huf_status make_keys(struct huf_draft *draft, struct huf_entry *entries) 
 }
 
 /* A radix sort on the level and the first seven bytes leaves only short runs to compare. */
-static huf_status sort_entries(struct huf_draft *draft, const struct huf_entry *unsorted, struct huf_keyed *order) {
+static huf_status sort_entries(struct huf_draft *draft, const struct huf_entry *unsorted,
+                               struct huf_keyed *order) {
     const struct huf_draft_token *tokens = HUF_ITEMS(struct huf_draft_token, draft->tokens);
     uint32_t count = huf_token_count(draft) - 1;
     for (uint32_t i = 0; i < count; i++) {
         uint64_t key = tokens[i + 1].level;
-        for (unsigned level = tokens[i + 1].level + 1u; level < HUF_TOKEN_LEVELS; level++) draft->level_starts[level]++;
-        for (uint32_t at = 0; at < 7; at++) key = key << 8 | (at < unsorted[i].key_size ? unsorted[i].key[at] : 0);
+        for (unsigned level = tokens[i + 1].level + 1u; level < HUF_TOKEN_LEVELS; level++)
+            draft->level_starts[level]++;
+        for (uint32_t at = 0; at < 7; at++)
+            key = key << 8 | (at < unsorted[i].key_size ? unsorted[i].key[at] : 0);
         order[i] = (struct huf_keyed){key, i};
     }
     HUF_TRY(huf_sort(order, count));
     for (uint32_t i = 0; i < count; i++) draft->entries[i] = unsorted[order[i].value];
     for (uint32_t start = 0, end = 0; start < count; start = end) {
         while (end < count && order[end].key == order[start].key) end++;
-        if (end - start > 1) qsort(draft->entries + start, end - start, sizeof *draft->entries, compare_entries);
+        if (end - start > 1)
+            qsort(draft->entries + start, end - start, sizeof *draft->entries, compare_entries);
     }
     return HUF_OK;
 }
@@ -70,17 +75,20 @@ static huf_status find_tiers(struct huf_draft *draft) {
         draft->tiers[symbol] = (uint8_t)(draft->tiers[symbol] ? draft->tiers[symbol] - 1 : HUF_UNCODED);
         draft->group_starts[huf_group(draft->tiers[symbol], level) + 1]++;
     }
-    for (unsigned group = 0; group < HUF_GROUPS; group++) draft->group_starts[group + 1] += draft->group_starts[group];
+    for (unsigned group = 0; group < HUF_GROUPS; group++)
+        draft->group_starts[group + 1] += draft->group_starts[group];
     return HUF_OK;
 }
 
 /* A round's rules are ordered by their parts' final numbers, which earlier rounds have fixed. */
-static huf_status number_round(struct huf_draft *draft, unsigned round, uint32_t *next, struct huf_keyed *order) {
+static huf_status number_round(struct huf_draft *draft, unsigned round, uint32_t *next,
+                               struct huf_keyed *order) {
     uint32_t first = round ? draft->round_ends[round - 1] : huf_token_count(draft);
     uint32_t count = draft->round_ends[round] - first;
     for (uint32_t i = 0; i < count; i++) {
         struct huf_rule rule = HUF_ITEMS(struct huf_rule, draft->rules)[first + i - huf_token_count(draft)];
-        order[i] = (struct huf_keyed){(uint64_t)draft->ids[rule.left] << 32 | draft->ids[rule.right], first + i};
+        order[i] =
+            (struct huf_keyed){(uint64_t)draft->ids[rule.left] << 32 | draft->ids[rule.right], first + i};
     }
     HUF_TRY(huf_sort(order, count));
     for (uint32_t i = 0; i < count; i++) {

@@ -19,7 +19,8 @@ void huf_counter_free(struct huf_pair_counter *counter) {
 /* Pages are numbered from 1, and only a bin's last page is partly filled. */
 static size_t bin_size(const struct huf_pair_counter *counter, const struct huf_bin *bin) {
     size_t size = 0;
-    for (uint32_t page = bin->end / HUF_BIN_PAGE; page; page = counter->earlier_page[page]) size += HUF_BIN_PAGE;
+    for (uint32_t page = bin->end / HUF_BIN_PAGE; page; page = counter->earlier_page[page])
+        size += HUF_BIN_PAGE;
     return size - (bin->end - bin->next);
 }
 

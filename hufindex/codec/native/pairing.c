@@ -98,7 +98,8 @@ HUF_INLINE uint32_t find_slot(const struct pairing *pairing, uint64_t pair) {
     return slot;
 }
 
-static huf_status choose_candidates(struct pairing *pairing, const struct huf_buffer *frequent, uint32_t stride) {
+static huf_status choose_candidates(struct pairing *pairing, const struct huf_buffer *frequent,
+                                    uint32_t stride) {
     const struct huf_pair_count *pairs = HUF_ITEMS(struct huf_pair_count, *frequent);
     size_t count = HUF_COUNT(struct huf_pair_count, *frequent);
     size_t room = HUF_MAX_SYMBOLS - huf_symbol_count(pairing->draft);
@@ -107,7 +108,8 @@ static huf_status choose_candidates(struct pairing *pairing, const struct huf_bu
     size_t slots = (size_t)1 << pairing->candidate_bits;
     pairing->candidates = huf_table_new(slots + count + 2, sizeof *pairing->candidates);
     pairing->filter = calloc(slots, 1);
-    uint32_t *counts = realloc(pairing->draft->counts, (huf_symbol_count(pairing->draft) + count) * sizeof *counts);
+    uint32_t *counts =
+        realloc(pairing->draft->counts, (huf_symbol_count(pairing->draft) + count) * sizeof *counts);
     if (counts) pairing->draft->counts = counts;
     if (!pairing->candidates || !pairing->filter || !counts ||
         !huf_buffer_reserve(&pairing->draft->rules, count * sizeof(struct huf_rule)) ||

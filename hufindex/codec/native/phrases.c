@@ -30,8 +30,10 @@ void huf_write_phrases(const struct huf_draft *draft, struct huf_writer *out) {
         for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
             const uint32_t *bounds = draft->group_starts + huf_group(tier, HUF_TOKEN_LEVELS + round);
             for (uint32_t id = bounds[0]; id < bounds[1]; id += RUN) {
-                struct huf_rule previous = id > bounds[0] ? draft->final_rules[id - 1] : (struct huf_rule){0, 0};
-                write_run(draft->final_rules + id, bounds[1] - id < RUN ? bounds[1] - id : RUN, previous, wrap, out);
+                struct huf_rule previous =
+                    id > bounds[0] ? draft->final_rules[id - 1] : (struct huf_rule){0, 0};
+                write_run(draft->final_rules + id, bounds[1] - id < RUN ? bounds[1] - id : RUN, previous,
+                          wrap, out);
             }
         }
     }
@@ -51,7 +53,8 @@ HUF_INLINE void take_rule(struct run *run, uint64_t bits, huf_symbol *symbol) {
     atomic_store_explicit(symbol, (uint64_t)run->right << 32 | (2 * run->left + 1), memory_order_relaxed);
 }
 
-HUF_INLINE bool read_group(struct huf_reader *reader, huf_symbol *next, const huf_symbol *end, uint32_t count) {
+HUF_INLINE bool read_group(struct huf_reader *reader, huf_symbol *next, const huf_symbol *end,
+                           uint32_t count) {
     struct huf_reader in = *reader;
     struct run run = {.wrap = wrap_mask(count)};
     while (next < end) {
@@ -62,7 +65,8 @@ HUF_INLINE bool read_group(struct huf_reader *reader, huf_symbol *next, const hu
         unsigned bits = run.left_bits + run.right_bits;
         if (end - next >= RUN && in.at / 8 + 8 * RUN <= in.size) {
 #pragma GCC unroll 8
-            for (int i = 0; i < RUN; i++, in.at += bits) take_rule(&run, huf_load_bits(in.data, in.at), next++);
+            for (int i = 0; i < RUN; i++, in.at += bits)
+                take_rule(&run, huf_load_bits(in.data, in.at), next++);
         } else {
             for (int i = 0; i < RUN && next < end; i++, in.at += bits) take_rule(&run, huf_peek(&in), next++);
         }
@@ -95,7 +99,8 @@ huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, 
         memset((void *)(symbols + bounds[0]), 0, (bounds[HUF_TOKEN_LEVELS] - bounds[0]) * sizeof *symbols);
     }
 #ifdef HUF_X86
-    if (HUF_CPU_HAS("bmi2")) return read_rules_bmi2(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
+    if (HUF_CPU_HAS("bmi2"))
+        return read_rules_bmi2(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
 #endif
     return read_rules(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
 }

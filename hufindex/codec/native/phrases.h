@@ -11,7 +11,9 @@
  * the address of its spelling, or 0 until that has been read. */
 typedef _Atomic uint64_t huf_symbol;
 
-HUF_INLINE uint64_t huf_symbol_get(const huf_symbol *symbol) { return atomic_load_explicit(symbol, memory_order_acquire); }
+HUF_INLINE uint64_t huf_symbol_get(const huf_symbol *symbol) {
+    return atomic_load_explicit(symbol, memory_order_acquire);
+}
 HUF_INLINE bool huf_is_phrase(uint64_t symbol) { return symbol & 1; }
 HUF_INLINE uint32_t huf_left_part(uint64_t symbol) { return (uint32_t)symbol >> 1; }
 HUF_INLINE uint32_t huf_right_part(uint64_t symbol) { return (uint32_t)(symbol >> 32); }

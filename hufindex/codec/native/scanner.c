@@ -30,11 +30,14 @@ huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decode
     uint64_t *pairs = HUF_ITEMS(uint64_t, bindings);
     if (bindings.size) qsort(pairs, HUF_COUNT(uint64_t, bindings), sizeof *pairs, compare_bindings);
     scanner->rules_status = huf_find_traits(decoder, landmarks, scanner->traits);
-    for (size_t i = 0; i < HUF_COUNT(uint64_t, bindings); i++) scanner->traits[pairs[i] >> 32] |= HUF_IS_BOUND;
+    for (size_t i = 0; i < HUF_COUNT(uint64_t, bindings); i++)
+        scanner->traits[pairs[i] >> 32] |= HUF_IS_BOUND;
     return HUF_OK;
 }
 
-static bool wants_text(const struct huf_scanner *scanner) { return scanner->automaton.hits.report == HUF_LINE_TEXTS; }
+static bool wants_text(const struct huf_scanner *scanner) {
+    return scanner->automaton.hits.report == HUF_LINE_TEXTS;
+}
 
 static void forget_line(struct huf_scanner *scanner, bool at_line_start) {
     scanner->text.size = scanner->line_start;
@@ -70,10 +73,12 @@ static huf_status spell_line(struct huf_scanner *scanner, size_t *last_size) {
 
 static huf_status end_line(struct huf_scanner *scanner) {
     struct huf_automaton *automaton = &scanner->automaton;
-    if (wants_text(scanner) && scanner->line_is_whole && (automaton->matched || huf_automaton_is_busy(automaton))) {
+    if (wants_text(scanner) && scanner->line_is_whole &&
+        (automaton->matched || huf_automaton_is_busy(automaton))) {
         size_t unused;
         HUF_TRY(spell_line(scanner, &unused));
-        struct huf_line line = {scanner->position.line, scanner->line_start, scanner->text.size, automaton->hits.document};
+        struct huf_line line = {scanner->position.line, scanner->line_start, scanner->text.size,
+                                automaton->hits.document};
         HUF_PUSH(scanner->lines, line);
         scanner->line_start = scanner->text.size;
     }
@@ -124,7 +129,8 @@ static huf_status offer_separator(struct huf_scanner *scanner, uint32_t token) {
     HUF_TRY(huf_spell(scanner->decoder, token, &spelling));
     if (!wants_text(scanner)) HUF_TRY(spend_bytes(scanner, spelling->size));
     HUF_TRY(locate_token(scanner, &where));
-    huf_automaton_separator(&scanner->automaton, (struct huf_bytes){spelling->text, spelling->size}, where.start);
+    huf_automaton_separator(&scanner->automaton, (struct huf_bytes){spelling->text, spelling->size},
+                            where.start);
     return HUF_OK;
 }
 
@@ -148,7 +154,8 @@ static bool awaits_partner(const struct huf_scanner *scanner) {
 
 static bool is_engaged(const struct huf_scanner *scanner) {
     const struct huf_automaton *automaton = &scanner->automaton;
-    return huf_automaton_is_busy(automaton) || (automaton->matched && wants_text(scanner)) || awaits_partner(scanner);
+    return huf_automaton_is_busy(automaton) || (automaton->matched && wants_text(scanner)) ||
+           awaits_partner(scanner);
 }
 
 /* Feeds the automaton up to `until`, and on until nothing is under way: no match, no wait for a
@@ -199,7 +206,8 @@ static void skip(struct huf_scanner *scanner, struct walk *walk, uint32_t until)
 
 /* Where to start following so as to see all of a match, and of its line, whose anchor is at `at`. */
 static uint32_t look_back(const struct huf_scanner *scanner, const struct walk *walk, uint32_t at) {
-    for (uint32_t words = 0; words < scanner->look_back && at > walk->at;) words += !!(walk->traits[--at] & HUF_HAS_WORD);
+    for (uint32_t words = 0; words < scanner->look_back && at > walk->at;)
+        words += !!(walk->traits[--at] & HUF_HAS_WORD);
     for (bool done = !wants_text(scanner); !done && at > walk->at;) done = walk->traits[--at] & HUF_LINE_ENDS;
     return at;
 }
@@ -214,11 +222,13 @@ static uint32_t find_stop(const struct walk *walk, uint32_t at) {
 static bool may_match(const struct huf_scanner *scanner, const struct walk *walk, uint32_t stop) {
     uint8_t seen = walk->traits[stop];
     if ((seen & HUF_LINE_ENDS) == HUF_LINE_ENDS) return true; /* it cannot be skipped */
-    for (uint32_t words = 0, at = stop; words < scanner->reach; words += !!(walk->traits[at] & HUF_HAS_WORD)) {
+    for (uint32_t words = 0, at = stop; words < scanner->reach;
+         words += !!(walk->traits[at] & HUF_HAS_WORD)) {
         if (!at--) return true;
         seen |= walk->traits[at];
     }
-    for (uint32_t words = 0, at = stop; words < scanner->reach; words += !!(walk->traits[at] & HUF_HAS_WORD)) {
+    for (uint32_t words = 0, at = stop; words < scanner->reach;
+         words += !!(walk->traits[at] & HUF_HAS_WORD)) {
         if (++at == walk->count) return true;
         seen |= walk->traits[at];
     }
@@ -228,8 +238,8 @@ static bool may_match(const struct huf_scanner *scanner, const struct walk *walk
 /* To count the lines of a lone word, it is enough that a symbol within one line carries it. */
 static bool marks_line_unseen(const struct huf_scanner *scanner, uint8_t traits) {
     const struct huf_automaton *automaton = &scanner->automaton;
-    return automaton->hits.report == HUF_LINE_NUMBERS && automaton->atom_count == 1 && !automaton->has_signs &&
-           automaton->atoms->side == HUF_ALONE && !(traits & HUF_LINE_ENDS);
+    return automaton->hits.report == HUF_LINE_NUMBERS && automaton->atom_count == 1 &&
+           !automaton->has_signs && automaton->atoms->side == HUF_ALONE && !(traits & HUF_LINE_ENDS);
 }
 
 static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
@@ -292,7 +302,8 @@ huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct h
     struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), NULL, 0, block->symbols, block->text_size};
     HUF_TRY(gather_traits(scanner, &walk));
     HUF_TRY(walk_block(scanner, &walk));
-    if (scanner->automaton.hits.document != block[1].document || scanner->position.line != block[1].start.line)
+    if (scanner->automaton.hits.document != block[1].document ||
+        scanner->position.line != block[1].start.line)
         return HUF_BAD_BLOCK_SIZE;
     move_to(scanner, block + 1);
     scanner->words_passed = block[1].start.word;

@@ -30,9 +30,9 @@ struct huf_scanner {
     struct huf_buffer symbols, symbol_traits; /* of the current block */
     struct huf_buffer text, lines;
     struct huf_buffer unspelled; /* of uint32_t: the current line's latest tokens, not yet in `text` */
-    size_t bytes_left;  /* that the current block may still spell, by its stated size */
-    size_t line_start;  /* in `text` */
-    bool line_is_whole; /* so far */
+    size_t bytes_left;           /* that the current block may still spell, by its stated size */
+    size_t line_start;           /* in `text` */
+    bool line_is_whole;          /* so far */
     uint8_t joins;
 };
 

@@ -19,8 +19,7 @@ bool huf_wildcard_matches(const uint32_t *pattern, size_t pattern_size, const ui
             return false;
         }
     }
-    while (in_pattern < pattern_size && pattern[in_pattern] == HUF_ANY)
-        in_pattern++;
+    while (in_pattern < pattern_size && pattern[in_pattern] == HUF_ANY) in_pattern++;
     return in_pattern == pattern_size;
 }
 

@@ -99,7 +99,7 @@ size_t huf_take_tokens(struct huf_tokenizer *tokenizer, const uint8_t *stop, str
         } else if (class <= HUF_SPACE) {
             *token = separator_at(at, end);
         } else {
-            const uint8_t *word_end = known_end            ? known_end
+            const uint8_t *word_end = known_end           ? known_end
                                       : class == HUF_SOLO ? skip_marks(at + size, end)
                                                           : skip_joining(at + size, end);
             if (word_end - at <= HUF_MAX_WORD) {

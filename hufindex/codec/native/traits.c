@@ -2,19 +2,24 @@
 
 #define NOT_A_PART HUF_IS_BOUND /* a trait that is free until the scanner sets it */
 
-static huf_status derive_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks, uint8_t *restrict traits) {
+static huf_status derive_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks,
+                                uint8_t *restrict traits) {
     static const uint8_t of_level[HUF_TOKEN_LEVELS] = {HUF_HAS_WORD, 0, 1, NOT_A_PART};
     unsigned of_parts = 0;
     const struct huf_head *head = decoder->head;
     const huf_symbol *symbols = decoder->symbols;
     for (unsigned group = 0; group < HUF_GROUPS; group++) {
         uint8_t first = group % HUF_LEVELS < HUF_TOKEN_LEVELS ? of_level[group % HUF_LEVELS] : NOT_A_PART;
-        memset(traits + head->group_starts[group], first, head->group_starts[group + 1] - head->group_starts[group]);
+        memset(traits + head->group_starts[group], first,
+               head->group_starts[group + 1] - head->group_starts[group]);
     }
-    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->anchors); i++) traits[HUF_ITEMS(uint32_t, landmarks->anchors)[i]] |= HUF_STOPS;
-    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->partners); i++) traits[HUF_ITEMS(uint32_t, landmarks->partners)[i]] |= HUF_HAS_PARTNER;
+    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->anchors); i++)
+        traits[HUF_ITEMS(uint32_t, landmarks->anchors)[i]] |= HUF_STOPS;
+    for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->partners); i++)
+        traits[HUF_ITEMS(uint32_t, landmarks->partners)[i]] |= HUF_HAS_PARTNER;
     for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
-        for (size_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end; id++) {
+        for (size_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end;
+             id++) {
             uint64_t rule = huf_symbol_get(&symbols[id]);
             unsigned left = traits[huf_left_part(rule)], right = traits[huf_right_part(rule)];
             unsigned lines = (left & HUF_LINE_ENDS) + (right & HUF_LINE_ENDS);
@@ -60,7 +65,8 @@ huf_status huf_list_parents(struct huf_decoder *decoder, size_t *size) {
 }
 
 /* Gives a trait to some tokens and to every phrase above them. */
-static huf_status spread_trait(struct parents parents, const struct huf_buffer *tokens, uint8_t trait, uint8_t *traits) {
+static huf_status spread_trait(struct parents parents, const struct huf_buffer *tokens, uint8_t trait,
+                               uint8_t *traits) {
     struct huf_buffer reached = {0};
     huf_buffer_add(&reached, tokens->data, tokens->size);
     for (size_t i = 0; i < HUF_COUNT(uint32_t, reached); i++) {
@@ -77,7 +83,8 @@ static huf_status spread_trait(struct parents parents, const struct huf_buffer *
     return status;
 }
 
-huf_status huf_find_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks, uint8_t *traits) {
+huf_status huf_find_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks,
+                           uint8_t *traits) {
     if (!decoder->parents) return derive_traits(decoder, landmarks, traits);
     struct parents parents = parents_in(decoder->parents, decoder->head->symbols);
     memcpy(traits, parents.plain_traits, decoder->head->symbols);

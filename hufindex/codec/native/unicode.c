@@ -73,7 +73,8 @@ struct mapping {
     const uint32_t *values;
 };
 
-#define MAPPING(name) {name##_keys, sizeof name##_keys / sizeof *name##_keys, name##_starts, name##_values}
+#define MAPPING(name)                                                                                        \
+    { name##_keys, sizeof name##_keys / sizeof *name##_keys, name##_starts, name##_values }
 
 static const struct mapping decompositions = MAPPING(decomposition); /* to its NFKD */
 static const struct mapping foldings = MAPPING(folding);             /* to the NFKD of its case folding */
@@ -141,9 +142,12 @@ static void decompose(const uint8_t *word, size_t size, bool keep_selectors, str
     for (size_t at = 0; at < size;) {
         uint32_t character;
         at += huf_read_character(word + at, word + size, &character);
-        if (traits_of(character) & TRAIT_DECOMPOSES) append_all(text, look_up(&decompositions, character));
-        else if (is_syllable(character)) append_syllable(text, character);
-        else if (keep_selectors || !is_variation_selector(character)) append(text, character);
+        if (traits_of(character) & TRAIT_DECOMPOSES)
+            append_all(text, look_up(&decompositions, character));
+        else if (is_syllable(character))
+            append_syllable(text, character);
+        else if (keep_selectors || !is_variation_selector(character))
+            append(text, character);
     }
 }
 
@@ -151,8 +155,10 @@ static void fold_case(const struct decomposed *text, struct decomposed *folded) 
     folded->size = 0;
     for (size_t i = 0; i < text->size; i++) {
         uint32_t character = text->characters[i];
-        if (traits_of(character) & TRAIT_FOLDS) append_all(folded, look_up(&foldings, character));
-        else append(folded, character);
+        if (traits_of(character) & TRAIT_FOLDS)
+            append_all(folded, look_up(&foldings, character));
+        else
+            append(folded, character);
     }
 }
 
@@ -161,8 +167,10 @@ static void drop_accents(struct decomposed *text) {
     bool on_latin_or_greek = false;
     for (size_t i = 0; i < text->size; i++) {
         unsigned traits = traits_of(text->characters[i]);
-        if ((traits & TRAIT_CLASS_MASK) != HUF_MARK) on_latin_or_greek = traits & TRAIT_LATIN_OR_GREEK;
-        else if (on_latin_or_greek) continue;
+        if ((traits & TRAIT_CLASS_MASK) != HUF_MARK)
+            on_latin_or_greek = traits & TRAIT_LATIN_OR_GREEK;
+        else if (on_latin_or_greek)
+            continue;
         text->characters[kept++] = text->characters[i];
     }
     text->size = kept;

@@ -7,7 +7,7 @@
 #define MULTIPLIER 0x9E3779B97F4A7C15u
 
 struct slot {
-    uint64_t key;        /* never 0 when in use */
+    uint64_t key; /* never 0 when in use */
     uint32_t token;
     uint32_t last_block; /* from 1 */
 };
@@ -201,7 +201,8 @@ huf_status huf_read_texts(struct huf_draft *draft, const struct huf_bytes *texts
     struct reading reading = {.draft = draft, .slot_bits = 8};
     huf_status status = grow_slots(&reading);
     for (size_t i = 0; !status && i < count; i++)
-        status = read_text(&reading, texts[i], finished || i + 1 < count, block_size, &draft->documents[i].end);
+        status =
+            read_text(&reading, texts[i], finished || i + 1 < count, block_size, &draft->documents[i].end);
     if (!status) status = close_block(&reading);
     huf_table_free(reading.slots);
     return status;

@@ -74,12 +74,12 @@ class BatchBuilder:
         self._members.append((document, text, original))
         self.weight += len(text) + len(original)
 
-    def finish(self) -> BuiltBatch | None:
+    def finish(self, two_threads: bool = False) -> BuiltBatch | None:
         if not self._members:
             return None
         self._members.sort(key=lambda member: (member[0].path, member[0].details.get("version", 0)))
         texts = tuple(text for _, text, _ in self._members)
-        sections, extents, blocks = codec.encode(texts, True, self._limits.block_size)
+        sections, extents, blocks = codec.encode(texts, True, self._limits.block_size, two_threads)
         kept_at = 0
         for (document, _, original), extent in zip(self._members, extents, strict=True):
             _set_extent(document, *extent)

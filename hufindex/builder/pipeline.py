@@ -4,6 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
+from importlib import import_module
+from threading import Event
 from typing import Any
 
 from hufindex.builder.batching import Limits, Workers, stage_large
@@ -38,6 +40,7 @@ class Pipeline:
         self._advance = advance
         self._queue: deque[Task] = deque()
         self._queued_size = 0
+        self._has_read = Event()
         self._running: deque[tuple[Future[Outcome], int]] = deque()
         self._touched: list[tuple[Document, NewDocument]] = []
 
@@ -61,7 +64,7 @@ class Pipeline:
             self._queued_size > self._limits.segment_size or len(self._queue) >= self._limits.batch_documents
         ):
             self._submit()
-            while len(self._running) > self._workers.count:
+            while len(self._running) > self._workers.count + 1:
                 self._finish_oldest()
 
     def touch(self, old: Document, new: NewDocument) -> None:
@@ -98,10 +101,20 @@ class Pipeline:
             tasks.append(self._queue.popleft())
             size += tasks[-1].entry.size
         self._queued_size -= size
-        self._running.append((self._workers.executor.submit(read_batch, tasks, self._limits), size))
+        workers = self._workers
+        two_threads, when_read = (
+            (False, None) if workers.is_remote else (workers.count > 1, self._has_read.set)
+        )
+        future = workers.executor.submit(read_batch, tasks, self._limits, two_threads, when_read)
+        future.add_done_callback(lambda _: self._has_read.set())
+        self._running.append((future, size))
 
     def _finish_oldest(self) -> None:
         future, size = self._running.popleft()
+        if not self.has_published:
+            # Loading the writer takes the GIL for half a second: best while a worker is in C.
+            self._has_read.wait()
+            import_module("hufindex.store.writer")
         outcome = future.result()
         if self._workers.is_remote:
             blame_worker(outcome.surprises)

@@ -1,6 +1,6 @@
 """Reading a source's files into a batch. This is the job that runs on a worker."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -167,7 +167,9 @@ def _try_file(task: Task, builder: BatchBuilder, outcome: Outcome, limits: Limit
         outcome.surprises.append(Surprise(entry.location, *as_walked, cause))
 
 
-def read_batch(tasks: list[Task], limits: Limits) -> Outcome:
+def read_batch(
+    tasks: list[Task], limits: Limits, two_threads: bool, when_read: Callable[[], None] | None
+) -> Outcome:
     outcome, builder = Outcome(), BatchBuilder(limits)
     for task in tasks:
         if outcome.postponed:
@@ -176,5 +178,7 @@ def read_batch(tasks: list[Task], limits: Limits) -> Outcome:
             _add_without_content(task, builder, outcome)
         else:
             _try_file(task, builder, outcome, limits)
-    outcome.built = builder.finish()
+    if when_read:
+        when_read()
+    outcome.built = builder.finish(two_threads)
     return outcome

@@ -29,6 +29,7 @@ def main() -> NoReturn:
     may_have_exit_handlers = "typer" in sys.modules or "multiprocessing" in sys.modules
     if may_have_exit_handlers and status != INTERRUPTED:
         _drop_unwritable_output()
+        gc.freeze()  # spares the teardown its sweeps
         sys.exit(status)
     # All output is written, so tearing the interpreter down is waste. After Ctrl-C it would also wait
     # for threads to finish segments that nobody wants.

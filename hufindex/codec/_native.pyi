@@ -25,7 +25,7 @@ def join_chunks(rows: list[Any], ids: list[int], size: int, /) -> bytes | None:
 
 def code_lengths(counts: list[int], limit: int, /) -> bytes: ...
 def encode(
-    texts: tuple[bytes, ...], finished: bool, block_size: int, /
+    texts: tuple[bytes, ...], finished: bool, block_size: int, two_threads: bool = False, /
 ) -> tuple[list[bytes], list[tuple[tuple[int, int, int, int], int, int]], int]:
     """The five sections; each text's (end position, bit offset, bit length); the number of blocks.
 

@@ -43,7 +43,7 @@ static void encode(const struct header *header, struct huf_bytes body, struct hu
     struct huf_encoded encoded = {0};
     bool finished = !(header->flags & UNFINISHED) || !texts[count - 1].size;
     huf_status status =
-        huf_encode(texts, count, finished, 1u + header->block_size * header->block_size, &encoded);
+        huf_encode(texts, count, finished, 1u + header->block_size * header->block_size, false, &encoded);
     assert(!status);
     for (int section = 0; section < HUF_SECTIONS; section++)
         sections[section] =

@@ -86,12 +86,13 @@ static PyObject *from_encoded(const struct huf_encoded *encoded, size_t count) {
     return Py_BuildValue("NNI", sections, documents, encoded->blocks);
 }
 
-static PyObject *encode_texts(const struct huf_bytes *texts, size_t count, bool finished, size_t block_size) {
+static PyObject *encode_texts(const struct huf_bytes *texts, size_t count, bool finished, size_t block_size,
+                              bool two_threads) {
     if (!count || !block_size || (!finished && !texts[count - 1].size))
         return raise_misuse("nothing to encode");
     struct huf_encoded encoded = {0};
     huf_status status;
-    Py_BEGIN_ALLOW_THREADS status = huf_encode(texts, count, finished, block_size, &encoded);
+    Py_BEGIN_ALLOW_THREADS status = huf_encode(texts, count, finished, block_size, two_threads, &encoded);
     Py_END_ALLOW_THREADS PyObject *result = status ? raise_status(status) : from_encoded(&encoded, count);
     huf_encoded_free(&encoded);
     return result;
@@ -99,14 +100,16 @@ static PyObject *encode_texts(const struct huf_bytes *texts, size_t count, bool 
 
 static PyObject *encode(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *tuple;
-    int finished;
+    int finished, two_threads = 0;
     unsigned block_size;
-    if (!PyArg_ParseTuple(arguments, "O!pI", &PyTuple_Type, &tuple, &finished, &block_size)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "O!pI|p", &PyTuple_Type, &tuple, &finished, &block_size, &two_threads))
+        return NULL;
     Py_ssize_t count = PyTuple_Size(tuple), converted = 0;
     struct huf_bytes *texts = calloc((size_t)count + 1, sizeof *texts);
     if (!texts) return PyErr_NoMemory();
     while (converted < count && to_bytes(PyTuple_GetItem(tuple, converted), &texts[converted])) converted++;
-    PyObject *result = converted == count ? encode_texts(texts, (size_t)count, finished, block_size) : NULL;
+    PyObject *result =
+        converted == count ? encode_texts(texts, (size_t)count, finished, block_size, two_threads) : NULL;
     free(texts);
     return result;
 }

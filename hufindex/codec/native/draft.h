@@ -37,6 +37,8 @@ struct huf_entry {
 };
 
 struct huf_draft {
+    bool two_threads; /* may be used */
+
     /* Until huf_number_symbols, tokens are numbered as they were met, and rules follow them. */
     struct huf_buffer tokens;   /* of huf_draft_token */
     struct huf_buffer blocks;   /* of huf_draft_block */

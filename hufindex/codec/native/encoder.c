@@ -3,7 +3,10 @@
 #include "bitstream.h"
 #include "dictionary.h"
 #include "directory.h"
+#include "parallel.h"
 #include "phrases.h"
+
+#define WORTH_A_THREAD 16 /* blocks */
 
 static void write_groups(const struct huf_draft *draft, struct huf_writer *head) {
     huf_put_golomb(head, draft->rounds, 0);
@@ -33,7 +36,7 @@ static void write_block_table(const struct huf_draft *draft, struct huf_writer *
 }
 
 struct page_writer {
-    const struct huf_draft *draft;
+    struct huf_draft *draft;
     struct huf_writer *sections;
     struct huf_lists lists;
     struct huf_book_writer dictionary_book, directory_book;
@@ -86,25 +89,36 @@ static void write_all_pages(struct page_writer *writer) {
     }
 }
 
-static huf_status count_and_write_pages(struct page_writer *writer) {
+static huf_status count_pages(struct page_writer *writer) {
     HUF_TRY(huf_lists_build(&writer->lists, writer->draft));
     HUF_TRY(huf_book_begin(&writer->dictionary_book, HUF_DICTIONARY_CONTEXTS, HUF_DICTIONARY_VALUES));
     HUF_TRY(huf_book_begin(&writer->directory_book, HUF_DIRECTORY_CONTEXTS, HUF_BUCKETS));
     write_all_pages(writer);
-    HUF_TRY(huf_book_seal(&writer->dictionary_book, &writer->sections[HUF_HEAD]));
-    HUF_TRY(huf_book_seal(&writer->directory_book, &writer->sections[HUF_HEAD]));
+    return HUF_OK;
+}
+
+/* The head's block table needs the first half, and its books the second. */
+static huf_status prepare_half(void *context, unsigned half) {
+    struct page_writer *writer = context;
+    if (half) return count_pages(writer);
+    huf_write_phrases(writer->draft, &writer->sections[HUF_PHRASES]);
+    return huf_write_bitstream(writer->draft, &writer->sections[HUF_BITSTREAM]);
+}
+
+static huf_status write_head_and_pages(struct page_writer *writer) {
+    struct huf_writer *head = &writer->sections[HUF_HEAD];
+    write_groups(writer->draft, head);
+    write_block_table(writer->draft, head);
+    HUF_TRY(huf_book_seal(&writer->dictionary_book, head));
+    HUF_TRY(huf_book_seal(&writer->directory_book, head));
     write_all_pages(writer);
     return HUF_OK;
 }
 
 static huf_status write_sections(struct huf_draft *draft, struct huf_writer *sections) {
-    HUF_TRY(huf_write_bitstream(draft, &sections[HUF_BITSTREAM]));
-    huf_write_phrases(draft, &sections[HUF_PHRASES]);
-    write_groups(draft, &sections[HUF_HEAD]);
-    write_block_table(draft, &sections[HUF_HEAD]);
-
     struct page_writer writer = {.draft = draft, .sections = sections};
-    huf_status status = count_and_write_pages(&writer);
+    huf_status status = huf_run_halves(prepare_half, &writer, draft->two_threads);
+    if (!status) status = write_head_and_pages(&writer);
     huf_lists_free(&writer.lists);
     huf_book_end(&writer.dictionary_book);
     huf_book_end(&writer.directory_book);
@@ -129,9 +143,10 @@ static void free_draft(struct huf_draft *draft) {
 }
 
 huf_status huf_encode(const struct huf_bytes *texts, size_t count, bool finished, size_t block_size,
-                      struct huf_encoded *encoded) {
+                      bool two_threads, struct huf_encoded *encoded) {
     struct huf_draft draft = {0};
     huf_status status = huf_read_texts(&draft, texts, count, finished, block_size);
+    draft.two_threads = two_threads && huf_block_count(&draft) >= WORTH_A_THREAD;
     if (!status) status = huf_learn_phrases(&draft);
     if (!status) status = huf_sort_tokens(&draft);
     if (!status) status = huf_number_symbols(&draft);

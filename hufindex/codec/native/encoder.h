@@ -12,9 +12,10 @@ struct huf_encoded {
 };
 
 /* There is at least one text. Unless `finished`, the last is not empty, and goes on in another segment.
- * `encoded` starts zeroed, and must be freed whatever the result. */
+ * The result is the same on one thread and on two. `encoded` starts zeroed, and must be freed whatever the
+ * result. */
 huf_status huf_encode(const struct huf_bytes *texts, size_t count, bool finished, size_t block_size,
-                      struct huf_encoded *encoded);
+                      bool two_threads, struct huf_encoded *encoded);
 void huf_encoded_free(struct huf_encoded *encoded);
 
 #endif

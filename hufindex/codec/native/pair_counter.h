@@ -4,6 +4,7 @@
 #define HUF_PAIR_COUNTER_H
 
 #include "bits.h"
+#include "parallel.h"
 
 #define HUF_BIN_BITS 9
 #define HUF_BINS (1 << HUF_BIN_BITS)
@@ -40,7 +41,11 @@ HUF_INLINE void huf_counter_add(struct huf_pair_counter *counter, uint64_t pair)
     counter->pages[bin->next++] = pair;
 }
 
-/* Appends a huf_pair_count for each pair added at least `least` times, and empties the counter. */
-huf_status huf_counter_drain(struct huf_pair_counter *counter, uint32_t least, struct huf_buffer *frequent);
+void huf_counter_clear(struct huf_pair_counter *counter);
+
+/* Appends a huf_pair_count for each pair, in one half of the bins, that the counters together were given
+ * at least `least` times. */
+huf_status huf_counters_drain(const struct huf_pair_counter counters[HUF_HALVES], unsigned half,
+                              uint32_t least, struct huf_buffer *frequent);
 
 #endif

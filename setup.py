@@ -22,7 +22,7 @@ setup(
             depends=sorted(glob("hufindex/codec/*/*.h")),
             include_dirs=["hufindex/codec/native"],
             define_macros=[("Py_LIMITED_API", "0x030B0000")],
-            extra_compile_args=["-std=c11", "-O2", "-fvisibility=hidden", "-pthread"],
+            extra_compile_args=["-std=c11", "-O3", "-fvisibility=hidden", "-pthread"],
             extra_link_args=["-pthread"],
             py_limited_api=True,
         )

@@ -68,6 +68,7 @@ def _check_chunks(snapshot: Snapshot, extent: Extent, report: VerifyReport) -> N
 
 
 def _check_tables(segment: Segment) -> None:
+    segment.flatten()  # which checks every rule, and speeds up the decoding that follows
     for first in range(0, segment.pages, _AT_ONCE):
         segment.tokens(first, min(first + _AT_ONCE, segment.pages))
     if segment.word_pages:

@@ -43,13 +43,12 @@ class Indexed:
     has_written: bool
 
 
-def _is_stored(entry: Entry, options: Options, old: Document) -> bool:
+def _is_stored(entry: Entry, new: NewDocument, options: Options, old: Document) -> bool:
     """Whether the entry's content is that of `old`, as far as can be told without reading it."""
     if old.kind != entry.kind:
         return False
     if entry.kind != "file":
         return old.link_target == (entry.link_target and path_text(entry.link_target))
-    new = row_of(entry)
     is_same = (old.size, old.mtime_ns, old.stamp) == (entry.size, new.mtime_ns, new.stamp)
     return is_same and has_same_options(old, options)
 
@@ -153,9 +152,14 @@ class Indexer:
                 old = self._inventory.find(*key)
                 self._found += bool(old and not key[1])
                 # Of a path that a container holds twice, the first member never matches what is stored.
-                if source.is_container and old and old.version and not _is_stored(entry, options, old):
+                if (
+                    source.is_container
+                    and old
+                    and old.version
+                    and not _is_stored(entry, row_of(entry), options, old)
+                ):
                     last = last_members().get(entry.path, entry)
-                    if _is_stored(last, options, old):
+                    if _is_stored(last, row_of(last), options, old):
                         settled.add(entry.path)
                         entry = last
                 self._take(entry, options, old)
@@ -189,7 +193,7 @@ class Indexer:
             self._pipeline.add(Task(entry, options, None, 0))
             return
         new = row_of(entry)
-        if not _is_stored(entry, options, old):
+        if not _is_stored(entry, new, options, old):
             self._pipeline.add(Task(entry, options, old, old.version + 1))
             return
         if entry.location == self._folder_location and old.row[3] == new.mode:

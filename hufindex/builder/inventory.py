@@ -1,5 +1,6 @@
 """What an archive holds before an update, looked up as a source is walked."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 
 from hufindex.store.document import Document
@@ -17,6 +18,11 @@ class Inventory:
         self._batches = snapshot.batches if snapshot else []
         self._held: dict[Batch, dict[tuple[bytes, bool], Document]] = {}
         self._displaced: set[int] = set()
+        self._bounds = sorted(
+            path for each in self._batches for path in (each.first_path, each.last_path + b"\0")
+        )
+        self._stretch = -1
+        self._current: list[Batch] = []
         self._seen = {batch: bytearray(batch.count) for batch in self._batches}
 
     def _rows(self, batch: Batch) -> dict[tuple[bytes, bool], Document]:
@@ -29,15 +35,22 @@ class Inventory:
     def find(self, path: bytes, is_folder: bool) -> Document | None:
         """The live document at a path, which is then no longer among the `unseen`."""
         found = None
-        for batch in self._batches:
-            if batch.first_path <= path <= batch.last_path:
-                rows = self._rows(batch)
-                if document := rows.get((path, is_folder)):
-                    self._seen[batch][document.id - batch.first_id] = 1
-                    found = document
-                if other := rows.get((path, not is_folder)):
-                    self._displaced.add(other.id)
+        for batch in self._around(path):
+            rows = self._rows(batch)
+            if document := rows.get((path, is_folder)):
+                self._seen[batch][document.id - batch.first_id] = 1
+                found = document
+            if other := rows.get((path, not is_folder)):
+                self._displaced.add(other.id)
         return found
+
+    def _around(self, path: bytes) -> list[Batch]:
+        """The batches whose range has this path, which are the same between any two of their bounds."""
+        stretch = bisect_right(self._bounds, path)
+        if stretch != self._stretch:
+            self._stretch = stretch
+            self._current = [batch for batch in self._batches if batch.first_path <= path <= batch.last_path]
+        return self._current
 
     def is_displaced(self, document: Document) -> bool:
         """Whether a folder has been found at this file's path, or a file at this folder's."""

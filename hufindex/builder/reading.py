@@ -57,16 +57,16 @@ class Outcome:
 
 def row_of(entry: Entry) -> NewDocument:
     """What is known of a document before it is read."""
-    mtime_ns = max(-_MOST_NANOSECONDS, min(entry.mtime_ns, _MOST_NANOSECONDS))
+    mtime_ns = entry.mtime_ns
+    if not -_MOST_NANOSECONDS <= mtime_ns <= _MOST_NANOSECONDS:
+        mtime_ns = _MOST_NANOSECONDS if mtime_ns > 0 else -_MOST_NANOSECONDS
     stamp = checksum((entry.stamp,)) if entry.kind == "file" else 0
     return NewDocument(entry.path, pack_mode(entry.kind, entry.mode), mtime_ns, stamp)
 
 
 def has_same_options(document: Document, options: Options) -> bool:
-    return all(
-        getattr(options, name, None) == value
-        for name, value in document.details.get("depends_on", {}).items()
-    )
+    used = document.details.get("depends_on")
+    return not used or all(getattr(options, name, None) == value for name, value in used.items())
 
 
 class Reading:

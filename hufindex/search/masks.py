@@ -26,7 +26,13 @@ def everything(size: int) -> int:
 
 
 def members(mask: int, size: int) -> list[int]:
-    return list(compress(range(size), flags_of(mask, size)))
+    flags = flags_of(mask, size)
+    if mask.bit_count() > size // 8:
+        return list(compress(range(size), flags))
+    found, at = [], -1
+    while (at := flags.find(1, at + 1)) >= 0:
+        found.append(at)
+    return found
 
 
 def documents_in(segment: Segment, blocks: int, count: int) -> int:

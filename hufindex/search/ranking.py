@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 K1 = 1.5
 B = 0.75
-_ROWS_AT_ONCE = 128
+_FEWEST_ROWS, _MOST_ROWS = 32, 256  # read at once: more as the search for the best goes on
 
 
 def saturated(count: float, damping: float) -> float:
@@ -170,7 +170,8 @@ class Ranker:
         top: list[float] = []
         while count and unread and (len(top) < count or -unread[0][0] >= top[0]):
             groups: dict[int, list[int]] = {}
-            for _ in range(min(_ROWS_AT_ONCE, len(unread))):
+            step = min(_MOST_ROWS, max(_FEWEST_ROWS, count, (self.total - len(unread)) // 2))
+            for _ in range(min(step, len(unread))):
                 _, unit, ordinal = heappop(unread)
                 groups.setdefault(unit, []).append(ordinal)
             for unit, ordinals in groups.items():

@@ -28,12 +28,13 @@ _BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spell
 class Tables:
     """What is worth keeping of a segment between searches."""
 
-    __slots__ = ("bindings", "columns", "decoder", "head", "is_flat", "weight")
+    __slots__ = ("bindings", "columns", "decoder", "head", "is_flat", "sections", "weight")
 
     def __init__(self, head: Head, weight: int) -> None:
         self.head = head
         self.decoder: Decoder | None = None
         self.columns: dict[int, list[int]] = {}
+        self.sections: dict[int, bytes] = {}  # those that are held whole
         self.is_flat = False
         self.bindings = 0
         self.weight = weight
@@ -98,6 +99,8 @@ class Segment:
             raise damage(self._path, f"in {self.name}, {error}") from None
 
     def _read(self, section: int, start: int = 0, stop: int | None = None) -> bytes:
+        if section != Section.HEAD and section in self._tables.sections:
+            return self._tables.sections[section][start:stop]
         sizes = self.entry.sizes
         base = sum(sizes[:section])
         end = base + (sizes[section] if stop is None else stop)
@@ -121,16 +124,17 @@ class Segment:
     def decoder(self) -> Decoder:
         tables = self._tables
         if tables.decoder is None:
-            sections = self._read(Section.PHRASES), self._read(Section.DICTIONARY)
-            tables.decoder = self._checked(Decoder, self.head, *sections)
+            dictionary = tables.sections[Section.DICTIONARY] = self._read(Section.DICTIONARY)
+            tables.decoder = self._checked(Decoder, self.head, self._read(Section.PHRASES), dictionary)
             self._grow(_BYTES_PER_SYMBOL * self.symbols)
         return tables.decoder
 
     def decoder_to_bind(self) -> Decoder:
-        """The decoder, which is made quicker to bind once it has proved to be in demand."""
+        """The decoder. A segment that proves to be in demand is made quicker to plan for, and to bind."""
         self._tables.bindings += 1
         if self._tables.bindings == _WORTH_LISTING_PARENTS:
-            self._grow(self._checked(self.decoder.list_parents))
+            directory = self._tables.sections[Section.DIRECTORY] = self._read(Section.DIRECTORY)
+            self._grow(len(directory) + self._checked(self.decoder.list_parents))
         return self.decoder
 
     def _grow(self, size: int) -> None:
@@ -172,12 +176,16 @@ class Segment:
         data, offsets = self._gather(blocks)
         return self._checked(scanner.scan, data, blocks, offsets)
 
+    def flatten(self) -> None:
+        if not self._tables.is_flat:
+            self._grow(self._checked(self.decoder.flatten))
+            self._tables.is_flat = True
+
     def block_text(self, block: int) -> tuple[bytes, list[int]]:
         """A block's text, and where documents end in it."""
         self._blocks_decoded += 1
-        if self._blocks_decoded == _WORTH_FLATTENING and not self._tables.is_flat:
-            self._tables.is_flat = True
-            self._grow(self._checked(self.decoder.flatten))
+        if self._blocks_decoded == _WORTH_FLATTENING:
+            self.flatten()
         data, (offset,) = self._gather([block])
         return self._checked(self.decoder.text_of_block, data[offset:], block)
 

@@ -131,8 +131,8 @@ def archive_of(workshop, monkeypatch):
     finish = batching.BatchBuilder.finish
 
     def make(sections):
-        def swap(builder):
-            built = finish(builder)
+        def swap(builder, two_threads):
+            built = finish(builder, two_threads)
             built.documents = [document for document in built.documents if document.path == b"d/a"]
             return replace(built, segment=replace(built.segment, sections=sections))
 

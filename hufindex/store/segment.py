@@ -6,6 +6,7 @@ from _thread import allocate_lock
 from bisect import bisect_left, bisect_right
 
 from hufindex.codec import PAGE_TOKENS, BlockColumn, Decoder, FormatError, Head, Scanner, Section
+from hufindex.errors import DamageError
 from hufindex.store.database import damage
 
 TYPE_CHECKING = False
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _WORTH_FLATTENING = 32  # blocks decoded
 _WORTH_LISTING_PARENTS = 4  # scanners bound; one search binds at most three
+_OPEN_OVER_STORED = 2.4  # an archive's memory with all of it held, over its size on disk
 _BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
 
 
@@ -44,7 +46,7 @@ class TableCache:
     """Open segments, the least recently used dropped first."""
 
     def __init__(self, capacity: int) -> None:
-        self._capacity = capacity
+        self.capacity = capacity
         self._weight = 0
         self._entries: dict[object, tuple[Tables, int]] = {}
         self._guard = allocate_lock()
@@ -60,7 +62,7 @@ class TableCache:
         with self._guard:
             self._weight += tables.weight - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = tables, tables.weight
-            while self._weight > self._capacity and len(self._entries) > 1:
+            while self._weight > self.capacity and len(self._entries) > 1:
                 self._weight -= self._entries.pop(next(iter(self._entries)))[1]
 
 
@@ -69,6 +71,7 @@ class Segment:
         self.name = f"segment {entry.extent.first}"
         self.archive_name = file.name
         self.entry = entry
+        self._file = file
         self._path = file.path
         self._chunks = chunks
         self._cache = file.cache
@@ -135,7 +138,16 @@ class Segment:
         if self._tables.bindings == _WORTH_LISTING_PARENTS:
             directory = self._tables.sections[Section.DIRECTORY] = self._read(Section.DIRECTORY)
             self._grow(len(directory) + self._checked(self.decoder.list_parents))
+            if _OPEN_OVER_STORED * self._file.size <= self._cache.capacity:
+                self._hold_bitstream()
         return self.decoder
+
+    def _hold_bitstream(self) -> None:
+        try:
+            bitstream = self._tables.sections[Section.BITSTREAM] = self._read(Section.BITSTREAM)
+        except DamageError:
+            return  # the blocks that are sound can still be read one by one
+        self._grow(len(bitstream))
 
     def _grow(self, size: int) -> None:
         self._tables.weight += size
@@ -169,6 +181,8 @@ class Segment:
 
     def _gather(self, blocks: list[int]) -> tuple[bytes, list[int]]:
         starts, extent = self.column(BlockColumn.START), self.entry.extent
+        if bitstream := self._tables.sections.get(Section.BITSTREAM):
+            return bitstream, [starts[block] for block in blocks]
         ranges = [(extent.guarded + starts[block], extent.guarded + starts[block + 1]) for block in blocks]
         return self._chunks.gather(extent, ranges, self.name)
 
@@ -187,7 +201,9 @@ class Segment:
         if self._blocks_decoded == _WORTH_FLATTENING:
             self.flatten()
         data, (offset,) = self._gather([block])
-        return self._checked(self.decoder.text_of_block, data[offset:], block)
+        starts = self.column(BlockColumn.START)
+        size = starts[block + 1] - starts[block]
+        return self._checked(self.decoder.text_of_block, data[offset : offset + size], block)
 
     def symbol_text(self, symbol: int) -> bytes:
         return self._checked(self.decoder.text_of_symbol, symbol)

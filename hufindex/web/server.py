@@ -18,7 +18,7 @@ from hufindex.web.shapes import legible
 
 DEFAULT_PORT = 8483
 _PORTS_TRIED = 20
-_CACHE_MB = 384
+_CACHE_MB = 512
 _ANY_ADDRESS = ("0.0.0.0", "::")
 
 

@@ -154,7 +154,8 @@ def test_every_kind_of_term_can_have_a_neighbour(archive, question):
 
 @pytest.mark.parametrize("question", ["the", "the red kite of"])
 def test_pages_join_up_across_the_end_of_the_shortlist(archive, question, monkeypatch):
-    monkeypatch.setattr(ranking, "_ROWS_AT_ONCE", 4)
+    monkeypatch.setattr(ranking, "_FEWEST_ROWS", 4)
+    monkeypatch.setattr(ranking, "_MOST_ROWS", 4)
     whole = list(scores(archive, question).items())
     assert len(whole) > proximity.SHORTLIST
     for size in (25, 30):

@@ -17,9 +17,8 @@ def fastest_pass(snapshot: Snapshot, plan: Plan) -> tuple[float, int]:
     """The seconds, and the number of documents found. The directory's shortlist is ignored."""
     segment, extent = plan.segment, plan.segment.entry.extent
     blocks = list(range(segment.blocks))
-    starts = [extent.guarded + start for start in segment.column(BlockColumn.START)]
-    ranges = [(starts[block], starts[block + 1]) for block in blocks]
-    data, offsets = snapshot.chunks.gather(extent, ranges, segment.name)
+    offsets = segment.column(BlockColumn.START)[:-1]
+    data = snapshot.chunks.read(extent, extent.guarded, extent.size, segment.name)
     times = []
     for _ in range(PASSES):
         scanner = plan.program.scanner(Report.TALLIES, None)

@@ -66,6 +66,7 @@ class _PooledDatabase(Database):
 
     def __init__(self, file: ArchiveFile, pool: ConnectionPool) -> None:
         self.path = file.path
+        self.roots = file.database.roots
         self._location = os.path.abspath(file.path)
         self._lock_file = file.lock_file
         self._pool = pool

@@ -1,4 +1,4 @@
-"""Tokens, phrases, the Huffman code and its blocks. Knows nothing of files or SQL."""
+"""Tokens, phrases, the Huffman code and its blocks. Of the archive it knows only how rows lie in pages."""
 
 from hufindex.codec._native import (
     Decoder,
@@ -10,7 +10,8 @@ from hufindex.codec._native import (
     cut_point,
     encode,
     fold,
-    join_chunks,
+    read_documents,
+    read_ranges,
     tokens,
     word_ranges,
 )
@@ -24,7 +25,8 @@ __all__ = [
     "cut_point",
     "encode",
     "fold",
-    "join_chunks",
+    "read_documents",
+    "read_ranges",
     "tokens",
 ]
 

@@ -19,9 +19,18 @@ def cut_point(text: bytes, target: int, /) -> int:
 def checksum(values: tuple[object, ...], /) -> int:
     """The CRC-32C of a row of integers, bytes and Nones, as a signed number."""
 
-def join_chunks(rows: list[Any], ids: list[int], size: int, /) -> bytes | None:
-    """The data of (id, data, checksum) rows; None unless they have these ids and pass their checksums,
-    and all but the last have this size."""
+def read_ranges(
+    descriptor: int, root: int, first_id: int, size: int, bounds: list[int], /
+) -> tuple[bytes, int] | None:
+    """Ranges of an extent, joined, and the bytes in their chunks; None if SQLite must be asked instead.
+
+    `root` is the first page of the chunks' table, and `bounds` has each range's start and stop.
+    """
+
+def read_documents(
+    descriptor: int, documents_root: int, folders_root: int, ids: list[int], size: int, /
+) -> list[tuple[Any, ...]]:
+    """Those rows that are found, unchecked: the id, the folder's path, and more columns up to `size`."""
 
 def code_lengths(counts: list[int], limit: int, /) -> bytes: ...
 def encode(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.codec import checksum, join_chunks
+from hufindex.codec import checksum
 from hufindex.errors import DamageError
 from hufindex.store.database import damage
 from hufindex.store.manifest import CHUNK_SIZE, PARITY_GROUP
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from hufindex.store.database import Database
     from hufindex.store.manifest import Extent
+    from hufindex.store.shortcut import Shortcut
 
 
 def _xor(chunks: Sequence[bytes], size: int) -> bytes:
@@ -47,8 +48,9 @@ def cut_chunks(extent: Extent, data: bytes) -> Iterator[tuple[int, bytes, int]]:
 
 
 class ChunkReader:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, shortcut: Shortcut) -> None:
         self._database = database
+        self._shortcut = shortcut
         self.bytes_read = 0
 
     def _rows(self, ids: Sequence[int]) -> list[Any]:
@@ -85,26 +87,21 @@ class ChunkReader:
                 return _xor([found[other] for other in others], chunk_size(extent, chunk_id))
         raise damage(self._database.path, f"chunk {chunk_id}, of {name}, is missing or fails its checksum")
 
-    def gather(self, extent: Extent, ranges: Sequence[tuple[int, int]], name: str) -> tuple[bytes, list[int]]:
-        """The chunks that hold some ascending byte ranges, joined, and where each range starts in them."""
-        ids: list[int] = []
-        offsets = []
-        for start, stop in ranges:
-            first, end = extent.first + start // CHUNK_SIZE, extent.first - (-stop // CHUNK_SIZE)
-            shared = bool(ids) and ids[-1] == first
-            offsets.append((len(ids) - shared) * CHUNK_SIZE + start % CHUNK_SIZE)
-            ids += range(first + shared, end)
-        if ranges[-1][1] > extent.size:
-            raise damage(self._database.path, f"{name} is shorter than it claims")
-        joined = join_chunks(self._rows(ids), ids, CHUNK_SIZE)
-        if joined and len(joined) == (len(ids) - 1) * CHUNK_SIZE + chunk_size(extent, ids[-1]):
-            self.bytes_read += len(joined)
-            return joined, offsets
+    def _select(self, extent: Extent, start: int, stop: int, name: str) -> bytes:
+        ids = range(extent.first + start // CHUNK_SIZE, extent.first - (-stop // CHUNK_SIZE))
         found = self.sound_chunks(extent, ids)
-        return b"".join([found.get(each) or self._repair(extent, each, name) for each in ids]), offsets
+        joined = b"".join([found.get(each) or self._repair(extent, each, name) for each in ids])
+        return joined[start % CHUNK_SIZE :][: stop - start]
+
+    def gather(self, extent: Extent, bounds: list[int], name: str) -> bytes:
+        """Byte ranges, joined. `bounds` has the start and the stop of each, ascending; none is empty."""
+        if bounds[-1] > extent.size:
+            raise damage(self._database.path, f"{name} is shorter than it claims")
+        if found := self._shortcut.ranges(extent, bounds):
+            self.bytes_read += found[1]
+            return found[0]
+        ranges = zip(bounds[::2], bounds[1::2], strict=True)
+        return b"".join([self._select(extent, start, stop, name) for start, stop in ranges])
 
     def read(self, extent: Extent, start: int, stop: int, name: str) -> bytes:
-        if start >= stop:
-            return b""
-        data, (offset,) = self.gather(extent, [(start, stop)], name)
-        return data[offset : offset + stop - start]
+        return self.gather(extent, [start, stop], name) if start < stop else b""

@@ -143,6 +143,7 @@ class Database:
 
     def __init__(self, path: str) -> None:
         self.path = path
+        self.roots = dict.fromkeys(_TABLES, 0)  # each table's first page, if it is known
         self._turn = RLock()
         self._schema_faults: list[str] = []
         try:
@@ -176,9 +177,12 @@ class Database:
     def _check_schema(self) -> None:
         """A view, a trigger or a computed column in a stranger's file could run without end."""
         objects = self._schema()
-        tables = {name for kind, name, page, sql in objects if kind == b"table" and page and _is_plain(sql)}
-        if not tables >= _TABLES or any(kind == b"trigger" for kind, *_ in objects):
+        roots = {
+            name: page for kind, name, page, sql in objects if kind == b"table" and page and _is_plain(sql)
+        }
+        if not roots.keys() >= _TABLES or any(kind == b"trigger" for kind, *_ in objects):
             raise damage(self.path, "its schema is not hufindex's")
+        self.roots |= {name: page for name, page in roots.items() if type(page) is int}
 
     def _tolerate_schema(self) -> None:
         """Reads what is left of a file that is cut short, or has a damaged definition."""

@@ -183,8 +183,11 @@ class Segment:
         starts, extent = self.column(BlockColumn.START), self.entry.extent
         if bitstream := self._tables.sections.get(Section.BITSTREAM):
             return bitstream, [starts[block] for block in blocks]
-        ranges = [(extent.guarded + starts[block], extent.guarded + starts[block + 1]) for block in blocks]
-        return self._chunks.gather(extent, ranges, self.name)
+        bounds, offsets = [], [0]
+        for block in blocks:
+            bounds += extent.guarded + starts[block], extent.guarded + starts[block + 1]
+            offsets.append(offsets[-1] + starts[block + 1] - starts[block])
+        return self._chunks.gather(extent, bounds, self.name), offsets[:-1]
 
     def scan(self, scanner: Scanner, blocks: list[int]) -> list[Any]:
         data, offsets = self._gather(blocks)

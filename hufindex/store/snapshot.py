@@ -12,6 +12,7 @@ from hufindex.store.database import MANIFEST_TABLES, Database, damage, open_file
 from hufindex.store.document import Document, is_well_formed, path_text
 from hufindex.store.manifest import PATH_JOINT, REMOVED, decode_manifest, paths_checksum
 from hufindex.store.segment import Segment, TableCache
+from hufindex.store.shortcut import Shortcut
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class ArchiveFile:
         except BaseException:
             self.lock_file.close()
             raise
+        self.shortcut = Shortcut(self.lock_file, self.database.roots)
 
     def close(self) -> None:
         self.database.close()
@@ -97,7 +99,7 @@ class Snapshot:
         self.file = file
         self.manifest = manifest
         self.batches = manifest.batches
-        self.chunks = ChunkReader(file.database)
+        self.chunks = ChunkReader(file.database, file.shortcut)
         self._pinned = [manifest.generation]
         file.lock_file.pin(manifest.generation)
 
@@ -149,7 +151,9 @@ class Snapshot:
 
     def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
         database = self.file.database
-        sound = self._sound_rows(database.documents, ids)
+        sound = self._sound_rows(self.file.shortcut.documents, ids)
+        if len(sound) < len(ids):
+            sound |= self._sound_rows(database.documents, ids)
         if len(sound) < len(ids) > 1:
             # Damage to the b-tree fails a statement, or ends it early, but need not cost the other rows.
             sound |= self._sound_rows(database.misplaced_documents, ids)

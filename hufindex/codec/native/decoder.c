@@ -12,14 +12,14 @@ huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *
         .head = head,
         .dictionary = dictionary,
         .symbols = huf_table_unset(head->symbols, sizeof *decoder->symbols),
-        .runs = calloc((head->page_count + 1) * HUF_PAGE_RUNS, sizeof *decoder->runs),
+        .runs = calloc(2 * (head->page_count + 1) * HUF_PAGE_RUNS, sizeof *decoder->runs),
     };
     if (!decoder->symbols || !decoder->runs) return HUF_NO_MEMORY;
     return huf_read_phrases(head, phrases, decoder->symbols);
 }
 
 void huf_decoder_free(struct huf_decoder *decoder) {
-    for (uint32_t run = 0; decoder->runs && run < decoder->head->page_count * HUF_PAGE_RUNS; run++)
+    for (uint32_t run = 0; decoder->runs && run < 2 * decoder->head->page_count * HUF_PAGE_RUNS; run++)
         free(decoder->runs[run]);
     free(decoder->runs);
     huf_table_free(decoder->flat);

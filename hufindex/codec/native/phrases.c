@@ -5,6 +5,10 @@
 
 #include "cpu.h"
 
+#ifdef HUF_X86
+#include <immintrin.h>
+#endif
+
 #define RUN 8
 #define WIDTH_BITS 5
 #define MAX_WIDTH 25
@@ -40,67 +44,111 @@ void huf_write_phrases(const struct huf_draft *draft, struct huf_writer *out) {
     huf_align(out);
 }
 
-struct run {
-    unsigned left_bits, right_bits;
-    uint32_t left, right, highest_right, wrap;
+/* A group that is being read. */
+struct group {
+    struct huf_reader in;
+    huf_symbol *next, *end;
+    uint32_t left, right; /* the latest rule */
+    uint32_t highest, wrap;
 };
 
-HUF_INLINE void take_rule(struct run *run, uint64_t bits, huf_symbol *symbol) {
-    uint64_t steps = bits >> (64 - run->left_bits - run->right_bits);
-    run->left += (uint32_t)(steps >> run->right_bits);
-    run->right = (run->right + ((uint32_t)steps & ((1u << run->right_bits) - 1))) & run->wrap;
-    run->highest_right = run->right > run->highest_right ? run->right : run->highest_right;
-    atomic_store_explicit(symbol, (uint64_t)run->right << 32 | (2 * run->left + 1), memory_order_relaxed);
-}
-
-HUF_INLINE bool read_group(struct huf_reader *reader, huf_symbol *next, const huf_symbol *end,
-                           uint32_t count) {
-    struct huf_reader in = *reader;
-    struct run run = {.wrap = wrap_mask(count)};
-    while (next < end) {
-        uint32_t widths = huf_get(&in, 2 * WIDTH_BITS);
-        run.left_bits = widths >> WIDTH_BITS;
-        run.right_bits = widths & ((1 << WIDTH_BITS) - 1);
-        if (run.left_bits > MAX_WIDTH || run.right_bits > MAX_WIDTH || !run.right_bits) return false;
-        unsigned bits = run.left_bits + run.right_bits;
-        if (end - next >= RUN && in.at / 8 + 8 * RUN <= in.size) {
-#pragma GCC unroll 8
-            for (int i = 0; i < RUN; i++, in.at += bits)
-                take_rule(&run, huf_load_bits(in.data, in.at), next++);
-        } else {
-            for (int i = 0; i < RUN && next < end; i++, in.at += bits) take_rule(&run, huf_peek(&in), next++);
-        }
-        if (run.left >= count || run.highest_right >= count) return false;
+static bool take_run(struct group *group) {
+    unsigned left_bits = huf_get(&group->in, WIDTH_BITS), right_bits = huf_get(&group->in, WIDTH_BITS);
+    if (left_bits > MAX_WIDTH || right_bits > MAX_WIDTH || !right_bits) return false;
+    struct group now = *group;
+    for (int i = 0; i < RUN && now.next < now.end; i++, now.in.at += left_bits + right_bits) {
+        uint64_t steps = huf_peek(&now.in) >> (64 - left_bits - right_bits);
+        now.left += (uint32_t)(steps >> right_bits);
+        now.right = (now.right + ((uint32_t)steps & ((1u << right_bits) - 1))) & now.wrap;
+        if (now.right > now.highest) now.highest = now.right;
+        atomic_store_explicit(now.next++, (uint64_t)now.right << 32 | (2 * now.left + 1), memory_order_relaxed);
     }
-    *reader = in;
+    if (now.left > now.highest) now.highest = now.left;
+    *group = now;
     return true;
 }
 
-HUF_INLINE bool read_rules(struct huf_reader in, const struct huf_head *head, huf_symbol *symbols) {
-    for (unsigned round = 0; round < head->rounds; round++) {
-        for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
-            const uint32_t *bounds = head->group_starts + huf_group(tier, HUF_TOKEN_LEVELS + round);
-            if (!read_group(&in, symbols + bounds[0], symbols + bounds[1], head->symbols)) return false;
-        }
-    }
-    return !huf_overrun(&in);
+#ifdef HUF_X86
+#define AVX2 __attribute__((target("avx2,bmi2")))
+#define WIDEST_IN_VECTOR 30 /* bits in a rule, so that four rules lie within 16 bytes */
+
+/* The fields of one width that start at these bits of each half of `bytes`. */
+AVX2 HUF_INLINE __m256i fields_at(__m256i bytes, __m256i starts, unsigned width) {
+    __m256i spread = _mm256_broadcastsi128_si256(_mm_setr_epi32(0, 0x04040404, 0x08080808, 0x0C0C0C0C));
+    __m256i first_bytes = _mm256_shuffle_epi8(_mm256_srli_epi32(starts, 3), spread);
+    __m256i words = _mm256_shuffle_epi8(bytes, _mm256_add_epi32(first_bytes, _mm256_set1_epi32(0x00010203)));
+    words = _mm256_sllv_epi32(words, _mm256_and_si256(starts, _mm256_set1_epi32(7)));
+    return _mm256_srl_epi32(words, _mm_cvtsi32_si128((int)(32 - width)));
 }
 
-#ifdef HUF_X86
-__attribute__((target("bmi2"))) static bool read_rules_bmi2(struct huf_reader in, const struct huf_head *head,
-                                                            huf_symbol *symbols) {
-    return read_rules(in, head, symbols);
+/* The running sums of `steps`, from the last element of `before`. */
+AVX2 HUF_INLINE __m256i add_steps(__m256i before, __m256i steps) {
+    steps = _mm256_add_epi32(steps, _mm256_slli_si256(steps, 4));
+    steps = _mm256_add_epi32(steps, _mm256_slli_si256(steps, 8));
+    __m256i totals = _mm256_shuffle_epi32(steps, 0xFF);
+    steps = _mm256_add_epi32(steps, _mm256_permute2x128_si256(totals, totals, 0x08));
+    return _mm256_add_epi32(steps, _mm256_permutevar8x32_epi32(before, _mm256_set1_epi32(RUN - 1)));
+}
+
+/* Stops at any run that is short, wide, malformed or near the end of the data. */
+AVX2 static void take_plain_runs(struct group *group) {
+    const uint8_t *data = group->in.data;
+    size_t at = group->in.at, size = group->in.size;
+    huf_symbol *next = group->next, *end = group->end;
+    __m256i left = _mm256_set1_epi32((int)group->left), right = _mm256_set1_epi32((int)group->right);
+    __m256i wrap = _mm256_set1_epi32((int)group->wrap), highest = _mm256_setzero_si256();
+    for (; end - next >= RUN && at / 8 + 8 * RUN <= size; next += RUN) {
+        unsigned widths = (unsigned)(huf_load_bits(data, at) >> (64 - 2 * WIDTH_BITS));
+        unsigned left_bits = widths >> WIDTH_BITS, right_bits = widths % (1 << WIDTH_BITS);
+        unsigned bits = left_bits + right_bits;
+        if (left_bits > MAX_WIDTH || right_bits - 1 >= MAX_WIDTH || bits > WIDEST_IN_VECTOR) break;
+        size_t low = at + 2 * WIDTH_BITS, high = low + RUN / 2 * bits;
+        at = low + RUN * bits;
+        __m256i bytes = _mm256_loadu2_m128i((const void *)(data + high / 8), (const void *)(data + low / 8));
+        __m256i starts = _mm256_add_epi32(
+            _mm256_mullo_epi16(_mm256_set1_epi32((int)bits), _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3)),
+            _mm256_setr_m128i(_mm_set1_epi32((int)(low % 8)), _mm_set1_epi32((int)(high % 8))));
+        left = add_steps(left, fields_at(bytes, starts, left_bits));
+        starts = _mm256_add_epi32(starts, _mm256_set1_epi32((int)left_bits));
+        right = _mm256_and_si256(add_steps(right, fields_at(bytes, starts, right_bits)), wrap);
+        highest = _mm256_max_epu32(highest, _mm256_max_epu32(left, right));
+        __m256i odd = _mm256_or_si256(_mm256_add_epi32(left, left), _mm256_set1_epi32(1));
+        __m256i first = _mm256_unpacklo_epi32(odd, right), second = _mm256_unpackhi_epi32(odd, right);
+        _mm256_storeu2_m128i((void *)(next + 4), (void *)next, first);
+        _mm256_storeu2_m128i((void *)(next + 6), (void *)(next + 2), second);
+    }
+    uint32_t lanes[RUN];
+    _mm256_storeu_si256((void *)lanes, highest);
+    for (int i = 0; i < RUN; i++) group->highest = lanes[i] > group->highest ? lanes[i] : group->highest;
+    group->left = (uint32_t)_mm256_extract_epi32(left, RUN - 1);
+    group->right = (uint32_t)_mm256_extract_epi32(right, RUN - 1);
+    group->in.at = at;
+    group->next = next;
 }
 #endif
+
+static bool read_group(struct group *group, uint32_t symbols) {
+    while (group->next < group->end) {
+#ifdef HUF_X86
+        if (HUF_CPU_HAS("avx2") && HUF_CPU_HAS("bmi2")) take_plain_runs(group);
+#endif
+        if (group->next < group->end && !take_run(group)) return false;
+        if (group->highest >= symbols) return false;
+    }
+    return true;
+}
 
 huf_status huf_read_phrases(const struct huf_head *head, struct huf_bytes data, huf_symbol *symbols) {
     for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
         const uint32_t *bounds = head->group_starts + huf_group(tier, 0);
         memset((void *)(symbols + bounds[0]), 0, (bounds[HUF_TOKEN_LEVELS] - bounds[0]) * sizeof *symbols);
     }
-#ifdef HUF_X86
-    if (HUF_CPU_HAS("bmi2"))
-        return read_rules_bmi2(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
-#endif
-    return read_rules(huf_reader_of(data), head, symbols) ? HUF_OK : HUF_BAD_PHRASE;
+    struct huf_reader in = huf_reader_of(data);
+    for (unsigned number = 0; number < head->rounds * HUF_TIERS; number++) {
+        const uint32_t *bounds = huf_phrase_group(head, number);
+        struct group group = {in, symbols + bounds[0], symbols + bounds[1], .wrap = wrap_mask(head->symbols)};
+        if (!read_group(&group, head->symbols)) return HUF_BAD_PHRASE;
+        in = group.in;
+    }
+    return huf_overrun(&in) ? HUF_BAD_PHRASE : HUF_OK;
 }

@@ -1,11 +1,31 @@
 #include "traits.h"
 
 #define NOT_A_PART HUF_IS_BOUND /* a trait that is free until the scanner sets it */
+#define STRIP 128
+
+/* Gives phrases the traits of their parts, unless one of those has none yet. The parts are looked up in a
+ * loop of their own, so that the rest can be done in vectors. */
+HUF_INLINE bool inherit(const huf_symbol *symbols, size_t first, size_t count, uint8_t *restrict traits) {
+    uint8_t left[STRIP], right[STRIP], of_parts = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; i++) {
+        uint64_t rule = huf_symbol_get(&symbols[first + i]);
+        left[i] = traits[huf_left_part(rule)];
+        right[i] = traits[huf_right_part(rule)];
+    }
+    for (size_t i = 0; i < count; i++) of_parts |= left[i] | right[i];
+    if (of_parts & NOT_A_PART) return false;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t lines = (uint8_t)((left[i] & HUF_LINE_ENDS) + (right[i] & HUF_LINE_ENDS));
+        traits[first + i] = (uint8_t)(((left[i] | right[i]) & ~HUF_LINE_ENDS) |
+                                      (lines > HUF_LINE_ENDS ? HUF_STOPS | HUF_LINE_ENDS : lines));
+    }
+    return true;
+}
 
 static huf_status derive_traits(const struct huf_decoder *decoder, const struct huf_landmarks *landmarks,
                                 uint8_t *restrict traits) {
     static const uint8_t of_level[HUF_TOKEN_LEVELS] = {HUF_HAS_WORD, 0, 1, NOT_A_PART};
-    unsigned of_parts = 0;
     const struct huf_head *head = decoder->head;
     const huf_symbol *symbols = decoder->symbols;
     for (unsigned group = 0; group < HUF_GROUPS; group++) {
@@ -18,18 +38,18 @@ static huf_status derive_traits(const struct huf_decoder *decoder, const struct 
     for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->partners); i++)
         traits[HUF_ITEMS(uint32_t, landmarks->partners)[i]] |= HUF_HAS_PARTNER;
     for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
-        for (size_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end;
-             id++) {
-            uint64_t rule = huf_symbol_get(&symbols[id]);
-            unsigned left = traits[huf_left_part(rule)], right = traits[huf_right_part(rule)];
-            unsigned lines = (left & HUF_LINE_ENDS) + (right & HUF_LINE_ENDS);
-            if (__builtin_expect(lines > HUF_LINE_ENDS, 0)) lines = HUF_STOPS | HUF_LINE_ENDS;
-            traits[id] = (uint8_t)(((left | right) & (HUF_STOPS | HUF_HAS_WORD | HUF_HAS_PARTNER)) | lines);
-            of_parts |= left | right;
+        for (size_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end;) {
+            /* A strip fails if one of its phrases is a part of another, which is sound, but rare. */
+            if (end - id >= STRIP && inherit(symbols, id, STRIP, traits)) {
+                id += STRIP;
+                continue;
+            }
+            for (size_t stop = end - id < STRIP ? end : id + STRIP; id < stop; id++)
+                if (!inherit(symbols, id, 1, traits)) return HUF_BAD_PHRASE;
         }
     }
     traits[head->end_symbol] = HUF_STOPS | HUF_LINE_ENDS;
-    return of_parts & NOT_A_PART ? HUF_BAD_PHRASE : HUF_OK;
+    return HUF_OK;
 }
 
 /* A symbol's uses as a part form a chain. A use is twice the phrase's number, plus 1 for its right part,

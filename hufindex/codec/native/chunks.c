@@ -1,0 +1,36 @@
+#include "chunks.h"
+
+#include <string.h>
+
+#include "crc32c.h"
+
+static const uint8_t *read_chunk(struct huf_btree *chunks, uint64_t id, size_t size) {
+    struct huf_record record = huf_record_of(huf_btree_find(chunks, id));
+    struct huf_value no_id, checksum, data;
+    if (!huf_take_value(&record, &no_id) || !huf_take_value(&record, &checksum) ||
+        !huf_take_value(&record, &data) || data.kind != HUF_BLOB || data.blob.size != size)
+        return NULL;
+    uint32_t crc = huf_crc32c_field(huf_crc32c_field(0, 'i', id), 'b', size);
+    return (int32_t)huf_crc32c(crc, data.blob.data, size) == checksum.integer ? data.blob.data : NULL;
+}
+
+size_t huf_read_ranges(struct huf_btree *chunks, struct huf_extent extent, const uint32_t *bounds,
+                       size_t count, uint8_t *out) {
+    const uint8_t *chunk = NULL;
+    size_t chunk_start = 0, chunk_stop = 0, total = 0;
+    for (; count--; bounds += 2) {
+        for (size_t at = bounds[0], piece; at < bounds[1]; at += piece, out += piece) {
+            if (at < chunk_start || at >= chunk_stop) {
+                chunk_start = at - at % HUF_CHUNK_SIZE;
+                chunk_stop = chunk_start + HUF_CHUNK_SIZE;
+                if (chunk_stop > extent.size) chunk_stop = extent.size;
+                chunk = read_chunk(chunks, extent.first_id + at / HUF_CHUNK_SIZE, chunk_stop - chunk_start);
+                if (!chunk) return 0;
+                total += chunk_stop - chunk_start;
+            }
+            piece = (bounds[1] < chunk_stop ? bounds[1] : chunk_stop) - at;
+            memcpy(out, chunk + (at - chunk_start), piece);
+        }
+    }
+    return total;
+}

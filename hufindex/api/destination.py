@@ -6,15 +6,23 @@ import stat
 from collections.abc import Iterable
 from contextlib import suppress
 
+from hufindex.codec import write_files
+
 _FOLDER = os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW
 _NEW_FILE = os.O_WRONLY | os.O_CREAT | os.O_EXCL
 # As tar does for an ordinary user: a stranger's archive must not plant a program that runs as its extractor.
 _RESTORED_BITS = 0o7777 & ~(stat.S_ISUID | stat.S_ISGID)
 _MOST_DEPTH = 2048
+_NO_NAMES = frozenset([b"", b".", b".."])
 
 
 def is_safe(path: bytes) -> bool:
-    return b"\0" not in path and not {b"", b".", b".."}.intersection(path.split(b"/"))
+    return b"\0" not in path and _NO_NAMES.isdisjoint(path.split(b"/"))
+
+
+def _error(number: int) -> OSError:
+    taken = number == errno.EEXIST
+    return OSError(number, "already exists; use --force to overwrite it" if taken else os.strerror(number))
 
 
 class Destination:
@@ -89,7 +97,7 @@ class Destination:
 
     def _check_free(self, parent: int, name: bytes) -> None:
         if not self._force and os.access(name, os.F_OK, dir_fd=parent, follow_symlinks=False):
-            raise OSError(errno.EEXIST, "already exists; use --force to overwrite it")
+            raise _error(errno.EEXIST)
 
     def write_file(self, path: bytes, pieces: Iterable[bytes], mode: int, mtime_ns: int) -> None:
         parent, name = self._parent(path)
@@ -107,6 +115,19 @@ class Destination:
         finally:
             os.close(file)
         self._settle(parent, name)
+
+    def write_neighbours(
+        self, folder: bytes, files: list[tuple[bytes, bytes, int, int]]
+    ) -> list[OSError | None]:
+        """Does as `write_file` for each (safe name, data, mode, mtime_ns), and gives what that would raise.
+        `folder` is empty or ends in a slash."""
+        try:
+            parent, _ = self._parent(folder + files[0][0])
+        except OSError as error:
+            return [error] * len(files)
+        harmless = tuple([(name, data, mode & _RESTORED_BITS, time) for name, data, mode, time in files])
+        numbers = write_files(parent, self._temporary, self._force, harmless)
+        return [_error(number) if number else None for number in numbers]
 
     def write_link(self, path: bytes, target: bytes, mtime_ns: int) -> None:
         parent, name = self._parent(path)

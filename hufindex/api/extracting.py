@@ -2,26 +2,24 @@
 
 import os
 import threading
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import count
 
-from hufindex.api.destination import Destination
+from hufindex.api.clashes import Key, new_names
+from hufindex.api.destination import Destination, is_safe
 from hufindex.api.lookup import live_documents
 from hufindex.api.shelf import Snapshots
 from hufindex.errors import DamageError, DocumentError, Error
 from hufindex.search.selection import Selection
-from hufindex.search.streams import usable_cores
+from hufindex.search.streams import useful_threads
 from hufindex.store.content import ContentReader
 from hufindex.store.document import Document, path_bytes, path_text
 from hufindex.store.manifest import Batch
 from hufindex.store.snapshot import Snapshot
 
-_Key = tuple[str | None, int]  # a document's archive and id
-_LONGEST_STEM = 245  # with its suffix, a new name must fit in 255 bytes
+_HELD_BYTES, _HELD_FILES = 1 << 20, 256  # of small files, which are written together
 
 
 @dataclass
@@ -32,73 +30,50 @@ class ExtractReport:
     failed: list[tuple[str, str]] = field(default_factory=list)  # (path, cause)
 
 
-def _clashes(snapshots: list[Snapshot]) -> Iterator[Document]:
-    """Files and links whose path is also a folder's, or an earlier archive's file's."""
-    pending: list[Document] = []  # those under whose path something may still come
-    for document in live_documents(snapshots, []):
-        path, is_folder = document.raw_path, document.kind == "folder"
-        while pending and not path.startswith(pending[-1].raw_path):
-            pending.pop()
-        for earlier in list(pending):
-            is_same = earlier.raw_path == path
-            if is_same and not is_folder and earlier.kind != "folder":
-                yield document
-                break
-            if is_same and earlier.kind == "folder" and not is_folder:
-                yield document
-                break
-            if earlier.kind != "folder" and (is_same or path.startswith(earlier.raw_path + b"/")):
-                pending.remove(earlier)
-                yield earlier
-        else:
-            pending.append(document)
-
-
-def _is_free(snapshots: list[Snapshot], path: bytes) -> bool:
-    try:
-        return not any(next(each.between(path, path + b"0"), None) for each in snapshots)
-    except DamageError:
-        return True  # a lost row is not extracted
-
-
-def _new_names(snapshots: list[Snapshot]) -> dict[_Key, bytes]:
-    names: dict[_Key, bytes] = {}
-    numbers: defaultdict[bytes, Iterator[int]] = defaultdict(lambda: count(1))
-    for document in _clashes(snapshots):
-        folder, slash, name = document.raw_path.rpartition(b"/")
-        stem = folder + slash + name[:_LONGEST_STEM]
-        candidates = (b"%s.~%d~" % (stem, number) for number in numbers[stem])
-        names[document.archive, document.id] = next(path for path in candidates if _is_free(snapshots, path))
-    return names
-
-
 def _damaged(archive: str | None, cause: str) -> str:
     return f"{archive} is damaged: {cause}" if archive else f"damaged: {cause}"
 
 
+class _Neighbours:
+    """Small files of one folder that have been read, and wait to be written."""
+
+    def __init__(self, folder: bytes) -> None:
+        self.folder = folder
+        self.size = 0
+        self.documents: list[Document] = []
+        self.files: list[tuple[bytes, bytes, int, int]] = []
+
+    def add(self, document: Document, name: bytes, data: bytes) -> None:
+        self.size += len(data)
+        self.documents.append(document)
+        self.files.append((name, data, document.mode, document.mtime_ns))
+
+
 class _Extraction:
-    def __init__(self, root: bytes, selection: Selection, force: bool, new_names: dict[_Key, bytes]) -> None:
+    def __init__(self, root: bytes, selection: Selection, force: bool, names: dict[Key, bytes]) -> None:
         self.report = ExtractReport()
         self.is_stopped = False
         self._root = root
         self._selection = selection
         self._force = force
-        self._new_names = new_names
+        self._new_names = names
         self._folders: list[Document] = []
         self._made: set[bytes] = set()
         self._guard = threading.Lock()
 
-    @contextmanager
-    def _noting(self, document: Document) -> Iterator[None]:
-        path = document.path
-        try:
-            yield
-        except OSError as error:
-            self.report.failed.append((path, error.strerror or str(error)))
-        except DamageError as error:
-            self.report.failed.append((path, _damaged(document.archive, error.cause or str(error))))
-        except DocumentError as error:
-            self.report.failed.append((path, str(error).removeprefix(f"{path}: ")))
+    def _fail(self, document: Document, error: Exception) -> None:
+        if isinstance(error, OSError):
+            cause = error.strerror or str(error)
+        elif isinstance(error, DamageError):
+            cause = _damaged(document.archive, error.cause or str(error))
+        else:
+            cause = str(error).removeprefix(f"{document.path}: ")
+        self.report.failed.append((document.path, cause))
+
+    def _count(self, documents: list[Document]) -> None:
+        with self._guard:
+            self.report.documents += len(documents)
+            self.report.bytes_out += sum([document.size for document in documents])
 
     def _pieces(self, reader: ContentReader, document: Document) -> Iterator[bytes]:
         for piece in reader.original(document):
@@ -116,36 +91,63 @@ class _Extraction:
             destination.write_link(path, path_bytes(document.link_target or ""), document.mtime_ns)
         else:
             destination.write_file(path, self._pieces(reader, document), document.mode, document.mtime_ns)
-        with self._guard:
-            self.report.documents += 1
-            self.report.bytes_out += document.size
+        self._count([document])
         if path != document.raw_path:
             self.report.renamed.append((document.path, path_text(path)))
 
+    def _is_ordinary(self, document: Document, name: bytes) -> bool:
+        is_renamed = self._new_names and (document.archive, document.id) in self._new_names
+        return document.kind == "file" and document.size <= _HELD_BYTES and not is_renamed and is_safe(name)
+
+    def _write_held(self, destination: Destination, held: _Neighbours) -> None:
+        if not held.documents:
+            return
+        written = []
+        errors = destination.write_neighbours(held.folder, held.files)
+        for document, error in zip(held.documents, errors, strict=True):
+            if error:
+                self._fail(document, error)
+            else:
+                written.append(document)
+        self._count(written)
+
+    def _selected(self, snapshot: Snapshot, batch: Batch) -> Iterator[Document]:
+        for ordinal, document in snapshot.salvage(batch, batch.live_ordinals()):
+            if self.is_stopped:
+                return
+            if document is None:
+                cause = _damaged(snapshot.file.name, "its row is lost")
+                self.report.failed.append((snapshot.describe_lost(batch, ordinal), cause))
+            elif self._selection.takes(document.raw_path):
+                yield document
+
     def restore_batch(self, snapshot: Snapshot, batch: Batch) -> int:
-        reader = ContentReader(snapshot, batch)
+        reader, held = ContentReader(snapshot, batch), _Neighbours(b"")
         with closing(Destination(self._root, self._force, self._made)) as destination:
-            for ordinal, document in snapshot.salvage(batch, batch.live_ordinals()):
-                if self.is_stopped:
-                    break
-                if document is None:
-                    self.report.failed.append(
-                        (
-                            snapshot.describe_lost(batch, ordinal),
-                            _damaged(snapshot.file.name, "its row is lost"),
-                        )
-                    )
-                elif self._selection.takes(document.raw_path):
-                    with self._noting(document):
+            for document in self._selected(snapshot, batch):
+                name_start = document.raw_path.rfind(b"/") + 1
+                folder, name = document.raw_path[:name_start], document.raw_path[name_start:]
+                if folder != held.folder or held.size > _HELD_BYTES or len(held.files) == _HELD_FILES:
+                    self._write_held(destination, held)
+                    held = _Neighbours(folder)
+                try:
+                    if self._is_ordinary(document, name):
+                        held.add(document, name, reader.whole_original(document))
+                    else:
                         self._restore(destination, reader, document)
+                except (OSError, DamageError, DocumentError) as error:
+                    self._fail(document, error)
+            self._write_held(destination, held)
         return batch.weight
 
     def finish_folders(self) -> None:
         """Last, and deepest first, since writing in a folder changes its time and needs its permission."""
         with closing(Destination(self._root, self._force, self._made)) as destination:
             for folder in sorted(self._folders, key=lambda folder: folder.raw_path, reverse=True):
-                with self._noting(folder):
+                try:
                     destination.finish_folder(folder.raw_path, folder.mode, folder.mtime_ns)
+                except OSError as error:
+                    self._fail(folder, error)
 
 
 def _require_a_match(snapshots: Snapshots, selection: Selection) -> None:
@@ -172,10 +174,10 @@ def extract(
         raise Error(
             f"{path_text(root)}: cannot be extracted into: {error.strerror}; choose another folder with -C"
         ) from None
-    extraction = _Extraction(root, selection, force, _new_names(snapshots.all))
+    extraction = _Extraction(root, selection, force, new_names(snapshots.all))
     units = [(snapshot, batch) for snapshot in snapshots.all for batch in snapshot.batches]
     total, done = sum(batch.weight for _, batch in units), 0
-    with ThreadPoolExecutor(usable_cores()) as executor:
+    with ThreadPoolExecutor(useful_threads()) as executor:
         try:
             for weight in executor.map(lambda unit: extraction.restore_batch(*unit), units):
                 done += weight

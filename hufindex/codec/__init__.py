@@ -1,4 +1,4 @@
-"""Tokens, phrases, the Huffman code and its blocks. Of the archive it knows only how rows lie in pages."""
+"""Tokens, phrases, the Huffman code and its blocks; and the inner loops that read rows and write files."""
 
 from hufindex.codec._native import (
     Decoder,
@@ -10,10 +10,12 @@ from hufindex.codec._native import (
     cut_point,
     encode,
     fold,
+    is_sound_row,
     read_documents,
     read_ranges,
     tokens,
     word_ranges,
+    write_files,
 )
 
 __all__ = [
@@ -25,9 +27,11 @@ __all__ = [
     "cut_point",
     "encode",
     "fold",
+    "is_sound_row",
     "read_documents",
     "read_ranges",
     "tokens",
+    "write_files",
 ]
 
 # Plain classes stand for the C enumerations, since importing enum would slow every search's start.

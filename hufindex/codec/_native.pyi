@@ -19,6 +19,12 @@ def cut_point(text: bytes, target: int, /) -> int:
 def checksum(values: tuple[object, ...], /) -> int:
     """The CRC-32C of a row of integers, bytes and Nones, as a signed number."""
 
+def is_sound_row(row: tuple[object, ...], types: bytes, /) -> bool:
+    """Whether a row is values of these types, and then their checksum.
+
+    `i` is an integer, `n` one from 0 to 2^62 - 1, `b` bytes, and `o` bytes or None.
+    """
+
 def read_ranges(
     descriptor: int, root: int, first_id: int, size: int, bounds: list[int], /
 ) -> tuple[bytes, int] | None:
@@ -31,6 +37,12 @@ def read_documents(
     descriptor: int, documents_root: int, folders_root: int, ids: list[int], size: int, /
 ) -> list[tuple[Any, ...]]:
     """Those rows that are found, unchecked: the id, the folder's path, and more columns up to `size`."""
+
+def write_files(
+    folder: int, temporary: bytes, force: bool, files: tuple[tuple[bytes, bytes, int, int], ...], /
+) -> list[int]:
+    """Writes each (name, data, mode, mtime_ns) under the temporary name, and renames it. Gives 0 or an
+    error number for each: EEXIST if the name is taken, unless by `force`."""
 
 def code_lengths(counts: list[int], limit: int, /) -> bytes: ...
 def encode(

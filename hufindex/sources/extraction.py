@@ -1,8 +1,9 @@
 """Decide what a file's bytes are (text, a document, compressed, binary) and draw the text out of them."""
 
-import hashlib
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
+
+from xxhash import xxh3_64
 
 from hufindex.sources.compression import SUFFIXES, compression_of, expand, expansion_limit
 from hufindex.sources.encodings import detect_encoding, wide_encoding
@@ -89,7 +90,7 @@ def _pieces(content: Content, chunks: Iterator[bytes], text: _Text) -> Iterator[
 
 
 def _measured(chunks: Iterator[bytes], content: Content) -> Iterator[bytes]:
-    digest = hashlib.sha256()
+    digest = xxh3_64()
     for chunk in chunks:
         digest.update(chunk)
         content.size += len(chunk)

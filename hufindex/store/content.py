@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
+from xxhash import xxh3_64, xxh3_64_digest
+
 from hufindex.codec import strays
 from hufindex.errors import DocumentError
 from hufindex.store.document import DIGEST_SIZE, path_bytes
@@ -19,8 +21,8 @@ if TYPE_CHECKING:
     from hufindex.store.snapshot import Snapshot
 
 
-def short_digest(sha256: bytes) -> int:
-    return int.from_bytes(sha256[:DIGEST_SIZE], signed=True)
+def short_digest(digest: bytes) -> int:
+    return int.from_bytes(digest[:DIGEST_SIZE], signed=True)
 
 
 def restore_method(document: Document) -> str:
@@ -72,16 +74,25 @@ class ContentReader(TextReader):
         pieces = read(document, start, stop)
         return self._checked(document, pieces) if (start, stop) == (0, document.size) else pieces
 
-    def _checked(self, document: Document, pieces: Iterator[bytes]) -> Iterator[bytes]:
-        from hashlib import sha256
+    def whole_original(self, document: Document) -> bytes:
+        """As `original`, for a file that is small enough to hold, and with less ado."""
+        if document.details:
+            return b"".join(self.original(document))
+        data = self.whole(document.id - self.batch.first_id, document.size)
+        self._check(document, len(data), xxh3_64_digest(data))
+        return data
 
-        digest, size = sha256(), 0
+    def _check(self, document: Document, size: int, digest: bytes) -> None:
+        if size != document.size or short_digest(digest) != document.digest:
+            raise self.snapshot.damage(f"{document.path} does not match its checksum")
+
+    def _checked(self, document: Document, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        digest, size = xxh3_64(), 0
         for piece in pieces:
             digest.update(piece)
             size += len(piece)
             yield piece
-        if (size, short_digest(digest.digest())) != (document.size, document.digest):
-            raise self.snapshot.damage(f"{document.path} does not match its checksum")
+        self._check(document, size, digest.digest())
 
     def _kept(self, document: Document, start: int, stop: int) -> Iterator[bytes]:
         from hufindex.store.packs import PackReader

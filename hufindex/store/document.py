@@ -5,6 +5,7 @@ from __future__ import annotations
 import stat
 from bisect import bisect_right
 
+from hufindex.codec import is_sound_row
 from hufindex.errors import DamageError
 from hufindex.store.manifest import parse_object
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 # A row's mode is its permission bits plus 4,096 times the index of its kind: two bytes, not st_mode's three.
 KINDS = ("file", "link", "folder")
 DIGEST_SIZE = 6
+_MODES = len(KINDS) << 12
+_ROW_TYPES = b"ibbnniiinnnno"  # of the id, the folder's path, and DOCUMENT_COLUMNS
 
 # What `details` may hold. A plain UTF-8 file has none of it.
 _DETAIL_TYPES: dict[str, type | tuple[type, ...]] = {
@@ -38,18 +41,9 @@ def path_bytes(path: str | bytes) -> bytes:
     return path if isinstance(path, bytes) else path.encode("utf-8", "surrogateescape")
 
 
-def is_well_formed(row: tuple[Any, ...]) -> bool:
-    """Whether a row, as selected, has the types and ranges of the format."""
-    try:
-        return bool(
-            type(row[1] + row[2]) is bytes
-            and 0 <= row[3] | 0 < len(KINDS) << 12
-            and 0 <= row[4] | row[8] | row[9] | row[10] | row[11] < 1 << 62
-            and type(row[0] | row[5] | row[6] | row[7]) is int
-            and (row[12] is None or type(row[12]) is bytes)
-        )
-    except TypeError:
-        return False
+def is_sound(row: tuple[Any, ...]) -> bool:
+    """Whether a row, as selected, has the types and ranges of the format, and passes its checksum."""
+    return is_sound_row(row, _ROW_TYPES) and row[3] < _MODES
 
 
 def _has_valid_details(details: dict[str, Any]) -> bool:

@@ -143,6 +143,8 @@ class Segment:
         return self.decoder
 
     def _hold_bitstream(self) -> None:
+        if Section.BITSTREAM in self._tables.sections:
+            return
         try:
             bitstream = self._tables.sections[Section.BITSTREAM] = self._read(Section.BITSTREAM)
         except DamageError:
@@ -183,7 +185,8 @@ class Segment:
         starts, extent = self.column(BlockColumn.START), self.entry.extent
         if bitstream := self._tables.sections.get(Section.BITSTREAM):
             return bitstream, [starts[block] for block in blocks]
-        bounds, offsets = [], [0]
+        bounds: list[int] = []
+        offsets = [0]
         for block in blocks:
             bounds += extent.guarded + starts[block], extent.guarded + starts[block + 1]
             offsets.append(offsets[-1] + starts[block + 1] - starts[block])
@@ -203,6 +206,7 @@ class Segment:
         self._blocks_decoded += 1
         if self._blocks_decoded == _WORTH_FLATTENING:
             self.flatten()
+            self._hold_bitstream()
         data, (offset,) = self._gather([block])
         starts = self.column(BlockColumn.START)
         size = starts[block + 1] - starts[block]

@@ -9,7 +9,7 @@ from hufindex.codec import checksum
 from hufindex.errors import DamageError
 from hufindex.store.chunks import ChunkReader
 from hufindex.store.database import MANIFEST_TABLES, Database, damage, open_file
-from hufindex.store.document import Document, is_well_formed, path_text
+from hufindex.store.document import Document, is_sound, path_text
 from hufindex.store.manifest import PATH_JOINT, REMOVED, decode_manifest, paths_checksum
 from hufindex.store.segment import Segment, TableCache
 from hufindex.store.shortcut import Shortcut
@@ -143,11 +143,7 @@ class Snapshot:
         except DamageError:
             return {}
         name = self.file.name
-        return {
-            row[0]: Document(row, name)
-            for row in rows
-            if is_well_formed(row) and checksum(row[:-1]) == row[-1]
-        }
+        return {row[0]: Document(row, name) for row in rows if is_sound(row)}
 
     def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
         database = self.file.database

@@ -39,11 +39,12 @@ class TextReader:
         self._segment: Segment | None = None
         self._block = -1
         self._text = b""
+        self._first_ordinal = 0
         self._bounds: list[int] = []
 
     def segment(self, entry: SegmentEntry) -> Segment:
         if self._segment is None or self._segment.entry is not entry:
-            self._segment, self._block = self.snapshot.segment(self.batch, entry), -1
+            self._segment, self._block, self._bounds = self.snapshot.segment(self.batch, entry), -1, []
         return self._segment
 
     def part(self, entry: SegmentEntry, block: int, ordinal: int) -> tuple[int, int, bytes]:
@@ -52,8 +53,9 @@ class TextReader:
         if block != self._block:
             self._text, ends = segment.block_text(block)
             self._block, self._bounds = block, [0, *ends, len(self._text)]
+            self._first_ordinal = segment.column(BlockColumn.DOCUMENT)[block]
             self.bytes_decoded += len(self._text)
-        index = ordinal - segment.column(BlockColumn.DOCUMENT)[block]
+        index = ordinal - self._first_ordinal
         text = self._text[self._bounds[index] : self._bounds[index + 1]]
         if index:
             return 0, 0, text
@@ -96,6 +98,13 @@ class TextReader:
             if start >= stop:
                 return
         raise self.snapshot.damage(f"document {self.batch.first_id + ordinal} is shorter than its row says")
+
+    def whole(self, ordinal: int, size: int) -> bytes:
+        """A text that is small enough to hold. Most such lie inside the block of the one before."""
+        index = ordinal - self._first_ordinal
+        if 0 < index < len(self._bounds) - 2:
+            return self._text[self._bounds[index] : self._bounds[index + 1]][:size]
+        return b"".join(self.read(ordinal, 0, size))
 
     def read_lines(self, ordinal: int, first: int, last: int | None) -> Iterator[tuple[int, bytes]]:
         """Lines `first` to `last`, from 1, as pieces with their offsets. A piece may end inside a line."""

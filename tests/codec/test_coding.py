@@ -70,6 +70,28 @@ def test_portable_kernels_do_what_the_accelerated_ones_do(originals, block_size)
         assert decode(encoded[0]) == [*originals, b""]
 
 
+def test_portable_kernels_read_many_rules_as_the_accelerated_ones_do_even_when_they_are_mangled():
+    chance = random.Random(0)
+    words = [chance.randbytes(3).hex().encode() for _ in range(3000)]
+    lines = [b" ".join(chance.choices(words, k=6)) + b"\n" for _ in range(1000)]
+    original = b"".join(chance.choices(lines, k=8000))
+    sections = codec.encode((original,), True, 65536)[0]
+    phrases = sections[Section.PHRASES]
+
+    def outcome():
+        try:
+            return decode(sections)
+        except codec.FormatError as error:
+            return str(error)
+
+    assert len(phrases) > 5000 and outcome() == [original, b""]
+    for flipped in [0, *(1 << chance.randrange(8 * len(phrases)) for _ in range(60))]:
+        sections[Section.PHRASES] = (int.from_bytes(phrases) ^ flipped).to_bytes(len(phrases))
+        accelerated = outcome()
+        with portable_kernels():
+            assert outcome() == accelerated
+
+
 @given(counts, st.integers(8, 28))
 def test_the_code_costs_what_huffmans_does_unless_the_limit_binds(counts, limit):
     weights = dict(enumerate(counts))

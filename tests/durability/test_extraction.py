@@ -8,8 +8,16 @@ from durability.forging import forge_row
 from durability.support import files_under, prose, run_command, write
 
 import hufindex
+from hufindex.api import extracting
 
 pytestmark = pytest.mark.usefixtures("here")
+
+
+@pytest.fixture(autouse=True, params=["held", "streamed"])
+def way_of_writing(request, monkeypatch):
+    """Small files are written several at once, and large ones piece by piece. The same must hold of both."""
+    if request.param == "streamed":
+        monkeypatch.setattr(extracting, "_HELD_BYTES", -1)
 
 
 def extract(**options):
@@ -36,6 +44,22 @@ def test_modes_and_times_come_back():
     for path in [*modes, "s/link"]:
         assert mode_and_time(f"out/{path}") == mode_and_time(path)
     assert stat.S_IMODE(os.stat("out/s/privileged").st_mode) == 0o755
+
+
+def test_a_crowded_folder_comes_back_and_is_counted(limits):
+    limits(block_size=300)
+    files = write({f"s/{number}{'/in' * (number == 40)}": prose(number, number % 7) for number in range(600)})
+    hufindex.build("s")
+    report = extract()
+    assert (report.failed, report.documents, report.bytes_out) == ([], 600, sum(map(len, files.values())))
+    assert files_under("out") == files
+
+
+def test_a_folder_in_a_files_place_costs_only_that_file():
+    write({"s/a": b"first", "s/b": b"second", "s/c": b"third", "out/s/b/mine": b"mine"})
+    hufindex.build("s")
+    assert extract(force=True).failed == [("s/b", "Is a directory")]
+    assert files_under("out") == {"s/a": b"first", "s/b/mine": b"mine", "s/c": b"third"}
 
 
 def test_only_force_overwrites():

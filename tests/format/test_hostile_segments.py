@@ -16,11 +16,12 @@ from hufindex.errors import DamageError
 PHRASE, COMMA, LINE_END, DOCUMENT_END, NO, NOT, SPARE = range(7)
 
 
-def rules(*pairs, modulus=8):
+def rules(*pairs, modulus=8, width=8):
     """One group's rules."""
     bits, left, right = "", 0, 0
     for index, pair in enumerate(pairs):
-        bits += u(5, 8) * 2 * (index % 8 == 0) + u(8, pair[0] - left) + u(8, (pair[1] - right) % modulus)
+        bits += u(5, width) * 2 * (index % 8 == 0)
+        bits += u(width, pair[0] - left) + u(width, (pair[1] - right) % modulus)
         left, right = pair
     return bits
 
@@ -158,6 +159,17 @@ def test_a_phrase_may_have_half_of_the_refused_size():
     sections = assemble(**doubled(8, (NO, NOT)), text_size=g(16, 2 * (256 * 7 - 1) + 3))
     assert read_all(sections) == Segment(sections).texts()[0]
     assert scan(sections, Report.TALLIES) == [(0, 0, 512)]
+
+
+def test_a_search_follows_a_long_chain_of_rules_within_one_round():
+    chain = [(NOT, NO), *((part, NO) for part in range(SPARE, SPARE + 300))]
+    sections = assemble(
+        groups=groups(GROUPS | {(0, 4): 0, (0, 5): 1, (28, 4): 300}, rounds=2),
+        rules=rules(*chain[:-1], modulus=512, width=9) + rules(chain[-1], modulus=512, width=9),
+        text_size=g(16, 2 * (3 + 301 * 3) + 3),
+    )
+    assert read_all(sections) == Segment(sections).texts()[0]
+    assert scan(sections, Report.TALLIES) == [(0, 0, 2)]
 
 
 def test_a_phrase_is_flattened_from_the_spelling_just_before_it():

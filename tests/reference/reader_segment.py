@@ -125,7 +125,7 @@ class Segment:
         page.tokens, tier = [], 0
         while left := sum(map(len, page.symbols_by_tier)):
             run = []
-            for _ in range(min(left, 32)):
+            for _ in range(min(left, 16)):
                 tier = bits.coded(self.dictionary_book[TIER + tier])
                 require(tier < TIERS and page.symbols_by_tier[tier], "a tier has too many tokens")
                 run.append(page.symbols_by_tier[tier].pop(0))

@@ -38,8 +38,10 @@ PyObject *from_numbers(const uint32_t *numbers, size_t count, size_t stride);
 void append_or_clear(PyObject **list, PyObject *item);
 
 PyObject *checksum(PyObject *module, PyObject *values);
+PyObject *is_sound_row(PyObject *module, PyObject *arguments);
 PyObject *read_ranges(PyObject *module, PyObject *arguments);
 PyObject *read_documents(PyObject *module, PyObject *arguments);
+PyObject *write_files(PyObject *module, PyObject *arguments);
 
 void free_object(PyObject *object);
 

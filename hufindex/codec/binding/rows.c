@@ -3,8 +3,7 @@
 #include "chunks.h"
 #include "crc32c.h"
 
-PyObject *checksum(PyObject *Py_UNUSED(module), PyObject *values) {
-    Py_ssize_t count = PyTuple_Size(values);
+static int32_t checksum_of(PyObject *values, Py_ssize_t count) {
     uint32_t crc = 0;
     for (Py_ssize_t i = 0; i < count; i++) {
         PyObject *value = PyTuple_GetItem(values, i);
@@ -16,7 +15,28 @@ PyObject *checksum(PyObject *Py_UNUSED(module), PyObject *values) {
         else
             crc = huf_crc32c_field(crc, value == Py_None ? 'n' : '?', 0);
     }
-    return count < 0 ? NULL : PyLong_FromLong((int32_t)crc);
+    return (int32_t)crc;
+}
+
+PyObject *checksum(PyObject *Py_UNUSED(module), PyObject *values) {
+    Py_ssize_t count = PyTuple_Size(values);
+    return count < 0 ? NULL : PyLong_FromLong(checksum_of(values, count));
+}
+
+static bool has_type(PyObject *value, char type) {
+    if (type == 'b' || type == 'o') return PyBytes_CheckExact(value) || (type == 'o' && value == Py_None);
+    return PyLong_CheckExact(value) && (type == 'i' || PyLong_AsUnsignedLongLongMask(value) >> 62 == 0);
+}
+
+PyObject *is_sound_row(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    PyObject *row;
+    const char *types;
+    Py_ssize_t count;
+    if (!PyArg_ParseTuple(arguments, "O!y#", &PyTuple_Type, &row, &types, &count)) return NULL;
+    bool sound = PyTuple_Size(row) == count + 1 && has_type(PyTuple_GetItem(row, count), 'i');
+    for (Py_ssize_t i = 0; sound && i < count; i++) sound = has_type(PyTuple_GetItem(row, i), types[i]);
+    return PyBool_FromLong(sound && PyLong_AsUnsignedLongLongMask(PyTuple_GetItem(row, count)) ==
+                                        (unsigned long long)checksum_of(row, count));
 }
 
 static PyObject *join_ranges(struct huf_btree *chunks, struct huf_extent extent, const uint32_t *bounds,
@@ -83,8 +103,8 @@ PyObject *read_documents(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *ids;
     int descriptor;
     unsigned documents_root, folders_root, size;
-    if (!PyArg_ParseTuple(arguments, "iIIO!I", &descriptor, &documents_root, &folders_root, &PyList_Type, &ids,
-                          &size))
+    if (!PyArg_ParseTuple(arguments, "iIIO!I", &descriptor, &documents_root, &folders_root, &PyList_Type,
+                          &ids, &size))
         return NULL;
     if (size < 2) return raise_misuse("a row has an id and a folder");
     struct huf_btree *documents = huf_btree_new(descriptor, documents_root);

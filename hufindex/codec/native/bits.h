@@ -87,8 +87,13 @@ HUF_INLINE uint32_t huf_get(struct huf_reader *in, unsigned count) {
     return (uint32_t)value;
 }
 
-static inline uint32_t huf_get_golomb(struct huf_reader *in, unsigned order) {
-    unsigned zeros = 64 - huf_bit_width(huf_peek(in));
+HUF_INLINE uint32_t huf_get_golomb(struct huf_reader *in, unsigned order) {
+    uint64_t bits = huf_peek(in);
+    unsigned zeros = 64 - huf_bit_width(bits), size = 2 * zeros + order + 1;
+    if (__builtin_expect(size <= 32, 1)) {
+        in->at += size;
+        return (uint32_t)(bits >> (64 - size)) - (1u << order);
+    }
     if (zeros + order > 31) {
         in->invalid = true;
         return 0;

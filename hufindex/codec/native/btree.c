@@ -50,8 +50,7 @@ static uint64_t take_varint(const uint8_t **at) {
 static const uint8_t *get_page(struct huf_btree *tree, uint32_t number, bool is_overflow) {
     if (number - tree->window_first >= tree->window_pages) {
         uint32_t first = is_overflow ? number : number > ROW_PAGES ? number - ROW_PAGES + 1 : 1;
-        ssize_t size =
-            pread(tree->descriptor, tree->window, ROW_PAGES * PAGE, ((off_t)first - 1) * PAGE);
+        ssize_t size = pread(tree->descriptor, tree->window, ROW_PAGES * PAGE, ((off_t)first - 1) * PAGE);
         tree->window_first = first;
         tree->window_pages = size < 0 ? 0 : (uint32_t)size / PAGE;
         if (number - first >= tree->window_pages) return NULL;
@@ -138,7 +137,10 @@ bool huf_take_value(struct huf_record *record, struct huf_value *value) {
     if (type == 7 || type == 10 || (type > 10 && type % 2)) return false; /* a real, or text */
     size_t size = type < 12 ? integer_sizes[type] : (type - 12) / 2;
     if (size > (size_t)(record->end - record->values)) return false;
-    *value = (struct huf_value){!type ? HUF_NULL : type < 12 ? HUF_INTEGER : HUF_BLOB, type == 9,
+    *value = (struct huf_value){!type       ? HUF_NULL
+                                : type < 12 ? HUF_INTEGER
+                                            : HUF_BLOB,
+                                type == 9,
                                 {record->values, size}};
     record->values += size;
     if (value->kind == HUF_INTEGER && size) {

@@ -6,7 +6,7 @@
 
 #define HUF_BOOK_MAX_LENGTH 15
 #define HUF_BOOK_MAX_VALUES 257
-#define HUF_BOOK_FAST_BITS 9
+#define HUF_BOOK_FAST_BITS 8
 
 /* A table is written twice: first while the book only counts its values, then, once sealed, for real. */
 struct huf_book_writer {

@@ -12,14 +12,14 @@ huf_status huf_decoder_open(struct huf_decoder *decoder, const struct huf_head *
         .head = head,
         .dictionary = dictionary,
         .symbols = huf_table_unset(head->symbols, sizeof *decoder->symbols),
-        .runs = calloc(2 * (head->page_count + 1) * HUF_PAGE_RUNS, sizeof *decoder->runs),
+        .runs = calloc((head->page_count + 1) * HUF_PAGE_RUNS, sizeof *decoder->runs),
     };
     if (!decoder->symbols || !decoder->runs) return HUF_NO_MEMORY;
     return huf_read_phrases(head, phrases, decoder->symbols);
 }
 
 void huf_decoder_free(struct huf_decoder *decoder) {
-    for (uint32_t run = 0; decoder->runs && run < 2 * decoder->head->page_count * HUF_PAGE_RUNS; run++)
+    for (uint32_t run = 0; decoder->runs && run < decoder->head->page_count * HUF_PAGE_RUNS; run++)
         free(decoder->runs[run]);
     free(decoder->runs);
     huf_table_free(decoder->flat);
@@ -154,6 +154,26 @@ huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, s
                                                : append_symbol(decoder, decoder->flat, symbol, text, &joins);
 }
 
+#define AHEAD 16 /* symbols */
+
+/* Appends symbols from `at` while they are spelled out, and returns the first that it has left. `text` has
+ * room for a token past `limit`. */
+static uint32_t append_flat(const uint32_t *flat, const uint32_t *ids, uint32_t at, uint32_t count,
+                            struct huf_buffer *text, size_t limit, uint8_t *joins) {
+    struct huf_buffer out = *text;
+    uint8_t joining = *joins;
+    for (; at + 2 * AHEAD < count && out.size <= limit && flat[ids[at]]; at++) {
+        __builtin_prefetch(flat + ids[at + 2 * AHEAD]);
+        const uint32_t *coming = flat + flat[ids[at + AHEAD]];
+        __builtin_prefetch(coming);
+        __builtin_prefetch(coming + HUF_SHORT_COPY / sizeof *flat);
+        huf_append_spelling(&out, (const struct huf_spelling *)(flat + flat[ids[at]]), &joining);
+    }
+    text->size = out.size;
+    *joins = joining;
+    return at;
+}
+
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, struct huf_bytes data,
                           struct huf_buffer *symbols, struct huf_buffer *text, struct huf_buffer *ends) {
     const struct huf_block *block = &decoder->head->blocks[number];
@@ -163,11 +183,9 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, st
     uint64_t document_start = text->size - block->start.offset; /* may wrap */
     uint32_t document = block->document;
     uint8_t joins = 0;
+    if (!huf_buffer_reserve(text, block->text_size + HUF_MAX_TOKEN + 1)) return HUF_NO_MEMORY;
     for (uint32_t i = 0; i < block->symbols && text->size <= limit; i++) {
-        if (flat && i + 24 < block->symbols) {
-            __builtin_prefetch(flat + ids[i + 24]);
-            __builtin_prefetch(flat + flat[ids[i + 12]]);
-        }
+        if (flat) i = append_flat(flat, ids, i, block->symbols, text, limit, &joins);
         if (ids[i] != decoder->head->end_symbol) {
             HUF_TRY(append_symbol(decoder, flat, ids[i], text, &joins));
             continue;

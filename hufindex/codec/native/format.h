@@ -14,7 +14,7 @@
 #define HUF_MAX_BLOCKS (1u << 16)  /* in a segment */
 #define HUF_MAX_BLOCK (1u << 18)   /* bytes of text in a block, and symbols */
 #define HUF_PAGE_TOKENS 256
-#define HUF_RUN_TOKENS 32 /* a page can be read from the start of each run */
+#define HUF_RUN_TOKENS 16 /* a page can be read from the start of each run */
 #define HUF_STREAMS 4
 
 /* Tokens have one of the first four levels; a phrase's level is HUF_TOKEN_LEVELS plus its round. */

@@ -61,7 +61,8 @@ static bool take_run(struct group *group) {
         now.left += (uint32_t)(steps >> right_bits);
         now.right = (now.right + ((uint32_t)steps & ((1u << right_bits) - 1))) & now.wrap;
         if (now.right > now.highest) now.highest = now.right;
-        atomic_store_explicit(now.next++, (uint64_t)now.right << 32 | (2 * now.left + 1), memory_order_relaxed);
+        atomic_store_explicit(now.next++, (uint64_t)now.right << 32 | (2 * now.left + 1),
+                              memory_order_relaxed);
     }
     if (now.left > now.highest) now.highest = now.left;
     *group = now;

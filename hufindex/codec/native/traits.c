@@ -38,7 +38,8 @@ static huf_status derive_traits(const struct huf_decoder *decoder, const struct 
     for (size_t i = 0; i < HUF_COUNT(uint32_t, landmarks->partners); i++)
         traits[HUF_ITEMS(uint32_t, landmarks->partners)[i]] |= HUF_HAS_PARTNER;
     for (unsigned group = 0; group < head->rounds * HUF_TIERS; group++) {
-        for (size_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1]; id < end;) {
+        for (size_t id = huf_phrase_group(head, group)[0], end = huf_phrase_group(head, group)[1];
+             id < end;) {
             /* A strip fails if one of its phrases is a part of another, which is sound, but rare. */
             if (end - id >= STRIP && inherit(symbols, id, STRIP, traits)) {
                 id += STRIP;

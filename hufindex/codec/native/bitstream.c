@@ -46,12 +46,26 @@ huf_status huf_write_bitstream(struct huf_draft *draft, struct huf_writer *out) 
     return HUF_OK;
 }
 
+static size_t long_length(const struct huf_code *code, uint64_t bits) {
+    size_t length = HUF_LENGTH_BITS;
+    while (bits >> (64 - HUF_MAX_LENGTH) >= code->limit[length]) length++;
+    return length;
+}
+
+/* A value that the compiler must hold in one register. BMI2 shifts by a register without a copy, and the
+ * walk is bound by its number of instructions. */
+HUF_INLINE size_t in_register(size_t value) {
+    __asm__("" : "+r"(value));
+    return value;
+}
+
 /* Reads the codeword at the top of `bits`, and moves both `bits` and `at` past it. */
 HUF_INLINE uint32_t take(const struct huf_code *code, uint64_t *bits, size_t *at) {
-    size_t length = code->lengths[*bits >> (64 - HUF_LENGTH_BITS)];
-    if (__builtin_expect(!length, 0))
-        for (length = HUF_LENGTH_BITS; *bits >> (64 - HUF_MAX_LENGTH) >= code->limit[length];) length++;
-    uint32_t symbol = (uint32_t)(*bits >> (-length & 63)) + code->bias[length];
+    size_t prefix = (size_t)(*bits >> in_register(64 - HUF_LENGTH_BITS));
+    size_t length = code->lengths[prefix], rest = code->rests[prefix];
+    if (__builtin_expect(!length, 0)) rest = 64 - (length = long_length(code, *bits));
+    length = in_register(length);
+    uint32_t symbol = (uint32_t)(*bits >> in_register(rest)) + code->bias[length];
     *bits <<= length;
     *at += length;
     return symbol;

@@ -22,6 +22,7 @@ huf_status huf_code_build(struct huf_code *code, const uint32_t *group_starts) {
     for (uint32_t prefix = 0, length = 1; prefix < 1 << HUF_LENGTH_BITS; prefix++) {
         while (!lone && code->limit[length] <= prefix << rest) length++;
         if (lone || code->limit[length] >= (prefix + 1) << rest) code->lengths[prefix] = (uint8_t)length;
+        code->rests[prefix] = (uint8_t)(64 - length);
     }
     return HUF_OK;
 }

@@ -28,6 +28,7 @@ struct huf_page {
 
 struct huf_code {
     uint8_t lengths[1 << HUF_LENGTH_BITS]; /* by a codeword's first bits; 0 where they do not decide */
+    uint8_t rests[1 << HUF_LENGTH_BITS];   /* 64 less that length */
     uint32_t bias[HUF_MAX_LENGTH + 1];     /* by length: a codeword plus this is its symbol */
     uint32_t limit[HUF_MAX_LENGTH + 1];    /* by length: the first longer codeword, in HUF_MAX_LENGTH bits */
     uint32_t codewords;

@@ -5,7 +5,6 @@ while its output is being waited for."""
 from __future__ import annotations
 
 import os
-import sqlite3
 import stat
 from _thread import RLock
 
@@ -14,8 +13,11 @@ from hufindex.store.locks import LockFile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    import sqlite3
     from collections.abc import Sequence
     from typing import Any
+else:
+    import _sqlite3 as sqlite3  # the package adds only adapters of dates, and takes twice as long to import
 
 APPLICATION_ID = 0x48554649  # "HUFI"
 FORMAT_VERSION = 1

@@ -43,7 +43,7 @@ class Tables:
 
 
 class TableCache:
-    """Open segments, the least recently used dropped first."""
+    """Open segments, the least recently used dropped first. One is always kept, unless the capacity is 0."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
@@ -62,7 +62,7 @@ class TableCache:
         with self._guard:
             self._weight += tables.weight - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = tables, tables.weight
-            while self._weight > self.capacity and len(self._entries) > 1:
+            while self._weight > self.capacity and len(self._entries) > (1 if self.capacity else 0):
                 self._weight -= self._entries.pop(next(iter(self._entries)))[1]
 
 

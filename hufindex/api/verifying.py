@@ -94,6 +94,8 @@ def _check_batch(snapshot: Snapshot, batch: Batch) -> VerifyReport:
     for entry in batch.segments:
         with _noting(report):
             _check_tables(snapshot.segment(batch, entry))
+    if snapshot.has_hidden_rows(batch):
+        report.faults.append(f"SQLite cannot read some rows of documents that are whole{_REPAIRABLE}")
     previous = batch.first_path
     for ordinal, document in snapshot.salvage(batch, range(batch.count)):
         is_removed = batch.state(ordinal) == REMOVED

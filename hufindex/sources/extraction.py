@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from xxhash import xxh3_64
+from blake3 import blake3
 
 from hufindex.sources.compression import SUFFIXES, compression_of, expand, expansion_limit
 from hufindex.sources.encodings import detect_encoding, wide_encoding
@@ -90,7 +90,7 @@ def _pieces(content: Content, chunks: Iterator[bytes], text: _Text) -> Iterator[
 
 
 def _measured(chunks: Iterator[bytes], content: Content) -> Iterator[bytes]:
-    digest = xxh3_64()
+    digest = blake3()
     for chunk in chunks:
         digest.update(chunk)
         content.size += len(chunk)

@@ -6,7 +6,7 @@ import stat
 import time
 from collections.abc import Iterator
 
-from xxhash import xxh3_64
+from blake3 import blake3
 
 from hufindex.sources.extraction import extract, is_clean_text, is_plainly_binary
 from hufindex.sources.model import Content, Entry, Options
@@ -56,7 +56,7 @@ def read(entry: Entry, options: Options) -> Content:
 
 def _from_bytes(name: bytes, data: bytes, options: Options) -> Content:
     if is_clean_text(name, data):
-        return Content([(data, b"")], size=len(data), digest=xxh3_64(data).digest())
+        return Content([(data, b"")], size=len(data), digest=blake3(data).digest())
     chunks = [data[start : start + CHUNK_BYTES] for start in range(0, len(data), CHUNK_BYTES)]
     return extract(name, Replay(lambda: iter(chunks)), len(data), options)
 

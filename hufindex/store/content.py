@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from xxhash import xxh3_64, xxh3_64_digest
+from blake3 import blake3
 
 from hufindex.codec import strays
 from hufindex.errors import DocumentError
@@ -79,7 +79,7 @@ class ContentReader(TextReader):
         if document.details:
             return b"".join(self.original(document))
         data = self.whole(document.id - self.batch.first_id, document.size)
-        self._check(document, len(data), xxh3_64_digest(data))
+        self._check(document, len(data), blake3(data).digest())
         return data
 
     def _check(self, document: Document, size: int, digest: bytes) -> None:
@@ -87,7 +87,7 @@ class ContentReader(TextReader):
             raise self.snapshot.damage(f"{document.path} does not match its checksum")
 
     def _checked(self, document: Document, pieces: Iterator[bytes]) -> Iterator[bytes]:
-        digest, size = xxh3_64(), 0
+        digest, size = blake3(), 0
         for piece in pieces:
             digest.update(piece)
             size += len(piece)

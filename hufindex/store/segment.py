@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     Result = TypeVar("Result")
 
 _WORTH_FLATTENING = 32  # blocks decoded
+_MOST_READ_AHEAD = 32  # blocks
 _WORTH_LISTING_PARENTS = 4  # scanners bound; one search binds at most three
 _OPEN_OVER_STORED = 2.4  # an archive's memory with all of it held, over its size on disk
 _BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
@@ -79,6 +80,7 @@ class Segment:
         self._key = file.cache_owner, entry.extent.first, entry.sizes
         self._tables = self._cache.get(self._key) or self._open(batch)
         self._blocks_decoded = 0
+        self._window, self._window_bits = range(0), b""  # the blocks last read for their text
         self.head = self._tables.head
         self.blocks, self.word_pages, self.pages, self.symbols = self.head.shape()
 
@@ -143,8 +145,6 @@ class Segment:
         return self.decoder
 
     def _hold_bitstream(self) -> None:
-        if Section.BITSTREAM in self._tables.sections:
-            return
         try:
             bitstream = self._tables.sections[Section.BITSTREAM] = self._read(Section.BITSTREAM)
         except DamageError:
@@ -206,11 +206,23 @@ class Segment:
         self._blocks_decoded += 1
         if self._blocks_decoded == _WORTH_FLATTENING:
             self.flatten()
-            self._hold_bitstream()
-        data, (offset,) = self._gather([block])
+        if block not in self._window:
+            self._move_window(block)
         starts = self.column(BlockColumn.START)
-        size = starts[block + 1] - starts[block]
-        return self._checked(self.decoder.text_of_block, data[offset : offset + size], block)
+        base = starts[self._window.start]
+        data = self._window_bits[starts[block] - base : starts[block + 1] - base]
+        return self._checked(self.decoder.text_of_block, data, block)
+
+    def _move_window(self, block: int) -> None:
+        """Reads further ahead the longer that blocks have been asked for in turn."""
+        size = min(2 * len(self._window), _MOST_READ_AHEAD) if block == self._window.stop else 0
+        window, starts = range(block, min(block + max(size, 1), self.blocks)), self.column(BlockColumn.START)
+        try:
+            self._window_bits = self._read(Section.BITSTREAM, starts[block], starts[window.stop])
+        except DamageError:  # which may lie in a later block
+            window = window[:1]
+            self._window_bits = self._read(Section.BITSTREAM, starts[block], starts[window.stop])
+        self._window = window
 
     def symbol_text(self, symbol: int) -> bytes:
         return self._checked(self.decoder.text_of_symbol, symbol)

@@ -41,7 +41,6 @@ class ArchiveFile:
         except BaseException:
             self.lock_file.close()
             raise
-        self.shortcut = Shortcut(self.lock_file, self.database.roots)
 
     def close(self) -> None:
         self.database.close()
@@ -99,7 +98,8 @@ class Snapshot:
         self.file = file
         self.manifest = manifest
         self.batches = manifest.batches
-        self.chunks = ChunkReader(file.database, file.shortcut)
+        self.shortcut = Shortcut(file.lock_file, file.database.roots)
+        self.chunks = ChunkReader(file.database, self.shortcut)
         self._pinned = [manifest.generation]
         file.lock_file.pin(manifest.generation)
 
@@ -147,7 +147,7 @@ class Snapshot:
 
     def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
         database = self.file.database
-        sound = self._sound_rows(self.file.shortcut.documents, ids)
+        sound = self._sound_rows(self.shortcut.documents, ids)
         if len(sound) < len(ids):
             sound |= self._sound_rows(database.documents, ids)
         if len(sound) < len(ids) > 1:
@@ -156,6 +156,15 @@ class Snapshot:
             for each in set(ids) - sound.keys():
                 sound |= self._sound_rows(database.documents, [each])
         return sound
+
+    def has_hidden_rows(self, batch: Batch) -> bool:
+        """Whether the pages hold a sound row that SQLite does not give, as after damage to its schema."""
+        for start in range(batch.first_id, batch.first_id + batch.count, _ROWS_AT_ONCE):
+            ids = range(start, min(start + _ROWS_AT_ONCE, batch.first_id + batch.count))
+            selected = self._sound_rows(self.file.database.documents, ids)
+            if len(selected) < len(ids) and self._sound_rows(self.shortcut.documents, ids).keys() - selected:
+                return True
+        return False
 
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
         """The documents at some ascending ordinals, with None for each whose row is damaged."""

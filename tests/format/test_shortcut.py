@@ -9,6 +9,7 @@ import pytest
 from durability.support import count_from, prose
 
 import hufindex
+from hufindex.store import shortcut
 from hufindex.store.database import Database
 from hufindex.store.document import is_sound
 from hufindex.store.snapshot import ArchiveFile
@@ -54,14 +55,14 @@ def by_sql(file):
 def test_every_row_and_any_ranges_are_found(path, script):
     run_sql(path, script)
     chance = random.Random(0)
-    with ArchiveFile(path) as file:
+    with ArchiveFile(path) as file, file.snapshot() as snapshot:
         extents, rows = by_sql(file)
-        assert file.shortcut.documents([row[0] for row in rows] + [1 << 40]) == rows
+        assert snapshot.shortcut.documents([row[0] for row in rows] + [1 << 40]) == rows
         for extent, data in extents.items():
-            assert file.shortcut.ranges(extent, [0, extent.size]) == (data, extent.size)
+            assert snapshot.shortcut.ranges(extent, [0, extent.size]) == (data, extent.size)
             bounds = sorted(chance.sample(range(extent.size + 1), 6))
             wanted = b"".join(data[start:stop] for start, stop in zip(bounds[::2], bounds[1::2], strict=True))
-            assert file.shortcut.ranges(extent, bounds)[0] == wanted
+            assert snapshot.shortcut.ranges(extent, bounds)[0] == wanted
 
 
 def test_a_search_of_a_sound_archive_selects_no_chunk_and_no_document(path, monkeypatch):
@@ -81,7 +82,7 @@ def test_pages_of_another_size_are_left_to_sqlite(path, size):
 
 def test_mangled_pages_give_the_right_rows_or_none(path, stored):
     chance, refusals = random.Random(0), 0
-    with ArchiveFile(path) as file, open(path, "r+b", buffering=0) as raw:
+    with ArchiveFile(path) as file, file.snapshot() as snapshot, open(path, "r+b", buffering=0) as raw:
         extents, rows = by_sql(file)
         ids, known = [row[0] for row in rows], set(rows)
         for _ in range(count_from("HUFINDEX_TEST_MANGLINGS", 200)):
@@ -91,9 +92,9 @@ def test_mangled_pages_give_the_right_rows_or_none(path, stored):
             ]
             for place in places:
                 os.pwrite(raw.fileno(), bytes([chance.choice([0, 5, 13, 255, chance.randrange(256)])]), place)
-            assert set(filter(is_sound, file.shortcut.documents(ids))) <= known
+            assert set(filter(is_sound, snapshot.shortcut.documents(ids))) <= known
             for extent, data in extents.items():
-                found = file.shortcut.ranges(extent, [0, extent.size])
+                found = snapshot.shortcut.ranges(extent, [0, extent.size])
                 assert found in (None, (data, extent.size))
                 refusals += found is None
             for place in places:
@@ -101,10 +102,43 @@ def test_mangled_pages_give_the_right_rows_or_none(path, stored):
     assert refusals
 
 
-def test_a_file_that_is_cut_short_or_closed_gives_nothing(path):
-    with ArchiveFile(path) as file:
-        extents, rows = by_sql(file)
-        last = list(extents)[-1]
+def test_a_file_that_is_cut_short_gives_nothing(path):
+    with ArchiveFile(path) as file, file.snapshot() as snapshot:
+        last = list(by_sql(file)[0])[-1]
         os.truncate(path, 12 * PAGE + 100)
-        assert file.shortcut.ranges(last, [0, last.size]) is None
-    assert file.shortcut.documents([rows[0][0]]) == []
+        assert snapshot.shortcut.ranges(last, [0, last.size]) is None
+
+
+@pytest.mark.parametrize("kernel", ["read_ranges", "read_documents"])
+def test_nothing_is_trusted_from_a_file_that_was_closed_meanwhile(path, monkeypatch, kernel):
+    read, found = getattr(shortcut, kernel), []
+    monkeypatch.setattr(
+        shortcut, kernel, lambda *given: found.append(read(*given)) or file.close() or found[0]
+    )
+    with ArchiveFile(path) as file, file.snapshot() as snapshot:
+        if kernel == "read_ranges":
+            assert snapshot.shortcut.ranges(snapshot.batches[0].extents()[0], [0, 10]) is None
+        else:
+            assert snapshot.shortcut.documents([1]) == []
+    assert found[0]
+
+
+def test_in_wal_mode_the_stale_rows_of_the_file_itself_are_not_used(workshop):
+    with workshop({"a": "words\n"}) as (shop, archive), closing(sqlite3.connect(shop.path)) as tool:
+        tool.execute("PRAGMA journal_mode = WAL")
+        tool.execute("SELECT * FROM files").fetchall()  # it stays open, so there is no checkpoint
+        before = next(archive.documents()).mtime_ns
+        shop.index({"a": "words\n"})
+        assert next(archive.documents()).mtime_ns == before + 10_000_000_000
+
+
+def test_rows_that_only_sqlite_cannot_read_are_a_fault_that_compact_repairs(path, stored):
+    with open(path, "r+b") as file:
+        file.seek(stored.index(b"bit_length", stored.index(b"CREATE TABLE documents")))
+        file.write(b"c")
+    with hufindex.Archive(path) as archive:
+        report = archive.verify()
+    assert (report.ok, report.affected) == (False, []) and "`hufindex compact` repairs" in report.faults[0]
+    hufindex.compact(path)
+    with hufindex.Archive(path) as archive:
+        assert archive.verify().ok

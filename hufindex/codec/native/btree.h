@@ -1,7 +1,7 @@
 /* Reading rows straight from the pages of a SQLite table, which spares a system call for each page, three
  * copies of each byte, and a turn at the GIL for each column. It is only a short cut. It takes no lock and
  * trusts no page: a row counts if it passes the checksum that also covers its id, and anything else is
- * left to SQLite. */
+ * left to SQLite. It does not see a write-ahead log, and so is not for a database that has one. */
 #ifndef HUF_BTREE_H
 #define HUF_BTREE_H
 

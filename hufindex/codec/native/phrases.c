@@ -73,6 +73,10 @@ static bool take_run(struct group *group) {
 #define AVX2 __attribute__((target("avx2,bmi2")))
 #define WIDEST_IN_VECTOR 30 /* bits in a rule, so that four rules lie within 16 bytes */
 
+AVX2 HUF_INLINE __m256i join_halves(__m128i low, __m128i high) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1);
+}
+
 /* The fields of one width that start at these bits of each half of `bytes`. */
 AVX2 HUF_INLINE __m256i fields_at(__m256i bytes, __m256i starts, unsigned width) {
     __m256i spread = _mm256_broadcastsi128_si256(_mm_setr_epi32(0, 0x04040404, 0x08080808, 0x0C0C0C0C));
@@ -105,18 +109,19 @@ AVX2 static void take_plain_runs(struct group *group) {
         if (left_bits > MAX_WIDTH || right_bits - 1 >= MAX_WIDTH || bits > WIDEST_IN_VECTOR) break;
         size_t low = at + 2 * WIDTH_BITS, high = low + RUN / 2 * bits;
         at = low + RUN * bits;
-        __m256i bytes = _mm256_loadu2_m128i((const void *)(data + high / 8), (const void *)(data + low / 8));
+        __m256i bytes = join_halves(_mm_loadu_si128((const void *)(data + low / 8)),
+                                    _mm_loadu_si128((const void *)(data + high / 8)));
         __m256i starts = _mm256_add_epi32(
             _mm256_mullo_epi16(_mm256_set1_epi32((int)bits), _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3)),
-            _mm256_setr_m128i(_mm_set1_epi32((int)(low % 8)), _mm_set1_epi32((int)(high % 8))));
+            join_halves(_mm_set1_epi32((int)(low % 8)), _mm_set1_epi32((int)(high % 8))));
         left = add_steps(left, fields_at(bytes, starts, left_bits));
         starts = _mm256_add_epi32(starts, _mm256_set1_epi32((int)left_bits));
         right = _mm256_and_si256(add_steps(right, fields_at(bytes, starts, right_bits)), wrap);
         highest = _mm256_max_epu32(highest, _mm256_max_epu32(left, right));
         __m256i odd = _mm256_or_si256(_mm256_add_epi32(left, left), _mm256_set1_epi32(1));
         __m256i first = _mm256_unpacklo_epi32(odd, right), second = _mm256_unpackhi_epi32(odd, right);
-        _mm256_storeu2_m128i((void *)(next + 4), (void *)next, first);
-        _mm256_storeu2_m128i((void *)(next + 6), (void *)(next + 2), second);
+        _mm256_storeu_si256((void *)next, _mm256_permute2x128_si256(first, second, 0x20));
+        _mm256_storeu_si256((void *)(next + RUN / 2), _mm256_permute2x128_si256(first, second, 0x31));
     }
     uint32_t lanes[RUN];
     _mm256_storeu_si256((void *)lanes, highest);

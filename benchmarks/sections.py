@@ -146,7 +146,7 @@ class Section:
 
 # Memory is first because it leaves the archives that the answers come from; no clock runs before those pass.
 SECTIONS = {
-    "memory": Section(memory, ("kernel", "tenth")),
+    "memory": Section(memory, ("kernel", "half", "tenth")),
     "answers": Section(answers.check, CORPORA),
     "build": Section(build, (*CORPORA, "tenth", *SMALL)),
     "search": Section(search, (*CORPORA, "tenth", *SMALL)),

@@ -80,8 +80,9 @@ def _growth(results: Results) -> Iterator[Target]:
         whole, tenth = (results.get(section, name, figure) for name in ("kernel", "tenth"))
         yield Target(f"growth of time, {what}", "a tenth of kernel, scaled up", whole, tenth * scale, 1)
     for what, figure in {"`index`": "index", "rare word": "rare"}.items():
-        whole, tenth = (results.get("memory", name, figure) for name in ("kernel", "tenth"))
-        yield Target(f"growth of memory, {what}", "a tenth of kernel", whole, tenth, _FLAT, size)
+        for part in ("tenth", "half"):
+            whole, less = (results.get("memory", name, figure) for name in ("kernel", part))
+            yield Target(f"growth of memory, {what}", f"a {part} of kernel", whole, less, _FLAT, size)
 
 
 def targets(results: Results) -> list[Target]:

@@ -31,6 +31,7 @@ QUERIES = {
     "docs": _LINUX,
     "world": _queries("semáforos", "semáfor*", "errno", "sistema de arquivos", "de"),
     "kernel": _LINUX,
+    "half": {"rare": _LINUX["rare"]},
     "tenth": {"rare": _LINUX["rare"]},
     "1MB": {"rare": Query("abacus")},
     "100kB": {"rare": Query("abacus")},
@@ -55,6 +56,7 @@ def _first(size: int, files: list[Path]) -> list[Path]:
 
 
 _PARTS: dict[str, tuple[str, Callable[[list[Path]], Iterable[Path]]]] = {
+    "half": ("kernel", lambda files: files[::2]),
     "tenth": ("kernel", lambda files: files[::10]),
     "1MB": ("prose", lambda files: _first(1_000_000, files)),
     "100kB": ("prose", lambda files: _first(100_000, files)),

@@ -3,8 +3,7 @@
 import codecs
 from dataclasses import dataclass
 
-from blake3 import blake3
-
+from hufindex.codec.digests import digest_of
 from hufindex.sources import Content, Entry, Notice, Options, read, resolve_source, walk
 
 
@@ -34,13 +33,13 @@ def store(entry, **options):
     stored = Stored(entry, content, text, kept, max((len(text) for text, _ in pieces), default=0))
     assert not kept or content.restore == "kept"
     if (original := stored.original()) is not None:
-        assert (len(original), blake3(original).digest()) == (content.size, content.digest)
+        assert (len(original), digest_of(original)) == (content.size, content.digest)
     return stored
 
 
 def store_bytes(data, name="a.txt", **options):
     stored = store(Entry(name.encode(), "file", len(data), 0o644, 0, 1, data=data), **options)
-    assert stored.content.digest == blake3(data).digest()
+    assert stored.content.digest == digest_of(data)
     return stored
 
 

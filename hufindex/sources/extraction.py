@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from blake3 import blake3
-
+from hufindex.codec.digests import new_digest
 from hufindex.sources.compression import SUFFIXES, compression_of, expand, expansion_limit
 from hufindex.sources.encodings import detect_encoding, wide_encoding
 from hufindex.sources.model import Content, Options
@@ -90,7 +89,7 @@ def _pieces(content: Content, chunks: Iterator[bytes], text: _Text) -> Iterator[
 
 
 def _measured(chunks: Iterator[bytes], content: Content) -> Iterator[bytes]:
-    digest = blake3()
+    digest = new_digest()
     for chunk in chunks:
         digest.update(chunk)
         content.size += len(chunk)

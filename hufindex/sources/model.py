@@ -52,7 +52,7 @@ class Content:
     format: str = "text"
     encoding: str | None = "utf-8"
     size: int = 0  # of the original as it was read
-    digest: bytes = b""  # its BLAKE3
+    digest: bytes = b""  # of the same bytes
     bom: bytes = b""  # for "encoded": the original is `bom`, then the text in `encoding`
     table: str | None = None  # for "encoded" in a single-byte code page: the character of each byte
     cr_lines: bool = False  # for "encoded": each LF of the text is a CR in the original

@@ -6,8 +6,7 @@ import stat
 import time
 from collections.abc import Iterator
 
-from blake3 import blake3
-
+from hufindex.codec.digests import digest_of
 from hufindex.sources.extraction import extract, is_clean_text, is_plainly_binary
 from hufindex.sources.model import Content, Entry, Options
 from hufindex.sources.stamps import UNSETTLED, stamp_of
@@ -56,7 +55,7 @@ def read(entry: Entry, options: Options) -> Content:
 
 def _from_bytes(name: bytes, data: bytes, options: Options) -> Content:
     if is_clean_text(name, data):
-        return Content([(data, b"")], size=len(data), digest=blake3(data).digest())
+        return Content([(data, b"")], size=len(data), digest=digest_of(data))
     chunks = [data[start : start + CHUNK_BYTES] for start in range(0, len(data), CHUNK_BYTES)]
     return extract(name, Replay(lambda: iter(chunks)), len(data), options)
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from blake3 import blake3
-
 from hufindex.codec import strays
+from hufindex.codec.digests import digest_of, new_digest
 from hufindex.errors import DocumentError
 from hufindex.store.document import DIGEST_SIZE, path_bytes
 from hufindex.store.text import TextReader
@@ -79,7 +78,7 @@ class ContentReader(TextReader):
         if document.details:
             return b"".join(self.original(document))
         data = self.whole(document.id - self.batch.first_id, document.size)
-        self._check(document, len(data), blake3(data).digest())
+        self._check(document, len(data), digest_of(data))
         return data
 
     def _check(self, document: Document, size: int, digest: bytes) -> None:
@@ -87,7 +86,7 @@ class ContentReader(TextReader):
             raise self.snapshot.damage(f"{document.path} does not match its checksum")
 
     def _checked(self, document: Document, pieces: Iterator[bytes]) -> Iterator[bytes]:
-        digest, size = blake3(), 0
+        digest, size = new_digest(), 0
         for piece in pieces:
             digest.update(piece)
             size += len(piece)

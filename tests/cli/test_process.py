@@ -9,7 +9,7 @@ import pytest
 
 OTHERS_ALLOWED = {
     *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "gc", "heapq", "struct"),
-    "blake3",
+    "xxhash",
 }
 
 

@@ -166,6 +166,13 @@ def test_prune_drops_only_what_has_gone():
     assert contents("s.huf").keys() == files.keys() - {"s/gone", "s/swapped"}
 
 
+def test_a_change_that_unseeded_xxh3_cannot_see_is_stored():
+    for word in (b"AAAAAAAA", b"BBBBBBBB"):
+        files = write({"s/a": bytes.fromhex("b8fe6c3923a44bbe") + word + bytes(16)})
+        hufindex.build("s")
+    assert contents("s.huf") == files
+
+
 def test_updates_leave_few_batches():
     files = write({f"s/{number:02}": prose(number, 100) for number in range(20)})
     hufindex.build("s")

@@ -10,9 +10,9 @@ from io import BytesIO
 from itertools import zip_longest
 
 import zstandard
-from blake3 import blake3
 from reference.reader_bits import require
 from reference.reader_segment import Segment
+from xxhash import xxh3_64
 
 CHUNK, PARITY_GROUP, FRAME = 16327, 64, 1 << 20
 KINDS = "file", "link", "folder"
@@ -169,7 +169,7 @@ class Archive:
             require(len(text) == details.get("text_size", row["size"]), "a text's size is false")
             document.original = self._restore(document, kept)
         if document.kind == "file" and document.original is not None:
-            digest = int.from_bytes(blake3(document.original).digest()[:6], signed=True)
+            digest = int.from_bytes(xxh3_64(document.original, 0x48554649).digest()[:6], signed=True)
             require((len(document.original), digest) == (row["size"], row["digest"]), "a digest is false")
         return document
 

@@ -33,13 +33,14 @@ static size_t spelling_size(size_t text_size) {
 
 /* If another thread has read the run meanwhile, its copy is used. */
 static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t run,
-                                    const struct huf_page_tokens *tokens) {
-    uint8_t *spellings =
-        malloc(tokens->offsets[tokens->count] + tokens->count * spelling_size(2) + HUF_SHORT_COPY);
+                                    const struct huf_page_tokens *tokens, uint32_t first) {
+    uint32_t end = tokens->count - first < HUF_RUN_TOKENS ? tokens->count : first + HUF_RUN_TOKENS;
+    uint8_t *spellings = malloc(tokens->offsets[end] - tokens->offsets[first] +
+                                HUF_RUN_TOKENS * spelling_size(2) + HUF_SHORT_COPY);
     uint8_t *at = spellings, *earlier = NULL;
     if (!spellings) return HUF_NO_MEMORY;
     bool are_words = decoder->head->pages[run / HUF_PAGE_RUNS].level == HUF_WORD;
-    for (uint32_t i = 0; i < tokens->count; i++) {
+    for (uint32_t i = first; i < end; i++) {
         struct huf_bytes token = huf_page_token(tokens, i);
         struct huf_spelling *spelling = (struct huf_spelling *)(void *)at;
         spelling->size = (uint16_t)token.size;
@@ -52,7 +53,7 @@ static huf_status publish_spellings(const struct huf_decoder *decoder, uint32_t 
         free(spellings);
         spellings = earlier;
     }
-    for (uint32_t i = 0; i < tokens->count; spellings += spelling_size(huf_page_token(tokens, i++).size))
+    for (uint32_t i = first; i < end; spellings += spelling_size(huf_page_token(tokens, i++).size))
         atomic_store_explicit(&decoder->symbols[tokens->ids[i]], (uintptr_t)spellings, memory_order_release);
     return HUF_OK;
 }
@@ -63,7 +64,20 @@ huf_status huf_load_spellings(const struct huf_decoder *decoder, uint32_t token)
     struct huf_page_tokens *tokens = malloc(sizeof *tokens);
     huf_status status =
         tokens ? huf_read_run(decoder->head, decoder->dictionary, token, &run, tokens) : HUF_NO_MEMORY;
-    if (!status) status = publish_spellings(decoder, run, tokens);
+    if (!status) status = publish_spellings(decoder, run, tokens, 0);
+    free(tokens);
+    return status;
+}
+
+/* Page by page, since finding one run means reading the tiers of all those before it. */
+static huf_status load_all_spellings(const struct huf_decoder *decoder) {
+    struct huf_page_tokens *tokens = malloc(sizeof *tokens);
+    huf_status status = tokens ? HUF_OK : HUF_NO_MEMORY;
+    for (uint32_t page = 0; !status && page < decoder->head->page_count; page++) {
+        status = huf_read_page(decoder->head, decoder->dictionary, 0, page, tokens);
+        for (uint32_t run = 0; !status && run * HUF_RUN_TOKENS < tokens->count; run++)
+            status = publish_spellings(decoder, page * HUF_PAGE_RUNS + run, tokens, run * HUF_RUN_TOKENS);
+    }
     free(tokens);
     return status;
 }
@@ -119,7 +133,7 @@ huf_status huf_decoder_flatten(struct huf_decoder *decoder, size_t *size) {
     uint32_t *flat = huf_table_unset(flat_limit(decoder->head) + HUF_MAX_TOKEN, sizeof *flat);
     if (!flat) return HUF_NO_MEMORY;
     memset(flat, 0, used * sizeof *flat);
-    huf_status status = HUF_OK;
+    huf_status status = load_all_spellings(decoder);
     for (unsigned level = 0; level < HUF_LEVELS; level++)
         for (unsigned tier = 0; !status && level != HUF_DOCUMENT_END && tier < HUF_TIERS; tier++)
             status = flatten_group(decoder, huf_group(tier, level), flat, &used);

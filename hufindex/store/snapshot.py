@@ -218,7 +218,9 @@ class Snapshot:
                 for document in self.documents(
                     batch, [each for each in ordinals if batch.state(each) != REMOVED]
                 ):
-                    yield batch, document
+                    # Damage to SQLite's keys can hide rows from the halving, and so widen the range.
+                    if low <= document.raw_path < high:
+                        yield batch, document
 
     def ordinal_at(self, batch: Batch, path: bytes, start: int, step: int = 1) -> int:
         """The first ordinal from `start` whose path is at least `path`.

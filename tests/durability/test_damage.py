@@ -174,6 +174,17 @@ def test_a_flip_in_sqlites_structure_never_gives_a_wrong_answer(sample, here, ki
     )
 
 
+@pytest.mark.parametrize("bit", range(8))
+def test_a_false_key_above_the_documents_never_gives_another_document(sample, here, bit):
+    """Such a key hides rows from a look-up, though not from a scan."""
+    with closing(sqlite3.connect(sample.path)) as database:
+        (root,) = database.execute("SELECT rootpage FROM sqlite_master WHERE name = 'documents'").fetchone()
+    assert sample.image[(root - 1) * PAGE] == 5
+    Path("x.huf").write_bytes(sample.flipped(root * PAGE - 1, bit))
+    with hufindex.Archive("x.huf") as archive:
+        assert all(answer(get, archive, path) in (DAMAGED, data) for path, data in sample.files.items())
+
+
 def test_a_flip_in_shared_tables_loses_nothing_and_compact_repairs_it(sample, here):
     with ArchiveFile(sample.path) as file:
         extents = [extent for batch in file.read_manifest().batches for extent in batch.extents()]

@@ -3,7 +3,8 @@
 import codecs
 from dataclasses import dataclass
 
-from hufindex.codec.digests import digest_of
+from xxhash import xxh3_64
+
 from hufindex.sources import Content, Entry, Notice, Options, read, resolve_source, walk
 
 
@@ -33,13 +34,13 @@ def store(entry, **options):
     stored = Stored(entry, content, text, kept, max((len(text) for text, _ in pieces), default=0))
     assert not kept or content.restore == "kept"
     if (original := stored.original()) is not None:
-        assert (len(original), digest_of(original)) == (content.size, content.digest)
+        assert (len(original), xxh3_64(original, 0x48554649).digest()) == (content.size, content.digest)
     return stored
 
 
 def store_bytes(data, name="a.txt", **options):
     stored = store(Entry(name.encode(), "file", len(data), 0o644, 0, 1, data=data), **options)
-    assert stored.content.digest == digest_of(data)
+    assert stored.content.digest == xxh3_64(data, 0x48554649).digest()
     return stored
 
 

@@ -13,14 +13,13 @@ from hufindex.api.lookup import live_documents
 from hufindex.api.shelf import Snapshots
 from hufindex.errors import DamageError, DocumentError, Error
 from hufindex.search.selection import Selection
-from hufindex.search.streams import usable_cores
+from hufindex.search.streams import useful_threads
 from hufindex.store.content import ContentReader
 from hufindex.store.document import Document, path_bytes, path_text
 from hufindex.store.manifest import Batch
 from hufindex.store.snapshot import Snapshot
 
 _HELD_BYTES, _HELD_FILES = 1 << 20, 256  # of small files, which are written together
-_MOST_THREADS = 6  # with more, they would only wait for the GIL
 
 
 @dataclass
@@ -178,7 +177,7 @@ def extract(
     extraction = _Extraction(root, selection, force, new_names(snapshots.all))
     units = [(snapshot, batch) for snapshot in snapshots.all for batch in snapshot.batches]
     total, done = sum(batch.weight for _, batch in units), 0
-    with ThreadPoolExecutor(min(usable_cores() + 1, _MOST_THREADS)) as executor:
+    with ThreadPoolExecutor(useful_threads()) as executor:
         try:
             for weight in executor.map(lambda unit: extraction.restore_batch(*unit), units):
                 done += weight

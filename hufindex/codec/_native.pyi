@@ -26,7 +26,7 @@ def is_sound_row(row: tuple[object, ...], types: bytes, /) -> bool:
     """
 
 def read_ranges(
-    descriptor: int, root: int, first_id: int, size: int, bounds: list[int], /
+    descriptor: int, root: int, first_id: int, size: int, chunk_size: int, bounds: list[int], /
 ) -> tuple[bytes, int] | None:
     """Ranges of an extent, joined, and the bytes in their chunks; None if SQLite must be asked instead.
 

@@ -44,6 +44,11 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def useful_threads() -> int:
+    """One more than the cores, since some thread is mostly waiting for the GIL."""
+    return min(usable_cores() + 1, _MOST_THREADS)
+
+
 class ThreadStream:
     def __init__(self, job: Job, snapshot: Snapshot, batch: Batch) -> None:
         self.stats = SearchStats()
@@ -82,7 +87,7 @@ class ThreadStream:
 
 class ThreadRunner:
     def __init__(self) -> None:
-        self.width = min(usable_cores() + 1, _MOST_THREADS)
+        self.width = useful_threads()
 
     def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream:
         return ThreadStream(job, snapshot, batch)

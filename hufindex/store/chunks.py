@@ -87,11 +87,18 @@ class ChunkReader:
                 return _xor([found[other] for other in others], chunk_size(extent, chunk_id))
         raise damage(self._database.path, f"chunk {chunk_id}, of {name}, is missing or fails its checksum")
 
-    def _select(self, extent: Extent, start: int, stop: int, name: str) -> bytes:
-        ids = range(extent.first + start // CHUNK_SIZE, extent.first - (-stop // CHUNK_SIZE))
+    def _select(self, extent: Extent, bounds: list[int], name: str) -> bytes:
+        """As `gather`, through SQLite and parity. Neighbouring ranges share chunks, which are read once."""
+        ranges = list(zip(bounds[::2], bounds[1::2], strict=True))
+        spans = [range(extent.first + a // CHUNK_SIZE, extent.first - (-b // CHUNK_SIZE)) for a, b in ranges]
+        ids = sorted(set[int]().union(*spans))
         found = self.sound_chunks(extent, ids)
-        joined = b"".join([found.get(each) or self._repair(extent, each, name) for each in ids])
-        return joined[start % CHUNK_SIZE :][: stop - start]
+        chunks = {each: found.get(each) or self._repair(extent, each, name) for each in ids}
+        pieces = []
+        for (start, stop), span in zip(ranges, spans, strict=True):
+            offset = start % CHUNK_SIZE
+            pieces.append(b"".join([chunks[each] for each in span])[offset : offset + stop - start])
+        return b"".join(pieces)
 
     def gather(self, extent: Extent, bounds: list[int], name: str) -> bytes:
         """Byte ranges, joined. `bounds` has the start and the stop of each, ascending; none is empty."""
@@ -100,8 +107,7 @@ class ChunkReader:
         if found := self._shortcut.ranges(extent, bounds):
             self.bytes_read += found[1]
             return found[0]
-        ranges = zip(bounds[::2], bounds[1::2], strict=True)
-        return b"".join([self._select(extent, start, stop, name) for start, stop in ranges])
+        return self._select(extent, bounds, name)
 
     def read(self, extent: Extent, start: int, stop: int, name: str) -> bytes:
         return self.gather(extent, [start, stop], name) if start < stop else b""

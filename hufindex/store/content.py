@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from hufindex.codec import strays
-from hufindex.codec.digests import digest_of, new_digest
 from hufindex.errors import DocumentError
 from hufindex.store.document import DIGEST_SIZE, path_bytes
 from hufindex.store.text import TextReader
@@ -75,10 +74,12 @@ class ContentReader(TextReader):
 
     def whole_original(self, document: Document) -> bytes:
         """As `original`, for a file that is small enough to hold, and with less ado."""
+        from hufindex.codec import digests
+
         if document.details:
             return b"".join(self.original(document))
         data = self.whole(document.id - self.batch.first_id, document.size)
-        self._check(document, len(data), digest_of(data))
+        self._check(document, len(data), digests.digest_of(data))
         return data
 
     def _check(self, document: Document, size: int, digest: bytes) -> None:
@@ -86,7 +87,9 @@ class ContentReader(TextReader):
             raise self.snapshot.damage(f"{document.path} does not match its checksum")
 
     def _checked(self, document: Document, pieces: Iterator[bytes]) -> Iterator[bytes]:
-        digest, size = new_digest(), 0
+        from hufindex.codec import digests
+
+        digest, size = digests.new_digest(), 0
         for piece in pieces:
             digest.update(piece)
             size += len(piece)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 else:
-    import _sqlite3 as sqlite3  # the package adds only adapters of dates, and takes twice as long to import
+    import _sqlite3 as sqlite3  # the package adds only adapters of dates, which are slow to import
 
 APPLICATION_ID = 0x48554649  # "HUFI"
 FORMAT_VERSION = 1

@@ -180,7 +180,7 @@ class Document:
 
     @property
     def pages(self) -> int:
-        return len(self.details.get("pages", ())) if self.row[12] else 0
+        return len(self.details.get("pages", ()))
 
     def page_of(self, line_number: int) -> int | None:
         starts = self.details.get("pages")

@@ -6,6 +6,7 @@ import os
 
 from hufindex.codec import read_documents, read_ranges
 from hufindex.store.database import DOCUMENT_COLUMNS
+from hufindex.store.manifest import CHUNK_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +40,9 @@ class Shortcut:
         """The ranges joined, and the bytes in their chunks, all of which have passed their checksums."""
         if not self._is_current:
             return None
-        found = read_ranges(self._file.descriptor, self._roots[b"chunks"], extent.first, extent.size, bounds)
+        found = read_ranges(
+            self._file.descriptor, self._roots[b"chunks"], extent.first, extent.size, CHUNK_SIZE, bounds
+        )
         return found if self._is_open() else None
 
     def documents(self, ids: Sequence[int]) -> list[Any]:

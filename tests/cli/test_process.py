@@ -7,9 +7,8 @@ import sys
 
 import pytest
 
-OTHERS_ALLOWED = {
-    *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "gc", "heapq", "struct"),
-    "xxhash",
+STANDARD_LIBRARY_ALLOWED = {
+    *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "gc", "heapq", "struct")
 }
 
 
@@ -33,7 +32,7 @@ def test_search_and_get_import_almost_nothing(spawn, notes, words):
     floor = imported(subprocess.Popen(bare, env=os.environ | timed, stderr=subprocess.PIPE))
     added = imported(spawn(words[0], notes, *words[1:], env=timed)) - floor
     ours = {name for name in added if name.startswith("hufindex")}
-    assert {name.partition(".")[0] for name in added - ours} <= OTHERS_ALLOWED
+    assert added - ours <= STANDARD_LIBRARY_ALLOWED
     assert not {
         name for name in ours if name.startswith(("hufindex.build", "hufindex.sources", "hufindex.web"))
     }

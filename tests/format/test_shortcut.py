@@ -12,6 +12,7 @@ import hufindex
 from hufindex.store import shortcut
 from hufindex.store.database import Database
 from hufindex.store.document import is_sound
+from hufindex.store.manifest import CHUNK_SIZE
 from hufindex.store.snapshot import ArchiveFile
 
 PAGE = 4096
@@ -78,6 +79,11 @@ def test_pages_of_another_size_are_left_to_sqlite(path, size):
     with hufindex.Archive(path) as archive:
         assert archive.verify().ok
         assert [match.line for match in archive.search('"long path"')] == ["at the end of a long path"]
+    with ArchiveFile(path) as file, file.snapshot() as snapshot:
+        extent, data = max(by_sql(file)[0].items(), key=lambda each: each[0].size)
+        gathered = snapshot.chunks.gather(extent, [5, 10, 20, 20_000, 20_000, 20_001], "a pack")
+        assert gathered == data[5:10] + data[20:20_001]
+        assert snapshot.chunks.bytes_read == 2 * CHUNK_SIZE
 
 
 def test_mangled_pages_give_the_right_rows_or_none(path, stored):

@@ -1,5 +1,5 @@
 /* The inner loop of `extract`. A file takes seven system calls, and two threads that gave up the GIL for
- * each would be no faster than one. */
+ * each would spend much of their time in passing it. */
 #include "binding.h"
 
 #include <errno.h>

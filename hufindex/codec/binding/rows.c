@@ -58,15 +58,17 @@ static PyObject *join_ranges(struct huf_btree *chunks, struct huf_extent extent,
 PyObject *read_ranges(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyObject *list, *result = NULL;
     int descriptor;
-    unsigned root, size;
+    unsigned root, size, chunk_size;
     unsigned long long first_id;
-    if (!PyArg_ParseTuple(arguments, "iIKIO", &descriptor, &root, &first_id, &size, &list)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "iIKIIO", &descriptor, &root, &first_id, &size, &chunk_size, &list))
+        return NULL;
+    if (!chunk_size) return raise_misuse("a chunk has some bytes");
     struct huf_btree *chunks = huf_btree_new(descriptor, root);
     struct huf_buffer bounds = {0};
     if (!chunks) return PyErr_NoMemory();
     if (to_numbers(list, (uint64_t)size + 1, &bounds))
-        result = join_ranges(chunks, (struct huf_extent){first_id, size}, HUF_ITEMS(uint32_t, bounds),
-                             HUF_COUNT(uint32_t, bounds) / 2);
+        result = join_ranges(chunks, (struct huf_extent){first_id, size, chunk_size},
+                             HUF_ITEMS(uint32_t, bounds), HUF_COUNT(uint32_t, bounds) / 2);
     huf_buffer_free(&bounds);
     free(chunks);
     return result;

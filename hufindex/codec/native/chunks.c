@@ -21,10 +21,11 @@ size_t huf_read_ranges(struct huf_btree *chunks, struct huf_extent extent, const
     for (; count--; bounds += 2) {
         for (size_t at = bounds[0], piece; at < bounds[1]; at += piece, out += piece) {
             if (at < chunk_start || at >= chunk_stop) {
-                chunk_start = at - at % HUF_CHUNK_SIZE;
-                chunk_stop = chunk_start + HUF_CHUNK_SIZE;
+                chunk_start = at - at % extent.chunk_size;
+                chunk_stop = chunk_start + extent.chunk_size;
                 if (chunk_stop > extent.size) chunk_stop = extent.size;
-                chunk = read_chunk(chunks, extent.first_id + at / HUF_CHUNK_SIZE, chunk_stop - chunk_start);
+                chunk =
+                    read_chunk(chunks, extent.first_id + at / extent.chunk_size, chunk_stop - chunk_start);
                 if (!chunk) return 0;
                 total += chunk_stop - chunk_start;
             }

@@ -4,11 +4,9 @@
 
 #include "btree.h"
 
-#define HUF_CHUNK_SIZE 16327
-
 struct huf_extent {
     uint64_t first_id;
-    size_t size;
+    size_t size, chunk_size;
 };
 
 /* `bounds` has the start and the stop of each of `count` ranges, all within the extent. Writes them end to

@@ -53,6 +53,12 @@ def read_documents(
 ) -> list[tuple[Any, ...]]:
     """Those rows that are found, unchecked: the id, the folder's path, and more columns up to `size`."""
 
+def read_outline(
+    descriptor: int, documents_root: int, folders_root: int, first_id: int, wanted: bytes, /
+) -> tuple[bytes, bytes, list[int]] | None:
+    """Of the documents whose byte in `wanted` is set: their paths, joined by `//`; for every ordinal, its
+    words as a native 64-bit number; and the ordinals of folders. None unless all pass their checksums."""
+
 def write_files(
     folder: int,
     temporary: bytes,
@@ -92,6 +98,9 @@ class Head:
         """The numbers of blocks, of word pages, of all pages, and of symbols; and the format."""
     def block_column(self, column: int, /) -> list[int]:
         """One BlockColumn of each block, and of the place where a next block would start."""
+    def block_ranges(self, blocks: list[int], base: int, /) -> tuple[list[int], list[int]]:
+        """The start and stop of each run of these blocks, in a bitstream that starts at `base`; and where
+        each block starts once the runs are joined."""
     def page_offsets(self, page: int, /) -> tuple[int, int]:
         """Where a page starts in the dictionary and in the directory."""
     def page_range(self, key: bytes, prefix: bool, /) -> tuple[int, int]: ...
@@ -100,6 +109,7 @@ class Head:
     ) -> tuple[list[int], list[int]]:
         """The numbers and dictionary places of the fitting tokens. `data` starts at page `first`."""
     def tokens(self, data: bytes, first: int, end: int, /) -> list[tuple[int, bytes]]: ...
+    def token_at(self, data: bytes, page: int, index: int, /) -> bytes: ...
     def find_blocks(self, data: bytes, places: list[int], /) -> bytes:
         """A byte for each block: 1 if it holds one of these words. `data` starts at the first one's page."""
     def count_documents(self, data: bytes, places: list[int], /) -> list[int]:
@@ -172,8 +182,8 @@ class LineScanner:
     def read_phrases(self) -> None:
         """Then gives the phrases theirs. Without both steps, `scan` decodes each block."""
     def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Found]: ...
-    def take_work(self) -> tuple[int, int]:
-        """The bytes spelled and the blocks decoded since the last call."""
+    def take_work(self) -> tuple[int, int, int]:
+        """The bytes spelled, those of them that were kept, and the blocks decoded, since the last call."""
 
 class Scanner:
     def __new__(
@@ -202,6 +212,7 @@ class Scanner:
         LINE_TEXTS: (document, lines, complete); unless complete, some lines have None for their text.
         """
     def finish(self) -> list[Any]: ...
+    def omit_spans(self) -> None: ...
     def judge_lines(self, judge: dict[bytes, bytes | None], /) -> None:
         """Has each line looked up by its clauses, as bits. None drops it; or else a byte for each clause
         says whether its matches are shown."""

@@ -185,8 +185,8 @@ class Search:
         return LineCounter(self._finder, self._selection, counted, self._view.max_count)
 
     def excerpts(self, *, spans: bool = True) -> Iterator[tuple[Document, list[Line]]]:
-        """Lines as tuples, in lists by document: the fast way, for printers. Without `spans`, a search for a
-        pattern leaves them out, and is quicker."""
+        """Lines as tuples, in lists by document: the fast way, for printers. Without `spans`, a line may lack
+        them, and the search is quicker."""
         return self._results(ExcerptJob(self._finder, self._selection, self._view, spans))
 
     def counts(self) -> Iterator[tuple[Document, int]]:

@@ -6,12 +6,18 @@ import hufindex
 from hufindex.cli.output import warn
 
 ARCHIVE_HELP = "A .huf file, or a folder of them."
+_RANKING_CACHE_MB = 96
 
 
-def open_archive(path: str | list[str], *, one_pass: bool = False, present: bool = False) -> hufindex.Archive:
-    """In one pass no segment is opened twice, and memory that is freed at once is reused warm.
-    `present` says that `--present` was given."""
-    archive = hufindex.Archive(path, cache_mb=0) if one_pass else hufindex.Archive(path)
+def open_archive(
+    path: str | list[str], *, one_pass: bool = False, ranked: bool = False, present: bool = False
+) -> hufindex.Archive:
+    """In one pass no segment is opened twice, and memory that is freed at once is reused warm. A ranking
+    comes back to each several times. `present` says that `--present` was given."""
+    if one_pass or ranked:
+        archive = hufindex.Archive(path, cache_mb=_RANKING_CACHE_MB if ranked else 0)
+    else:
+        archive = hufindex.Archive(path)
     if archive.incomplete:
         name = path if isinstance(path, str) else " or ".join(path)
         warn(

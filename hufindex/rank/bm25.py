@@ -6,6 +6,8 @@ from math import log
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from hufindex.rank.question import RankedQuery
     from hufindex.search.merging import Unit
     from hufindex.store.document import Document
@@ -21,7 +23,7 @@ IN_FOLDER = IN_NAME / 2
 WHOLE_QUESTION = 2  # the factor for a path that has every term
 
 # The lightest terms count as common, up to this share of the question's weight. Only speed depends on it.
-COMMON_SHARE = 1 / 3
+COMMON_SHARE = 0.45
 
 
 def saturated(count: float, damping: float) -> float:
@@ -33,13 +35,15 @@ def idf(holders: int, documents: int) -> float:
 
 
 class Postings:
-    """One clause in one batch, by ordinal. `text` has the number of matches, and `path` their worth."""
+    """One clause in one batch, by ordinal. `text` has the number of matches, and `path` their worth.
+    `lengths` has the words in each of the batch's texts, and is shared among the clauses."""
 
-    __slots__ = ("path", "text")
+    __slots__ = ("lengths", "path", "text")
 
-    def __init__(self, text: dict[int, int], path: dict[int, float]) -> None:
+    def __init__(self, text: dict[int, int], path: dict[int, float], lengths: Sequence[int] = ()) -> None:
         self.text = text
         self.path = path
+        self.lengths = lengths
 
     def documents(self) -> set[int]:
         return self.text.keys() | self.path.keys()
@@ -51,7 +55,8 @@ class Weights:
 
     def __init__(self, query: RankedQuery, units: list[Unit], holders: list[int]) -> None:
         texts = sum([batch.live_texts for _, batch in units])
-        self._mean_words = sum([batch.live_words for _, batch in units]) / max(texts, 1) or 1
+        mean_words = sum([batch.live_words for _, batch in units]) / max(texts, 1) or 1
+        self._damping_per_word = K1 * B / mean_words
         self._wanted = query.wanted
         self.rarities = [idf(count, texts) for count in holders]
         self.of_clause = [rarity * times for rarity, times in zip(self.rarities, query.emphasis, strict=True)]
@@ -69,17 +74,33 @@ class Weights:
     def common(self) -> set[int]:
         return self.lightest(COMMON_SHARE * MOST_FROM_TEXT * sum(self.of_clause))
 
-    def of_path(self, postings: list[Postings], ordinal: int) -> float:
-        """What a document's path adds to its score."""
-        score, terms = 0.0, 0
-        for clause in self._wanted:
-            if ordinal in postings[clause].path:
-                score += self.of_clause[clause] * postings[clause].path[ordinal]
-                terms += 1
-        return score * WHOLE_QUESTION if terms == len(self._wanted) else score
+    def damping(self, words: int) -> float:
+        return LEAST_DAMPING + self._damping_per_word * words
 
-    def damping(self, document: Document) -> float:
-        return K1 * (1 - B + B * document.words / self._mean_words)
+    def scores(self, postings: list[Postings], among: set[int]) -> dict[int, float]:
+        """Of some of a batch's documents. There may be many, so `saturated` and `damping` are written out."""
+        scores = dict.fromkeys(among, 0.0)
+        for clause in self._wanted:
+            weight, worths = self.of_clause[clause], postings[clause].path
+            for ordinal in worths.keys() & among:
+                scores[ordinal] += weight * worths[ordinal]
+        for ordinal in among.intersection(*[postings[clause].path for clause in self._wanted]):
+            scores[ordinal] *= WHOLE_QUESTION
+        per_word = self._damping_per_word
+        for weight, each in zip(self.of_clause, postings, strict=True):
+            most, counts, lengths = weight * MOST_FROM_TEXT, each.text, each.lengths
+            for ordinal in counts.keys() & among:
+                count = counts[ordinal]
+                scores[ordinal] += most * count / (count + LEAST_DAMPING + per_word * lengths[ordinal])
+        return scores
+
+
+def weighty(postings: list[Postings], light: set[int]) -> set[int]:
+    """The documents that have some clause in their path, or any but the `light` ones in their text."""
+    return set[int]().union(
+        *[each.path for each in postings],
+        *[each.text for clause, each in enumerate(postings) if clause not in light],
+    )
 
 
 class Scored:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import compress
-
 from hufindex.catalog.names import PathWords
 from hufindex.query.keys import key_of
 from hufindex.query.tree import QueryWord, Sign, Term
-from hufindex.rank.bm25 import IN_FOLDER, IN_NAME
+from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
+from hufindex.rank.outline import Outline
 from hufindex.rank.question import stems_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from hufindex.query.tree import Near
     from hufindex.search.merging import Unit
     from hufindex.store.manifest import Batch
@@ -34,8 +31,8 @@ def root_folder(units: list[Unit]) -> bytes:
 
 
 class _StemmedPathWords(PathWords):
-    def __init__(self, paths: list[bytes], stem: str | None) -> None:
-        super().__init__(paths)
+    def __init__(self, paths: list[bytes], stem: str | None, root: bytes = b"") -> None:
+        super().__init__(paths, root)
         self._stem = stem
 
     def keys_for(self, word: QueryWord) -> set[bytes]:
@@ -56,26 +53,27 @@ class PathFinder:
         self._case_sensitive = case_sensitive
         self._stem = stem
 
-    def find(self, snapshot: Snapshot, batch: Batch, clauses: list[Term | Near]) -> list[dict[int, float]]:
-        """For each clause, what it counts for in each live document whose path has it."""
-        ordinals, paths = _live_paths(snapshot, batch)
-        paths = [path.removeprefix(self.root) for path in paths]
-        words = _StemmedPathWords(paths, self._stem)
-        found: list[dict[int, float]] = []
-        for clause in clauses:
-            if not isinstance(clause, Term) or not (places := sorted(words.with_term(clause))):
-                found.append({})
-                continue
-            for literal in self._literals(clause):
-                places = [place for place in places if literal in paths[place]]
-            rows = snapshot.documents(batch, [ordinals[place] for place in places])
-            places = [place for place, row in zip(places, rows, strict=True) if row.kind != "folder"]
-            names = _StemmedPathWords([paths[place].rpartition(b"/")[2] for place in places], self._stem)
-            named = names.with_term(clause)
-            found.append(
-                {ordinals[place]: IN_NAME if at in named else IN_FOLDER for at, place in enumerate(places)}
+    def find(self, snapshot: Snapshot, batch: Batch, clauses: list[Term | Near]) -> list[Postings]:
+        """For each clause, what it counts for in each live document whose path has it. No text is scanned."""
+        outline = Outline(snapshot, batch)
+        words = _StemmedPathWords(outline.paths, self._stem, self.root)
+        return [
+            Postings(
+                {}, self._worths(outline, words, clause) if isinstance(clause, Term) else {}, outline.lengths
             )
-        return found
+            for clause in clauses
+        ]
+
+    def _worths(self, outline: Outline, words: PathWords, term: Term) -> dict[int, float]:
+        ordinals, paths = outline.ordinals, outline.paths
+        places = [place for place in words.with_term(term) if ordinals[place] not in outline.folders]
+        for literal in self._literals(term):
+            places = [place for place in places if literal in paths[place].removeprefix(self.root)]
+        if not places:
+            return {}
+        names = _StemmedPathWords([paths[place].rpartition(b"/")[2] for place in places], self._stem)
+        named = names.with_term(term)
+        return {ordinals[place]: IN_NAME if at in named else IN_FOLDER for at, place in enumerate(places)}
 
     def _literals(self, term: Term) -> list[bytes]:
         """What a path must have as typed, since its words are folded: the signs at the term's ends, so
@@ -84,11 +82,3 @@ class PathFinder:
         if self._case_sensitive:
             texts += [part for word in term.words if not word.edits for part in word.wildcard or [word.text]]
         return [text.encode(errors="replace") for text in texts]
-
-
-def _live_paths(snapshot: Snapshot, batch: Batch) -> tuple[Sequence[int], list[bytes]]:
-    """The ordinals and the paths of the live documents."""
-    ordinals = list(compress(range(batch.count), batch.live())) if batch.states else range(batch.count)
-    if len(ordinals) > batch.count // 8 and (paths := snapshot.paths(batch)) is not None:
-        return ordinals, [paths[ordinal] for ordinal in ordinals] if batch.states else paths
-    return ordinals, [document.raw_path for document in snapshot.documents(batch, ordinals)]

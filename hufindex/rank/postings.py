@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from hufindex.query.tree import Or
 from hufindex.rank import recent
-from hufindex.rank.bm25 import Postings
 from hufindex.search.batch_scan import BatchScan
 from hufindex.search.compiled_query import CompiledQuery
 
@@ -12,6 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from hufindex.rank.bm25 import Postings
     from hufindex.rank.paths import PathFinder
     from hufindex.rank.question import RankedQuery
     from hufindex.search.merging import SearchRun, Unit
@@ -38,12 +38,12 @@ class PostingsJob:
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
     ) -> Iterator[list[list[Postings]]]:
-        paths = self._path_finder.find(snapshot, batch, self._compiled.clauses)
+        postings = self._path_finder.find(snapshot, batch, self._compiled.clauses)
         wanted = batch.live() if batch.states else None
-        texts: list[dict[int, int]] = [{} for _ in paths]
+        texts = [each.text for each in postings]
         for _ in count_matches(BatchScan(snapshot, batch, self._compiled, stats), wanted, texts):
             yield []
-        yield [list(map(Postings, texts, paths))]
+        yield [postings]
 
 
 def whole_postings(

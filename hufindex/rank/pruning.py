@@ -11,7 +11,7 @@ from __future__ import annotations
 from hufindex.codec import Report, fold
 from hufindex.errors import DamageError
 from hufindex.query.tree import QueryWord, Term
-from hufindex.rank.bm25 import LEAST_DAMPING, MOST_FROM_TEXT, Postings, saturated
+from hufindex.rank.bm25 import MOST_FROM_TEXT, Postings, saturated, weighty
 from hufindex.search.batch_scan import Pace
 from hufindex.search.segment_plan import SegmentPlan
 from hufindex.store import masks
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from hufindex.rank.paths import PathFinder
     from hufindex.rank.question import RankedQuery
     from hufindex.search.compiled_query import CompiledQuery
-    from hufindex.search.merging import Unit
     from hufindex.search.statistics import SearchStats
     from hufindex.store.manifest import Batch
     from hufindex.store.segment import Segment
@@ -46,25 +45,37 @@ def plain_words(query: RankedQuery) -> list[QueryWord] | None:
     return words if len(words) > 1 else None
 
 
-def stated_holders(unit: Unit, query: RankedQuery, words: list[QueryWord]) -> list[int] | None:
-    """How many of the batch's documents hold each word; None if only a scan can tell. A dictionary counts
-    its segment's texts, so they must be just the batch's live documents."""
-    snapshot, batch = unit
-    if batch.states or len(batch.segments) != 1:
-        return None
-    holders = []
-    try:
-        segment = snapshot.segment(batch, batch.segments[0])
-        for word in words:
-            places = query.compiled.expander.expand(segment, word)[1]
+def has_stated_holders(batch: Batch) -> bool:
+    """A dictionary counts its segment's texts, so they must be just the batch's live documents."""
+    return not batch.states and len(batch.segments) == 1
+
+
+class Survey:
+    """Yields one result, unless only a scan can tell: how many of the batch's documents hold each word."""
+
+    def __init__(self, compiled: CompiledQuery, words: list[QueryWord]) -> None:
+        self._compiled = compiled
+        self._words = words
+
+    def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[list[int]]]:
+        try:
+            holders = self._holders(snapshot.segment(batch, batch.segments[0]))
+        except DamageError:
+            return  # the scan will report it
+        yield [holders] if holders else []
+
+    def _holders(self, segment: Segment) -> list[int] | None:
+        holders = []
+        for word in self._words:
+            places = self._compiled.expander.expand(segment, word)[1]
             counts = segment.count_documents(places)
+            if counts is None:
+                return None
             # A word may stand for several keys (`\new` and `new`), and one document may have more than one.
-            if counts is None or len({fold(segment.token_at(place)) for place in places}) > 1:
+            if len(places) > 1 and len({fold(segment.token_at(place)) for place in places}) > 1:
                 return None
             holders.append(counts[0] if counts else 0)
-    except DamageError:
-        return None  # the scan will report it
-    return holders
+        return holders
 
 
 def _count_in_blocks(
@@ -114,7 +125,7 @@ class FirstPass:
         first = 0
         for clause in set(range(len(blocks))) - common:
             first |= blocks[clause]
-        postings = [Postings({}, each) for each in self._path_finder.find(snapshot, batch, compiled.clauses)]
+        postings = self._path_finder.find(snapshot, batch, compiled.clauses)
         stats.segments_read += bool(first)
         for _ in _count_in_blocks(compiled, batch, segment, first, postings, stats):
             yield []
@@ -141,45 +152,31 @@ class SecondPass:
     ) -> Iterator[list[list[Postings]]]:
         segment = snapshot.segment(batch, batch.segments[0])
         too_light = self._weights.lightest(self.floor)  # to reach the floor without any other term
-        wanted = masks.mask_of(self._contenders(snapshot, batch, segment, too_light))
+        wanted = masks.mask_of(self._contenders(batch, segment, too_light))
         unread = 0
         for clause, blocks in self._unread.items():
             unread |= blocks
             if clause not in too_light:
                 wanted |= masks.documents_in(segment, blocks, batch.count)
         blocks = masks.blocks_with(segment, unread, masks.flags_of(wanted, batch.count))
-        postings = [Postings(each.text.copy(), each.path) for each in self.postings]
+        postings = [Postings(each.text.copy(), each.path, each.lengths) for each in self.postings]
         for _ in _count_in_blocks(self._compiled, batch, segment, blocks, postings, stats):
             yield []
         yield [postings]
 
-    def _contenders(
-        self, snapshot: Snapshot, batch: Batch, segment: Segment, too_light: set[int]
-    ) -> bytearray:
+    def _contenders(self, batch: Batch, segment: Segment, too_light: set[int]) -> bytearray:
         """A byte for each document: 1 if it has been met, and its unread blocks might lift it enough."""
-        unread = [(clause, masks.flags_of(blocks, segment.blocks)) for clause, blocks in self._unread.items()]
-        met = set[int]().union(
-            *[each.path for each in self.postings],
-            *[each.text for clause, each in enumerate(self.postings) if clause not in too_light],
-        )
-        unfinished: dict[int, list[int]] = {}  # the clauses that each may have more of
-        for ordinal in sorted(met):
-            span = segment.blocks_of_document(ordinal)
-            clauses = [clause for clause, flags in unread if flags.find(1, span.start, span.stop) >= 0]
-            if clauses and self._bound(ordinal, clauses, LEAST_DAMPING) >= self.floor:
-                unfinished[ordinal] = clauses
+        weights = self._weights
+        least = self.floor - MOST_FROM_TEXT * sum([weights.of_clause[clause] for clause in self._unread])
+        scores = weights.scores(self.postings, weighty(self.postings, too_light))
+        bounds = {ordinal: score for ordinal, score in scores.items() if score >= least}
+        for clause, blocks in self._unread.items():
+            weight, each = weights.of_clause[clause], self.postings[clause]
+            may_have_more = masks.flags_of(masks.documents_in(segment, blocks, batch.count), batch.count)
+            for ordinal in [ordinal for ordinal in bounds if may_have_more[ordinal]]:
+                so_far = saturated(each.text.get(ordinal, 0), weights.damping(each.lengths[ordinal]))
+                bounds[ordinal] += weight * (MOST_FROM_TEXT - so_far)
         flags = bytearray(batch.count)
-        for ordinal, document in zip(unfinished, snapshot.documents(batch, list(unfinished)), strict=True):
-            flags[ordinal] = (
-                self._bound(ordinal, unfinished[ordinal], self._weights.damping(document)) >= self.floor
-            )
+        for ordinal, bound in bounds.items():
+            flags[ordinal] = bound >= self.floor
         return flags
-
-    def _bound(self, ordinal: int, unfinished: list[int], damping: float) -> float:
-        bound = self._weights.of_path(self.postings, ordinal)
-        for clause, (weight, each) in enumerate(zip(self._weights.of_clause, self.postings, strict=True)):
-            if clause in unfinished:
-                bound += weight * MOST_FROM_TEXT
-            elif ordinal in each.text:
-                bound += weight * saturated(each.text[ordinal], damping)
-        return bound

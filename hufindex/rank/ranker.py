@@ -58,9 +58,9 @@ class Ranker:
 
         # A batch whose dictionary cannot say how many documents hold each term is scanned whole to find out.
         words = (pruning.plain_words(query) if may_prune else None) or []
-        stated = {
-            unit: counts for unit in units if words and (counts := pruning.stated_holders(unit, query, words))
-        }
+        surveyed = [unit for unit in units if words and pruning.has_stated_holders(unit[1])]
+        surveys = run.each([(pruning.Survey(query.compiled, words), unit) for unit in surveyed])
+        stated = {unit: counts for unit, results in zip(surveyed, surveys, strict=True) for counts in results}
         scanned = whole_postings(run, [unit for unit in units if unit not in stated], query, path_finder)
         holders = [
             *stated.values(),
@@ -89,35 +89,40 @@ class Ranker:
         except DamageError as error:
             self._run.errors.append(error)
 
-    def _fill(self, board: Leaderboard, offers: dict[Candidates, set[int]]) -> Leaderboard:
-        """Documents with a rare term go first. The floor that they set rules most of the others out."""
-        common = self.weights.common()
-        rare = {each: among & each.with_any_but(common) for each, among in offers.items()}
-        self._run.errors += board.fill(rare)
-        self._run.errors += board.fill({each: among - rare[each] for each, among in offers.items()})
-        return board
+    def _read(self, chosen: dict[Candidates, dict[int, float]]) -> list[Scored]:
+        found: list[Scored] = []
+        for candidates, scores in chosen.items():
+            try:
+                found += candidates.scored(scores, self.weights)
+            except DamageError as error:
+                self._run.errors.append(error)
+        return found
+
+    def _top(self, count: int, offers: dict[Candidates, set[int]]) -> list[Scored]:
+        return sorted(self._read(Leaderboard(count, self.weights, offers).leaders()), key=rank_order)[:count]
+
+    def _everything(self) -> dict[Candidates, set[int]]:
+        return {each: each.ordinals for each in self._candidates.values()}
 
     def _by_first_score(self, count: int) -> list[Scored]:
-        def everything() -> dict[Candidates, set[int]]:
-            return {each: each.ordinals for each in self._candidates.values()}
+        if self._unfinished:
+            self._finish_scans(Leaderboard(count, self.weights, self._everything()).floor)
+        return self._top(count, self._everything())
 
-        board = self._fill(Leaderboard(count, self.weights), everything())
-        if not self._unfinished:
-            return board.best()
+    def _finish_scans(self, floor: float) -> None:
         for job in self._unfinished.values():
-            job.floor = board.floor
+            job.floor = floor
         jobs = self._run.each([(job, unit) for unit, job in self._unfinished.items()])
         for unit, results in zip(self._unfinished, jobs, strict=True):
             self._candidates.pop(unit, None)  # if the job meets damage, its scores are not true
             for postings in results:
                 self._admit(unit, postings)
-        return self._fill(Leaderboard(count, self.weights, board.floor), everything()).best()
 
     def _with_all_terms_first(self, count: int) -> list[Scored]:
         complete = {each: each.with_all_terms() for each in self._candidates.values()}
-        leaders = self._fill(Leaderboard(count, self.weights), complete).best()
+        leaders = self._top(count, complete)
         partial = {each: each.ordinals - ordinals for each, ordinals in complete.items()}
-        return leaders + self._fill(Leaderboard(count - len(leaders), self.weights), partial).best()
+        return leaders + self._top(count - len(leaders), partial)
 
     def _best(self, ordering: Ordering) -> list[Scored]:
         ranks = ordering.ranks
@@ -146,4 +151,11 @@ class Ranker:
             return self._best(ordering)
         matches = {document: candidates for candidates, document in self._matches()}
         chosen = sort_documents(matches, ordering.sort, ordering.reverse)[ordering.ranks]
-        return [scored for each in chosen if (scored := matches[each].score(each, self.weights))]
+        ordinals: dict[Candidates, set[int]] = {}
+        for document in chosen:
+            ordinals.setdefault(matches[document], set()).add(
+                document.id - matches[document].unit[1].first_id
+            )
+        scores = {each: self.weights.scores(each.postings, among) for each, among in ordinals.items()}
+        places = {(document.archive, document.id): place for place, document in enumerate(chosen)}
+        return sorted(self._read(scores), key=lambda each: places[each.document.archive, each.document.id])

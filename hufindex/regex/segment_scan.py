@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # Costs that are about equal.
 _SYMBOLS_FOR_A_BLOCK = 100_000  # giving so many phrases their effects, and decoding a first block
 _PAGES_FOR_A_BLOCK = 64  # reading so many pages of the dictionary, and the same
-_BYTES_FOR_A_PAGE = 1000  # spelling so many bytes of scattered lines, and reading a page of the dictionary
+_BYTES_FOR_A_PAGE = 400  # spelling so many bytes of lines in vain, and reading a page of the dictionary
 
 _WORTH_FLATTENING = 32  # blocks decoded
 
@@ -43,8 +43,11 @@ class SegmentScan:
 
     def choose_blocks(self, reader: TextReader, selection: Selection) -> list[int]:
         segment, mask = self._segment, self._prefilter.by_lookup()
-        wanted = selection.narrow(reader, masks.documents_in(segment, mask, reader.batch.count))
-        blocks = masks.members(masks.blocks_with(segment, mask, wanted), segment.blocks)
+        wanted = reader.batch.live()
+        if not selection.takes_all(reader.batch):
+            wanted = selection.narrow(reader, masks.documents_in(segment, mask, reader.batch.count))
+            mask = masks.blocks_with(segment, mask, wanted)
+        blocks = masks.members(mask, segment.blocks)
         if blocks:
             self._scanner.bind(segment.decoder_to_bind(), wanted)
         if self._sieve and len(blocks) > self._few_blocks:
@@ -66,23 +69,20 @@ class SegmentScan:
         return blocks
 
     def run(self, blocks: list[int], pace: Pace, stats: SearchStats) -> Iterator[list[Found]]:
-        done = spelled = 0
+        done = wasted = 0
         for some in pace.steps(blocks):
             stats.count_blocks(self._segment, some)
             found: list[Found] = self._segment.scan(self._scanner, some)
             pace.saw(sum([len(lines) + len(numbers) for _, _, lines, numbers, _ in found]))
-            more_bytes, more_blocks = self._scanner.take_work()
-            stats.bytes_decoded += more_bytes
+            spelled, kept, more_blocks = self._scanner.take_work()
+            stats.bytes_decoded += spelled
             self._blocks_decoded += more_blocks
             if self._blocks_decoded >= _WORTH_FLATTENING:
                 self._segment.flatten()
             yield found
-            done, spelled = done + len(some), spelled + more_bytes
-            still_to_spell = spelled * (len(blocks) - done) // done
-            if (
-                self._sieve
-                and min(still_to_spell, 4 * spelled) > _BYTES_FOR_A_PAGE * self._segment.word_pages
-            ):
+            done, wasted = done + len(some), wasted + spelled - kept
+            still_to_waste = wasted * (len(blocks) - done) // done
+            if self._sieve and min(still_to_waste, 8 * wasted) > _BYTES_FOR_A_PAGE * self._segment.word_pages:
                 self._sieve = None  # it lets too many lines through
                 yield from self.run(self._read_dictionary(blocks[done:]), pace, stats)
                 return

@@ -61,6 +61,7 @@ class BatchScan:
         self._stats = stats
         self._observer = observer
         self.line_judge: dict[bytes, bytes | None] | None = None  # see Scanner.judge_lines
+        self.needs_spans = True
         self._is_first_pass = True  # a later pass reads no block that the first did not
         self._only_plan = next(self._make_plans()) if len(batch.segments) == 1 else None
 
@@ -103,6 +104,8 @@ class BatchScan:
         scanner = self._compiled.scanner(report, shown)
         if self.line_judge is not None:
             scanner.judge_lines(self.line_judge)
+        if not self.needs_spans:
+            scanner.omit_spans()
         counted, self._is_first_pass = self._is_first_pass, False
         pace = Pace(gives_text=report == Report.LINE_TEXTS)
         for plan in self._plans():

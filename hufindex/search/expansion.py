@@ -3,7 +3,7 @@ dictionary, and never over the text."""
 
 from __future__ import annotations
 
-from hufindex.codec import LONGEST_LEAD, STAR, Likeness, read_escape
+from hufindex.codec import FIRST_NUMBER, LONGEST_LEAD, STAR, Likeness, read_escape
 from hufindex.query.keys import key_of, stable_prefix
 from hufindex.query.tree import OneOf, QueryWord
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from hufindex.store.segment import Segment
 
 _HANGUL = b"\xe1\x84"  # the bytes with which the key of every syllable starts
+_MOST_WORDS_KEPT = 128  # by an open segment. A ranking asks for each of its words several times
+_MOST_TOKENS_KEPT = 16  # for one word
 
 
 class _Lookup:
@@ -45,6 +47,7 @@ def _lead_of(start: bytes) -> bytes:
 class Expander:
     def __init__(self, case_sensitive: bool = False, stem: str | None = None) -> None:
         self.exact = case_sensitive
+        self._language = stem
         self._lookups: dict[tuple[QueryWord, int], list[_Lookup]] = {}
         self._stems: Stems | None = None
         if stem is not None:
@@ -53,7 +56,20 @@ class Expander:
             self._stems = stems.Stems(stem, case_sensitive)
 
     def expand(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
-        """The numbers and the dictionary places of the word's tokens, by ascending place."""
+        """The numbers and the dictionary places of the word's tokens, by ascending place. They may be
+        shared, and must not be changed."""
+        key = word, self.exact, self._language
+        if known := segment.known_words.get(key):
+            return known
+        tokens, places = self._look_up(segment, word)
+        # The look-up of a split number also finds its blocks, which would otherwise be sought again.
+        if len(tokens) <= _MOST_TOKENS_KEPT and max(tokens, default=0) < FIRST_NUMBER:
+            if len(segment.known_words) >= _MOST_WORDS_KEPT:
+                segment.known_words.clear()
+            segment.known_words[key] = tokens, places
+        return tokens, places
+
+    def _look_up(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
         found: dict[int, int] = {}
         for each in word.words if isinstance(word, OneOf) else (word,):
             if (each, segment.format) not in self._lookups:

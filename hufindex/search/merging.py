@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 from itertools import chain
 
 from hufindex.errors import DamageError, Error
+from hufindex.search.runners import MOST_AHEAD
 from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
     Unit = tuple[Snapshot, Batch]
 
-_MOST_AHEAD = 3  # times the runner's width
 _UNOPENED = -1  # in place of an archive's number, so that a batch is opened before its first path is due
 
 
@@ -58,9 +58,8 @@ class SearchRun:
 
     def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:
         """Streams that have finished do not count, or one slow batch would leave the other cores idle."""
-        width = self._runner.width
-        while waiting and not self.is_closed and len(ahead) < _MOST_AHEAD * width:
-            if ahead and sum([not stream.is_done for stream in ahead]) >= width - 1:
+        while waiting and not self.is_closed and len(ahead) < MOST_AHEAD * self._runner.width:
+            if ahead and sum([not stream.is_done for stream in ahead]) >= self._runner.most_unfinished:
                 return
             job, unit = waiting.pop()
             ahead.append(self._runner.start(job, *unit))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from hufindex.errors import ArchiveError, DamageError
-from hufindex.search.runners import ThreadStream
+from hufindex.search.runners import ThreadRunner
 from hufindex.search.statistics import SearchStats
 from hufindex.store.manifest import Batch, Manifest
 from hufindex.store.snapshot import ArchiveFile, Snapshot
@@ -86,7 +86,7 @@ class RemoteStream:
         )
         self._future = executor.submit(run_order, self._order)
         self._lists: Iterator[list[Any]] | None = None
-        self._local: ThreadStream | None = None
+        self._local: Stream | None = None
 
     def _unpack(self, answer: Answer) -> Iterator[list[Any]]:
         self.stats = answer.stats
@@ -99,7 +99,7 @@ class RemoteStream:
             raise self._snapshot.damage(damage.cause) if is_about_archive else damage
 
     def _run_here(self) -> Iterator[list[Any]]:
-        self._local = ThreadStream(self._order.job, self._snapshot, self._order.batch)
+        self._local = ThreadRunner().start(self._order.job, self._snapshot, self._order.batch)
         self.stats = self._local.stats
         return iter(self._local.take, None)
 
@@ -122,6 +122,7 @@ class ExecutorRunner:
     def __init__(self, executor: Executor, slots: int) -> None:
         self._executor = executor
         self.width = 2 * slots  # so that a worker has its next job while its last answer travels
+        self.most_unfinished = self.width - 1
 
     def start(self, job: "Job", snapshot: Snapshot, batch: Batch) -> "Stream":
         return RemoteStream(self._executor, job, snapshot, batch)

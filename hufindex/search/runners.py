@@ -4,7 +4,7 @@ concurrent.futures would add a fifth to a quick search."""
 from __future__ import annotations
 
 from _queue import SimpleQueue
-from _thread import start_new_thread
+from _thread import allocate_lock, start_new_thread
 
 from hufindex.execution.cores import useful_threads
 from hufindex.search.statistics import SearchStats
@@ -30,28 +30,34 @@ if TYPE_CHECKING:
 
     class Runner(Protocol):
         width: int  # how many streams are worth having under way
+        most_unfinished: int  # of the streams that have been started ahead of the one being read
 
         def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream: ...
 
         def close(self) -> None: ...
 
 
+MOST_AHEAD = 3  # streams, for each that is under way
 _LISTS_AHEAD = 16
 
 
 class ThreadStream:
-    def __init__(self, job: Job, snapshot: Snapshot, batch: Batch) -> None:
+    """It waits among its runner's queue until a thread is free, or until its results are asked for."""
+
+    def __init__(self, runner: ThreadRunner, job: Job, snapshot: Snapshot, batch: Batch) -> None:
         self.stats = SearchStats()
+        self._runner = runner
+        self._work = job, snapshot, batch
         self._results: SimpleQueue[list[Any] | BaseException | None] = SimpleQueue()
         self._room: SimpleQueue[None] = SimpleQueue()
         self._cancelled = self.is_done = False
         for _ in range(_LISTS_AHEAD):
             self._room.put(None)
-        start_new_thread(self._run, (job, snapshot, batch))
 
-    def _run(self, job: Job, snapshot: Snapshot, batch: Batch) -> None:
+    def run(self) -> None:
+        job, snapshot, batch = self._work
         try:
-            for results in job(snapshot, batch, self.stats):
+            for results in () if self._cancelled else job(snapshot, batch, self.stats):
                 if results:
                     self._results.put(results)
                     self._room.get()
@@ -63,6 +69,7 @@ class ThreadStream:
             self._results.put(error)
 
     def take(self) -> list[Any] | None:
+        self._runner.hasten(self)
         results = self._results.get()
         self._room.put(None)
         if isinstance(results, BaseException):
@@ -76,11 +83,43 @@ class ThreadStream:
 
 
 class ThreadRunner:
+    """A thread that ends one stream goes on to the next, so that a slow batch leaves no core idle."""
+
     def __init__(self) -> None:
         self.width = useful_threads()
+        self.most_unfinished = MOST_AHEAD * self.width
+        self._queue: list[ThreadStream] = []
+        self._threads = 0
+        self._guard = allocate_lock()
 
     def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream:
-        return ThreadStream(job, snapshot, batch)
+        stream = ThreadStream(self, job, snapshot, batch)
+        with self._guard:
+            if self._threads < self.width:
+                self._add_thread(stream)
+            else:
+                self._queue.append(stream)
+        return stream
+
+    def hasten(self, stream: ThreadStream) -> None:
+        """The threads may all be waiting for their own results to be read, which come after this one's."""
+        with self._guard:
+            if stream in self._queue:
+                self._queue.remove(stream)
+                self._add_thread(stream)
+
+    def _add_thread(self, stream: ThreadStream) -> None:
+        start_new_thread(self._work, (stream,))
+        self._threads += 1
+
+    def _work(self, stream: ThreadStream) -> None:
+        while True:
+            stream.run()
+            with self._guard:
+                if not self._queue or self._threads > self.width:
+                    self._threads -= 1
+                    return
+                stream = self._queue.pop(0)
 
     def close(self) -> None:
         pass

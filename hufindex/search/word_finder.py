@@ -63,6 +63,7 @@ class WordFinder:
         self, reader: TextReader, selection: Selection, stats: SearchStats, spans: bool
     ) -> Iterator[list[FoundLines]]:
         scan, wanted = self._start(reader, selection, stats)
+        scan.needs_spans = spans
         if self.compiled.is_union:
             yield from scan.line_texts(wanted)
             return

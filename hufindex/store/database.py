@@ -28,10 +28,6 @@ SELECT_DOCUMENTS = (
     f"SELECT documents.id, folders.path, {', '.join(DOCUMENT_COLUMNS)}, checksum"
     " FROM documents LEFT JOIN folders ON folders.id = folder_id WHERE documents.id {ids}"
 )
-SELECT_PATHS = (
-    "SELECT group_concat(folders.path || name, '//')"
-    " FROM documents LEFT JOIN folders ON folders.id = folder_id WHERE documents.id {ids}"
-)
 SELECT_STRAYS = "SELECT count(*) FROM documents WHERE id {ids} AND segment_id IS NOT {segment:d}"
 SCAN_PARITY = "SELECT id, first_chunk, first_document, covers FROM parity"
 SCAN_PARITY_SIZE = "SELECT total(length(data)), total(length(covers)), total(length(batch)) FROM parity"
@@ -181,9 +177,6 @@ class Database:
 
     def documents(self, ids: Sequence[int]) -> list[Any]:
         return self._select(SELECT_DOCUMENTS.format(ids=_among(ids)), len(ids))
-
-    def joined_paths(self, ids: range) -> object:
-        return self._select(SELECT_PATHS.format(ids=_among(ids)))[0][0]
 
     def structure_faults(self) -> list[str]:
         """What is wrong with SQLite's own pages. Reads the whole file."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex._native import read_documents, read_ranges
+from hufindex._native import read_documents, read_outline, read_ranges
 from hufindex.store.header import Header
 from hufindex.store.tables import DOCUMENT_COLUMNS
 
@@ -49,3 +49,11 @@ class PageReader:
         roots = self._roots["documents"], self._roots["folders"]
         rows = read_documents(self._file.descriptor, *roots, list(ids), _ROW_SIZE)
         return rows if self._is_open() else []
+
+    def outline(self, first_id: int, wanted: bytes) -> tuple[bytes, bytes, list[int]] | None:
+        """See `read_outline`."""
+        if not self._is_current:
+            return None
+        roots = self._roots["documents"], self._roots["folders"]
+        found = read_outline(self._file.descriptor, *roots, first_id, wanted)
+        return found if self._is_open() else None

@@ -47,7 +47,7 @@ if TYPE_CHECKING:
 
 _WORTH_FLATTENING = 32  # blocks decoded
 _MOST_READ_AHEAD = 32  # blocks
-_WORTH_LISTING_PARENTS = 4  # scanners bound; one search binds at most three
+_WORTH_LISTING_PARENTS = 6  # scanners bound; one ranking binds at most five
 _OPEN_OVER_STORED = 2.4  # an archive's memory with all of it held, over its size on disk
 _BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
 
@@ -74,6 +74,7 @@ class Segment:
         self._window, self._window_bits = range(0), b""  # the blocks last read for their text
         self._numbers_found: dict[tuple[int, bytes], numbers.Occurrences] = {}  # by likeness and pattern
         self._head = self._kept.head
+        self.known_words = self._kept.known_words
         self.blocks, self.word_pages, self.pages, self.symbols, self.format = self._head.shape()
 
     def _open(self, batch: Batch) -> OpenSegment:
@@ -217,7 +218,7 @@ class Segment:
         if place >= FIRST_NUMBER:
             return numbers.digits_of(place)
         page, index = divmod(place, PAGE_TOKENS)
-        return self.tokens(page, page + 1)[index][1]
+        return self._checked(self._head.token_at, self._dictionary(page, page + 1), page, index)
 
     def _directory(self, places: list[int]) -> bytes:
         if not places:
@@ -258,15 +259,12 @@ class Segment:
         return [(8 * start + bits[at], 8 * start + bits[at + 1]) for at in range(0, len(bits), 2)]
 
     def _gather(self, blocks: list[int]) -> tuple[bytes, list[int]]:
-        starts, extent = self.column(BlockColumn.START), self.entry.extent
         if bitstream := self._kept.sections.get(Section.BITSTREAM):
+            starts = self.column(BlockColumn.START)
             return bitstream, [starts[block] for block in blocks]
-        bounds: list[int] = []
-        offsets = [0]
-        for block in blocks:
-            bounds += extent.guarded + starts[block], extent.guarded + starts[block + 1]
-            offsets.append(offsets[-1] + starts[block + 1] - starts[block])
-        return self._chunks.gather(extent, bounds, self.name), offsets[:-1]
+        extent = self.entry.extent
+        bounds, offsets = self._head.block_ranges(blocks, extent.guarded)
+        return self._chunks.gather(extent, bounds, self.name), offsets
 
     def scan(self, scanner: Scanner | LineScanner, blocks: list[int]) -> list[Any]:
         data, offsets = self._gather(blocks)

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 class OpenSegment:
     """What is worth keeping of a segment between searches."""
 
-    __slots__ = ("bindings", "columns", "decoder", "groups", "head", "is_flat", "sections", "weight")
+    __slots__ = (
+        "bindings", "columns", "decoder", "groups", "head", "is_flat", "known_words", "sections", "weight",
+    )  # fmt: skip
 
     def __init__(self, head: Head, weight: int) -> None:
         self.head = head
@@ -20,6 +22,7 @@ class OpenSegment:
         self.columns: dict[int, list[int]] = {}
         self.sections: dict[int, bytes] = {}  # those that are held whole
         self.groups: list[list[int]] = []  # the leading and the final groups' tokens, by numeral
+        self.known_words: dict[object, tuple[list[int], list[int]]] = {}  # an Expander's latest answers
         self.is_flat = False
         self.bindings = 0
         self.weight = weight

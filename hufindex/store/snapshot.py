@@ -9,7 +9,7 @@ from hufindex.store.chunks import IS_LOST, ChunkReader
 from hufindex.store.connections import closed, damage, open_file
 from hufindex.store.database import Database
 from hufindex.store.document import Document, is_sound, path_text
-from hufindex.store.manifest import LIVE, PATH_JOINT, REPLACED, paths_checksum
+from hufindex.store.manifest import ABSENT, LIVE, PATH_JOINT, REPLACED, paths_checksum
 from hufindex.store.manifest_coding import decode_manifest
 from hufindex.store.page_reader import PageReader
 from hufindex.store.segment import Segment
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 DEFAULT_CACHE_BYTES = 32 << 20
 _ROWS_AT_ONCE = 512
 _NEIGHBOURS = 4
+_HAS_ROW = bytes([state != ABSENT for state in range(256)])
 
 
 class ArchiveFile:
@@ -176,12 +177,10 @@ class Snapshot:
 
     def paths(self, batch: Batch) -> list[bytes] | None:
         """The path at each ordinal, which is empty if that has no row, at a tenth of the cost of the rows.
-        None if any is damaged."""
-        try:
-            joined = self.file.database.joined_paths(range(batch.first_id, batch.first_id + batch.count))
-        except DamageError:
-            return None
-        if not isinstance(joined, bytes) or paths_checksum(joined) != batch.paths_checksum:
+        None if any is damaged, or if only SQLite can read them."""
+        has_row = batch.states.translate(_HAS_ROW) or batch.live()
+        joined, _, _ = self.page_reader.outline(batch.first_id, has_row) or (None, None, None)
+        if joined is None or paths_checksum(joined) != batch.paths_checksum:
             return None
         paths, ordinals = joined.split(PATH_JOINT), batch.ordinals()
         if len(paths) != len(ordinals):

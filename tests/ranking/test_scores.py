@@ -9,7 +9,7 @@ import Stemmer
 
 import hufindex
 from hufindex.builder import batching
-from hufindex.rank import candidates, ranker, shortlist
+from hufindex.rank import ranker, shortlist
 
 WORDS = "sky sea red kite kites hawk flies flying high hill river stone rare".split()  # noqa: SIM905
 QUESTIONS = [
@@ -187,8 +187,7 @@ def test_every_kind_of_term_can_have_a_neighbour(archive, question):
 
 
 @pytest.mark.parametrize("question", ["sky", "sky red kite sea"])
-def test_pages_join_up_across_the_end_of_the_shortlist(archive, question, monkeypatch):
-    monkeypatch.setattr(candidates, "_ROWS_AT_ONCE", 4)
+def test_pages_join_up_across_the_end_of_the_shortlist(archive, question):
     whole = list(scores(archive, question).items())
     assert len(whole) > shortlist.SHORTLIST
     for size in (25, 30):

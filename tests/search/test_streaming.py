@@ -20,9 +20,9 @@ def shop(workshop):
 @pytest.fixture
 def wait_for_threads(monkeypatch):
     started, ended = [], queue.SimpleQueue()
-    start, run = ThreadStream.__init__, ThreadStream._run
+    start, run = ThreadStream.__init__, ThreadStream.run
     monkeypatch.setattr(ThreadStream, "__init__", lambda *given: started.append(start(*given)))
-    monkeypatch.setattr(ThreadStream, "_run", lambda *given: ended.put(run(*given)))
+    monkeypatch.setattr(ThreadStream, "run", lambda *given: ended.put(run(*given)))
     return lambda: [ended.get(timeout=60) for _ in started]
 
 

@@ -42,6 +42,7 @@ PyObject *lay_out_html(PyObject *module, PyObject *markup);
 PyObject *is_sound_row(PyObject *module, PyObject *arguments);
 PyObject *read_ranges(PyObject *module, PyObject *arguments);
 PyObject *read_documents(PyObject *module, PyObject *arguments);
+PyObject *read_outline(PyObject *module, PyObject *arguments);
 PyObject *encode_records(PyObject *module, PyObject *rows);
 PyObject *xor_pieces(PyObject *module, PyObject *arguments);
 PyObject *write_files(PyObject *module, PyObject *arguments);

@@ -119,19 +119,20 @@ PyObject *new_line(uint64_t line_number, struct huf_bytes text, PyObject *spans)
     return fill(PyStructSequence_New(line_type), LINE_FIELDS, items);
 }
 
-static PyObject *line_of(struct marks marks, struct huf_bytes text) {
+static PyObject *line_of(struct marks marks, struct huf_bytes text, bool spans) {
     uint64_t width = text.data ? text.size - ending_size(text) : HUF_LINE_WIDTH;
-    return new_line(marks.at->line + 1, text, spans_of(marks, width));
+    return new_line(marks.at->line + 1, text, spans ? spans_of(marks, width) : PyTuple_New(0));
 }
 
-static PyObject *lines_of_document(const struct huf_scanner *scanner, struct marks marks, size_t *next_line) {
+static PyObject *lines_of_document(const struct huf_scanner *scanner, struct marks marks, size_t *next_line,
+                                   bool spans) {
     uint32_t document = marks.at->document;
     bool complete = true;
     PyObject *lines = PyList_New(0);
     while (lines && marks.at < marks.end) {
         struct huf_bytes text = find_text(scanner, marks.at, next_line);
         complete &= text.data != NULL;
-        append_or_clear(&lines, line_of(take_marks(&marks, true), text));
+        append_or_clear(&lines, line_of(take_marks(&marks, true), text, spans));
     }
     return tuple_of(3, (PyObject *[]){number(document), lines, PyBool_FromLong(complete)});
 }
@@ -175,7 +176,7 @@ static bool judge_marks(struct huf_hits *hits, PyObject *judge, size_t *count) {
     return true;
 }
 
-PyObject *collect_findings(struct huf_scanner *scanner, bool finished, PyObject *judge) {
+PyObject *collect_findings(struct huf_scanner *scanner, bool finished, PyObject *judge, bool spans) {
     struct huf_hits *hits = &scanner->automaton.hits;
     size_t settled = huf_scanner_settle(scanner, finished), kept = settled, next_line = 0;
     if (huf_hits_status(hits)) return PyErr_NoMemory();
@@ -189,8 +190,9 @@ PyObject *collect_findings(struct huf_scanner *scanner, bool finished, PyObject 
     const struct huf_mark *first = HUF_ITEMS(struct huf_mark, hits->marks);
     for (struct marks left = {first, kept ? first + kept : first}; list && left.at < left.end;) {
         struct marks marks = take_marks(&left, false);
-        append_or_clear(&list, hits->report == HUF_LINE_TEXTS ? lines_of_document(scanner, marks, &next_line)
-                                                              : count_of_document(marks));
+        append_or_clear(&list, hits->report == HUF_LINE_TEXTS
+                                   ? lines_of_document(scanner, marks, &next_line, spans)
+                                   : count_of_document(marks));
     }
     huf_scanner_collect(scanner, settled);
     return list;

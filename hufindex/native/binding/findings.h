@@ -16,6 +16,6 @@ PyObject *new_span(uint64_t start, uint64_t end);
 PyObject *new_line(uint64_t line_number, struct huf_bytes text, PyObject *spans);
 
 /* Takes from the scanner all the results that are final. `judge` may be NULL: see Scanner.judge_lines. */
-PyObject *collect_findings(struct huf_scanner *scanner, bool finished, PyObject *judge);
+PyObject *collect_findings(struct huf_scanner *scanner, bool finished, PyObject *judge, bool spans);
 
 #endif

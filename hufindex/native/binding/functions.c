@@ -154,6 +154,7 @@ PyMethodDef module_functions[] = {
     {"is_sound_row", is_sound_row, METH_VARARGS, NULL},
     {"read_ranges", read_ranges, METH_VARARGS, NULL},
     {"read_documents", read_documents, METH_VARARGS, NULL},
+    {"read_outline", read_outline, METH_VARARGS, NULL},
     {"encode_records", encode_records, METH_O, NULL},
     {"xor_pieces", xor_pieces, METH_VARARGS, NULL},
     {"write_files", write_files, METH_VARARGS, NULL},

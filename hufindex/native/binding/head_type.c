@@ -65,6 +65,35 @@ static PyObject *block_column(PyObject *self, PyObject *arguments) {
     return list;
 }
 
+static PyObject *block_ranges(PyObject *self, PyObject *arguments) {
+    const struct huf_head *head = head_of(self);
+    struct huf_buffer blocks = {0}, bounds = {0};
+    PyObject *list, *result = NULL;
+    unsigned base;
+    if (PyArg_ParseTuple(arguments, "OI", &list, &base) && to_numbers(list, head->block_count, &blocks)) {
+        uint32_t *numbers = HUF_ITEMS(uint32_t, blocks), joined = 0, stop = 0;
+        for (size_t i = 0; i < HUF_COUNT(uint32_t, blocks); i++) {
+            uint32_t range[2] = {base + head->blocks[numbers[i]].offset,
+                                 base + head->blocks[numbers[i] + 1].offset};
+            if (bounds.size && range[0] == stop)
+                HUF_ITEMS(uint32_t, bounds)[HUF_COUNT(uint32_t, bounds) - 1] = range[1];
+            else
+                HUF_PUSH(bounds, range);
+            stop = range[1];
+            numbers[i] = joined;
+            joined += range[1] - range[0];
+        }
+        result = bounds.failed
+                     ? PyErr_NoMemory()
+                     : Py_BuildValue(
+                           "NN", from_numbers(HUF_ITEMS(uint32_t, bounds), HUF_COUNT(uint32_t, bounds), 1),
+                           from_numbers(numbers, HUF_COUNT(uint32_t, blocks), 1));
+    }
+    huf_buffer_free(&blocks);
+    huf_buffer_free(&bounds);
+    return result;
+}
+
 static PyObject *page_offsets(PyObject *self, PyObject *arguments) {
     const struct huf_head *head = head_of(self);
     unsigned page;
@@ -122,6 +151,19 @@ static PyObject *read_tokens(PyObject *self, PyObject *arguments) {
     if (!status) return list;
     Py_XDECREF(list);
     return raise_status(status);
+}
+
+static PyObject *token_at(PyObject *self, PyObject *arguments) {
+    struct huf_bytes data;
+    unsigned page, index;
+    if (!PyArg_ParseTuple(arguments, "O&II", to_bytes, &data, &page, &index)) return NULL;
+    if (page >= head_of(self)->page_count || index >= head_of(self)->pages[page].tokens)
+        return raise_misuse("no such token");
+    struct huf_page_tokens *tokens = malloc(sizeof *tokens);
+    huf_status status = tokens ? huf_read_page(head_of(self), data, page, page, tokens) : HUF_NO_MEMORY;
+    PyObject *text = status ? raise_status(status) : from_bytes(huf_page_token(tokens, index));
+    free(tokens);
+    return text;
 }
 
 static bool to_places(PyObject *list, const struct huf_head *head, struct huf_buffer *places) {
@@ -194,10 +236,12 @@ static PyObject *codeword(PyObject *self, PyObject *arguments) {
 static PyMethodDef methods[] = {
     {"shape", shape, METH_NOARGS, NULL},
     {"block_column", block_column, METH_VARARGS, NULL},
+    {"block_ranges", block_ranges, METH_VARARGS, NULL},
     {"page_offsets", page_offsets, METH_VARARGS, NULL},
     {"page_range", page_range, METH_VARARGS, NULL},
     {"select", select_tokens, METH_VARARGS, NULL},
     {"tokens", read_tokens, METH_VARARGS, NULL},
+    {"token_at", token_at, METH_VARARGS, NULL},
     {"find_blocks", find_blocks, METH_VARARGS, NULL},
     {"count_documents", count_documents, METH_VARARGS, NULL},
     {"document_ends", document_ends, METH_VARARGS, NULL},

@@ -2,6 +2,7 @@
 #include "binding.h"
 #include "sqlite/chunks.h"
 #include "sqlite/crc32c.h"
+#include "sqlite/outline.h"
 #include "sqlite/records.h"
 
 static int32_t checksum_of(PyObject *values, Py_ssize_t count) {
@@ -162,4 +163,31 @@ PyObject *read_documents(PyObject *Py_UNUSED(module), PyObject *arguments) {
     free(documents);
     free(folders);
     return rows;
+}
+
+PyObject *read_outline(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    int descriptor;
+    unsigned documents_root, folders_root;
+    unsigned long long first_id;
+    struct huf_bytes wanted;
+    if (!PyArg_ParseTuple(arguments, "iIIKO&", &descriptor, &documents_root, &folders_root, &first_id,
+                          to_bytes, &wanted))
+        return NULL;
+    struct huf_btree *documents = huf_btree_new(descriptor, documents_root);
+    struct huf_btree *folders = huf_btree_new(descriptor, folders_root);
+    struct huf_outline outline = {0};
+    bool found;
+    Py_BEGIN_ALLOW_THREADS found =
+        documents && folders && huf_read_outline(documents, folders, first_id, wanted, &outline);
+    Py_END_ALLOW_THREADS PyObject *result =
+        found ? Py_BuildValue("NNN", from_buffer(&outline.paths), from_buffer(&outline.words),
+                              from_numbers(HUF_ITEMS(uint32_t, outline.folders),
+                                           HUF_COUNT(uint32_t, outline.folders), 1))
+              : Py_NewRef(Py_None);
+    huf_buffer_free(&outline.paths);
+    huf_buffer_free(&outline.words);
+    huf_buffer_free(&outline.folders);
+    free(documents);
+    free(folders);
+    return result;
 }

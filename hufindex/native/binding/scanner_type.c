@@ -6,6 +6,7 @@ struct scanner_object {
     PyObject_HEAD PyObject *decoder, *shown; /* kept alive for `scanner` */
     struct huf_scanner scanner;
     PyObject *line_judge; /* or NULL */
+    bool omits_spans;
 };
 
 static struct huf_scanner *scanner_of(PyObject *self) { return &((struct scanner_object *)self)->scanner; }
@@ -149,8 +150,14 @@ static PyObject *bind_segment(PyObject *object, PyObject *arguments) {
     return result;
 }
 
-static PyObject *collect(PyObject *self, bool finished) {
-    return collect_findings(scanner_of(self), finished, ((struct scanner_object *)self)->line_judge);
+static PyObject *collect(PyObject *object, bool finished) {
+    struct scanner_object *self = (struct scanner_object *)object;
+    return collect_findings(&self->scanner, finished, self->line_judge, !self->omits_spans);
+}
+
+static PyObject *omit_spans(PyObject *self, PyObject *Py_UNUSED(nothing)) {
+    ((struct scanner_object *)self)->omits_spans = true;
+    Py_RETURN_NONE;
 }
 
 static PyObject *judge_lines(PyObject *object, PyObject *judge) {
@@ -189,11 +196,9 @@ static PyObject *scan(PyObject *self, PyObject *arguments) {
 static PyObject *finish(PyObject *self, PyObject *Py_UNUSED(nothing)) { return collect(self, true); }
 
 static PyMethodDef methods[] = {
-    {"bind", bind_segment, METH_VARARGS, NULL},
-    {"judge_lines", judge_lines, METH_O, NULL},
-    {"scan", scan, METH_VARARGS, NULL},
-    {"finish", finish, METH_NOARGS, NULL},
-    {0},
+    {"bind", bind_segment, METH_VARARGS, NULL},    {"judge_lines", judge_lines, METH_O, NULL},
+    {"omit_spans", omit_spans, METH_NOARGS, NULL}, {"scan", scan, METH_VARARGS, NULL},
+    {"finish", finish, METH_NOARGS, NULL},         {0},
 };
 
 static PyType_Slot slots[] = {

@@ -11,6 +11,14 @@
 #define HASH_BITS 14
 #define LONG_ENOUGH 8 /* symbols; after such a match, no better one is looked for */
 
+/* Undoing a copy takes a search as long as reading eight codewords. So in a segment that is long enough for
+ * that to be felt, a copy must save more than a toll, which is as high as a share of the size will pay for.
+ */
+#define TOLLED_SYMBOLS 6000000
+#define MOST_TOLL (7 * BIT)
+#define TOLL_STEP 2
+#define TOLL_PERCENT 4
+
 /* A position's candidates are the latest places with the same symbol, the same two, and the same four. */
 enum { CANDIDATES = 3 };
 
@@ -33,6 +41,8 @@ struct parser {
     struct huf_buffer copies;
     struct huf_copy_books books; /* count the latest copies, from which the prices are learnt */
     struct prices prices;
+    int32_t toll, most_toll;
+    int64_t saved, forgone; /* in the current block: by copies, and by those that did not pay the toll */
 
     uint32_t passed;                             /* symbols, in the blocks before the current one */
     uint32_t latest[CANDIDATES][1 << HASH_BITS]; /* by hash: a place among all that have been passed */
@@ -138,7 +148,8 @@ HUF_INLINE struct match best_match(const struct parser *parser, const struct cur
 static void parse_document(struct parser *parser, struct cursor *cursor, uint32_t at) {
     while (at < cursor->end) {
         struct match match = best_match(parser, cursor, at);
-        if (!match.gain) {
+        if (match.gain <= parser->toll) {
+            parser->forgone += match.gain;
             at++;
             continue;
         }
@@ -150,9 +161,17 @@ static void parse_document(struct parser *parser, struct cursor *cursor, uint32_
         }
         struct huf_copy copy = {at - cursor->coded_from, match.length, match.distance};
         HUF_PUSH(parser->copies, copy);
+        parser->saved += match.gain;
         cursor->coded_from = at += match.length;
         cursor->distance = match.distance;
     }
+}
+
+static void adjust_toll(struct parser *parser, int64_t price_if_all_coded) {
+    bool is_too_dear = 100 * parser->forgone > TOLL_PERCENT * (price_if_all_coded - parser->saved);
+    int32_t toll = parser->toll + (is_too_dear ? -TOLL_STEP : TOLL_STEP);
+    if (toll >= 0 && toll <= parser->most_toll) parser->toll = toll;
+    parser->saved = parser->forgone = 0;
 }
 
 /* A document's first symbol and its end keep their codewords, since its row points at those. */
@@ -163,6 +182,7 @@ static void parse_block(struct parser *parser, const uint32_t *symbols, uint32_t
         for (cursor.end = start; cursor.end < count && symbols[cursor.end] != HUF_END_SYMBOL;) cursor.end++;
         parse_document(parser, &cursor, start + 1);
     }
+    adjust_toll(parser, parser->positions[count].price_before);
 }
 
 /* Moves the symbols that are in no copy to `out`, which is not after them, and returns their number. */
@@ -231,6 +251,8 @@ static huf_status start_parser(struct copying *copying, unsigned half, const uin
     parser->end_block = half ? huf_block_count(draft) : middle;
     parser->start = half ? huf_draft_blocks(draft)[middle - 1].end : 0;
     parser->symbol_prices = symbol_prices;
+    parser->most_toll = huf_stream_length(draft) >= TOLLED_SYMBOLS ? MOST_TOLL : 0;
+    parser->toll = parser->most_toll / 2;
     return huf_copy_books_begin(&parser->books);
 }
 

@@ -1,10 +1,13 @@
 #include "line_scanner.h"
 
+#include "cues.h"
+#include "scan/skim.h"
 #include "segment/bitstream.h"
 
 #define AHEAD 32        /* symbols */
-#define TRIAL_BLOCKS 24 /* after which signs are no longer looked for, if most blocks have them */
-#define STRIP 256       /* symbols */
+#define TRIAL_BLOCKS 24 /* after which cues are no longer looked for in codewords, if most blocks have them  \
+                         */
+#define STRIP 64        /* symbols */
 #define NO_DOCUMENT UINT32_MAX
 #define DENSE 12 /* with a stop in so many symbols, decoding a whole block is quicker than spelling lines */
 
@@ -33,9 +36,10 @@ void huf_line_scanner_free(struct huf_line_scanner *scanner) {
     huf_effects_free(&scanner->of_pattern);
     huf_effects_free(&scanner->of_sieve);
     huf_span_finder_free(&scanner->span_finder);
-    struct huf_buffer *buffers[] = {&scanner->found,      &scanner->lines,   &scanner->text,
-                                    &scanner->unfinished, &scanner->symbols, &scanner->stops,
-                                    &scanner->spelled,    &scanner->ends,    &scanner->spans};
+    struct huf_buffer *buffers[] = {&scanner->found,      &scanner->lines,        &scanner->text,
+                                    &scanner->unfinished, &scanner->symbols,      &scanner->stops,
+                                    &scanner->spelled,    &scanner->ends,         &scanner->spans,
+                                    &scanner->traits,     &scanner->symbol_traits};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++) huf_buffer_free(buffers[i]);
 }
 
@@ -48,7 +52,7 @@ void huf_line_scanner_start(struct huf_line_scanner *scanner, enum huf_interest 
 void huf_line_scanner_bind(struct huf_line_scanner *scanner, const struct huf_decoder *decoder) {
     scanner->effects = NULL;
     scanner->has_phrases = false;
-    scanner->blocks_tried = scanner->blocks_with_signs = 0;
+    scanner->blocks_tried = scanner->blocks_with_cues = 0;
     scanner->decoder = decoder;
 }
 
@@ -78,7 +82,10 @@ huf_status huf_line_scanner_read_tokens(struct huf_line_scanner *scanner, struct
 huf_status huf_line_scanner_read_phrases(struct huf_line_scanner *scanner) {
     if (!scanner->effects || scanner->has_phrases) return HUF_OK;
     HUF_TRY(huf_summarize_phrases(scanner->effects, scanner->decoder, scanner->summaries));
-    scanner->has_phrases = !scanner->effects->gave_up;
+    if (scanner->effects->gave_up) return HUF_OK;
+    HUF_TRY(huf_find_cues(scanner->effects, scanner->decoder->head, scanner->summaries, scanner->signs,
+                          &scanner->traits));
+    scanner->has_phrases = true;
     return HUF_OK;
 }
 
@@ -119,6 +126,7 @@ static void note_line(struct huf_line_scanner *scanner, struct place place, stru
     struct huf_found *found = found_in(scanner, place.document);
     if (!found) return;
     huf_buffer_add(&scanner->text, line.data, line.size);
+    scanner->bytes_kept += line.size;
     found->has_doubt |= verdict == HUF_MAYBE;
     if (scanner->interest >= HUF_THEIR_SPANS && !found->has_doubt)
         found->has_doubt =
@@ -184,30 +192,77 @@ static huf_status scan_text(struct huf_line_scanner *scanner, uint32_t number, s
     return huf_buffer_status(&scanner->unfinished);
 }
 
-/* The inner loop. Leaves the block's stops in `stops`, and returns its number of line ends. */
-static uint32_t find_stops(struct huf_line_scanner *scanner) {
-    const uint32_t *ids = HUF_ITEMS(uint32_t, scanner->symbols), *summaries = scanner->summaries;
-    const uint16_t *tables = huf_effect_tables(scanner->effects);
-    size_t count = HUF_COUNT(uint32_t, scanner->symbols), width = scanner->effects->width;
-    struct stop *first = HUF_ITEMS(struct stop, scanner->stops), *stop = first;
-    size_t state = HUF_LINE_START;
-    uint32_t line_ends = 0;
-#pragma GCC unroll 4
-    for (size_t at = 0; at < count; at++) {
-        __builtin_prefetch(&summaries[ids[at + AHEAD]]);
-        uint32_t summary = summaries[ids[at]];
-        const uint16_t *table = tables + huf_effect_of(summary) * width;
-        __asm__("" : "+r"(table)); /* so that only the load waits for the state, and no addition */
-        size_t outcome = table[state];
-        if (__builtin_expect(outcome > HUF_STATE_MASK, 0)) {
-            *stop++ = (struct stop){(uint32_t)at, line_ends, (uint16_t)state, (uint16_t)outcome};
-            outcome &= HUF_STATE_MASK;
-        }
-        state = outcome;
-        line_ends += huf_line_ends_of(summary);
+/* The automaton's way through a block's symbols. */
+struct walk {
+    const uint32_t *ids, *summaries;
+    const uint16_t *tables;
+    size_t width, at, state;
+    uint32_t line_ends;
+    struct stop *next_stop;
+};
+
+HUF_INLINE void step(struct walk *walk) {
+    uint32_t summary = walk->summaries[walk->ids[walk->at]];
+    const uint16_t *table = walk->tables + huf_effect_of(summary) * walk->width;
+    __asm__("" : "+r"(table)); /* so that only the load waits for the state, and no addition */
+    size_t outcome = table[walk->state];
+    if (__builtin_expect(outcome > HUF_STATE_MASK, 0)) {
+        *walk->next_stop++ =
+            (struct stop){(uint32_t)walk->at, walk->line_ends, (uint16_t)walk->state, (uint16_t)outcome};
+        outcome &= HUF_STATE_MASK;
     }
-    scanner->stops.size = (size_t)(stop - first) * sizeof *stop;
-    return line_ends;
+    walk->state = outcome;
+    walk->line_ends += huf_line_ends_of(summary);
+    walk->at++;
+}
+
+HUF_INLINE void walk_all(struct walk *walk, size_t count) {
+#pragma GCC unroll 4
+    while (walk->at < count) {
+        __builtin_prefetch(&walk->summaries[walk->ids[walk->at + AHEAD]]);
+        step(walk);
+    }
+}
+
+HUF_INLINE void walk_cued_lines(struct walk *walk, uint32_t count, const uint8_t *traits) {
+    for (uint32_t first; (first = huf_find_stop(traits, (uint32_t)walk->at)) < count;) {
+        while (first > walk->at && !(traits[first - 1] & HUF_LINE_ENDS)) first--;
+        if (first > walk->at) { /* the state after a line end does not depend on the one before */
+            size_t effect = huf_effect_of(walk->summaries[walk->ids[first - 1]]);
+            walk->state = walk->tables[effect * walk->width + HUF_LINE_START] & HUF_STATE_MASK;
+            walk->line_ends += huf_count_line_ends(traits, (uint32_t)walk->at, first);
+            walk->at = first;
+        }
+        do step(walk);
+        while (walk->at < count && (traits[walk->at - 1] & HUF_STOPS || !traits[walk->at - 1]));
+    }
+    walk->line_ends += huf_count_line_ends(traits, (uint32_t)walk->at, count);
+}
+
+/* The inner loop. Leaves the block's stops in `stops`, and sets `line_ends` to its number of those. */
+static huf_status find_stops(struct huf_line_scanner *scanner, uint32_t *line_ends) {
+    uint32_t count = (uint32_t)HUF_COUNT(uint32_t, scanner->symbols);
+    scanner->stops.size = 0;
+    if (!huf_buffer_reserve(&scanner->stops, count * sizeof(struct stop)) ||
+        !huf_buffer_reserve(&scanner->symbols, AHEAD * sizeof(uint32_t)))
+        return HUF_NO_MEMORY;
+    struct stop *first = HUF_ITEMS(struct stop, scanner->stops);
+    struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols),
+                        scanner->summaries,
+                        huf_effect_tables(scanner->effects),
+                        scanner->effects->width,
+                        .state = HUF_LINE_START,
+                        .next_stop = first};
+    if (scanner->traits.size) {
+        HUF_TRY(huf_gather_traits(scanner->traits.data, &scanner->symbols, &scanner->symbol_traits));
+        walk_cued_lines(&walk, count, scanner->symbol_traits.data);
+    } else {
+        memset(scanner->symbols.data + scanner->symbols.size, 0, AHEAD * sizeof(uint32_t));
+        walk_all(&walk, count);
+    }
+    scanner->stops.size = (size_t)(walk.next_stop - first) * sizeof *first;
+    *line_ends = walk.line_ends;
+    return HUF_OK;
 }
 
 /* Long phrases could otherwise make a block hundreds of times the size that it states. */
@@ -309,31 +364,32 @@ static bool is_dense(const struct huf_line_scanner *scanner) {
     return count * DENSE > HUF_COUNT(uint32_t, scanner->symbols);
 }
 
-static bool has_signs(const struct huf_line_scanner *scanner) {
-    const uint32_t *ids = HUF_ITEMS(uint32_t, scanner->symbols), *summaries = scanner->summaries;
-    uint32_t seen = 0;
-    for (size_t at = 0, count = HUF_COUNT(uint32_t, scanner->symbols); at < count && !(seen & HUF_HAS_SIGNS);)
-        for (size_t end = count - at < STRIP ? count : at + STRIP; at < end; at++) seen |= summaries[ids[at]];
-    return seen & HUF_HAS_SIGNS;
+static bool has_cue(const struct huf_line_scanner *scanner) {
+    const uint32_t *ids = HUF_ITEMS(uint32_t, scanner->symbols),
+                   *end = ids + HUF_COUNT(uint32_t, scanner->symbols);
+    const uint8_t *traits = scanner->traits.data;
+    unsigned seen = 0;
+    for (; end - ids >= STRIP && !(seen & HUF_IS_CUE); ids += STRIP)
+#pragma GCC unroll 16
+        for (size_t i = 0; i < STRIP; i++) seen |= traits[ids[i]];
+    while (ids < end && !(seen & HUF_IS_CUE)) seen |= traits[*ids++];
+    return seen & HUF_IS_CUE;
 }
 
 static huf_status scan_symbols(struct huf_line_scanner *scanner, uint32_t number, struct huf_bytes data) {
-    /* Signs are not in the directory. But each symbol of a block has a codeword there, whatever is copied. */
-    if (scanner->signs && 2 * scanner->blocks_with_signs <= scanner->blocks_tried + TRIAL_BLOCKS) {
-        HUF_TRY(huf_read_codewords(scanner->decoder->head, number, data, &scanner->symbols));
+    const struct huf_head *head = scanner->decoder->head;
+    HUF_TRY(huf_read_codewords(head, number, data, &scanner->symbols));
+    /* Each symbol of a block has a codeword there, so one without a cue need not have its copies undone. */
+    if (scanner->traits.size && 8 * scanner->blocks_with_cues <= 7 * scanner->blocks_tried + TRIAL_BLOCKS) {
         scanner->blocks_tried++;
-        if (!has_signs(scanner)) return HUF_OK;
-        scanner->blocks_with_signs++;
+        if (!has_cue(scanner)) return HUF_OK;
+        scanner->blocks_with_cues++;
     }
-    HUF_TRY(huf_read_block(scanner->decoder->head, number, data, &scanner->symbols));
-    scanner->stops.size = 0;
-    if (!huf_buffer_reserve(&scanner->stops, HUF_COUNT(uint32_t, scanner->symbols) * sizeof(struct stop)) ||
-        !huf_buffer_reserve(&scanner->symbols, AHEAD * sizeof(uint32_t)))
-        return HUF_NO_MEMORY;
-    memset(scanner->symbols.data + scanner->symbols.size, 0, AHEAD * sizeof(uint32_t));
-    uint32_t line_ends = find_stops(scanner);
+    HUF_TRY(huf_add_copies(head, number, data, &scanner->symbols));
+    uint32_t line_ends;
+    HUF_TRY(find_stops(scanner, &line_ends));
     if (is_dense(scanner)) return scan_text(scanner, number, data);
-    return visit_stops(scanner, &scanner->decoder->head->blocks[number], line_ends);
+    return visit_stops(scanner, &head->blocks[number], line_ends);
 }
 
 huf_status huf_scan_lines(struct huf_line_scanner *scanner, uint32_t number, struct huf_bytes data) {

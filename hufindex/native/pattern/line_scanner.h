@@ -1,6 +1,6 @@
-/* A pattern's search of a bitstream. The automaton reads a block's symbols by their effects, and only the
- * lines that it stops at are spelled. Without effects, and where a line crosses a block's end, the block
- * is decoded and the automaton reads its text.
+/* A pattern's search of a bitstream. The automaton reads by their effects the symbols of the lines that have
+ * a cue, and only the lines that it stops at are spelled. Without effects, and where a line crosses a block's
+ * end, the block is decoded and the automaton reads its text.
  *
  * A sieve is a looser automaton that says "maybe" of every line that matches, and to which few words matter.
  * With its effects in place of the pattern's, most of a dictionary need not be read. */
@@ -46,12 +46,13 @@ struct huf_line_scanner {
     struct huf_effects *effects;       /* those that the tokens have been given, or NULL */
     bool has_phrases;                  /* whether the other symbols have too */
     uint32_t *summaries, summary_room; /* see effects.h */
-    uint32_t blocks_tried, blocks_with_signs;
+    struct huf_buffer traits;          /* see cues.h; empty if there are no cues */
+    uint32_t blocks_tried, blocks_with_cues;
 
     struct huf_buffer found, lines, text, spans; /* the results */
-    uint64_t bytes_spelled, blocks_decoded;
-    struct huf_buffer unfinished;                    /* the start of a line that goes on in the next block */
-    struct huf_buffer symbols, stops, spelled, ends; /* of the current block */
+    uint64_t bytes_spelled, bytes_kept, blocks_decoded;
+    struct huf_buffer unfinished; /* the start of a line that goes on in the next block */
+    struct huf_buffer symbols, symbol_traits, stops, spelled, ends; /* of the current block */
     struct huf_span_finder span_finder;
 };
 

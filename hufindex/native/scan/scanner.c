@@ -1,8 +1,7 @@
 #include "scanner.h"
 
 #include "segment/bitstream.h"
-
-#define EACH_BYTE 0x0101010101010101u
+#include "skim.h"
 
 /* One block's symbols, of which those before `at` have been skipped or followed. */
 struct walk {
@@ -235,20 +234,10 @@ static void leap(struct huf_scanner *scanner) {
     scanner->numeral = HUF_UNKNOWN_DIGITS;
 }
 
-HUF_INLINE uint64_t eight_traits(const uint8_t *traits) {
-    uint64_t eight;
-    memcpy(&eight, traits, 8);
-    return huf_big_endian(eight);
-}
-
 /* Counts the lines up to `until`, without expanding anything. */
 static void skip(struct huf_scanner *scanner, struct walk *walk, uint32_t until) {
     if (walk->at == until) return;
-    uint64_t lines = 0, mask = HUF_LINE_ENDS * EACH_BYTE;
-    uint32_t at = walk->at;
-    for (; at + 8 <= until; at += 8) lines += (eight_traits(walk->traits + at) & mask) * EACH_BYTE >> 56;
-    lines += (eight_traits(walk->traits + at) & mask & ~(UINT64_MAX >> 8 * (until - at))) * EACH_BYTE >> 56;
-    scanner->position.line += lines;
+    scanner->position.line += huf_count_line_ends(walk->traits, walk->at, until);
     walk->at = until;
     leap(scanner);
     forget_line(scanner, false);
@@ -260,12 +249,6 @@ static uint32_t look_back(const struct huf_scanner *scanner, const struct walk *
         words += !!(walk->traits[--at] & HUF_HAS_WORD);
     for (bool done = !wants_text(scanner); !done && at > walk->at;) done = walk->traits[--at] & HUF_LINE_ENDS;
     return at;
-}
-
-static uint32_t find_stop(const struct walk *walk, uint32_t at) {
-    uint64_t stops;
-    while (!(stops = eight_traits(walk->traits + at) & HUF_STOPS * EACH_BYTE)) at += 8;
-    return at + (uint32_t)__builtin_clzll(stops) / 8;
 }
 
 /* Whether a partner may be within reach of the anchor at `stop`. One could lie beyond the block. */
@@ -295,8 +278,8 @@ static bool marks_line_unseen(const struct huf_scanner *scanner, uint8_t traits)
 
 static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
     HUF_TRY(follow(scanner, walk, 0));
-    for (uint32_t stop = find_stop(walk, walk->at), next; stop < walk->count; stop = next) {
-        next = find_stop(walk, stop + 1);
+    for (uint32_t stop = huf_find_stop(walk->traits, walk->at), next; stop < walk->count; stop = next) {
+        next = huf_find_stop(walk->traits, stop + 1);
         if (next < walk->count) __builtin_prefetch(&scanner->decoder->symbols[walk->ids[next]]);
         if (stop < walk->at || !may_match(scanner, walk, stop)) continue;
         if (marks_line_unseen(scanner, walk->traits[stop])) {
@@ -311,20 +294,6 @@ static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
     /* The block's end counts as an anchor, in case there is one just after it. */
     skip(scanner, walk, scanner->look_back ? look_back(scanner, walk, walk->count) : walk->count);
     return follow(scanner, walk, walk->count);
-}
-
-/* Looked up in a loop of their own, so that the cache misses overlap. */
-static huf_status gather_traits(struct huf_scanner *scanner, struct walk *walk) {
-    if (!huf_buffer_reserve(&scanner->symbol_traits, walk->count + 8)) return HUF_NO_MEMORY;
-    const uint8_t *restrict traits = scanner->traits;
-    uint8_t *restrict gathered = scanner->symbol_traits.data;
-    const uint32_t *ids = walk->ids;
-    size_t count = walk->count;
-#pragma GCC unroll 8
-    for (size_t at = 0; at < count; at++) gathered[at] = traits[ids[at]];
-    memset(gathered + count, HUF_STOPS, 8);
-    walk->traits = gathered;
-    return HUF_OK;
 }
 
 static void move_to(struct huf_scanner *scanner, const struct huf_block *block) {
@@ -351,8 +320,9 @@ huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct h
     if (block->start.offset != scanner->position.offset) cross_gap(scanner, block);
     move_to(scanner, block);
 
-    struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), NULL, 0, block->symbols, block->text_size};
-    HUF_TRY(gather_traits(scanner, &walk));
+    HUF_TRY(huf_gather_traits(scanner->traits, &scanner->symbols, &scanner->symbol_traits));
+    struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), scanner->symbol_traits.data, 0, block->symbols,
+                        block->text_size};
     HUF_TRY(walk_block(scanner, &walk));
     if (scanner->automaton.hits.document != block[1].document ||
         scanner->position.line != block[1].start.line)

@@ -164,23 +164,33 @@ static struct huf_copy_job copy_job(const struct huf_block *block, struct huf_by
                                  coded, block->codewords, block->copies, block->symbols};
 }
 
-huf_status huf_read_block(const struct huf_head *head, uint32_t number, struct huf_bytes data,
-                          struct huf_buffer *symbols) {
+huf_status huf_read_codewords(const struct huf_head *head, uint32_t number, struct huf_bytes data,
+                              struct huf_buffer *symbols) {
     const struct huf_block *block = &head->blocks[number];
     if (data.size < block[1].offset - block->offset) return HUF_BAD_BITSTREAM;
-    /* Where there are copies, the coded symbols wait past the end of the result. */
-    size_t coded_at = block->copies ? block->symbols + HUF_COPY_STRIDE : 0;
     symbols->size = 0;
-    if (!huf_buffer_reserve(symbols, (coded_at + block->codewords + HUF_COPY_STRIDE) * sizeof(uint32_t)))
+    if (!huf_buffer_reserve(symbols, 2 * (block->symbols + HUF_COPY_SLACK) * sizeof(uint32_t)))
         return HUF_NO_MEMORY;
-    uint32_t *out = HUF_ITEMS(uint32_t, *symbols);
-    HUF_TRY(read_codewords(head, block, data, out + coded_at));
-    if (block->copies) {
-        struct huf_copy_job job = copy_job(block, data, out + coded_at);
-        HUF_TRY(huf_undo_copies(&head->copy_code, &job, out));
-    }
-    symbols->size = block->symbols * sizeof(uint32_t);
+    HUF_TRY(read_codewords(head, block, data, HUF_ITEMS(uint32_t, *symbols)));
+    symbols->size = block->codewords * sizeof(uint32_t);
     return HUF_OK;
+}
+
+huf_status huf_add_copies(const struct huf_head *head, uint32_t number, struct huf_bytes data,
+                          struct huf_buffer *symbols) {
+    const struct huf_block *block = &head->blocks[number];
+    if (!block->copies) return HUF_OK;
+    /* The coded symbols wait past the end of the result. */
+    uint32_t *out = HUF_ITEMS(uint32_t, *symbols), *coded = out + block->symbols + HUF_COPY_SLACK;
+    struct huf_copy_job job = copy_job(block, data, memcpy(coded, out, symbols->size));
+    symbols->size = block->symbols * sizeof(uint32_t);
+    return huf_undo_copies(&head->copy_code, &job, out);
+}
+
+huf_status huf_read_block(const struct huf_head *head, uint32_t number, struct huf_bytes data,
+                          struct huf_buffer *symbols) {
+    HUF_TRY(huf_read_codewords(head, number, data, symbols));
+    return huf_add_copies(head, number, data, symbols);
 }
 
 huf_status huf_find_document_ends(const struct huf_head *head, uint32_t number, struct huf_bytes data,
@@ -197,15 +207,4 @@ huf_status huf_find_document_ends(const struct huf_head *head, uint32_t number, 
         left--;
     }
     return left || huf_overrun(&in) ? HUF_BAD_BITSTREAM : huf_buffer_status(bounds);
-}
-
-huf_status huf_read_codewords(const struct huf_head *head, uint32_t number, struct huf_bytes data,
-                              struct huf_buffer *symbols) {
-    const struct huf_block *block = &head->blocks[number];
-    if (data.size < block[1].offset - block->offset) return HUF_BAD_BITSTREAM;
-    symbols->size = 0;
-    if (!huf_buffer_reserve(symbols, block->codewords * sizeof(uint32_t))) return HUF_NO_MEMORY;
-    HUF_TRY(read_codewords(head, block, data, HUF_ITEMS(uint32_t, *symbols)));
-    symbols->size = block->codewords * sizeof(uint32_t);
-    return HUF_OK;
 }

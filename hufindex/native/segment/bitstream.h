@@ -14,9 +14,11 @@ huf_status huf_write_bitstream(struct huf_draft *draft, struct huf_copy_books *b
 huf_status huf_read_block(const struct huf_head *head, uint32_t block, struct huf_bytes data,
                           struct huf_buffer *symbols);
 
-/* The same without the copies, which is quicker. Each symbol of the block is there at least once. */
+/* The same in two steps. After the first, each symbol of the block is there at least once. */
 huf_status huf_read_codewords(const struct huf_head *head, uint32_t block, struct huf_bytes data,
                               struct huf_buffer *symbols);
+huf_status huf_add_copies(const struct huf_head *head, uint32_t block, struct huf_bytes data,
+                          struct huf_buffer *symbols);
 
 /* Appends, as two uint32_t, the bits of the block at which each document end's codeword starts and stops. */
 huf_status huf_find_document_ends(const struct huf_head *head, uint32_t block, struct huf_bytes data,

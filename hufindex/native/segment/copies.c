@@ -41,11 +41,14 @@ void huf_write_distances(struct huf_copy_books *books, const struct huf_copy *co
 
 _Static_assert(HUF_COPY_STRIDE == 8, "one stride serves exactly the spans that have no extra bits");
 
-#define SIZE_BITS 5 /* of a distance's entry */
+#define SIZE_BITS 6 /* of a distance's entry */
 
 static struct huf_shape_entry shape_entry(unsigned cell) {
-    uint8_t gap = (uint8_t)((cell >> 4) / HUF_SPAN_BUCKETS), length = (cell >> 4) % HUF_SPAN_BUCKETS;
-    return (struct huf_shape_entry){cell & 15, gap, length, (uint8_t)huf_distance_context(gap, length + 1u)};
+    unsigned shape = cell >> 4, gap = shape / HUF_SPAN_BUCKETS, length = shape % HUF_SPAN_BUCKETS;
+    bool is_short = cell && (gap | length) < HUF_COPY_STRIDE;
+    return (struct huf_shape_entry){cell & 15, (uint8_t)(is_short ? gap : shape),
+                                    (int8_t)(is_short ? (int)length + 1 : -1),
+                                    (uint8_t)huf_distance_context(gap, length + 1)};
 }
 
 /* `prefix` is the cell's place in its table. Bits that are no codeword give a distance that no block allows.
@@ -61,12 +64,11 @@ huf_status huf_copy_code_read(struct huf_copy_code *code, struct huf_reader *in)
     uint16_t cells[1 << HUF_SHAPE_BITS];
     HUF_TRY(huf_read_code_table(in, HUF_SHAPES, HUF_SHAPE_BITS, cells));
     for (unsigned prefix = 0; prefix < 1 << HUF_SHAPE_BITS; prefix++)
-        code->shapes[prefix] = cells[prefix] ? shape_entry(cells[prefix])
-                                             : (struct huf_shape_entry){.gap = HUF_SPAN_BUCKETS - 1};
+        code->shapes[prefix] = shape_entry(cells[prefix]);
     for (unsigned context = 0; context < HUF_DISTANCE_CONTEXTS; context++) {
         HUF_TRY(huf_read_code_table(in, HUF_DISTANCE_BUCKETS, HUF_DISTANCE_BITS, cells));
         for (unsigned prefix = 0; prefix < 1 << HUF_DISTANCE_BITS; prefix++)
-            code->distances[context][prefix] = distance_entry(cells[prefix], prefix);
+            code->distances[prefix][context] = distance_entry(cells[prefix], prefix);
     }
     return HUF_OK;
 }
@@ -74,26 +76,26 @@ huf_status huf_copy_code_read(struct huf_copy_code *code, struct huf_reader *in)
 typedef uint32_t stride
     __attribute__((vector_size(HUF_COPY_STRIDE * sizeof(uint32_t)), aligned(4), may_alias));
 
-HUF_INLINE void move_stride(uint32_t *to, const uint32_t *from) {
-    stride moved = *(const stride *)from;
-    *(stride *)to = moved;
-}
-
 /* Moves `count` symbols forward, `step` at a time. Where a copy runs into itself, that is its distance. */
 HUF_INLINE void move_symbols(uint32_t *to, const uint32_t *from, size_t count, size_t step) {
-    for (size_t at = 0; at < count; at += step) move_stride(to + at, from + at);
+    size_t at = 0;
+    do {
+        stride moved = *(const stride *)(from + at);
+        *(stride *)(to + at) = moved;
+    } while ((at += step) < count);
 }
 
 /* Where the undoing of a block's copies stands. */
 struct progress {
-    size_t shapes_at, distances_at, distance;
-    const uint32_t *coded, *coded_end;
-    uint32_t *start, *out, *end;
+    size_t shapes_at, distances_at; /* in the data */
+    uint64_t shapes, distances;     /* the bits there */
+    size_t done, distance;
+    const uint32_t *coded;
 };
 
-HUF_INLINE uint64_t bits_at(struct huf_bytes data, size_t at, bool near_end) {
-    return near_end ? huf_peek(&(struct huf_reader){data.data, data.size, at, false})
-                    : huf_load_bits(data.data, at);
+HUF_INLINE uint64_t bits_at(const struct huf_copy_job *job, size_t at, bool near_end) {
+    return near_end ? huf_peek(&(struct huf_reader){job->data.data, job->data.size, at, false})
+                    : huf_load_bits(job->data.data, at);
 }
 
 HUF_INLINE size_t take_span(unsigned bucket, uint64_t *bits, size_t *at) {
@@ -103,74 +105,75 @@ HUF_INLINE size_t take_span(unsigned bucket, uint64_t *bits, size_t *at) {
     return span;
 }
 
-HUF_INLINE bool fits(const struct progress *now, size_t gap, size_t length) {
-    return gap <= (size_t)(now->coded_end - now->coded) && gap + length <= (size_t)(now->end - now->out) &&
-           now->distance <= (size_t)(now->out - now->start) + gap;
-}
-
-/* Unless `near_end`, eight bytes can be read in each stream. */
-HUF_INLINE bool undo_copy(const struct huf_copy_code *code, struct huf_bytes data, struct progress *now,
-                          bool near_end) {
-    uint64_t bits = bits_at(data, now->shapes_at, near_end),
-             far_bits = bits_at(data, now->distances_at, near_end);
-    const struct huf_shape_entry *shape = &code->shapes[bits >> (64 - HUF_SHAPE_BITS)];
-    int64_t far = code->distances[shape->context][far_bits >> (64 - HUF_DISTANCE_BITS)];
-    size_t far_size = far & ((1 << SIZE_BITS) - 1),
-           written = (far_bits >> (-far_size & 63)) - (size_t)(far >> SIZE_BITS);
-    size_t gap = shape->gap, length = shape->length + 1u;
+/* A short copy is not checked against the block's end: see HUF_COPY_SLACK. Unless `near_end`, eight bytes
+ * can be read in each stream. */
+HUF_INLINE bool undo_copy(const struct huf_copy_code *code, const struct huf_copy_job *job,
+                          struct progress *now, uint32_t *out, bool near_end) {
+    const struct huf_shape_entry *shape = &code->shapes[now->shapes >> (64 - HUF_SHAPE_BITS)];
+    int64_t far = code->distances[now->distances >> (64 - HUF_DISTANCE_BITS)][shape->context];
+    size_t far_size = far & ((1 << SIZE_BITS) - 1), gap = shape->gap, length = (size_t)shape->length;
+    size_t written = (now->distances >> (-far & 63)) - (size_t)(far >> SIZE_BITS);
     now->distance = written == HUF_SAME_DISTANCE ? now->distance : written;
-    now->shapes_at += shape->size;
+    now->distances <<= far_size;
     now->distances_at += far_size;
-    if (__builtin_expect((gap | (length - 1)) < HUF_COPY_STRIDE && length <= now->distance, 1)) {
-        if (!fits(now, gap, length)) return false;
-        move_stride(now->out, now->coded);
-        move_stride(now->out + gap, now->out + gap - now->distance);
+    now->shapes <<= shape->size;
+    now->shapes_at += shape->size;
+    if (__builtin_expect(length <= now->distance, 1)) {
+        move_symbols(out + now->done, now->coded, 0, 0);
+        if (now->distance > (now->done += gap)) return false;
+        move_symbols(out + now->done, out + (now->done - now->distance), 0, 0);
     } else {
-        bits <<= shape->size;
-        gap = take_span(shape->gap, &bits, &now->shapes_at);
-        length = take_span(shape->length, &bits, &now->shapes_at) + 1;
-        if (!shape->size || !fits(now, gap, length)) return false;
-        move_symbols(now->out, now->coded, gap, HUF_COPY_STRIDE);
-        move_symbols(now->out + gap, now->out + gap - now->distance, length,
+        if (shape->length < 0) {
+            gap = take_span(shape->gap / HUF_SPAN_BUCKETS, &now->shapes, &now->shapes_at);
+            length = take_span(shape->gap % HUF_SPAN_BUCKETS, &now->shapes, &now->shapes_at) + 1;
+            now->shapes = bits_at(job, now->shapes_at, near_end);
+        }
+        if (!shape->size || now->done + gap + length > job->symbol_count || now->distance > now->done + gap)
+            return false;
+        move_symbols(out + now->done, now->coded, gap, HUF_COPY_STRIDE);
+        now->done += gap;
+        move_symbols(out + now->done, out + (now->done - now->distance), length,
                      now->distance < HUF_COPY_STRIDE ? now->distance : HUF_COPY_STRIDE);
     }
     now->coded += gap;
-    now->out += gap + length;
+    now->done += length;
     return true;
+}
+
+/* One load from each stream is enough for two copies. */
+HUF_INLINE bool undo_some(const struct huf_copy_code *code, const struct huf_copy_job *job,
+                          struct progress *now, uint32_t *out, bool both, bool near_end) {
+    now->shapes = bits_at(job, now->shapes_at, near_end);
+    now->distances = bits_at(job, now->distances_at, near_end);
+    return undo_copy(code, job, now, out, near_end) && (!both || undo_copy(code, job, now, out, near_end)) &&
+           now->done <= job->symbol_count;
 }
 
 #define MOST_SHAPE_BITS (HUF_SHAPE_BITS + 2 * 18) /* with its extra bits; a distance has fewer */
 
-HUF_INLINE bool undo_copies(const struct huf_copy_code *code, const struct huf_copy_job *job, uint32_t *out) {
-    struct progress now = {job->shapes_at,
-                           job->distances_at,
-                           SIZE_MAX,
-                           job->coded,
-                           job->coded + job->coded_count,
-                           out,
-                           out,
-                           out + job->symbol_count};
-    struct huf_bytes data = job->data;
-    size_t safe_end = data.size < 8 ? 0 : (data.size - 8) * 8, left = job->copy_count;
+HUF_INLINE bool undo_copies(const struct huf_copy_code *code, struct huf_copy_job job, uint32_t *out) {
+    struct progress now = {job.shapes_at, job.distances_at, .distance = HUF_MAX_BLOCK, .coded = job.coded};
+    size_t safe_end = job.data.size < 8 ? 0 : (job.data.size - 8) * 8, left = job.copy_count;
     for (;;) {
         size_t ahead = now.shapes_at > now.distances_at ? now.shapes_at : now.distances_at;
         size_t steps = ahead < safe_end ? (safe_end - ahead) / MOST_SHAPE_BITS : 0;
-        if (steps > left) steps = left;
-        if (!steps) break;
-        for (left -= steps; steps; steps--)
-            if (!undo_copy(code, data, &now, false)) return false;
+        size_t pairs = (steps < left ? steps : left) / 2;
+        if (!pairs) break;
+        for (left -= 2 * pairs; pairs; pairs--)
+            if (!undo_some(code, &job, &now, out, true, false)) return false;
     }
     for (; left; left--)
-        if (!undo_copy(code, data, &now, true)) return false;
-    if (now.coded_end - now.coded != now.end - now.out) return false;
-    memcpy(now.out, now.coded, (size_t)(now.end - now.out) * sizeof *out);
-    return now.shapes_at == job->distances_at && now.distances_at == job->end;
+        if (!undo_some(code, &job, &now, out, false, true)) return false;
+    size_t rest = job.symbol_count - now.done;
+    if ((size_t)(now.coded - job.coded) + rest != job.coded_count) return false;
+    memcpy(out + now.done, now.coded, rest * sizeof *out);
+    return now.shapes_at == job.distances_at && now.distances_at == job.end;
 }
 
 #ifdef HUF_X86
 __attribute__((target("avx2,bmi2"))) static bool
 undo_copies_avx2(const struct huf_copy_code *code, const struct huf_copy_job *job, uint32_t *out) {
-    return undo_copies(code, job, out);
+    return undo_copies(code, *job, out);
 }
 #endif
 
@@ -179,5 +182,5 @@ huf_status huf_undo_copies(const struct huf_copy_code *code, const struct huf_co
     if (HUF_CPU_HAS("avx2") && HUF_CPU_HAS("bmi2"))
         return undo_copies_avx2(code, job, out) ? HUF_OK : HUF_BAD_BITSTREAM;
 #endif
-    return undo_copies(code, job, out) ? HUF_OK : HUF_BAD_BITSTREAM;
+    return undo_copies(code, *job, out) ? HUF_OK : HUF_BAD_BITSTREAM;
 }

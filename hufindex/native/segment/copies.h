@@ -15,8 +15,10 @@
 #define HUF_DISTANCE_BITS 9 /* the same */
 #define HUF_SAME_DISTANCE 0 /* is written for the distance of the copy before */
 
-/* Symbols are moved this many at a time, so their buffers need that much room past the end. */
-#define HUF_COPY_STRIDE 8
+#define HUF_COPY_STRIDE 8 /* symbols are moved this many at a time */
+/* Two short copies may be undone before it is seen that they pass the block's end. So the coded symbols and
+ * the result each need room for all the block's symbols, and this many more. */
+#define HUF_COPY_SLACK (4 * HUF_COPY_STRIDE)
 
 extern const uint16_t huf_span_bases[HUF_SPAN_BUCKETS];
 extern const uint8_t huf_span_bits[HUF_SPAN_BUCKETS];
@@ -51,13 +53,14 @@ void huf_write_distances(struct huf_copy_books *books, const struct huf_copy *co
 /* The codes as tables, by the next bits of a stream. */
 struct huf_copy_code {
     struct huf_shape_entry {
-        uint8_t size;        /* of the codeword; 0 if there is none */
-        uint8_t gap, length; /* as buckets, which for most shapes are the values */
-        uint8_t context;     /* of the distance */
+        uint8_t size;    /* of the codeword; 0 if there is none */
+        uint8_t gap;     /* or, where there are extra bits, the shape */
+        int8_t length;   /* or there -1, which as a size_t is longer than any distance */
+        uint8_t context; /* of the distance */
     } shapes[1 << HUF_SHAPE_BITS];
-    /* The size of the codeword and its extra bits, plus 32 times what must be taken from those bits, read as
+    /* The size of the codeword and its extra bits, plus 64 times what must be taken from those bits, read as
      * one number, to give the distance. */
-    int32_t distances[HUF_DISTANCE_CONTEXTS][1 << HUF_DISTANCE_BITS];
+    int32_t distances[1 << HUF_DISTANCE_BITS][HUF_DISTANCE_CONTEXTS];
 };
 
 huf_status huf_copy_code_read(struct huf_copy_code *code, struct huf_reader *in);

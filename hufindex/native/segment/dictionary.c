@@ -3,6 +3,7 @@
 #include "numbers.h"
 
 #define RUN_SIZE_ORDER 8
+#define LOWER_ROOM (HUF_MAX_TOKEN + 16)
 #define END 256 /* follows a token's last byte */
 
 enum context {
@@ -17,14 +18,13 @@ enum letter_case { LOWER, TITLE, UPPER, MIXED };
 
 /* What a token is coded against. */
 struct previous {
-    uint8_t lower[HUF_MAX_TOKEN + 16];
+    uint8_t *lower; /* apart from the rest, which can then stay in registers */
     unsigned size, shared, letter_case;
 };
 
 static bool is_lower(uint8_t byte) { return (uint8_t)(byte - 'a') < 26; }
 static bool is_upper(uint8_t byte) { return (uint8_t)(byte - 'A') < 26; }
 static uint8_t to_lower(uint8_t byte) { return is_upper(byte) ? byte | 0x20 : byte; }
-static uint8_t to_upper(uint8_t byte) { return is_lower(byte) ? byte ^ 0x20 : byte; }
 
 static unsigned shared_context(const struct previous *previous) {
     return SHARED_SIZE + (previous->shared < 23 ? previous->shared : 23);
@@ -74,7 +74,8 @@ static void write_token(const struct huf_draft_token *token, struct previous *pr
 static void write_run(const struct huf_draft *draft, const struct huf_entry *entries, uint32_t count,
                       struct huf_book_writer *book, struct huf_writer *out) {
     const struct huf_draft_token *tokens = HUF_ITEMS(struct huf_draft_token, draft->tokens);
-    struct previous previous = {0};
+    uint8_t lower[LOWER_ROOM];
+    struct previous previous = {.lower = lower};
     for (uint32_t i = 0; i < count; i++) __builtin_prefetch(tokens[entries[i].token].text);
     for (uint32_t i = 0; i < count; i++) write_token(&tokens[entries[i].token], &previous, book, out);
 }
@@ -95,34 +96,62 @@ void huf_write_page(const struct huf_draft *draft, const struct huf_entry *entri
     huf_align(out);
 }
 
-static void restore_case(const struct previous *token, struct huf_reader *in, uint8_t *text) {
-    /* Most tokens are short, and a copy of fixed size is much the faster. */
-    memcpy(text, token->lower, 16);
-    if (token->size > 16) memcpy(text, token->lower, token->size);
-    if (token->letter_case == TITLE) text[0] = to_upper(text[0]);
-    if (token->letter_case == UPPER)
-        for (unsigned at = 0; at < token->size; at++) text[at] = to_upper(text[at]);
-    if (token->letter_case == MIXED)
-        for (unsigned at = 0; at < token->size; at++)
-            if (is_lower(text[at]) && huf_get(in, 1)) text[at] = to_upper(text[at]);
+/* A reader with its next bits in a register, so that a codeword need not wait for a load of them. */
+struct window {
+    struct huf_reader in;
+    uint64_t bits;
+    size_t last_safe; /* the last bit at which `bits` still holds any codeword */
+};
+
+HUF_INLINE void refill(struct window *window) {
+    window->bits = huf_peek(&window->in);
+    window->last_safe = window->in.at + 57 - HUF_BOOK_MAX_LENGTH;
+}
+
+/* As huf_book_get. */
+HUF_INLINE unsigned take(const struct huf_book *book, struct window *window, unsigned context) {
+    if (__builtin_expect(window->in.at > window->last_safe, 0)) refill(window);
+    const struct huf_small_code *code = book->codes[context];
+    unsigned entry = code->fast[window->bits >> (64 - HUF_BOOK_FAST_BITS)];
+    if (__builtin_expect(!entry, 0)) window->in.invalid |= !(entry = huf_book_find_long(code, window->bits));
+    window->bits <<= entry & 15;
+    window->in.at += entry & 15;
+    return entry >> 4;
+}
+
+typedef uint8_t sixteen __attribute__((vector_size(16), aligned(1), may_alias));
+
+HUF_INLINE void restore_case(const struct previous *token, struct huf_reader *in, uint8_t *text) {
+    static const sixteen flips[MIXED + 1] = {
+        [TITLE] = {32}, [UPPER] = {32, 32, 32, 32, 32, 32, 32, 32, 32, 32, 32, 32, 32, 32, 32, 32}};
+    unsigned at = 0, letter_case = token->letter_case;
+    do {
+        sixteen lower = *(const sixteen *)(token->lower + at);
+        *(sixteen *)(text + at) = lower ^ ((sixteen)((sixteen)(lower - 'a') < 26) & flips[letter_case]);
+        letter_case = letter_case == UPPER ? UPPER : LOWER;
+    } while ((at += sizeof(sixteen)) < token->size);
+    for (at = 0; token->letter_case == MIXED && at < token->size; at++)
+        if (is_lower(text[at])) text[at] ^= (uint8_t)(32 * huf_get(in, 1));
 }
 
 /* Turns `previous` into the next token, and writes that token's text. */
-HUF_INLINE bool read_token(const struct huf_book *book, struct huf_reader *in, struct previous *previous,
+HUF_INLINE bool read_token(const struct huf_book *book, struct window *window, struct previous *previous,
                            uint8_t *text) {
-    unsigned shared = huf_book_get(book, in, shared_context(previous)), size = shared;
+    refill(window);
+    unsigned shared = take(book, window, shared_context(previous)), size = shared;
     if (shared > previous->size) return false;
     for (unsigned context = first_context(previous, shared), byte;
-         (byte = huf_book_get(book, in, context)) != END;) {
+         (byte = take(book, window, context)) != END;) {
         if (size == HUF_MAX_TOKEN) return false;
         previous->lower[size++] = (uint8_t)byte;
         context = NEXT_BYTE + byte;
     }
-    previous->letter_case = huf_book_get(book, in, case_context(previous, shared, size));
+    previous->letter_case = take(book, window, case_context(previous, shared, size));
     previous->size = size;
     previous->shared = shared;
-    restore_case(previous, in, text);
-    return size && previous->letter_case <= MIXED;
+    if (!size || previous->letter_case > MIXED) return false;
+    restore_case(previous, &window->in, text);
+    return true;
 }
 
 /* A line end has one LF, its last byte; no other token has any. Only a leading group can be short. */
@@ -163,16 +192,18 @@ static bool open_page(struct page_reader *reader, const struct huf_head *head, s
  * have more tokens than the head counted, or their numbers would be other symbols'. */
 static uint32_t read_ids(struct page_reader *reader, uint32_t *ids, size_t *texts_end) {
     uint32_t count = reader->left < HUF_RUN_TOKENS ? reader->left : HUF_RUN_TOKENS;
-    struct huf_reader in = reader->in;
+    const struct huf_book book = *reader->book;
+    struct window window = {.in = reader->in};
     unsigned tier = reader->tier;
     for (uint32_t i = 0; i < count; i++) {
-        tier = huf_book_get(reader->book, &in, TIER + tier);
+        if (i % 8 == 0) refill(&window);
+        tier = take(&book, &window, TIER + tier);
         if (tier >= HUF_TIERS || reader->next_id[tier] == reader->end_id[tier]) return 0;
         ids[i] = reader->next_id[tier]++;
     }
-    size_t bits = huf_get_golomb(&in, RUN_SIZE_ORDER);
-    *texts_end = in.at + bits;
-    reader->in = in;
+    reader->in = window.in;
+    size_t bits = huf_get_golomb(&reader->in, RUN_SIZE_ORDER);
+    *texts_end = reader->in.at + bits;
     reader->tier = tier;
     reader->left -= count;
     return count;
@@ -181,19 +212,21 @@ static uint32_t read_ids(struct page_reader *reader, uint32_t *ids, size_t *text
 /* Appends the texts of the run whose start has just been read. */
 static bool read_texts(struct page_reader *reader, uint32_t count, size_t texts_end,
                        struct huf_page_tokens *tokens) {
-    struct huf_reader in = reader->in;
-    struct previous previous = {0};
-    uint32_t start = tokens->offsets[tokens->count];
-    for (uint32_t end = tokens->count + count, i = tokens->count; i < end; tokens->count = ++i) {
-        if (!read_token(reader->book, &in, &previous, tokens->text + tokens->offsets[i])) return false;
-        tokens->offsets[i + 1] = tokens->offsets[i] + previous.size;
-        if (reader->level != HUF_WORD && !fits_level(huf_page_token(tokens, i), reader->level)) return false;
+    const struct huf_book book = *reader->book;
+    struct window window = {.in = reader->in};
+    uint8_t lower[LOWER_ROOM] = {0};
+    struct previous previous = {.lower = lower};
+    uint32_t start = tokens->offsets[tokens->count], at = start, *ends = tokens->offsets + tokens->count + 1;
+    for (uint32_t i = 0; i < count; i++) {
+        if (!read_token(&book, &window, &previous, tokens->text + at)) return false;
+        ends[i] = at += previous.size;
     }
-    reader->in = in;
-    if (reader->level == HUF_WORD &&
-        memchr(tokens->text + start, '\n', tokens->offsets[tokens->count] - start))
-        return false;
-    return in.at == texts_end && !huf_overrun(&in);
+    for (uint32_t i = 0; reader->level != HUF_WORD && i < count; i++)
+        if (!fits_level(huf_page_token(tokens, tokens->count + i), reader->level)) return false;
+    tokens->count += count;
+    reader->in = window.in;
+    if (reader->level == HUF_WORD && memchr(tokens->text + start, '\n', at - start)) return false;
+    return reader->in.at == texts_end && !huf_overrun(&reader->in);
 }
 
 huf_status huf_read_page(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t number,

@@ -12,10 +12,7 @@ static const uint8_t *read_chunk(struct huf_btree *chunks, uint64_t id, size_t s
     uint32_t crc = huf_crc32c_field(0, 'i', id);
     while (record.types != record.types_end) {
         if (!huf_take_value(&record, &value)) return NULL;
-        if (value.kind == HUF_BLOB)
-            crc = huf_crc32c(huf_crc32c_field(crc, 'b', value.blob.size), value.blob.data, value.blob.size);
-        else
-            crc = huf_crc32c_field(crc, value.kind == HUF_NULL ? 'n' : 'i', (uint64_t)value.integer);
+        crc = huf_crc32c_value(crc, value);
     }
     bool is_sound = value.kind == HUF_BLOB && value.blob.size == size && (int32_t)crc == checksum.integer;
     return is_sound ? value.blob.data : NULL;

@@ -74,9 +74,24 @@ uint32_t huf_crc32c(uint32_t crc, const uint8_t *data, size_t size) {
     return ~crc_portable(~crc, data, size);
 }
 
+#ifdef HUF_X86
+__attribute__((target("sse4.2"))) static uint32_t field_sse42(uint32_t crc, uint8_t tag, uint64_t bytes) {
+    return (uint32_t)__builtin_ia32_crc32di(__builtin_ia32_crc32qi(crc, tag), bytes);
+}
+#endif
+
 uint32_t huf_crc32c_field(uint32_t crc, uint8_t tag, uint64_t number) {
-    uint8_t field[9] = {tag};
     number = huf_big_endian(number);
+#ifdef HUF_X86
+    if (HUF_CPU_HAS("sse4.2")) return ~field_sse42(~crc, tag, number);
+#endif
+    uint8_t field[9] = {tag};
     memcpy(field + 1, &number, 8);
-    return huf_crc32c(crc, field, sizeof field);
+    return ~crc_portable(~crc, field, sizeof field);
+}
+
+uint32_t huf_crc32c_value(uint32_t crc, struct huf_value value) {
+    if (value.kind == HUF_BLOB)
+        return huf_crc32c(huf_crc32c_field(crc, 'b', value.blob.size), value.blob.data, value.blob.size);
+    return huf_crc32c_field(crc, value.kind == HUF_NULL ? 'n' : 'i', (uint64_t)value.integer);
 }

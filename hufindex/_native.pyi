@@ -54,10 +54,22 @@ def read_documents(
     """Those rows that are found, unchecked: the id, the folder's path, and more columns up to `size`."""
 
 def read_outline(
-    descriptor: int, documents_root: int, folders_root: int, first_id: int, wanted: bytes, /
+    descriptor: int,
+    documents_root: int,
+    folders_root: int,
+    first_id: int,
+    wanted: bytes,
+    with_folders: bool,
+    keys: bytes,
+    root_size: int,
+    /,
 ) -> tuple[bytes, bytes, list[int]] | None:
-    """Of the documents whose byte in `wanted` is set: their paths, joined by `//`; for every ordinal, its
-    words as a native 64-bit number; and the ordinals of folders. None unless all pass their checksums."""
+    """Reads the documents whose byte in `wanted` is set, and gives None unless all pass their checksums.
+
+    Gives some paths, joined by `//`; for every ordinal, its words as a native 64-bit number; and the
+    paths' ordinals. With `keys`, which are ASCII words in lower case that each end in a space, those are
+    only the paths that may have one after their first `root_size` bytes.
+    """
 
 def write_files(
     folder: int,

@@ -35,8 +35,9 @@ class Census:
     def find(self, document: Document) -> None:
         """Each document that was live before the update is found once."""
         if document.kind != "folder":
-            self.count(document.raw_path, document.details, 1)
-            self.stored_before[document.raw_path.partition(b"/")[0]] += "member" not in document.details
+            path, details = document.raw_path, document.details
+            self.count(path, details, 1)
+            self.stored_before[path.partition(b"/")[0]] += "member" not in details
 
     def drop(self, document: Document) -> None:
         if document.kind != "folder":

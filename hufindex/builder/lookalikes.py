@@ -7,7 +7,7 @@ from hufindex.builder.batching import Limits
 from hufindex.codec.digests import digest_of
 from hufindex.sources import Entry
 from hufindex.sources.reading import read_opening
-from hufindex.store.content import short_digest
+from hufindex.store.content import short_digest, unsigned_digest
 from hufindex.store.document import Document
 from hufindex.store.manifest import Batch
 from hufindex.store.snapshot import Snapshot
@@ -29,11 +29,11 @@ class Lookalikes:
         self._met: set[int] = set()
 
     def opening_of(self, entry: Entry) -> int:
-        return _unsigned(short_digest(digest_of(read_opening(entry, self._limits.block_size))))
+        return unsigned_digest(short_digest(digest_of(read_opening(entry, self._limits.block_size))))
 
     def _keys_of(self, document: Document) -> list[int]:
         if document.size <= self._limits.block_size:
-            return [_key(_unsigned(document.digest), document.size)]
+            return [_key(unsigned_digest(document.digest), document.size)]
         opening = document.details.get("opening", _UNKNOWN)  # format 1 has none
         may_grow = opening != _UNKNOWN and document.size >= self._limits.least_grown
         return [_key(opening, document.size), *([_key(opening, _ANY_SIZE)] if may_grow else [])]
@@ -56,10 +56,6 @@ class Lookalikes:
             for key in keys.intersection(self._keys_of(document)):
                 found[key].append((batch, document))
         return found
-
-
-def _unsigned(digest: int) -> int:
-    return digest % (1 << 48)
 
 
 def _files(snapshot: Snapshot | None) -> Iterator[tuple[Batch, Document]]:

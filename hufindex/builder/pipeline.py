@@ -9,7 +9,7 @@ from typing import Any
 
 from hufindex.builder.batching import Limits, Workers, stage_large
 from hufindex.builder.census import Census, is_container
-from hufindex.builder.comparing import Comparison, Verdict
+from hufindex.builder.comparing import Comparison, Verdict, is_plain_and_untouched
 from hufindex.builder.editing import Editing
 from hufindex.builder.meter import Meter
 from hufindex.builder.read_job import (
@@ -79,6 +79,10 @@ class Pipeline:
         self, entry: Entry, options: SourceOptions, old: Document, comparison: Comparison, is_outdated: bool
     ) -> None:
         """Does what is needed for an entry whose path has a live document."""
+        if not is_outdated and is_plain_and_untouched(entry, options, old):
+            self.tally.unchanged += 1
+            self.meter.advance(entry.size)
+            return
         verdict = comparison.judge(entry, options, old, is_outdated)
         if verdict is Verdict.CHANGED:
             self.add(Task(entry, options, old, old.version + 1))

@@ -16,7 +16,7 @@ from hufindex.codec.digests import new_digest
 from hufindex.sources import Content, Entry, Notice, SourceOptions
 from hufindex.sources.model import OnPage
 from hufindex.sources.stamps import UNSETTLED
-from hufindex.store.content import short_digest
+from hufindex.store.content import short_digest, unsigned_digest
 from hufindex.store.document import Document, pack_mode, path_text
 from hufindex.store.drafts import NewDocument
 from hufindex.store.recoding import Recoder
@@ -99,7 +99,9 @@ class Activity:
 
 def row_of(entry: Entry) -> NewDocument:
     """What is known of a document before it is read."""
-    mtime_ns = max(-_MOST_NANOSECONDS, min(entry.mtime_ns, _MOST_NANOSECONDS))
+    mtime_ns = entry.mtime_ns
+    if not -_MOST_NANOSECONDS <= mtime_ns <= _MOST_NANOSECONDS:
+        mtime_ns = _MOST_NANOSECONDS if mtime_ns > 0 else -_MOST_NANOSECONDS
     stamp = entry.stamp if entry.kind == "file" else UNSETTLED
     if stamp != UNSETTLED and not entry.containers:
         stamp = checksum((stamp,))
@@ -170,7 +172,7 @@ class Reading:
             content.restore = "nothing"  # its container has it
         version = task.old.version if task.old and self.has_same_original else task.version
         document.details = _details(content, version, checkpoints)
-        if task.opening not in (0, document.digest % (1 << 48)):  # a small file's is its digest
+        if task.opening not in (0, unsigned_digest(document.digest)):  # a small file's is its digest
             document.details["opening"] = task.opening
         if task.entry.containers:
             document.details["member"] = list(task.entry.containers)

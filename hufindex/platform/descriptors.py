@@ -44,9 +44,8 @@ def open_descriptor(path: Path, flags: int) -> int:
 
 
 def close_descriptor(descriptor: int, can_write: bool = False) -> None:
-    status = os.fstat(descriptor)
     with guard:
-        if is_held(status):
+        if _holders and is_held(status := os.fstat(descriptor)):
             _parked.setdefault(identity(status), []).append((descriptor, can_write))
         else:
             os.close(descriptor)

@@ -98,6 +98,9 @@ class Term(_Value):
         self.atoms = atoms
         self.links = links
 
+    def __hash__(self) -> int:
+        return hash(self.atoms)  # a plan looks each term up several times in each segment
+
     @property
     def words(self) -> tuple[QueryWord, ...]:
         return tuple([atom for atom in self.atoms if isinstance(atom, QueryWord)])

@@ -71,6 +71,10 @@ class Weights:
             clauses.add(clause)
         return clauses
 
+    def most_from(self, clauses: set[int]) -> float:
+        """What these clauses, together, cannot quite add to a score through a text."""
+        return MOST_FROM_TEXT * sum([self.of_clause[clause] for clause in clauses])
+
     def common(self) -> set[int]:
         return self.lightest(COMMON_SHARE * MOST_FROM_TEXT * sum(self.of_clause))
 

@@ -83,7 +83,7 @@ class Leaderboard:
         self.floor = 0.0 if size else float("inf")
         self._size = size
         self._weights = weights
-        self._scores: dict[Candidates, dict[int, float]] = {each: {} for each in offers}
+        self.scores: dict[Candidates, dict[int, float]] = {each: {} for each in offers}
         if size:
             # Documents with a rare term go first. The floor that they set mostly rules the others out.
             self._add(offers, common := weights.common())
@@ -91,10 +91,10 @@ class Leaderboard:
                 self._add(offers, too_light)
 
     def _add(self, offers: dict[Candidates, set[int]], light: set[int]) -> None:
-        for each, scores in self._scores.items():
+        for each, scores in self.scores.items():
             among = (weighty(each.postings, light) & offers[each]).difference(scores)
             scores |= self._weights.scores(each.postings, among)
-        best = nlargest(self._size, chain.from_iterable([each.values() for each in self._scores.values()]))
+        best = nlargest(self._size, chain.from_iterable([each.values() for each in self.scores.values()]))
         if len(best) == self._size:
             self.floor = best[-1] * _ROUNDING
 
@@ -102,5 +102,5 @@ class Leaderboard:
         """The best, and any that tie with the last of them."""
         return {
             each: {ordinal: score for ordinal, score in scores.items() if score >= self.floor}
-            for each, scores in self._scores.items()
+            for each, scores in self.scores.items()
         }

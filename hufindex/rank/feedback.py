@@ -25,6 +25,22 @@ BYTES_READ = 16 << 10  # from the start of each text
 _WORD_BYTES = range(3, 65)  # shorter words say little, and longer ones are not of a language
 
 
+def _count_words(text: bytes, case_sensitive: bool) -> dict[str, int]:
+    counts = Counter(tokens(text if case_sensitive else text.lower()))
+    if text.isascii():  # then no two tokens are one word
+        return {
+            token.decode(): count
+            for token, count in counts.items()
+            if len(token) in _WORD_BYTES and token[:1].isalpha()
+        }
+    words: dict[str, int] = {}
+    for token, count in counts.items():
+        if len(token) in _WORD_BYTES and (word := token.decode(errors="replace"))[0].isalpha():
+            word = word if case_sensitive else word.lower()
+            words[word] = words.get(word, 0) + count
+    return words
+
+
 class WordShares:
     """Adds up the share of each text that each word takes. The forms of a stem are one word."""
 
@@ -38,17 +54,17 @@ class WordShares:
     def add(self, unit: Unit, document: Document, weight: float) -> None:
         ordinal, size = document.id - unit[1].first_id, min(document.text_size, BYTES_READ)
         text = b"".join(TextReader(*unit).read(ordinal, 0, size))
-        words: dict[str, int] = {}
-        for token, count in Counter(tokens(text if self._case_sensitive else text.lower())).items():
-            if len(token) in _WORD_BYTES and (word := token.decode(errors="replace"))[0].isalpha():
-                word = word if self._case_sensitive else word.lower()
-                words[word] = words.get(word, 0) + count
+        words = _count_words(text, self._case_sensitive)
         function_words = function_words_among(set(map(str.lower, words)))
-        words = {word: count for word, count in words.items() if word.lower() not in function_words}
+        for word in [word for word in words if word.lower() in function_words]:
+            del words[word]
         keys, total = stems_of(list(words), self._stem), sum(words.values())
-        for key, (word, count) in zip(keys, words.items(), strict=True):
-            self._shares[key] = self._shares.get(key, 0) + weight * count / total
-            self._spellings.setdefault(key, word)
+        shares, spellings = self._shares, self._spellings
+        for key, word, count in zip(keys, words, words.values(), strict=True):
+            if key in shares:
+                shares[key] += weight * count / total
+            else:
+                shares[key], spellings[key] = weight * count / total, word
         self._texts.update(set(keys))
 
     def weightiest(self, fewest_texts: int) -> dict[Term, float]:

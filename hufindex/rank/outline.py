@@ -3,38 +3,29 @@
 from __future__ import annotations
 
 from array import array
-from itertools import compress
 
 from hufindex.store.manifest import PATH_JOINT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from hufindex.store.manifest import Batch
     from hufindex.store.snapshot import Snapshot
 
 
 class Outline:
-    """`paths` are those of `ordinals`, of which `folders` are no files. `lengths` has the number of words at
-    every ordinal of the batch."""
+    """`lengths` has the number of words at every ordinal. `paths` are those of the files and links at
+    `ordinals`. If `keys` are given, paths that have none of them after the `root` may be left out."""
 
-    def __init__(self, snapshot: Snapshot, batch: Batch) -> None:
-        self.ordinals: Sequence[int] = range(batch.count)
-        if batch.states:
-            self.ordinals = list(compress(self.ordinals, batch.live()))
-        if found := snapshot.page_reader.outline(batch.first_id, batch.live()):
-            joined, lengths, folders = found
-            self.paths, self.lengths, self.folders = (
-                joined.split(PATH_JOINT),
-                array("Q", lengths),
-                set(folders),
-            )
+    def __init__(self, snapshot: Snapshot, batch: Batch, keys: list[bytes], root: bytes) -> None:
+        sought = b"".join([key + b" " for key in keys])
+        if found := snapshot.page_reader.outline(batch.first_id, batch.live(), False, sought, len(root)):
+            joined, lengths, self.ordinals = found
+            self.paths, self.lengths = joined.split(PATH_JOINT) if joined else [], array("Q", lengths)
             if len(self.paths) == len(self.ordinals):
                 return
-        self.paths, self.lengths, self.folders = [], array("Q", [0] * batch.count), set()
-        for ordinal, document in zip(self.ordinals, snapshot.documents(batch, self.ordinals), strict=True):
-            self.paths.append(document.raw_path)
-            self.lengths[ordinal] = document.words
-            if document.kind == "folder":
-                self.folders.add(ordinal)
+        self.ordinals, self.paths, self.lengths = [], [], array("Q", [0] * batch.count)
+        for document in snapshot.live_documents(batch):
+            self.lengths[ordinal := document.id - batch.first_id] = document.words
+            if document.kind != "folder":
+                self.ordinals.append(ordinal)
+                self.paths.append(document.raw_path)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from hufindex.catalog.names import PathWords
 from hufindex.query.keys import key_of
-from hufindex.query.tree import QueryWord, Sign, Term
+from hufindex.query.readings import readings
+from hufindex.query.tree import OneOf, QueryWord, Sign, Term
 from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
 from hufindex.rank.outline import Outline
 from hufindex.rank.question import stems_of
@@ -55,7 +56,7 @@ class PathFinder:
 
     def find(self, snapshot: Snapshot, batch: Batch, clauses: list[Term | Near]) -> list[Postings]:
         """For each clause, what it counts for in each live document whose path has it. No text is scanned."""
-        outline = Outline(snapshot, batch)
+        outline = Outline(snapshot, batch, self._needed_keys(clauses), self.root)
         words = _StemmedPathWords(outline.paths, self._stem, self.root)
         return [
             Postings(
@@ -64,9 +65,17 @@ class PathFinder:
             for clause in clauses
         ]
 
+    def _needed_keys(self, clauses: list[Term | Near]) -> list[bytes]:
+        """Keys of which any ASCII path that matches has one; or none, if they cannot be listed."""
+        terms = [reading for clause in clauses if isinstance(clause, Term) for reading in readings(clause)]
+        words = [term.words[0] for term in terms if term.words]
+        if self._stem or any(word.wildcard or word.edits or isinstance(word, OneOf) for word in words):
+            return []
+        return [key_of(word.text) for word in words]
+
     def _worths(self, outline: Outline, words: PathWords, term: Term) -> dict[int, float]:
         ordinals, paths = outline.ordinals, outline.paths
-        places = [place for place in words.with_term(term) if ordinals[place] not in outline.folders]
+        places = list(words.with_term(term))
         for literal in self._literals(term):
             places = [place for place in places if literal in paths[place].removeprefix(self.root)]
         if not places:

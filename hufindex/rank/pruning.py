@@ -11,7 +11,7 @@ from __future__ import annotations
 from hufindex.codec import Report, fold
 from hufindex.errors import DamageError
 from hufindex.query.tree import QueryWord, Term
-from hufindex.rank.bm25 import MOST_FROM_TEXT, Postings, saturated, weighty
+from hufindex.rank.bm25 import MOST_FROM_TEXT, Postings, saturated
 from hufindex.search.batch_scan import Pace
 from hufindex.search.segment_plan import SegmentPlan
 from hufindex.store import masks
@@ -136,13 +136,15 @@ class FirstPass:
 
 class SecondPass:
     """Yields one result: the postings, which are whole for each document that might reach `floor`.
-    `unread` has for each common clause those of its blocks that the first pass left."""
+    `unread` has for each common clause those of its blocks that the first pass left. `hopefuls` has the
+    scores so far of the documents that the common clauses, if they were all there, would lift enough."""
 
     def __init__(
         self, compiled: CompiledQuery, weights: Weights, postings: list[Postings], unread: dict[int, int]
     ) -> None:
         self.postings = postings
         self.floor = 0.0
+        self.hopefuls: dict[int, float] = {}
         self._compiled = compiled
         self._weights = weights
         self._unread = unread
@@ -152,7 +154,7 @@ class SecondPass:
     ) -> Iterator[list[list[Postings]]]:
         segment = snapshot.segment(batch, batch.segments[0])
         too_light = self._weights.lightest(self.floor)  # to reach the floor without any other term
-        wanted = masks.mask_of(self._contenders(batch, segment, too_light))
+        wanted = masks.mask_of(self._contenders(batch, segment))
         unread = 0
         for clause, blocks in self._unread.items():
             unread |= blocks
@@ -164,13 +166,10 @@ class SecondPass:
             yield []
         yield [postings]
 
-    def _contenders(self, batch: Batch, segment: Segment, too_light: set[int]) -> bytearray:
+    def _contenders(self, batch: Batch, segment: Segment) -> bytearray:
         """A byte for each document: 1 if it has been met, and its unread blocks might lift it enough."""
-        weights = self._weights
-        least = self.floor - MOST_FROM_TEXT * sum([weights.of_clause[clause] for clause in self._unread])
-        scores = weights.scores(self.postings, weighty(self.postings, too_light))
-        bounds = {ordinal: score for ordinal, score in scores.items() if score >= least}
-        for clause, blocks in self._unread.items():
+        weights, bounds = self._weights, self.hopefuls.copy()
+        for clause, blocks in self._unread.items() if bounds else ():
             weight, each = weights.of_clause[clause], self.postings[clause]
             may_have_more = masks.flags_of(masks.documents_in(segment, blocks, batch.count), batch.count)
             for ordinal in [ordinal for ordinal in bounds if may_have_more[ordinal]]:

@@ -101,22 +101,30 @@ class Ranker:
     def _top(self, count: int, offers: dict[Candidates, set[int]]) -> list[Scored]:
         return sorted(self._read(Leaderboard(count, self.weights, offers).leaders()), key=rank_order)[:count]
 
-    def _everything(self) -> dict[Candidates, set[int]]:
-        return {each: each.ordinals for each in self._candidates.values()}
-
     def _by_first_score(self, count: int) -> list[Scored]:
-        if self._unfinished:
-            self._finish_scans(Leaderboard(count, self.weights, self._everything()).floor)
-        return self._top(count, self._everything())
+        hopeless = self._finish_scans(count) if self._unfinished else {}
+        offers = {
+            each: each.ordinals - hopeless[unit] if unit in hopeless else each.ordinals
+            for unit, each in self._candidates.items()
+        }
+        return self._top(count, offers)
 
-    def _finish_scans(self, floor: float) -> None:
-        for job in self._unfinished.values():
-            job.floor = floor
+    def _finish_scans(self, count: int) -> dict[Unit, set[int]]:
+        """Returns some documents that cannot be among the best."""
+        board = Leaderboard(count, self.weights, {each: each.ordinals for each in self._candidates.values()})
+        least = board.floor - self.weights.most_from(self.weights.common())
+        hopeless = {}
+        for unit, job in self._unfinished.items():
+            scores = board.scores[self._candidates[unit]] if unit in self._candidates else {}
+            job.floor = board.floor
+            job.hopefuls = {ordinal: score for ordinal, score in scores.items() if score >= least}
+            hopeless[unit] = scores.keys() - job.hopefuls.keys()
         jobs = self._run.each([(job, unit) for unit, job in self._unfinished.items()])
         for unit, results in zip(self._unfinished, jobs, strict=True):
             self._candidates.pop(unit, None)  # if the job meets damage, its scores are not true
             for postings in results:
                 self._admit(unit, postings)
+        return hopeless
 
     def _with_all_terms_first(self, count: int) -> list[Scored]:
         complete = {each: each.with_all_terms() for each in self._candidates.values()}

@@ -45,15 +45,17 @@ class LineJudge:
         self._known: dict[bytes, tuple[bytes, float]] = {}
 
     def _term_of(self, matched: bytes) -> tuple[bytes, float]:
-        if matched not in self._known:
-            key = key_of(matched.decode(errors="ignore"))
-            self._known[matched] = max(self._terms, key=lambda term: (_shared(term[0], key), -len(term[0])))
-        return self._known[matched]
+        key = key_of(matched[:_BYTES_COMPARED].decode(errors="ignore"))
+        term = max(self._terms, key=lambda term: (_shared(term[0], key), -len(term[0])))
+        if len(matched) <= _BYTES_COMPARED:
+            self._known[matched] = term
+        return term
 
     def worth(self, line: Line) -> float:
-        text, spans = line.text or b"", line.spans[:_SPANS_WEIGHED]
-        terms = {self._term_of(text[start : min(end, start + _BYTES_COMPARED)]) for start, end in spans}
-        return sum(sorted([weight for _, weight in terms]))
+        text, known, terms = line.text or b"", self._known, set()
+        for start, end in line.spans[:_SPANS_WEIGHED]:
+            terms.add(known.get(matched := text[start:end]) or self._term_of(matched))
+        return terms.pop()[1] if len(terms) == 1 else sum(sorted([weight for _, weight in terms]))
 
 
 class SnippetJob:

@@ -75,16 +75,25 @@ class CompiledQuery:
             for _, terms in sides(clause)
             for term in terms
         }
+        self._terms = [
+            (number, side, reading)
+            for number, clause in enumerate(self.clauses)
+            for side, terms in sides(clause)
+            for term in terms
+            for reading in self.readings[term]
+        ]
+        self._atoms = [
+            (_scanner_code(atom), link, clause, side, not term.words, _initials(atom))
+            for clause, side, term in self._terms
+            for atom, link in zip(term.atoms, (Link.FIRST, *term.links), strict=True)
+        ]
         # In a union any match shows its line at once; otherwise a document must first be judged whole.
         self.is_union = _is_union(root)
         self._verdicts: dict[int, bytes | None] = {}
 
-    def terms(self) -> Iterator[tuple[int, int, Term]]:
+    def terms(self) -> list[tuple[int, int, Term]]:
         """(clause, side, reading of a term), in the order of the scanner's atoms."""
-        for number, clause in enumerate(self.clauses):
-            for side, terms in sides(clause):
-                for term in terms:
-                    yield from ((number, side, reading) for reading in self.readings[term])
+        return self._terms
 
     def looked_up(self) -> list[QueryWord | Sign]:
         """The atoms that are looked up in a dictionary."""
@@ -93,13 +102,8 @@ class CompiledQuery:
         )
 
     def scanner(self, report: int, shown: bytes | None) -> Scanner:
-        atoms = [
-            (_scanner_code(atom), link, clause, side, not term.words, _initials(atom))
-            for clause, side, term in self.terms()
-            for atom, link in zip(term.atoms, (Link.FIRST, *term.links), strict=True)
-        ]
         distances = [clause.distance if isinstance(clause, Near) else 0 for clause in self.clauses]
-        return Scanner(atoms, distances, report, shown)
+        return Scanner(self._atoms, distances, report, shown)
 
     def verdict(self, present: int) -> bytes | None:
         """For a document that has the clauses whose bits are set: None if the query does not hold,

@@ -23,6 +23,10 @@ def short_digest(digest: bytes) -> int:
     return int.from_bytes(digest[:DIGEST_SIZE], signed=True)
 
 
+def unsigned_digest(short: int) -> int:
+    return short % (1 << 8 * DIGEST_SIZE)
+
+
 def restore_method(document: Document) -> str:
     return str(document.details.get("restore", "text"))
 

@@ -60,6 +60,11 @@ def is_sound(row: tuple[Any, ...]) -> bool:
     return is_sound_row(row, _ROW_TYPES) and row[_MODE] < _MODES
 
 
+def status_of(document: Document) -> tuple[int, ...]:
+    """The mode with its kind, the size, the time and the stamp."""
+    return document.row[_MODE : _STAMP + 1]
+
+
 def _has_valid_details(details: dict[str, Any]) -> bool:
     """Raises KeyError for an unknown detail, and ValueError for a string that stands for no bytes."""
     for key, value in details.items():
@@ -117,7 +122,8 @@ class Document:
 
     @property
     def kind(self) -> str:
-        return KINDS[int(self.row[_MODE]) >> 12]
+        mode: int = self.row[_MODE]
+        return KINDS[mode >> 12]
 
     @property
     def mode(self) -> int:

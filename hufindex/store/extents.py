@@ -83,6 +83,10 @@ class Extent:
         start, stop = self.dictionary_at.start, self.dictionary_at.stop
         if bounds[0] >= self.guarded:
             return [(self.chunks, [bound - self.guarded + start for bound in bounds])]
+        if bounds[-1] <= start:
+            return [(self.chunks, bounds)]
+        if start <= bounds[0] and bounds[-1] <= stop:
+            return [(self.dictionary, [bound - start for bound in bounds])]
         parts = (
             (self.chunks, _clip(bounds, 0, start, 0)),
             (self.dictionary, _clip(bounds, start, stop, 0)),

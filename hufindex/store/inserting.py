@@ -30,11 +30,15 @@ def named(table: str, row: "Row") -> dict[str, object]:
     return dict(zip(("id", *COLUMNS[table]), row, strict=True))
 
 
-def _insert(connection: Connection, table: str, rows: "list[Row]", **constants: object) -> None:
+def _insert(connection: Connection, table: str, rows: "list[Row]") -> None:
     if rows:
-        connection.execute(
-            insert(schema.metadata.tables[table]).values(constants), [named(table, row) for row in rows]
-        )
+        connection.execute(insert(schema.metadata.tables[table]), [named(table, row) for row in rows])
+
+
+def _insert_documents(connection: Connection, rows: "list[Row]", segment_id: int) -> None:
+    """Their values need no conversion, and binding them by name takes five times as long as storing them."""
+    statement = str(insert(schema.documents).compile(connection))
+    connection.exec_driver_sql(statement, [(*row, False, segment_id) for row in rows])
 
 
 def _insert_stripes(connection: Connection, stripes: list[Stripe]) -> None:
@@ -57,9 +61,7 @@ def _extent_stripes(extent: Extent, rows: "Rows") -> list[Stripe]:
 
 def insert_batch(connection: Connection, batch: Batch, rows: "Rows", code_pages: list[str]) -> None:
     _insert(connection, "folders", rows["folders"])
-    _insert(
-        connection, "documents", rows["documents"], listed=False, segment_id=batch.segments[0].extent.first
-    )
+    _insert_documents(connection, rows["documents"], batch.segments[0].extent.first)
     _insert_stripes(connection, [_batch_stripe(batch, rows, code_pages)])
 
 

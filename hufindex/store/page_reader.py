@@ -50,10 +50,12 @@ class PageReader:
         rows = read_documents(self._file.descriptor, *roots, list(ids), _ROW_SIZE)
         return rows if self._is_open() else []
 
-    def outline(self, first_id: int, wanted: bytes) -> tuple[bytes, bytes, list[int]] | None:
+    def outline(
+        self, first_id: int, wanted: bytes, with_folders: bool, keys: bytes = b"", root_size: int = 0
+    ) -> tuple[bytes, bytes, list[int]] | None:
         """See `read_outline`."""
         if not self._is_current:
             return None
         roots = self._roots["documents"], self._roots["folders"]
-        found = read_outline(self._file.descriptor, *roots, first_id, wanted)
+        found = read_outline(self._file.descriptor, *roots, first_id, wanted, with_folders, keys, root_size)
         return found if self._is_open() else None

@@ -72,6 +72,7 @@ class Segment:
         self._kept = self._cache.get(self._key) or self._open(batch)
         self._blocks_decoded = 0
         self._window, self._window_bits = range(0), b""  # the blocks last read for their text
+        self._latest_page = (0, 0), b""  # of the dictionary
         self._numbers_found: dict[tuple[int, bytes], numbers.Occurrences] = {}  # by likeness and pattern
         self._head = self._kept.head
         self.known_words = self._kept.known_words
@@ -149,9 +150,13 @@ class Segment:
         self._cache.put(self._key, self._kept)
 
     def _dictionary(self, first: int, end: int) -> bytes:
-        return self._read(
-            Section.DICTIONARY, self._head.page_offsets(first)[0], self._head.page_offsets(end)[0]
-        )
+        start, stop = self._head.page_offsets(first)[0], self._head.page_offsets(end)[0]
+        if end > first + 1:
+            return self._read(Section.DICTIONARY, start, stop)
+        page, data = self._latest_page  # a look-up is often followed by questions about what it found
+        if page != (first, end):
+            _, data = self._latest_page = (first, end), self._read(Section.DICTIONARY, start, stop)
+        return data
 
     def page_range(self, key: bytes, prefix: bool) -> tuple[int, int]:
         """The dictionary pages that can hold words with this key, or if `prefix`, keys that start so."""

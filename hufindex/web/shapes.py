@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from hufindex import Document, Error, Line, Ranked, Row
 from hufindex.catalog.file_types import type_of
+from hufindex.store.content import unsigned_digest
 
 Json = dict[str, Any]
 
@@ -43,7 +44,7 @@ def literal_glob(path: str) -> str:
 
 def version_of(document: Document) -> str:
     """Changes whenever the document's bytes or its text do."""
-    return f"{document.digest % (1 << 48):x}-{document.size:x}-{document.text_size:x}"
+    return f"{unsigned_digest(document.digest):x}-{document.size:x}-{document.text_size:x}"
 
 
 def of_folder(path: str) -> Json:

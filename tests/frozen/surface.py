@@ -1,7 +1,7 @@
 """Lists what programs can rely on: names, arguments, flags, routes and JSON keys.
 
-Run under a release, it prints the file that later versions are held to. It therefore uses only what every
-release has.
+Run under a release, it prints what later versions are held to. Each surface-VERSION.txt has the lines that
+were new in that release.
 """
 
 import dataclasses
@@ -25,11 +25,13 @@ COMMANDS = [
     "index sample", "search sample.huf kite -C1", "search sample.huf --rank kite", "ls sample.huf",
     "stats sample.huf", "verify sample.huf", "words sample.huf", "explain sample.huf kite",
     "extract sample.huf -C out", f"codes {KITES} --steps", "remove sample.huf sample/pt",
-    "compact sample.huf",
+    "undelete sample.huf", "compact sample.huf", "update sample.huf", "update sample.huf --dry-run",
+    f"history sample.huf {KITES}", "grep kite sample.huf -C1", "copy sample.huf copy.huf", "repair copy.huf -o mended.huf",
 ]  # fmt: skip
 REQUESTS = [
     "search?q=kite", "search?q=kyte", "complete?prefix=ki", "folder?path=sample/en", "stats", "archive",
     f"document?path={KITES}", f"passage?path={KITES}&q=kite", f"matches?path={KITES}&q=kite",
+    "find?q=kite", "facets?q=kite", "hints?q=kit", "languages",
 ]  # fmt: skip
 PAGES = ["", "read", "browse", "stats", f"api/download?path={KITES}"]
 
@@ -79,7 +81,7 @@ def _output(*words):
 
 
 def commands():
-    for name in dict.fromkeys(["get", "serve", *(command.split()[0] for command in COMMANDS)]):
+    for name in dict.fromkeys(["get", "serve", "sql", *(command.split()[0] for command in COMMANDS)]):
         names = re.findall(r"^ +(-.+?)(?:  |$)", _output(name, "--help"), re.MULTILINE)
         yield from (f"{name} {flag}" for flag in re.findall(r"(?<!\w)--?\w[-\w]*", " ".join(names)))
     for command in COMMANDS:

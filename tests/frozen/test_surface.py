@@ -1,4 +1,4 @@
-"""A program written against a release keeps working. surface-0.1.txt is what the first release offered."""
+"""A program written against a release keeps working. The surface files are what the releases offered."""
 
 from pathlib import Path
 
@@ -6,7 +6,9 @@ from frozen.surface import library, surface
 
 import hufindex
 
-RELEASED = set(Path(__file__).with_name("surface-0.1.txt").read_text().splitlines())
+RELEASED = {
+    line for file in Path(__file__).parent.glob("surface-*.txt") for line in file.read_text().splitlines()
+}
 
 
 def test_all_that_was_released_is_still_there():

@@ -12,7 +12,7 @@
 #define MAX_ATOMS 4
 #define MAX_TEXT (1 << 20) /* more is allowed, but only slows the search for faults */
 
-static struct huf_bytes block_bytes(const struct huf_head *head, struct huf_bytes bitstream, uint32_t block) {
+struct huf_bytes block_bytes(const struct huf_head *head, struct huf_bytes bitstream, uint32_t block) {
     uint32_t offset = head->blocks[block].offset;
     return (struct huf_bytes){bitstream.data + offset, bitstream.size - offset};
 }
@@ -158,6 +158,7 @@ static bool use_decoder(struct huf_decoder *decoder, struct huf_bytes bitstream,
     flags[query[0] % symbols] = 1;
     huf_flag_phrases(decoder, flags);
     bool sound = scan(decoder, bitstream, query + 4);
+    sound &= exercise_pattern(decoder, bitstream, query);
     sound &= !huf_symbol_text(decoder, query[1] % symbols, &spelling);
     sound &= find_numbers(decoder, bitstream, query);
     sound &= find_ends(decoder->head, bitstream);

@@ -117,6 +117,31 @@ def test_lines_are_those_of_a_plain_scan(workshop, monkeypatch, seed):
             check(archive, files, make_pattern(rng, "".join(files.values())), rng.random() < 0.6)
 
 
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_rare_lines_are_found_among_many(workshop, seed):
+    """Here few symbols matter to a pattern, so the scan skims for those and passes over whole blocks."""
+    rng = random.Random(seed)
+    filler = ["".join(rng.choices("pqsvwyz", k=3)) + rng.choice([" ", " ", ", ", "\n"]) for _ in range(150)]
+    filler += ["\n" * 20, "q\n" * 40]  # phrases with more line ends than a byte of traits counts
+    rare = [make_text(rng)[:40] for _ in range(12)]
+    files = {
+        name: "".join(rng.choices(filler * 20 + rare, k=rng.choice([3, 4000]))) + rng.choice(rare)
+        for name in "abcd"
+    }
+    with workshop(files, block_size=rng.choice([400, 65536])) as (_, archive):
+        for _ in range(12):
+            pattern = "|".join(make_pattern(rng, "".join(rare) + " ") for _ in range(rng.choice([1, 1, 3])))
+            check(archive, files, pattern, rng.random() < 0.6)
+
+
+@pytest.mark.parametrize(("pattern", "lines"), [("^return kite", 1), ("^kite", 0), ("n kite;$", 1)])
+def test_a_line_may_start_inside_a_phrase(workshop, pattern, lines):
+    words = random.Random(0).choices([f"{first}{second}" for first in "pqsvw" for second in "aou"], k=2000)
+    files = {"a": "".join(f"return {word};\n" for word in [*words[:900], "kite", *words[900:]])}
+    with workshop(files) as (_, archive):
+        assert len(check(archive, files, pattern)) == lines
+
+
 @pytest.mark.parametrize(
     "pattern",
     ["a.{20}b", "(a|b)*a(a|b){14} ", "^.{300,}$", r"(a+)b\1 ", "(?>a+)b{3}", "a(?!b b)", "b.{9}a.{9} $"],

@@ -167,26 +167,28 @@ PyObject *read_documents(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
 PyObject *read_outline(PyObject *Py_UNUSED(module), PyObject *arguments) {
     int descriptor;
-    unsigned documents_root, folders_root;
+    unsigned documents_root, folders_root, root_size;
     unsigned long long first_id;
-    struct huf_bytes wanted;
-    if (!PyArg_ParseTuple(arguments, "iIIKO&", &descriptor, &documents_root, &folders_root, &first_id,
-                          to_bytes, &wanted))
+    struct huf_bytes wanted, keys;
+    int with_folders;
+    if (!PyArg_ParseTuple(arguments, "iIIKO&pO&I", &descriptor, &documents_root, &folders_root, &first_id,
+                          to_bytes, &wanted, &with_folders, to_bytes, &keys, &root_size))
         return NULL;
+    struct huf_path_sieve sieve = {with_folders, keys, root_size};
     struct huf_btree *documents = huf_btree_new(descriptor, documents_root);
     struct huf_btree *folders = huf_btree_new(descriptor, folders_root);
     struct huf_outline outline = {0};
     bool found;
     Py_BEGIN_ALLOW_THREADS found =
-        documents && folders && huf_read_outline(documents, folders, first_id, wanted, &outline);
+        documents && folders && huf_read_outline(documents, folders, first_id, wanted, sieve, &outline);
     Py_END_ALLOW_THREADS PyObject *result =
         found ? Py_BuildValue("NNN", from_buffer(&outline.paths), from_buffer(&outline.words),
-                              from_numbers(HUF_ITEMS(uint32_t, outline.folders),
-                                           HUF_COUNT(uint32_t, outline.folders), 1))
+                              from_numbers(HUF_ITEMS(uint32_t, outline.ordinals),
+                                           HUF_COUNT(uint32_t, outline.ordinals), 1))
               : Py_NewRef(Py_None);
     huf_buffer_free(&outline.paths);
     huf_buffer_free(&outline.words);
-    huf_buffer_free(&outline.folders);
+    huf_buffer_free(&outline.ordinals);
     free(documents);
     free(folders);
     return result;

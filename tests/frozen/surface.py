@@ -26,7 +26,8 @@ COMMANDS = [
     "stats sample.huf", "verify sample.huf", "words sample.huf", "explain sample.huf kite",
     "extract sample.huf -C out", f"codes {KITES} --steps", "remove sample.huf sample/pt",
     "undelete sample.huf", "compact sample.huf", "update sample.huf", "update sample.huf --dry-run",
-    f"history sample.huf {KITES}", "grep kite sample.huf -C1", "copy sample.huf copy.huf", "repair copy.huf -o mended.huf",
+    f"history sample.huf {KITES}", "grep kite sample.huf -C1",
+    "copy sample.huf copy.huf", "repair copy.huf -o mended.huf",
 ]  # fmt: skip
 REQUESTS = [
     "search?q=kite", "search?q=kyte", "complete?prefix=ki", "folder?path=sample/en", "stats", "archive",

@@ -155,6 +155,9 @@ def extract(folder: Path) -> Figures:
 
     commands = {
         "tar": Command(["tar", "-xzf", tools.built("gzip", folder), "-C", target], WORK, prepare),
+        "tar and sync": Command(
+            shell('tar -xzf "$1" -C "$2" && sync -f "$2"', tools.built("gzip", folder), target), WORK, prepare
+        ),
         "hufindex": replace(tools.hufindex("extract", folder, "-C", target, "--json"), prepare=prepare),
     }
     seconds(Command(["cat", tools.product("gzip", folder), tools.product("hufindex", folder)], WORK))

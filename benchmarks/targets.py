@@ -68,8 +68,9 @@ def _reading(results: Results) -> Iterator[Target]:
         yield Target(what, "`import sqlite3`", ours, theirs, 2.5)
     ours, theirs = (1 / results.get("scan", "prose", tool) for tool in ("hufindex", "zstd"))
     yield Target("scan kernel, prose", "zstd -3 decompression", ours, theirs, 4, _as_rate, is_speedup=True)
-    ours, theirs = (results.get("extract", "kernel", tool) for tool in ("hufindex", "tar"))
-    yield Target("`extract` of kernel", "tar -xzf", ours, theirs, 1)
+    for peer, label in ("tar", "tar -xzf"), ("tar and sync", "tar -xzf, then sync"):
+        ours, theirs = (results.get("extract", "kernel", tool) for tool in ("hufindex", peer))
+        yield Target("`extract` of kernel", label, ours, theirs, 1)
 
 
 def _as_rate(seconds_a_byte: float) -> str:

@@ -1,7 +1,7 @@
 """Lists what programs can rely on: names, arguments, flags, routes and JSON keys.
 
 Run under a release, it prints what later versions are held to. Each surface-VERSION.txt has the lines that
-were new in that release.
+were new in that release, less those of attributes that its manual did not name.
 """
 
 import dataclasses

@@ -37,7 +37,7 @@ class OutputOptions(Options):
     json: bool = parameter("--json", help="Print ripgrep's JSON Lines.")
     stats: bool = parameter("--stats", help="Say on stderr how much was read and decoded.")
     scheduler: str | None = parameter(
-        "--scheduler", metavar="ADDRESS", help="Search a folder's archives on this Dask cluster."
+        "--scheduler", metavar="ADDRESS", help="Run the search on this Dask cluster."
     )
 
     @property

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from hufindex.catalog.names import PathWords
+from hufindex.errors import DamageError
 from hufindex.query.keys import key_of
 from hufindex.query.readings import readings
 from hufindex.query.tree import OneOf, QueryWord, Sign, Term
 from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
 from hufindex.rank.outline import Outline
 from hufindex.rank.question import stems_of
+from hufindex.store.manifest import LIVE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +30,21 @@ def root_folder(units: list[Unit]) -> bytes:
             rows = snapshot.salvage(batch, sorted({first, batch.live().rfind(1)}))
             ends += [document.raw_path for _, document in rows if document]
     tops = {path.partition(b"/")[0] for path in ends}
-    return tops.pop() + b"/" if len(tops) == 1 else b""
+    if len(tops) != 1:
+        return b""
+    top = tops.pop()
+    return (
+        b"" if any(_has_namesake(snapshot, top) for snapshot in {each for each, _ in units}) else top + b"/"
+    )
+
+
+def _has_namesake(snapshot: Snapshot, top: bytes) -> bool:
+    """`notes-old` sorts between `notes` and what is in that, so a batch's two ends do not show it."""
+    try:
+        between = snapshot.between(top + b"\0", top + b"/")
+        return any(batch.state(each.id - batch.first_id) == LIVE for batch, each in between)
+    except DamageError:
+        return True  # the scan will report it
 
 
 class _StemmedPathWords(PathWords):

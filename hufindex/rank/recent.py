@@ -15,11 +15,16 @@ if TYPE_CHECKING:
 _SHARE_OF_CACHE = 8  # they may take this fraction of the memory that open segments may
 _BYTES_PER_POSTING = 80
 _BYTES_PER_CLAUSE = 600
+_BYTES_PER_LENGTH = 8
 
 
 def _size(postings: list[Postings]) -> int:
+    """Lengths are counted for each clause, though those that were scanned together share them."""
     return sum(
-        [_BYTES_PER_CLAUSE + _BYTES_PER_POSTING * (len(each.text) + len(each.path)) for each in postings]
+        _BYTES_PER_CLAUSE
+        + _BYTES_PER_POSTING * (len(each.text) + len(each.path))
+        + _BYTES_PER_LENGTH * len(each.lengths)
+        for each in postings
     )
 
 

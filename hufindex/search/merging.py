@@ -7,7 +7,6 @@ from heapq import heappop, heappush
 from itertools import chain
 
 from hufindex.errors import DamageError, Error
-from hufindex.search.runners import MOST_AHEAD
 from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
@@ -57,10 +56,7 @@ class SearchRun:
         return stats
 
     def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:
-        """Streams that have finished do not count, or one slow batch would leave the other cores idle."""
-        while waiting and not self.is_closed and len(ahead) < MOST_AHEAD * self._runner.width:
-            if ahead and sum([not stream.is_done for stream in ahead]) >= self._runner.most_unfinished:
-                return
+        while waiting and not self.is_closed and len(ahead) < self._runner.most_ahead:
             job, unit = waiting.pop()
             ahead.append(self._runner.start(job, *unit))
             self._streams.add(ahead[-1])

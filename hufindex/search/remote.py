@@ -78,7 +78,6 @@ def run_order(order: Order) -> Answer | None:
 class RemoteStream:
     def __init__(self, executor: Executor, job: "Job", snapshot: Snapshot, batch: Batch) -> None:
         self.stats = SearchStats()
-        self.is_done = False  # so that finished jobs, whose results may be large, count as under way
         self._snapshot = snapshot
         file = snapshot.file
         self._order = Order(
@@ -121,8 +120,7 @@ class RemoteStream:
 class ExecutorRunner:
     def __init__(self, executor: Executor, slots: int) -> None:
         self._executor = executor
-        self.width = 2 * slots  # so that a worker has its next job while its last answer travels
-        self.most_unfinished = self.width - 1
+        self.most_ahead = 2 * slots - 1  # so that a worker has its next job while its last answer travels
 
     def start(self, job: "Job", snapshot: Snapshot, batch: Batch) -> "Stream":
         return RemoteStream(self._executor, job, snapshot, batch)

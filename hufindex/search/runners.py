@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
     class Stream(Protocol):
         stats: SearchStats
-        is_done: bool  # whether it is known to need no more work
 
         def take(self) -> list[Any] | None:
             """The next results, or None at the end. Raises what the job raised."""
@@ -29,20 +28,19 @@ if TYPE_CHECKING:
         def cancel(self) -> None: ...
 
     class Runner(Protocol):
-        width: int  # how many streams are worth having under way
-        most_unfinished: int  # of the streams that have been started ahead of the one being read
+        most_ahead: int  # streams that are worth starting before the one being read has ended
 
         def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream: ...
 
         def close(self) -> None: ...
 
 
-MOST_AHEAD = 3  # streams, for each that is under way
+_STREAMS_AHEAD = 3  # for each thread
 _LISTS_AHEAD = 16
 
 
 class ThreadStream:
-    """It waits among its runner's queue until a thread is free, or until its results are asked for."""
+    """It waits in its runner's queue until a thread is free, or until its results are asked for."""
 
     def __init__(self, runner: ThreadRunner, job: Job, snapshot: Snapshot, batch: Batch) -> None:
         self.stats = SearchStats()
@@ -50,7 +48,7 @@ class ThreadStream:
         self._work = job, snapshot, batch
         self._results: SimpleQueue[list[Any] | BaseException | None] = SimpleQueue()
         self._room: SimpleQueue[None] = SimpleQueue()
-        self._cancelled = self.is_done = False
+        self._cancelled = False
         for _ in range(_LISTS_AHEAD):
             self._room.put(None)
 
@@ -63,7 +61,6 @@ class ThreadStream:
                     self._room.get()
                 if self._cancelled:
                     return
-            self.is_done = True
             self._results.put(None)
         except BaseException as error:
             self._results.put(error)
@@ -86,8 +83,8 @@ class ThreadRunner:
     """A thread that ends one stream goes on to the next, so that a slow batch leaves no core idle."""
 
     def __init__(self) -> None:
-        self.width = useful_threads()
-        self.most_unfinished = MOST_AHEAD * self.width
+        self._width = useful_threads()
+        self.most_ahead = _STREAMS_AHEAD * self._width
         self._queue: list[ThreadStream] = []
         self._threads = 0
         self._guard = allocate_lock()
@@ -95,7 +92,7 @@ class ThreadRunner:
     def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream:
         stream = ThreadStream(self, job, snapshot, batch)
         with self._guard:
-            if self._threads < self.width:
+            if self._threads < self._width:
                 self._add_thread(stream)
             else:
                 self._queue.append(stream)
@@ -116,7 +113,7 @@ class ThreadRunner:
         while True:
             stream.run()
             with self._guard:
-                if not self._queue or self._threads > self.width:
+                if not self._queue or self._threads > self._width:
                     self._threads -= 1
                     return
                 stream = self._queue.pop(0)

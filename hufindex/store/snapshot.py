@@ -179,12 +179,10 @@ class Snapshot:
         """The path at each ordinal, which is empty if that has no row, at a tenth of the cost of the rows.
         None if any is damaged, or if only SQLite can read them."""
         has_row = batch.states.translate(_HAS_ROW) or batch.live()
-        joined, _, _ = self.page_reader.outline(batch.first_id, has_row, with_folders=True) or (
-            None,
-            None,
-            None,
-        )
-        if joined is None or paths_checksum(joined) != batch.paths_checksum:
+        if not (outline := self.page_reader.outline(batch.first_id, has_row, with_folders=True)):
+            return None
+        joined, _, _ = outline
+        if paths_checksum(joined) != batch.paths_checksum:
             return None
         paths, ordinals = joined.split(PATH_JOINT), batch.ordinals()
         if len(paths) != len(ordinals):

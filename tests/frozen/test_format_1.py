@@ -7,27 +7,10 @@ removed one. format-1.json has each file's SHA-256, and the line on which it say
 import hashlib
 import json
 import os
-import shutil
 from pathlib import Path
-
-import pytest
-
-import hufindex
 
 FROZEN = Path(__file__).with_name("format-1.huf")
 FILES = json.loads(FROZEN.with_suffix(".json").read_text())
-
-
-@pytest.fixture(params=["as it is", "updated", "compacted"])
-def archive(request, tmp_path):
-    path = shutil.copy(FROZEN, tmp_path)
-    if request.param == "updated":
-        (tmp_path / "more").mkdir()
-        hufindex.build([tmp_path / "more"], path)
-    elif request.param == "compacted":
-        hufindex.compact(path)
-    with hufindex.Archive(path) as opened:
-        yield opened
 
 
 def test_it_verifies(archive):

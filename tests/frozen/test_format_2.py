@@ -11,7 +11,6 @@ import os
 import shutil
 from pathlib import Path
 
-import pytest
 from reference import reader
 
 import hufindex
@@ -20,18 +19,6 @@ FROZEN = Path(__file__).with_name("format-2.huf")
 FILES = json.loads(FROZEN.with_suffix(".json").read_text())
 DIGESTS = {path: file["sha256"] for path, file in FILES.items()}
 MEMBER = "notes/bundle.zip/inside/member.txt"
-
-
-@pytest.fixture(params=["as it is", "updated", "compacted"])
-def archive(request, tmp_path):
-    path = shutil.copy(FROZEN, tmp_path)
-    if request.param == "updated":
-        (tmp_path / "more").mkdir()
-        hufindex.build([tmp_path / "more"], path)
-    elif request.param == "compacted":
-        hufindex.compact(path)
-    with hufindex.Archive(path) as opened:
-        yield opened
 
 
 def places(search):

@@ -1,5 +1,8 @@
 """Lengths and paths that are read straight from the pages rank as those that SQLite gives."""
 
+import gc
+import tracemalloc
+
 import pytest
 
 import hufindex
@@ -37,3 +40,27 @@ def test_both_ways_give_one_ranking(archive, question, monkeypatch):
     from_pages = ranked()
     monkeypatch.setattr(PageReader, "outline", lambda *_, **__: None)
     assert from_pages == ranked() != []
+
+
+def test_a_top_folder_counts_if_a_namesake_sorts_inside_it(tmp_path):
+    for name in "notes/z.txt", "notes-old/b.txt":
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text("sky")
+    path = hufindex.build([tmp_path / "notes", tmp_path / "notes-old"], tmp_path / "n.huf").archive
+    hufindex.compact(path)
+    with hufindex.Archive(path) as archive:
+        found = {each.document.path for each in archive.rank("notes").results}
+    assert found == {"notes/z.txt", "notes-old/b.txt"}
+
+
+def test_the_lengths_kept_for_recent_terms_stay_within_the_cache(workshop):
+    files = {f"{number}.txt": "" for number in range(1000)}
+    with workshop(files) as (shop, _), hufindex.Archive(shop.path, cache_mb=1) as archive:
+        archive.rank("sky")
+        tracemalloc.start()
+        for number in range(100):
+            archive.rank(f"sky{number}")
+        gc.collect()
+        held, _ = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+    assert held < 100 * len(files) * 8 / 2

@@ -4,10 +4,9 @@
 #include "scan/skim.h"
 #include "segment/bitstream.h"
 
-#define AHEAD 32        /* symbols */
-#define TRIAL_BLOCKS 24 /* after which cues are no longer looked for in codewords, if most blocks have them  \
-                         */
-#define STRIP 64        /* symbols */
+#define AHEAD 32 /* symbols */
+#define STRIP 64 /* symbols */
+#define TRIAL_BLOCKS 24
 #define NO_DOCUMENT UINT32_MAX
 #define DENSE 12 /* with a stop in so many symbols, decoding a whole block is quicker than spelling lines */
 
@@ -364,6 +363,12 @@ static bool is_dense(const struct huf_line_scanner *scanner) {
     return count * DENSE > HUF_COUNT(uint32_t, scanner->symbols);
 }
 
+/* Until over seven blocks in eight have had one. */
+static bool is_worth_seeking_cues(const struct huf_line_scanner *scanner) {
+    return scanner->traits.size && (scanner->blocks_tried < TRIAL_BLOCKS ||
+                                    8 * scanner->blocks_with_cues <= 7 * scanner->blocks_tried);
+}
+
 static bool has_cue(const struct huf_line_scanner *scanner) {
     const uint32_t *ids = HUF_ITEMS(uint32_t, scanner->symbols),
                    *end = ids + HUF_COUNT(uint32_t, scanner->symbols);
@@ -380,7 +385,7 @@ static huf_status scan_symbols(struct huf_line_scanner *scanner, uint32_t number
     const struct huf_head *head = scanner->decoder->head;
     HUF_TRY(huf_read_codewords(head, number, data, &scanner->symbols));
     /* Each symbol of a block has a codeword there, so one without a cue need not have its copies undone. */
-    if (scanner->traits.size && 8 * scanner->blocks_with_cues <= 7 * scanner->blocks_tried + TRIAL_BLOCKS) {
+    if (is_worth_seeking_cues(scanner)) {
         scanner->blocks_tried++;
         if (!has_cue(scanner)) return HUF_OK;
         scanner->blocks_with_cues++;

@@ -37,8 +37,9 @@ def _insert(connection: Connection, table: str, rows: "list[Row]") -> None:
 
 def _insert_documents(connection: Connection, rows: "list[Row]", segment_id: int) -> None:
     """Their values need no conversion, and binding them by name takes five times as long as storing them."""
-    statement = str(insert(schema.documents).compile(connection))
-    connection.exec_driver_sql(statement, [(*row, False, segment_id) for row in rows])
+    if rows:
+        statement = str(insert(schema.documents).compile(connection))
+        connection.exec_driver_sql(statement, [(*row, False, segment_id) for row in rows])
 
 
 def _insert_stripes(connection: Connection, stripes: list[Stripe]) -> None:

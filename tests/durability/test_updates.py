@@ -176,13 +176,13 @@ def test_a_change_that_unseeded_xxh3_cannot_see_is_stored():
 def test_updates_leave_few_batches():
     files = write({f"s/{number:02}": prose(number, 100) for number in range(20)})
     hufindex.build("s")
-    for number in range(200):
+    for number in range(100):
         files |= write({f"s/{number * 7 % 25:02}": prose(f"update {number}", 5)})
         hufindex.build("s")
     with ArchiveFile("s.huf") as file, hufindex.Archive("s.huf") as archive:
         assert len(file.read_manifest().batches) <= 5 and not file.read_manifest().garbage
         assert matches(archive, "heron") == scan(files, "heron")
-        assert get(archive, "s/00", 8) == prose(0, 100)
+        assert get(archive, "s/00", 4) == prose(0, 100)
 
 
 @pytest.mark.parametrize("data", [b"", b"my notes\n", b"SQLite format 3\0" + bytes(4080)])

@@ -36,7 +36,7 @@ def without_collector():
 @pytest.mark.parametrize("options", [{}, {"regex": True}])
 def test_the_first_match_comes_before_most_is_read(workshop, monkeypatch, options):
     monkeypatch.setattr("hufindex.execution.cores._MOST_THREADS", 2)
-    with workshop(FILES, block_size=256, batch_documents=4) as (_, archive):
+    with workshop(FILES, block_size=256, batch_documents=1) as (_, archive):
         search = archive.search("the", **options)
         assert search.stats.blocks_read == 0
         assert next(search).line == "the w0 x0"

@@ -112,9 +112,14 @@ def finish(file: LockFile, *, overwrite: bool = False) -> bool:
 
 def create(path: str, image: bytes) -> bool:
     """Makes the file appear whole or not at all. False if another has taken the name meanwhile."""
-    with unfinished_file(path, image) as file:
-        try_lock(file)
-        return finish(file)
+    try:
+        with unfinished_file(path, image) as file:
+            try_lock(file)
+            return finish(file)
+    except ArchiveError:
+        if os.path.exists(path):  # its writer has taken this run's unfinished file for a leftover
+            return False
+        raise
 
 
 def _move_unless_taken(temporary: str, path: str) -> bool:

@@ -11,6 +11,7 @@ from durability.support import contents, matches, prose, scan, write
 
 import hufindex
 from hufindex.builder.editing import Editing
+from hufindex.platform.locks import LockFile
 from hufindex.store import write_access
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -73,6 +74,19 @@ def test_a_second_writer_waits_and_then_says_why_it_stopped(monkeypatch):
             patient = executor.submit(hufindex.remove, "s.huf", "s/a")
             assert contents("s.huf") == files
         assert patient.result() == 1
+
+
+def test_a_writer_whose_new_file_a_quicker_one_clears_away_is_stored_too(monkeypatch):
+    files = write({f"{name}/a": prose(name) for name in "st"})
+
+    def after_a_rival(*arguments, **options):
+        monkeypatch.setattr(write_access, "LockFile", LockFile)
+        hufindex.build("t", "all.huf")
+        return LockFile(*arguments, **options)
+
+    monkeypatch.setattr(write_access, "LockFile", after_a_rival)
+    hufindex.build("s", "all.huf")
+    assert contents("all.huf") == files
 
 
 def test_writers_that_create_one_archive_at_once_are_all_stored():

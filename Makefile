@@ -136,7 +136,7 @@ $(SANITIZED)/objects/%.o: hufindex/native/%.c $(HEADERS) | $(BIN)/python
 	@mkdir -p $(@D)
 	@$(SANITIZED_CC) $(SANITIZED_FLAGS) -fPIC -DPy_LIMITED_API=0x030B0000 -isystem '$(PYTHON_HEADERS)' -c $< -o $@
 
-build/fuzz/fuzz_pages: tests/fuzz/pages.c $(filter hufindex/native/sqlite/% %/cpu.c,$(NATIVE)) $(HEADERS)
+build/fuzz/fuzz_pages: tests/fuzz/pages.c $(filter hufindex/native/sqlite/% %/cpu.c %/memory.c,$(NATIVE)) $(HEADERS)
 	@mkdir -p $(@D)
 	clang $(SANITIZED_FLAGS) -fsanitize=fuzzer $(filter %.c,$^) -o $@
 

@@ -1,5 +1,5 @@
 /* A libFuzzer target for the page reader. An input is a list of edits to a small, sound table: whatever they
- * do, a range must come back right or not at all. Each input is also read as a record by itself. */
+ * do, a range or a path must come back right or not at all. Each input is also read as a record by itself. */
 #define _DEFAULT_SOURCE
 #undef NDEBUG
 #include <assert.h>
@@ -10,11 +10,14 @@
 
 #include "sqlite/chunks.h"
 #include "sqlite/crc32c.h"
+#include "sqlite/outline.h"
 #include "sqlite/records.h"
 
 #define PAGE 4096
 #define PAGES 12
 #define ROOT 2
+#define DOCUMENTS_ROOT 11
+#define FOLDERS_ROOT 12
 #define ROWS 3
 #define FIRST_ID 127 /* so that ids take one byte, and two */
 #define ROW_SIZE 9000
@@ -93,6 +96,45 @@ static bool read_ranges(const uint32_t *bounds, size_t count) {
     return found;
 }
 
+static struct huf_value blob_of(const char *text) {
+    return (struct huf_value){.kind = HUF_BLOB, .blob = {(const uint8_t *)text, strlen(text)}};
+}
+
+static void put_only_row(unsigned leaf, const struct huf_value *values, size_t count) {
+    huf_put_record(values, count,
+                   put_varint(put_varint(start_page(leaf, LEAF), huf_record_size(values, count)), 1));
+}
+
+static void put_document(void) {
+    enum { NAME = 2, CHECKSUM = 13 };
+    struct huf_value folder[] = {{.kind = HUF_NULL}, blob_of("birds/red/")}, row[CHECKSUM + 1];
+    for (int column = 0; column <= CHECKSUM; column++)
+        row[column] = (struct huf_value){.kind = HUF_INTEGER, .integer = column};
+    row[NAME] = blob_of("Kite.txt");
+    uint32_t crc = huf_crc32c_value(huf_crc32c_field(0, 'i', 1), folder[1]);
+    for (int column = NAME; column < CHECKSUM; column++) crc = huf_crc32c_value(crc, row[column]);
+    row[CHECKSUM].integer = (int32_t)crc;
+    put_only_row(DOCUMENTS_ROOT, row, CHECKSUM + 1);
+    put_only_row(FOLDERS_ROOT, folder, 2);
+}
+
+/* Returns whether the document was found. */
+static bool read_outline(void) {
+    struct huf_btree *documents = huf_btree_new(descriptor, DOCUMENTS_ROOT);
+    struct huf_btree *folders = huf_btree_new(descriptor, FOLDERS_ROOT);
+    struct huf_outline outline = {0};
+    struct huf_path_sieve sieve = {.keys = blob_of("kits kite ").blob, .root_size = strlen("birds/")};
+    bool found = huf_read_outline(documents, folders, 1, blob_of("\1").blob, sieve, &outline);
+    struct huf_bytes path = {outline.paths.data, outline.paths.size};
+    assert(!found || !huf_compare(path, blob_of("birds/red/Kite.txt").blob));
+    huf_buffer_free(&outline.paths);
+    huf_buffer_free(&outline.ordinals);
+    huf_buffer_free(&outline.words);
+    free(documents);
+    free(folders);
+    return found;
+}
+
 static void write_file(const uint8_t *file, size_t size) {
     assert(pwrite(descriptor, file, size, 0) == (ssize_t)size && !ftruncate(descriptor, (off_t)size));
 }
@@ -107,9 +149,10 @@ int LLVMFuzzerInitialize(int *argument_count, char ***arguments) {
         size_t start = row * ROW_SIZE, size = row + 1 < ROWS ? ROW_SIZE : EXTENT_SIZE - start;
         put_row(4 + 3 * row, FIRST_ID + row, (struct huf_bytes){extent_data + start, size});
     }
+    put_document();
     descriptor = fileno(tmpfile());
     write_file(sound_file, sizeof sound_file);
-    assert(read_ranges((uint32_t[]){0, EXTENT_SIZE}, 1));
+    assert(read_ranges((uint32_t[]){0, EXTENT_SIZE}, 1) && read_outline());
     return 0;
 }
 
@@ -164,6 +207,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
     read_ranges((uint32_t[]){0, EXTENT_SIZE}, 1);
     read_ranges((uint32_t[]){ROW_SIZE + 5, ROW_SIZE + 9, 2 * ROW_SIZE - 1, 2 * ROW_SIZE + 1}, 2);
+    read_outline();
     struct huf_btree *tree = huf_btree_new(descriptor, ROOT);
     for (uint64_t id = FIRST_ID - 1; id <= FIRST_ID + ROWS; id++) check_record(huf_btree_find(tree, id));
     free(tree);

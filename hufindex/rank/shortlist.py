@@ -6,6 +6,8 @@ and once within a window. Feedback rewards the words that the very best document
 
 from __future__ import annotations
 
+from itertools import takewhile
+
 from hufindex.query.tree import LOOSE, Near, Or, Term
 from hufindex.rank import recent
 from hufindex.rank.bm25 import Postings, by_unit, idf, rank_order, saturated
@@ -139,11 +141,13 @@ def rescore(
     _award(closeness, _count(run, query, pairs, long_with_pairs, are_short=False))
     if not typical:
         return
-    leader = min(shortlist, key=rank_order)
+    # A leader that has every term may be the one document that is sought, whatever the rest are about.
+    leaders = list(takewhile(lambda each: each.has_all_terms, sorted(shortlist, key=rank_order)[:EXAMPLES]))
     before = {each: each.score for each in shortlist}
     _award(_feedback(typical, counts, len(short), weights), counts)
     mean_gain = sum([each.score for each in short]) / sum([before[each] for each in short])
     for each in long:  # which thus keep their standing
         each.score *= mean_gain
-    if leader.has_all_terms:  # it may be the one document that is sought, whatever the others are about
-        leader.score = before[leader] + max([each.score - before[each] for each in shortlist])
+    most_gain = max([each.score - before[each] for each in shortlist])
+    for each in leaders:  # which thus keep their places
+        each.score = before[each] + most_gain

@@ -161,9 +161,10 @@ class Database:
     def parity_index(self) -> list[Row]:
         """The id, first_chunk, first_document and covers of each row of `parity`, unchecked."""
         try:
-            return self._select(SCAN_PARITY, _ALL_ROWS)
+            rows = self._select(SCAN_PARITY, _ALL_ROWS)
         except DamageError:
             return []
+        return [row for row in rows if type(row[0]) is int]  # it is NULL if the schema has lost the key
 
     def parity_size(self) -> int:
         try:

@@ -178,6 +178,15 @@ def test_a_flip_in_sqlites_structure_loses_nothing(sample, here, kind):
     examine_flips(sample, chance.choices(sample.structure_offsets()[kind], k=FLIPS // 14), chance)
 
 
+@pytest.mark.parametrize("table", ["parity", "documents", "folders", "chunks", "dictionary", "segments"])
+def test_a_table_whose_id_is_no_longer_its_key_loses_nothing(sample, here, table):
+    """Only a column of exactly the type INTEGER stands for the row's key."""
+    definition = sample.image.index(b"CREATE TABLE %b " % table.encode())
+    assert sample.image.index(b"INTEGER", definition) < sample.image.index(b",", definition)
+    with mock.patch.object(chance := random.Random(), "randrange", return_value=0):  # to INTEGES
+        examine_flips(sample, [sample.image.index(b"INTEGER", definition) + 6], chance)
+
+
 @pytest.mark.parametrize("bit", range(8))
 def test_a_false_key_above_the_documents_never_gives_another_document(sample, here, bit):
     """Such a key hides rows from a look-up, though not from a scan."""

@@ -116,11 +116,11 @@ def test_a_text_too_long_for_feedback_keeps_its_standing(archive_of, monkeypatch
     monkeypatch.setattr(shortlist, "LONGEST_FOR_FEEDBACK", 100)
     archive = archive_of(BIRDS | {"long": "crane " * 2 + "reed " * 30})
     plain, fed = (
-        {each.document.path: each.score for each in archive.rank("crane", feedback=on).results}
+        {each.document.path: each.score for each in archive.rank("crane absent", feedback=on).results}
         for on in (False, True)
     )
     gain = fed.pop("notes/long") / plain.pop("notes/long")
-    assert gain == pytest.approx(sum(fed.values()) / sum(plain.values()), rel=0.01)  # the leader gains more
+    assert gain == pytest.approx(sum(fed.values()) / sum(plain.values()))
     assert gain > 1.1
 
 

@@ -85,8 +85,9 @@ def naive_scores(texts, question, stem=False, feedback=True):
             windows = (near(words, left, right) + near(words, right, left)) / 2
             bonus = 0.2 * saturated(phrases, words) + 0.1 * saturated(windows, words)
             scores[path] += min(idf[left], idf[right]) * bonus
-    leader = min(best, key=lambda path: (-round(scores[path], 9), path))
-    if set(terms) <= set(documents[leader]):
+    for leader in sorted(best, key=lambda path: (-round(scores[path], 9), path))[:5]:
+        if not set(terms) <= set(documents[leader]):
+            break
         gains[leader] = max(gains.values())
     return {path: score + gains.get(path, 0) for path, score in scores.items()}
 

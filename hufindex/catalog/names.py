@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from itertools import accumulate, groupby
 
 from hufindex._native import word_ranges
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from hufindex.query.tree import Node, Term
 
 # In ASCII a key is a run of letters and digits in lower case, so one translation finds all of them.
-_ASCII_KEYS = bytes([byte if bytes([byte]).isalnum() or not byte else 32 for byte in range(256)]).lower()
+_ASCII_KEYS = bytes([byte if bytes([byte]).isalnum() else 32 for byte in range(256)]).lower()
 _AS_SEEN = {0xAD: "", 0x2060: "", 0x2BC: "'"}  # soft hyphen, word joiner, and the apostrophe that is a letter
 _HANGUL = b"\xe1\x84"  # the bytes with which the key of every syllable starts
 _MOST_SOUGHT_KEYS = 32  # beyond which one pass over all the paths is quicker
@@ -80,30 +81,28 @@ def _is_within(first: str, second: str, edits: int) -> bool:
 class PathWords:
     """Finds words in many paths at once. Answers are places in `paths`."""
 
-    def __init__(self, paths: Sequence[bytes], root: bytes = b"") -> None:
-        """The words of `root`, with which the paths start, are left out."""
+    def __init__(self, paths: Sequence[bytes]) -> None:
         self.count = len(paths)
-        text = b" \0 ".join([b"", *paths])
-        if text.isascii() and b"%" not in text and text.count(0) == len(paths):
-            text = (text.replace(b"\0 " + root, b"\0 ") if root else text).translate(_ASCII_KEYS)
+        text = b" ".join(paths)
+        if text.isascii() and b"%" not in text:
+            text = text.translate(_ASCII_KEYS)
         else:
-            keys = [_spaced_keys(path.removeprefix(root)).replace(b"\0", b" ") for path in paths]
-            text = b" \0 ".join([b"", *keys])
-        self._text = text + b" "  # each path's keys follow a NUL
-        self._has_hangul = not text.isascii() and _HANGUL in text
-        self._stretches: list[bytes] = []
+            paths = [_spaced_keys(path) for path in paths]
+            text = b" ".join(paths)
+        self._text = b" %s " % text
+        # Each path's stretch of the text begins at the space before it.
+        self._starts = [0, *accumulate([len(path) + 1 for path in paths])]
         self._vocabulary: set[bytes] | None = None
 
     @property
     def vocabulary(self) -> set[bytes]:
         """Every key."""
         if self._vocabulary is None:
-            self._vocabulary = set(self._text.split()) - {b"\0"}
+            self._vocabulary = set(self._text.split())
         return self._vocabulary
 
     def keys_of(self, place: int) -> list[bytes]:
-        self._stretches = self._stretches or self._text.split(b"\0")
-        return self._stretches[place + 1].split()
+        return self._text[self._starts[place] : self._starts[place + 1]].split()
 
     def keys_for(self, word: QueryWord) -> set[bytes]:
         """The keys that a query's word stands for."""
@@ -119,8 +118,7 @@ class PathWords:
         if word.edits:
             wanted = _composed(key)
             return {each for each in self.vocabulary if _is_within(wanted, _composed(each), word.edits)}
-        # Korean joins particles, and other nouns, to a word.
-        if self._has_hangul and key and key + _HANGUL in self._text:
+        if key and key + _HANGUL in self._text:  # Korean joins particles, and other nouns, to a word.
             return {key, *(each for each in self.vocabulary if each.startswith(key + _HANGUL))}
         return {key}
 
@@ -128,10 +126,13 @@ class PathWords:
         """The paths that have any of these keys."""
         if len(keys) > _MOST_SOUGHT_KEYS:
             return {place for place in range(self.count) if not keys.isdisjoint(self.keys_of(place))}
-        found: set[int] = set()
-        for key in filter(None, keys):
-            before_each = self._text.split(b" %s " % key)[:-1]
-            found.update([starts - 1 for starts in accumulate([piece.count(0) for piece in before_each])])
+        found = set()
+        for needle in [b" %s " % key for key in keys if key]:
+            at = 0
+            while (at := self._text.find(needle, at)) >= 0:
+                place = bisect_right(self._starts, at) - 1
+                found.add(place)
+                at = self._starts[place + 1]
         return found
 
     def with_term(self, term: Term) -> set[int]:

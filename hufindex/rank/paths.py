@@ -48,8 +48,8 @@ def _has_namesake(snapshot: Snapshot, top: bytes) -> bool:
 
 
 class _StemmedPathWords(PathWords):
-    def __init__(self, paths: list[bytes], stem: str | None, root: bytes = b"") -> None:
-        super().__init__(paths, root)
+    def __init__(self, paths: list[bytes], stem: str | None) -> None:
+        super().__init__(paths)
         self._stem = stem
 
     def keys_for(self, word: QueryWord) -> set[bytes]:
@@ -73,7 +73,7 @@ class PathFinder:
     def find(self, snapshot: Snapshot, batch: Batch, clauses: list[Term | Near]) -> list[Postings]:
         """For each clause, what it counts for in each live document whose path has it. No text is scanned."""
         outline = Outline(snapshot, batch, self._needed_keys(clauses), self.root)
-        words = _StemmedPathWords(outline.paths, self._stem, self.root)
+        words = _StemmedPathWords([path.removeprefix(self.root) for path in outline.paths], self._stem)
         return [
             Postings(
                 {}, self._worths(outline, words, clause) if isinstance(clause, Term) else {}, outline.lengths

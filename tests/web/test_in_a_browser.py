@@ -16,9 +16,10 @@ def expect_match_on(page, line):
 
 
 def search(page, text):
+    """The text goes in at once: on a busy machine, letters would each get results of their own."""
     page.goto("/")
     expect(page.locator("#q")).to_be_focused()
-    page.keyboard.type(text)
+    page.keyboard.insert_text(text)
 
 
 def test_typing_searches_completes_and_filters(page):
@@ -38,7 +39,7 @@ def test_typing_searches_completes_and_filters(page):
 def test_a_half_typed_query_gives_a_hint_and_keeps_the_results(page):
     search(page, "kite")
     expect(page.locator(".results li")).to_have_count(2)
-    page.keyboard.type(" AND")
+    page.keyboard.insert_text(" AND")
     expect(page.locator("#status.hint")).to_contain_text("AND needs a term")
     expect(page.locator(".results li")).to_have_count(2)
     expect(page.locator("#failure")).to_be_hidden()
@@ -52,6 +53,17 @@ def test_a_superseded_search_is_aborted(page):
     with page.expect_event("requestfailed", lambda request: "find?q=kite&" in request.url):
         page.locator("#q").fill("falcon")
     expect(page.locator(".results .name")).to_have_text(["emoji.txt"])
+
+
+def test_leaving_the_box_waits_for_the_results_of_all_that_was_typed(page):
+    page.clock.install()
+    search(page, "kite")
+    expect(page.locator(".results li")).to_have_count(2)
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)  # so the pause after typing never ends
+    page.keyboard.insert_text(" -red")
+    page.keyboard.press("ArrowDown")
+    expect(page.get_by_role("link", name="blue.txt")).to_be_focused()
+    expect(page).to_have_url("/?q=kite+-red")
 
 
 def test_back_returns_to_the_same_place_in_the_results(page):

@@ -12,6 +12,8 @@ const OPERATORS = new Set(["AND", "OR", "NOT", "NEAR"]);
 const [query, filter, language, completions] = ["q", "in", "language", "completions"].map(byId);
 const [matchCase, stems, regex] = ["case", "stems", "regex"].map(byId);
 let pause;
+let putOff = null; // the search that runs when the pause is over
+let searching = Promise.resolve();
 let completing = new AbortController();
 // A run of typing is one history entry, so that Back does not replay it letter by letter.
 let isEditing = false;
@@ -35,8 +37,19 @@ export async function offerLanguages() {
   if ([...language].some((option) => option.value === stem)) language.value = stem;
 }
 
-export function fillForm(fields) {
+function endPause() {
   clearTimeout(pause);
+  putOff = null;
+}
+
+/** Resolves once the results answer all that has been typed. */
+export function catchUp() {
+  putOff?.();
+  return searching;
+}
+
+export function fillForm(fields) {
+  endPause();
   clearCompletions();
   isEditing = false;
   query.value = fields.q ?? "";
@@ -48,22 +61,23 @@ export function fillForm(fields) {
 
 export function connectForm(navigate) {
   function search() {
-    clearTimeout(pause);
+    endPause();
     const { type, folder, year, order } = location.pathname === "/" ? currentFields() : {};
     const switches = { case: isOn(matchCase) && 1, stem: isOn(stems) && language.value, regex: isOn(regex) && 1 };
     const address = url("/", { q: query.value, in: filter.value, ...switches, type, folder, year, order });
     const replace = isEditing || address === location.pathname + location.search;
     isEditing = true;
-    return navigate(address, { replace, isTyping: true });
+    return (searching = navigate(address, { replace, isTyping: true }));
   }
 
   byId("search").addEventListener("input", (event) => {
-    clearTimeout(pause);
+    endPause();
     completing.abort();
-    pause = setTimeout(() => {
+    putOff = () => {
       search();
       if (event.target === query) offerCompletions();
-    }, PAUSE_MS);
+    };
+    pause = setTimeout(putOff, PAUSE_MS);
   });
   byId("search").addEventListener("submit", async (event) => {
     event.preventDefault();

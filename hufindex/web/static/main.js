@@ -4,7 +4,7 @@ import { currentFields, remember, url } from "./address.js";
 import { ask } from "./api.js";
 import { showFolder } from "./browse.js";
 import { byId, isShortcut, reportFailure, setStatus } from "./dom.js";
-import { connectForm, fillForm, offerLanguages } from "./form.js";
+import { catchUp, connectForm, fillForm, offerLanguages } from "./form.js";
 import { showDocument } from "./reader.js";
 import { showResults } from "./results.js";
 import { showStats } from "./stats.js";
@@ -75,11 +75,13 @@ function followLink(event) {
   navigate(link.href);
 }
 
-function moveInList(event) {
+async function moveInList(event) {
   const step = { ArrowDown: 1, ArrowUp: -1, j: 1, k: -1 }[event.key];
+  const leavesBox = event.key === "ArrowDown" && !event.isComposing && event.target.matches("input");
+  if (!step || !(leavesBox || isShortcut(event))) return;
+  if (leavesBox) await catchUp(); // the list may still be that of the first few letters
   const links = listLinks();
-  const mayMove = isShortcut(event) || (event.key === "ArrowDown" && !event.isComposing && event.target.matches("input"));
-  if (!step || !mayMove || !links.length) return;
+  if (!links.length) return;
   event.preventDefault();
   const focused = document.activeElement;
   const at = links.indexOf(focused.closest("li")?.querySelector("a.item") ?? focused) + step;

@@ -117,9 +117,10 @@ class Head:
         """Where a page starts in the dictionary and in the directory."""
     def page_range(self, key: bytes, prefix: bool, /) -> tuple[int, int]: ...
     def select(
-        self, data: bytes, first: int, end: int, likeness: int, pattern: bytes, exact: bool, /
+        self, data: bytes, first: int, end: int, likeness: int, pattern: bytes, exact: bool, start: bytes, /
     ) -> tuple[list[int], list[int]]:
-        """The numbers and dictionary places of the fitting tokens. `data` starts at page `first`."""
+        """The numbers and dictionary places of the fitting tokens. `data` starts at page `first`. Words whose
+        keys do not begin with `start` may be passed over."""
     def tokens(self, data: bytes, first: int, end: int, /) -> list[tuple[int, bytes]]: ...
     def token_at(self, data: bytes, page: int, index: int, /) -> bytes: ...
     def find_blocks(self, data: bytes, places: list[int], /) -> bytes:

@@ -18,21 +18,21 @@ _MOST_TOKENS_KEPT = 16  # for one word
 
 
 class _Lookup:
-    """A pattern, and the keys of the dictionary pages on which to try it: (key, whether it is a prefix)."""
+    """A pattern, and the `start` of the keys under which the words that fit it are filed."""
 
-    __slots__ = ("keys", "likeness", "pattern")
+    __slots__ = ("likeness", "pattern", "start")
 
     def __init__(self, likeness: int, pattern: bytes, start: bytes) -> None:
         self.likeness = likeness
         self.pattern = pattern
-        # An equal word may have a Korean ending, which puts it after the others that start so.
-        self.keys = (
-            [(start, False), (start + _HANGUL, True)] if likeness == Likeness.EQUAL else [(start, True)]
-        )
+        self.start = start
 
     def page_ranges(self, segment: Segment) -> list[tuple[int, int]]:
-        ranges = [segment.page_range(*key) for key in self.keys]
-        return [(ranges[0][0], ranges[-1][1])] if ranges[-1][0] <= ranges[0][1] else ranges
+        if self.likeness != Likeness.EQUAL:
+            return [segment.page_range(self.start, True)]
+        # An equal word may have a Korean ending, which puts it after the others that start so.
+        plain, korean = segment.page_range(self.start, False), segment.page_range(self.start + _HANGUL, True)
+        return [(plain[0], korean[1])] if korean[0] <= plain[1] else [plain, korean]
 
 
 def _lead_of(start: bytes) -> bytes:
@@ -104,7 +104,7 @@ def _select(segment: Segment, lookups: list[_Lookup], exact: bool) -> dict[int, 
     found: dict[int, int] = {}
     for lookup in lookups:
         for pages in lookup.page_ranges(segment):
-            tokens, places = segment.select(pages, lookup.likeness, lookup.pattern, exact)
+            tokens, places = segment.select(pages, lookup.likeness, lookup.pattern, exact, lookup.start)
             found.update(zip(places, tokens, strict=True))
     return found
 

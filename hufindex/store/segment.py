@@ -181,14 +181,15 @@ class Segment:
         return self._decoder.carriers([token for token in tokens if token < FIRST_NUMBER])
 
     def select(
-        self, pages: tuple[int, int], likeness: int, pattern: bytes, exact: bool = False
+        self, pages: tuple[int, int], likeness: int, pattern: bytes, exact: bool = False, start: bytes = b""
     ) -> tuple[list[int], list[int]]:
         """The numbers and the dictionary places of the tokens on these pages that fit.
 
         After those come the names of the split numbers that fit, wherever they would be in the dictionary.
+        Words whose keys do not begin with `start` may be passed over.
         """
         data = self._dictionary(*pages)
-        tokens, places = self._checked(self._head.select, data, *pages, likeness, pattern, exact)
+        tokens, places = self._checked(self._head.select, data, *pages, likeness, pattern, exact, start)
         if not numbers.could_select(likeness, pattern):
             return tokens, places
         if likeness == Likeness.EQUAL and any(self.token_at(place) == pattern for place in places):

@@ -18,8 +18,10 @@ struct huf_bytes block_bytes(const struct huf_head *head, struct huf_bytes bitst
 }
 
 static bool look_up(const struct huf_head *head, const struct huf_bytes *sections, const uint8_t *query) {
-    struct huf_selector selector = {
-        query[0] % (HUF_HAS_SIGN + 1), {query + 2, 1 + query[1] % 4}, query[1] & 4};
+    struct huf_selector selector = {query[0] % (HUF_HAS_SIGN + 1),
+                                    {query + 2, 1 + query[1] % 4},
+                                    query[1] & 4,
+                                    {query + 2, query[1] / 16 % 3}};
     struct huf_buffer selected = {0}, places = {0};
     uint32_t first, end, word_pages = head->level_pages[HUF_SEPARATOR];
     huf_page_range(head, selector.pattern, query[1] & 8, &first, &end);

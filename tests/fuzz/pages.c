@@ -111,8 +111,8 @@ static void put_document(void) {
     for (int column = 0; column <= CHECKSUM; column++)
         row[column] = (struct huf_value){.kind = HUF_INTEGER, .integer = column};
     row[NAME] = blob_of("Kite.txt");
-    uint32_t crc = huf_crc32c_value(huf_crc32c_field(0, 'i', 1), folder[1]);
-    for (int column = NAME; column < CHECKSUM; column++) crc = huf_crc32c_value(crc, row[column]);
+    uint32_t crc = huf_crc32c_values(huf_crc32c_field(0, 'i', 1), &folder[1], 1);
+    crc = huf_crc32c_values(crc, row + NAME, CHECKSUM - NAME);
     row[CHECKSUM].integer = (int32_t)crc;
     put_only_row(DOCUMENTS_ROOT, row, CHECKSUM + 1);
     put_only_row(FOLDERS_ROOT, folder, 2);

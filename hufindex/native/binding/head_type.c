@@ -112,15 +112,15 @@ static PyObject *page_range(PyObject *self, PyObject *arguments) {
 }
 
 static PyObject *select_tokens(PyObject *self, PyObject *arguments) {
-    struct huf_bytes data, pattern;
+    struct huf_bytes data, pattern, start;
     unsigned first, end, likeness;
     int exact;
-    if (!PyArg_ParseTuple(arguments, "O&IIIO&p", to_bytes, &data, &first, &end, &likeness, to_bytes, &pattern,
-                          &exact))
+    if (!PyArg_ParseTuple(arguments, "O&IIIO&pO&", to_bytes, &data, &first, &end, &likeness, to_bytes,
+                          &pattern, &exact, to_bytes, &start))
         return NULL;
     if (end > head_of(self)->page_count || likeness > HUF_HAS_SIGN)
         return raise_misuse("no such page or likeness");
-    struct huf_selector selector = {(enum huf_likeness)likeness, pattern, exact};
+    struct huf_selector selector = {(enum huf_likeness)likeness, pattern, exact, start};
     struct huf_buffer selected = {0};
     huf_status status;
     Py_BEGIN_ALLOW_THREADS status = huf_select(head_of(self), data, first, end, &selector, &selected);
@@ -160,8 +160,11 @@ static PyObject *token_at(PyObject *self, PyObject *arguments) {
     if (page >= head_of(self)->page_count || index >= head_of(self)->pages[page].tokens)
         return raise_misuse("no such token");
     struct huf_page_tokens *tokens = malloc(sizeof *tokens);
-    huf_status status = tokens ? huf_read_page(head_of(self), data, page, page, tokens) : HUF_NO_MEMORY;
-    PyObject *text = status ? raise_status(status) : from_bytes(huf_page_token(tokens, index));
+    struct huf_page_outline outline;
+    huf_status status = tokens ? huf_outline_page(head_of(self), data, page, page, &outline) : HUF_NO_MEMORY;
+    if (!status) status = huf_read_runs(&outline, index / HUF_RUN_TOKENS, index / HUF_RUN_TOKENS + 1, tokens);
+    PyObject *text =
+        status ? raise_status(status) : from_bytes(huf_page_token(tokens, index % HUF_RUN_TOKENS));
     free(tokens);
     return text;
 }

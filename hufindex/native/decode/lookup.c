@@ -9,7 +9,8 @@ struct lookup {
     uint32_t format;
     uint32_t pattern[2 * HUF_MAX_KEY], word[HUF_MAX_KEY];
     size_t pattern_size;
-    struct huf_page_tokens page;
+    struct huf_page_outline page;
+    struct huf_page_tokens run;
 };
 
 static void compose_pattern(struct lookup *lookup) {
@@ -79,6 +80,44 @@ static struct lookup *new_lookup(const struct huf_head *head, const struct huf_s
     return lookup;
 }
 
+/* How the start of the last key of the run that has been read compares with the selector's. */
+static int order_of_run_end(const struct lookup *lookup) {
+    struct huf_bytes start = lookup->selector->start,
+                     last = huf_page_token(&lookup->run, lookup->run.count - 1);
+    uint8_t key[HUF_MAX_KEY];
+    size_t size = huf_fold(last.data, last.size, false, lookup->format, key);
+    return huf_compare((struct huf_bytes){key, size < start.size ? size : start.size}, start);
+}
+
+/* The first run of the page that does not end before the selector's start. */
+static huf_status find_run(struct lookup *lookup, uint32_t *run) {
+    uint32_t end = lookup->selector->start.size ? lookup->page.runs - 1 : 0;
+    for (*run = 0; *run < end;) {
+        uint32_t middle = (*run + end) / 2;
+        HUF_TRY(huf_read_runs(&lookup->page, middle, middle + 1, &lookup->run));
+        if (order_of_run_end(lookup) < 0)
+            *run = middle + 1;
+        else
+            end = middle;
+    }
+    return HUF_OK;
+}
+
+static huf_status select_on_page(struct lookup *lookup, uint32_t page, struct huf_buffer *selected) {
+    uint32_t run;
+    HUF_TRY(find_run(lookup, &run));
+    for (; run < lookup->page.runs; run++) {
+        HUF_TRY(huf_read_runs(&lookup->page, run, run + 1, &lookup->run));
+        for (uint32_t i = 0; i < lookup->run.count; i++) {
+            struct huf_selected found = {lookup->run.ids[i],
+                                         page * HUF_PAGE_TOKENS + run * HUF_RUN_TOKENS + i};
+            if (is_selected(lookup, huf_page_token(&lookup->run, i))) HUF_PUSH(*selected, found);
+        }
+        if (lookup->selector->start.size && order_of_run_end(lookup) > 0) break;
+    }
+    return HUF_OK;
+}
+
 huf_status huf_select(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t end,
                       const struct huf_selector *selector, struct huf_buffer *selected) {
     if (!can_select(selector)) return HUF_OK;
@@ -86,11 +125,8 @@ huf_status huf_select(const struct huf_head *head, struct huf_bytes data, uint32
     if (!lookup) return HUF_NO_MEMORY;
     huf_status status = HUF_OK;
     for (uint32_t page = first; !status && page < end; page++) {
-        status = huf_read_page(head, data, first, page, &lookup->page);
-        for (uint32_t i = 0; !status && i < lookup->page.count; i++) {
-            struct huf_selected found = {lookup->page.ids[i], page * HUF_PAGE_TOKENS + i};
-            if (is_selected(lookup, huf_page_token(&lookup->page, i))) HUF_PUSH(*selected, found);
-        }
+        status = huf_outline_page(head, data, first, page, &lookup->page);
+        if (!status) status = select_on_page(lookup, page, selected);
     }
     free(lookup);
     return status ? status : huf_buffer_status(selected);

@@ -20,6 +20,7 @@ struct huf_selector {
     enum huf_likeness likeness;
     struct huf_bytes pattern; /* already folded */
     bool exact;
+    struct huf_bytes start; /* of the key under which each word that fits is filed; it may be empty */
 };
 
 struct huf_selected {

@@ -14,14 +14,15 @@ static int compare_marks(const void *left, const void *right) {
 
 static void add_mark(struct huf_hits *hits, struct huf_mark mark) {
     if (hits->report == HUF_LINE_NUMBERS) mark.start = mark.end = 0;
+    if (!huf_buffer_reserve(&hits->marks, sizeof mark)) return;
+    struct huf_mark *next = HUF_ITEMS(struct huf_mark, hits->marks) + HUF_COUNT(mark, hits->marks);
     if (hits->marks.size) {
-        const struct huf_mark *last =
-            HUF_ITEMS(struct huf_mark, hits->marks) + HUF_COUNT(mark, hits->marks) - 1;
-        int order = compare_marks(last, &mark);
-        if (!order && hits->report == HUF_LINE_NUMBERS && last->clause == mark.clause) return;
+        int order = compare_marks(next - 1, &mark);
+        if (!order && hits->report == HUF_LINE_NUMBERS && next[-1].clause == mark.clause) return;
         hits->unsorted |= order > 0;
     }
-    HUF_PUSH(hits->marks, mark);
+    *next = mark;
+    hits->marks.size += sizeof mark;
 }
 
 static void report(struct huf_hits *hits, uint32_t clause, const struct huf_hit *hit) {

@@ -1,12 +1,13 @@
 #include "scanner.h"
 
+#include "lone_words.h"
 #include "segment/bitstream.h"
 #include "skim.h"
 
 /* One block's symbols, of which those before `at` have been skipped or followed. */
 struct walk {
     const uint32_t *ids;
-    const uint8_t *traits; /* followed by eight bytes that stop */
+    const uint8_t *traits; /* see huf_gather_traits */
     uint32_t at, count;
     uint32_t tokens_left; /* a block has no more tokens than bytes, whatever its rules say */
 };
@@ -143,13 +144,10 @@ static huf_status offer_word(struct huf_scanner *scanner, uint32_t token) {
         HUF_TRY(huf_append_group(scanner->decoder, token, &numeral));
         word = HUF_FIRST_NUMBER + numeral;
     }
-    const struct huf_binding *binding = HUF_ITEMS(struct huf_binding, scanner->bindings);
-    const struct huf_binding *end = binding + HUF_COUNT(*binding, scanner->bindings);
-    for (size_t left = (size_t)(end - binding); left > 1; left -= left / 2)
-        binding += binding[left / 2 - 1].word < word ? left / 2 : 0;
+    const struct huf_binding *binding = huf_first_binding(scanner, word);
     struct huf_hit where;
     struct huf_bytes text = {0};
-    for (bool located = false; binding < end && binding->word == word; binding++) {
+    for (bool located = false; huf_binds(scanner, binding, word); binding++) {
         if (!huf_automaton_expects(&scanner->automaton, binding->atom)) continue;
         if (!located) HUF_TRY(read_word(scanner, token, wants_text(scanner) ? &text : NULL, &where));
         located = true;
@@ -268,28 +266,14 @@ static bool may_match(const struct huf_scanner *scanner, const struct walk *walk
     return seen & HUF_HAS_PARTNER;
 }
 
-/* To count the lines of a lone word, it is enough that a symbol within one line carries it. */
-static bool marks_line_unseen(const struct huf_scanner *scanner, uint8_t traits) {
-    const struct huf_automaton *automaton = &scanner->automaton;
-    return automaton->hits.report == HUF_LINE_NUMBERS && automaton->atom_count == 1 &&
-           !scanner->seeks_numbers && !automaton->has_signs && automaton->atoms->side == HUF_ALONE &&
-           !(traits & HUF_LINE_ENDS);
-}
-
 static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
     HUF_TRY(follow(scanner, walk, 0));
     for (uint32_t stop = huf_find_stop(walk->traits, walk->at), next; stop < walk->count; stop = next) {
         next = huf_find_stop(walk->traits, stop + 1);
         if (next < walk->count) __builtin_prefetch(&scanner->decoder->symbols[walk->ids[next]]);
         if (stop < walk->at || !may_match(scanner, walk, stop)) continue;
-        if (marks_line_unseen(scanner, walk->traits[stop])) {
-            skip(scanner, walk, stop + 1);
-            struct huf_point point = {.line = scanner->position.line};
-            huf_hits_add(&scanner->automaton.hits, 0, HUF_ALONE, &(struct huf_hit){point, point});
-        } else {
-            skip(scanner, walk, look_back(scanner, walk, stop));
-            HUF_TRY(follow(scanner, walk, stop + 1));
-        }
+        skip(scanner, walk, look_back(scanner, walk, stop));
+        HUF_TRY(follow(scanner, walk, stop + 1));
     }
     /* The block's end counts as an anchor, in case there is one just after it. */
     skip(scanner, walk, scanner->look_back ? look_back(scanner, walk, walk->count) : walk->count);
@@ -323,7 +307,8 @@ huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct h
     HUF_TRY(huf_gather_traits(scanner->traits, &scanner->symbols, &scanner->symbol_traits));
     struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), scanner->symbol_traits.data, 0, block->symbols,
                         block->text_size};
-    HUF_TRY(walk_block(scanner, &walk));
+    HUF_TRY(huf_counts_lone_words(scanner) ? huf_count_lone_words(scanner, block)
+                                           : walk_block(scanner, &walk));
     if (scanner->automaton.hits.document != block[1].document ||
         scanner->position.line != block[1].start.line)
         return HUF_BAD_BLOCK_SIZE;

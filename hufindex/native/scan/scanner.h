@@ -44,6 +44,20 @@ struct huf_scanner {
     uint8_t joins;
 };
 
+/* The first binding of a word, if it has any. */
+HUF_INLINE const struct huf_binding *huf_first_binding(const struct huf_scanner *scanner, uint64_t word) {
+    const struct huf_binding *binding = HUF_ITEMS(struct huf_binding, scanner->bindings);
+    for (size_t left = HUF_COUNT(*binding, scanner->bindings); left > 1; left -= left / 2)
+        binding += binding[left / 2 - 1].word < word ? left / 2 : 0;
+    return binding;
+}
+
+HUF_INLINE bool huf_binds(const struct huf_scanner *scanner, const struct huf_binding *binding,
+                          uint64_t word) {
+    size_t index = (size_t)(binding - HUF_ITEMS(struct huf_binding, scanner->bindings));
+    return index < HUF_COUNT(*binding, scanner->bindings) && binding->word == word;
+}
+
 /* `bindings` pairs each word atom with the words that it stands for, in any order; the scanner takes it
  * over. Among the landmarks, a split number is its final group. The decoder must outlive its use. */
 huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decoder *decoder,

@@ -164,13 +164,30 @@ static struct huf_copy_job copy_job(const struct huf_block *block, struct huf_by
                                  coded, block->codewords, block->copies, block->symbols};
 }
 
+/* Where a block's coded symbols wait while its copies are undone: past the end of the result. */
+static uint32_t *waiting_place(const struct huf_block *block, const struct huf_buffer *symbols) {
+    return HUF_ITEMS(uint32_t, *symbols) + block->symbols + HUF_COPY_SLACK;
+}
+
+static huf_status make_room(const struct huf_block *block, struct huf_bytes data,
+                            struct huf_buffer *symbols) {
+    if (data.size < block[1].offset - block->offset) return HUF_BAD_BITSTREAM;
+    symbols->size = 0;
+    size_t room = 2 * (block->symbols + HUF_COPY_SLACK) * sizeof(uint32_t);
+    return huf_buffer_reserve(symbols, room) ? HUF_OK : HUF_NO_MEMORY;
+}
+
+static huf_status undo_copies(const struct huf_head *head, const struct huf_block *block,
+                              struct huf_bytes data, struct huf_buffer *symbols) {
+    struct huf_copy_job job = copy_job(block, data, waiting_place(block, symbols));
+    symbols->size = block->symbols * sizeof(uint32_t);
+    return huf_undo_copies(&head->copy_code, &job, HUF_ITEMS(uint32_t, *symbols));
+}
+
 huf_status huf_read_codewords(const struct huf_head *head, uint32_t number, struct huf_bytes data,
                               struct huf_buffer *symbols) {
     const struct huf_block *block = &head->blocks[number];
-    if (data.size < block[1].offset - block->offset) return HUF_BAD_BITSTREAM;
-    symbols->size = 0;
-    if (!huf_buffer_reserve(symbols, 2 * (block->symbols + HUF_COPY_SLACK) * sizeof(uint32_t)))
-        return HUF_NO_MEMORY;
+    HUF_TRY(make_room(block, data, symbols));
     HUF_TRY(read_codewords(head, block, data, HUF_ITEMS(uint32_t, *symbols)));
     symbols->size = block->codewords * sizeof(uint32_t);
     return HUF_OK;
@@ -180,17 +197,17 @@ huf_status huf_add_copies(const struct huf_head *head, uint32_t number, struct h
                           struct huf_buffer *symbols) {
     const struct huf_block *block = &head->blocks[number];
     if (!block->copies) return HUF_OK;
-    /* The coded symbols wait past the end of the result. */
-    uint32_t *out = HUF_ITEMS(uint32_t, *symbols), *coded = out + block->symbols + HUF_COPY_SLACK;
-    struct huf_copy_job job = copy_job(block, data, memcpy(coded, out, symbols->size));
-    symbols->size = block->symbols * sizeof(uint32_t);
-    return huf_undo_copies(&head->copy_code, &job, out);
+    memcpy(waiting_place(block, symbols), symbols->data, symbols->size);
+    return undo_copies(head, block, data, symbols);
 }
 
 huf_status huf_read_block(const struct huf_head *head, uint32_t number, struct huf_bytes data,
                           struct huf_buffer *symbols) {
-    HUF_TRY(huf_read_codewords(head, number, data, symbols));
-    return huf_add_copies(head, number, data, symbols);
+    const struct huf_block *block = &head->blocks[number];
+    if (!block->copies) return huf_read_codewords(head, number, data, symbols);
+    HUF_TRY(make_room(block, data, symbols));
+    HUF_TRY(read_codewords(head, block, data, waiting_place(block, symbols)));
+    return undo_copies(head, block, data, symbols);
 }
 
 huf_status huf_find_document_ends(const struct huf_head *head, uint32_t number, struct huf_bytes data,

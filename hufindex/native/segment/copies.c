@@ -39,16 +39,26 @@ void huf_write_distances(struct huf_copy_books *books, const struct huf_copy *co
                             copy->distance == previous ? HUF_SAME_DISTANCE : copy->distance);
 }
 
-_Static_assert(HUF_COPY_STRIDE == 8, "one stride serves exactly the spans that have no extra bits");
-
 #define SIZE_BITS 6 /* of a distance's entry */
 
-static struct huf_shape_entry shape_entry(unsigned cell) {
-    unsigned shape = cell >> 4, gap = shape / HUF_SPAN_BUCKETS, length = shape % HUF_SPAN_BUCKETS;
-    bool is_short = cell && (gap | length) < HUF_COPY_STRIDE;
-    return (struct huf_shape_entry){cell & 15, (uint8_t)(is_short ? gap : shape),
-                                    (int8_t)(is_short ? (int)length + 1 : -1),
-                                    (uint8_t)huf_distance_context(gap, length + 1)};
+HUF_INLINE size_t take_span(unsigned bucket, uint64_t *bits, size_t *at) {
+    size_t span = huf_span_bases[bucket] + huf_top_bits(*bits, huf_span_bits[bucket]);
+    *bits <<= huf_span_bits[bucket];
+    *at += huf_span_bits[bucket];
+    return span;
+}
+
+/* `prefix` is the entry's place in its table. */
+static struct huf_shape_entry shape_entry(unsigned cell, unsigned prefix) {
+    unsigned shape = cell >> 4;
+    size_t size = cell & 15;
+    uint64_t bits = (uint64_t)prefix << (64 - HUF_SHAPE_TABLE_BITS) << size;
+    size_t gap = take_span(shape / HUF_SPAN_BUCKETS, &bits, &size);
+    size_t length = take_span(shape % HUF_SPAN_BUCKETS, &bits, &size) + 1;
+    uint8_t context = (uint8_t)huf_distance_context((uint32_t)gap, (uint32_t)length);
+    if (cell && size <= HUF_SHAPE_TABLE_BITS && gap <= HUF_SHORT_GAP && length <= HUF_COPY_STRIDE)
+        return (struct huf_shape_entry){(uint8_t)size, (uint8_t)gap, (int8_t)length, context};
+    return (struct huf_shape_entry){cell & 15, (uint8_t)shape, -1, context};
 }
 
 /* `prefix` is the cell's place in its table. Bits that are no codeword give a distance that no block allows.
@@ -63,8 +73,8 @@ static int32_t distance_entry(unsigned cell, unsigned prefix) {
 huf_status huf_copy_code_read(struct huf_copy_code *code, struct huf_reader *in) {
     uint16_t cells[1 << HUF_SHAPE_BITS];
     HUF_TRY(huf_read_code_table(in, HUF_SHAPES, HUF_SHAPE_BITS, cells));
-    for (unsigned prefix = 0; prefix < 1 << HUF_SHAPE_BITS; prefix++)
-        code->shapes[prefix] = shape_entry(cells[prefix]);
+    for (unsigned prefix = 0; prefix < 1 << HUF_SHAPE_TABLE_BITS; prefix++)
+        code->shapes[prefix] = shape_entry(cells[prefix >> (HUF_SHAPE_TABLE_BITS - HUF_SHAPE_BITS)], prefix);
     for (unsigned context = 0; context < HUF_DISTANCE_CONTEXTS; context++) {
         HUF_TRY(huf_read_code_table(in, HUF_DISTANCE_BUCKETS, HUF_DISTANCE_BITS, cells));
         for (unsigned prefix = 0; prefix < 1 << HUF_DISTANCE_BITS; prefix++)
@@ -98,18 +108,11 @@ HUF_INLINE uint64_t bits_at(const struct huf_copy_job *job, size_t at, bool near
                     : huf_load_bits(job->data.data, at);
 }
 
-HUF_INLINE size_t take_span(unsigned bucket, uint64_t *bits, size_t *at) {
-    size_t span = huf_span_bases[bucket] + huf_top_bits(*bits, huf_span_bits[bucket]);
-    *bits <<= huf_span_bits[bucket];
-    *at += huf_span_bits[bucket];
-    return span;
-}
-
 /* A short copy is not checked against the block's end: see HUF_COPY_SLACK. Unless `near_end`, eight bytes
  * can be read in each stream. */
 HUF_INLINE bool undo_copy(const struct huf_copy_code *code, const struct huf_copy_job *job,
                           struct progress *now, uint32_t *out, bool near_end) {
-    const struct huf_shape_entry *shape = &code->shapes[now->shapes >> (64 - HUF_SHAPE_BITS)];
+    const struct huf_shape_entry *shape = &code->shapes[now->shapes >> (64 - HUF_SHAPE_TABLE_BITS)];
     int64_t far = code->distances[now->distances >> (64 - HUF_DISTANCE_BITS)][shape->context];
     size_t far_size = far & ((1 << SIZE_BITS) - 1), gap = shape->gap, length = (size_t)shape->length;
     size_t written = (now->distances >> (-far & 63)) - (size_t)(far >> SIZE_BITS);
@@ -119,7 +122,7 @@ HUF_INLINE bool undo_copy(const struct huf_copy_code *code, const struct huf_cop
     now->shapes <<= shape->size;
     now->shapes_at += shape->size;
     if (__builtin_expect(length <= now->distance, 1)) {
-        move_symbols(out + now->done, now->coded, 0, 0);
+        move_symbols(out + now->done, now->coded, HUF_SHORT_GAP, HUF_COPY_STRIDE);
         if (now->distance > (now->done += gap)) return false;
         move_symbols(out + now->done, out + (now->done - now->distance), 0, 0);
     } else {
@@ -150,6 +153,7 @@ HUF_INLINE bool undo_some(const struct huf_copy_code *code, const struct huf_cop
 }
 
 #define MOST_SHAPE_BITS (HUF_SHAPE_BITS + 2 * 18) /* with its extra bits; a distance has fewer */
+_Static_assert(HUF_SHAPE_TABLE_BITS + MOST_SHAPE_BITS <= 57, "one load holds a short shape and any other");
 
 HUF_INLINE bool undo_copies(const struct huf_copy_code *code, struct huf_copy_job job, uint32_t *out) {
     struct progress now = {job.shapes_at, job.distances_at, .distance = HUF_MAX_BLOCK, .coded = job.coded};

@@ -15,10 +15,12 @@
 #define HUF_DISTANCE_BITS 9 /* the same */
 #define HUF_SAME_DISTANCE 0 /* is written for the distance of the copy before */
 
-#define HUF_COPY_STRIDE 8 /* symbols are moved this many at a time */
+#define HUF_COPY_STRIDE 8                   /* symbols are moved this many at a time */
+#define HUF_SHORT_GAP (2 * HUF_COPY_STRIDE) /* a short copy has at most this gap, and a stride's length */
+#define HUF_SHAPE_TABLE_BITS 11             /* which hold most short copies' shapes, extra bits and all */
 /* Two short copies may be undone before it is seen that they pass the block's end. So the coded symbols and
  * the result each need room for all the block's symbols, and this many more. */
-#define HUF_COPY_SLACK (4 * HUF_COPY_STRIDE)
+#define HUF_COPY_SLACK (2 * (HUF_SHORT_GAP + HUF_COPY_STRIDE))
 
 extern const uint16_t huf_span_bases[HUF_SPAN_BUCKETS];
 extern const uint8_t huf_span_bits[HUF_SPAN_BUCKETS];
@@ -53,11 +55,11 @@ void huf_write_distances(struct huf_copy_books *books, const struct huf_copy *co
 /* The codes as tables, by the next bits of a stream. */
 struct huf_copy_code {
     struct huf_shape_entry {
-        uint8_t size;    /* of the codeword; 0 if there is none */
-        uint8_t gap;     /* or, where there are extra bits, the shape */
+        uint8_t size;    /* of the bits that the entry stands for; 0 if they are no codeword */
+        uint8_t gap;     /* or, where extra bits are still to be read, the shape */
         int8_t length;   /* or there -1, which as a size_t is longer than any distance */
         uint8_t context; /* of the distance */
-    } shapes[1 << HUF_SHAPE_BITS];
+    } shapes[1 << HUF_SHAPE_TABLE_BITS];
     /* The size of the codeword and its extra bits, plus 64 times what must be taken from those bits, read as
      * one number, to give the distance. */
     int32_t distances[1 << HUF_DISTANCE_BITS][HUF_DISTANCE_CONTEXTS];

@@ -229,16 +229,43 @@ static bool read_texts(struct page_reader *reader, uint32_t count, size_t texts_
     return reader->in.at == texts_end && !huf_overrun(&reader->in);
 }
 
-huf_status huf_read_page(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t number,
-                         struct huf_page_tokens *tokens) {
+huf_status huf_outline_page(const struct huf_head *head, struct huf_bytes data, uint32_t first,
+                            uint32_t number, struct huf_page_outline *outline) {
     struct page_reader reader;
     if (!open_page(&reader, head, data, first, number)) return HUF_BAD_DICTIONARY;
-    for (tokens->count = tokens->offsets[0] = 0; reader.left;) {
-        size_t texts_end;
-        uint32_t count = read_ids(&reader, tokens->ids + tokens->count, &texts_end);
-        if (!count || !read_texts(&reader, count, texts_end, tokens)) return HUF_BAD_DICTIONARY;
+    outline->book = reader.book;
+    outline->bytes = (struct huf_bytes){reader.in.data, reader.in.size};
+    outline->level = reader.level;
+    outline->tokens = reader.left;
+    for (outline->runs = 0; reader.left; outline->runs++) {
+        struct huf_run_bits *texts = &outline->texts[outline->runs];
+        if (!read_ids(&reader, outline->ids + outline->runs * HUF_RUN_TOKENS, &texts->end))
+            return HUF_BAD_DICTIONARY;
+        texts->start = reader.in.at;
+        reader.in.at = texts->end;
+    }
+    return huf_overrun(&reader.in) ? HUF_BAD_DICTIONARY : HUF_OK;
+}
+
+huf_status huf_read_runs(const struct huf_page_outline *outline, uint32_t first, uint32_t end,
+                         struct huf_page_tokens *tokens) {
+    struct page_reader reader = {outline->book, huf_reader_of(outline->bytes), .level = outline->level};
+    tokens->count = tokens->offsets[0] = 0;
+    for (uint32_t run = first; run < end; run++) {
+        uint32_t left = outline->tokens - run * HUF_RUN_TOKENS;
+        uint32_t count = left < HUF_RUN_TOKENS ? left : HUF_RUN_TOKENS;
+        memcpy(tokens->ids + tokens->count, outline->ids + run * HUF_RUN_TOKENS, count * sizeof *tokens->ids);
+        reader.in.at = outline->texts[run].start;
+        if (!read_texts(&reader, count, outline->texts[run].end, tokens)) return HUF_BAD_DICTIONARY;
     }
     return HUF_OK;
+}
+
+huf_status huf_read_page(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t number,
+                         struct huf_page_tokens *tokens) {
+    struct huf_page_outline outline;
+    HUF_TRY(huf_outline_page(head, data, first, number, &outline));
+    return huf_read_runs(&outline, 0, outline.runs, tokens);
 }
 
 huf_status huf_read_run(const struct huf_head *head, struct huf_bytes data, uint32_t token, uint32_t *run,

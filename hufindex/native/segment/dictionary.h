@@ -25,7 +25,26 @@ static inline struct huf_bytes huf_page_token(const struct huf_page_tokens *page
                               page->offsets[index + 1] - page->offsets[index]};
 }
 
+/* A page's tokens' numbers, and where the texts of each of its runs lie. */
+struct huf_page_outline {
+    const struct huf_book *book;
+    struct huf_bytes bytes;
+    unsigned level;
+    uint32_t tokens, runs, ids[HUF_PAGE_TOKENS];
+    struct huf_run_bits {
+        size_t start, end;
+    } texts[HUF_PAGE_RUNS];
+};
+
 /* `data` holds the dictionary from the start of page `first` on, and `page` is not before `first`. */
+huf_status huf_outline_page(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t page,
+                            struct huf_page_outline *outline);
+
+/* Reads the tokens of the runs from `first` up to `end`. */
+huf_status huf_read_runs(const struct huf_page_outline *outline, uint32_t first, uint32_t end,
+                         struct huf_page_tokens *tokens);
+
+/* Both, for all of a page. */
 huf_status huf_read_page(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t page,
                          struct huf_page_tokens *tokens);
 

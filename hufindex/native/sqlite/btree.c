@@ -18,6 +18,8 @@
 struct huf_btree {
     int descriptor;
     uint32_t root, path_numbers[MOST_DEPTH], window_first, window_pages;
+    uint32_t leaf_number, next_cell;        /* of the latest row, and the place after it there */
+    bool rows_are_small;                    /* the latest had no overflow page */
     uint8_t path[MOST_DEPTH][PAGE + SLACK]; /* the interior pages above the latest row */
     uint8_t window[ROW_PAGES * PAGE + SLACK];
     uint8_t record[ROW_PAGES * PAGE];
@@ -46,11 +48,17 @@ static uint64_t take_varint(const uint8_t **at) {
     return number << 8 | *(*at)++;
 }
 
-/* Valid until the next call. A row's overflow pages mostly lie just before its leaf, and are read with it. */
+/* Valid until the next call. Pages are read several at a time where the others will be needed: a large row's
+ * overflow pages mostly lie just before its leaf, and small rows that are read in turn fill the next leaves.
+ */
 static const uint8_t *get_page(struct huf_btree *tree, uint32_t number, bool is_overflow) {
     if (number - tree->window_first >= tree->window_pages) {
-        uint32_t first = is_overflow ? number : number > ROW_PAGES ? number - ROW_PAGES + 1 : 1;
-        ssize_t size = pread(tree->descriptor, tree->window, ROW_PAGES * PAGE, ((off_t)first - 1) * PAGE);
+        bool is_next = number == tree->window_first + tree->window_pages;
+        size_t pages = is_overflow || is_next || !tree->rows_are_small ? ROW_PAGES : 1;
+        uint32_t first = is_overflow || tree->rows_are_small ? number
+                         : number > ROW_PAGES                ? number - ROW_PAGES + 1
+                                                             : 1;
+        ssize_t size = pread(tree->descriptor, tree->window, pages * PAGE, ((off_t)first - 1) * PAGE);
         tree->window_first = first;
         tree->window_pages = size < 0 ? 0 : (uint32_t)size / PAGE;
         if (number - first >= tree->window_pages) return NULL;
@@ -58,39 +66,63 @@ static const uint8_t *get_page(struct huf_btree *tree, uint32_t number, bool is_
     return tree->window + (number - tree->window_first) * PAGE;
 }
 
-/* The first cell whose key is at least `id`, or NULL. */
-static const uint8_t *find_cell(const uint8_t *page, uint64_t id) {
-    const uint8_t *offsets = page + (*page == LEAF_PAGE ? 8 : 12), *found = NULL;
-    uint32_t low = 0, high = number_at(page + 3, 2);
-    if (high > PAGE / 4) return NULL;
+static uint32_t cell_count(const uint8_t *page) {
+    uint32_t count = number_at(page + 3, 2);
+    return count <= PAGE / 4 ? count : 0;
+}
+
+static const uint8_t *cell_at(const uint8_t *page, uint32_t place) {
+    return page + number_at(page + (*page == LEAF_PAGE ? 8 : 12) + 2 * place, 2) % PAGE;
+}
+
+static uint64_t key_at(const uint8_t *page, uint32_t place) {
+    const uint8_t *key = cell_at(page, place);
+    if (*page == LEAF_PAGE)
+        take_varint(&key);
+    else
+        key += POINTER;
+    return take_varint(&key);
+}
+
+/* The place of the first cell whose key is at least `id`, or the number of cells. */
+static uint32_t find_place(const uint8_t *page, uint64_t id) {
+    uint32_t low = 0, high = cell_count(page);
     while (low < high) {
         uint32_t middle = (low + high) / 2;
-        const uint8_t *cell = page + number_at(offsets + 2 * middle, 2) % PAGE, *key = cell;
-        if (*page == LEAF_PAGE)
-            take_varint(&key);
-        else
-            key += POINTER;
-        if (take_varint(&key) < id)
+        if (key_at(page, middle) < id)
             low = middle + 1;
         else
-            high = middle, found = cell;
+            high = middle;
     }
-    return found;
+    return low;
 }
 
 static const uint8_t *find_leaf(struct huf_btree *tree, uint64_t id) {
     uint32_t number = tree->root;
     for (int depth = 0; number && depth < MOST_DEPTH; depth++) {
         if (tree->path_numbers[depth] != number) {
-            const uint8_t *page = get_page(tree, number, false);
+            const uint8_t *page = get_page(tree, tree->leaf_number = number, false);
             if (!page || *page != INTERIOR_PAGE) return page && *page == LEAF_PAGE ? page : NULL;
             memcpy(tree->path[depth], page, PAGE + SLACK);
             tree->path_numbers[depth] = number;
         }
-        const uint8_t *cell = find_cell(tree->path[depth], id);
-        number = number_at(cell ? cell : tree->path[depth] + 8, POINTER);
+        const uint8_t *page = tree->path[depth];
+        uint32_t place = find_place(page, id);
+        number = number_at(place < cell_count(page) ? cell_at(page, place) : page + 8, POINTER);
     }
     return NULL;
+}
+
+/* Finds a row's leaf and its place there. Rows are mostly asked for in turn. */
+static const uint8_t *find_row(struct huf_btree *tree, uint64_t id, uint32_t *place) {
+    bool is_in_window = tree->leaf_number - tree->window_first < tree->window_pages;
+    const uint8_t *page = is_in_window ? get_page(tree, tree->leaf_number, false) : NULL;
+    *place = tree->next_cell;
+    if (!page || *page != LEAF_PAGE || *place >= cell_count(page) || key_at(page, *place) != id) {
+        if (!(page = find_leaf(tree, id)) || (*place = find_place(page, id)) == cell_count(page)) return NULL;
+    }
+    tree->next_cell = *place + 1;
+    return page;
 }
 
 /* How much of a record lies in its leaf. */
@@ -103,12 +135,15 @@ static size_t local_size(size_t size) {
 
 struct huf_bytes huf_btree_find(struct huf_btree *tree, uint64_t id) {
     const struct huf_bytes none = {tree->record, 0};
-    const uint8_t *page = find_leaf(tree, id), *at = page ? find_cell(page, id) : NULL;
-    if (!at) return none;
+    uint32_t place;
+    const uint8_t *page = find_row(tree, id, &place);
+    if (!page) return none;
+    const uint8_t *at = cell_at(page, place);
     uint64_t size = take_varint(&at);
     if (take_varint(&at) != id || size > sizeof tree->record) return none;
     size_t done = local_size((size_t)size);
     if ((size_t)(at - page) + done > PAGE) return none;
+    if ((tree->rows_are_small = done == size)) return (struct huf_bytes){at, done};
     memcpy(tree->record, at, done);
     for (uint32_t next = number_at(at + done, POINTER); done < size; next = number_at(page, POINTER)) {
         size_t piece = size - done < PAGE - POINTER ? (size_t)size - done : PAGE - POINTER;
@@ -117,36 +152,4 @@ struct huf_bytes huf_btree_find(struct huf_btree *tree, uint64_t id) {
         done += piece;
     }
     return (struct huf_bytes){tree->record, done};
-}
-
-/* An archive's records have so few columns that the size of their header takes one byte. */
-struct huf_record huf_record_of(struct huf_bytes bytes) {
-    if (!bytes.size || !*bytes.data || *bytes.data > 127 || *bytes.data > bytes.size)
-        return (struct huf_record){0};
-    const uint8_t *values = bytes.data + *bytes.data;
-    return (struct huf_record){bytes.data + 1, values, values, bytes.data + bytes.size};
-}
-
-bool huf_take_value(struct huf_record *record, struct huf_value *value) {
-    static const uint8_t integer_sizes[12] = {0, 1, 2, 3, 4, 6, 8};
-    uint32_t type = 0;
-    do {
-        if (record->types == record->types_end || type >> 21) return false;
-        type = type << 7 | (*record->types & 127);
-    } while (*record->types++ > 127);
-    if (type == 7 || type == 10 || type == 11) return false; /* a real, or reserved */
-    size_t size = type < 12 ? integer_sizes[type] : (type - 12) / 2;
-    if (size > (size_t)(record->end - record->values)) return false;
-    *value = (struct huf_value){!type       ? HUF_NULL
-                                : type < 12 ? HUF_INTEGER
-                                            : HUF_BLOB,
-                                type == 9,
-                                {record->values, size}};
-    record->values += size;
-    if (value->kind == HUF_INTEGER && size) {
-        const uint8_t *at = value->blob.data;
-        uint64_t sign = (uint64_t)1 << (8 * size - 1);
-        value->integer = (int64_t)((take_number(&at, (unsigned)size) ^ sign) - sign);
-    }
-    return true;
 }

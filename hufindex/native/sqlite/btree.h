@@ -5,7 +5,7 @@
 #ifndef HUF_BTREE_H
 #define HUF_BTREE_H
 
-#include "base/format.h"
+#include "values.h"
 
 struct huf_btree;
 
@@ -14,21 +14,5 @@ struct huf_btree *huf_btree_new(int descriptor, uint32_t root);
 
 /* A row's record, valid until the next call. It is empty if the row is not found, or is over four pages. */
 struct huf_bytes huf_btree_find(struct huf_btree *tree, uint64_t id);
-
-/* What is left of a record. */
-struct huf_record {
-    const uint8_t *types, *types_end, *values, *end;
-};
-
-struct huf_value {
-    enum { HUF_NULL, HUF_INTEGER, HUF_BLOB } kind; /* text counts as a blob */
-    int64_t integer;
-    struct huf_bytes blob;
-};
-
-struct huf_record huf_record_of(struct huf_bytes bytes);
-
-/* Fails after the last value, and at one that is malformed or of a type that archives do not use. */
-bool huf_take_value(struct huf_record *record, struct huf_value *value);
 
 #endif

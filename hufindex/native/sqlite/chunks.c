@@ -12,7 +12,7 @@ static const uint8_t *read_chunk(struct huf_btree *chunks, uint64_t id, size_t s
     uint32_t crc = huf_crc32c_field(0, 'i', id);
     while (record.types != record.types_end) {
         if (!huf_take_value(&record, &value)) return NULL;
-        crc = huf_crc32c_value(crc, value);
+        crc = huf_crc32c_values(crc, &value, 1);
     }
     bool is_sound = value.kind == HUF_BLOB && value.blob.size == size && (int32_t)crc == checksum.integer;
     return is_sound ? value.blob.data : NULL;

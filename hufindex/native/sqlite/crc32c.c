@@ -74,24 +74,48 @@ uint32_t huf_crc32c(uint32_t crc, const uint8_t *data, size_t size) {
     return ~crc_portable(~crc, data, size);
 }
 
+static uint32_t field_portable(uint32_t crc, uint8_t tag, uint64_t number) {
+    uint8_t field[9] = {tag};
+    number = huf_big_endian(number);
+    memcpy(field + 1, &number, 8);
+    return crc_portable(crc, field, sizeof field);
+}
+
+typedef uint32_t field_kernel(uint32_t crc, uint8_t tag, uint64_t number);
+typedef uint32_t bytes_kernel(uint32_t crc, const uint8_t *data, size_t size);
+
+HUF_INLINE uint32_t add_values(uint32_t crc, const struct huf_value *value, size_t count,
+                               field_kernel *add_field, bytes_kernel *add_bytes) {
+    for (; count--; value++) {
+        if (value->kind == HUF_BLOB)
+            crc = add_bytes(add_field(crc, 'b', value->blob.size), value->blob.data, value->blob.size);
+        else
+            crc = add_field(crc, value->kind == HUF_NULL ? 'n' : 'i', (uint64_t)value->integer);
+    }
+    return crc;
+}
+
 #ifdef HUF_X86
-__attribute__((target("sse4.2"))) static uint32_t field_sse42(uint32_t crc, uint8_t tag, uint64_t bytes) {
-    return (uint32_t)__builtin_ia32_crc32di(__builtin_ia32_crc32qi(crc, tag), bytes);
+__attribute__((target("sse4.2"))) static uint32_t field_sse42(uint32_t crc, uint8_t tag, uint64_t number) {
+    return (uint32_t)__builtin_ia32_crc32di(__builtin_ia32_crc32qi(crc, tag), huf_big_endian(number));
+}
+
+__attribute__((target("sse4.2"))) static uint32_t values_sse42(uint32_t crc, const struct huf_value *values,
+                                                               size_t count) {
+    return add_values(crc, values, count, field_sse42, crc_sse42);
 }
 #endif
 
 uint32_t huf_crc32c_field(uint32_t crc, uint8_t tag, uint64_t number) {
-    number = huf_big_endian(number);
 #ifdef HUF_X86
     if (HUF_CPU_HAS("sse4.2")) return ~field_sse42(~crc, tag, number);
 #endif
-    uint8_t field[9] = {tag};
-    memcpy(field + 1, &number, 8);
-    return ~crc_portable(~crc, field, sizeof field);
+    return ~field_portable(~crc, tag, number);
 }
 
-uint32_t huf_crc32c_value(uint32_t crc, struct huf_value value) {
-    if (value.kind == HUF_BLOB)
-        return huf_crc32c(huf_crc32c_field(crc, 'b', value.blob.size), value.blob.data, value.blob.size);
-    return huf_crc32c_field(crc, value.kind == HUF_NULL ? 'n' : 'i', (uint64_t)value.integer);
+uint32_t huf_crc32c_values(uint32_t crc, const struct huf_value *values, size_t count) {
+#ifdef HUF_X86
+    if (HUF_CPU_HAS("sse4.2")) return ~values_sse42(~crc, values, count);
+#endif
+    return ~add_values(~crc, values, count, field_portable, crc_portable);
 }

@@ -72,8 +72,8 @@ static bool read_row(struct huf_btree *documents, struct folder *folder, uint64_
     for (int column = 0; column < COLUMNS; column++)
         if (!huf_take_value(&record, &row[column])) return false;
     if (!find_folder(folder, row[FOLDER_ID].integer)) return false;
-    uint32_t crc = huf_crc32c_value(huf_crc32c_field(0, 'i', id), folder->path);
-    for (int column = NAME; column < CHECKSUM; column++) crc = huf_crc32c_value(crc, row[column]);
+    uint32_t crc = huf_crc32c_values(huf_crc32c_field(0, 'i', id), &folder->path, 1);
+    crc = huf_crc32c_values(crc, row + NAME, CHECKSUM - NAME);
     return (int32_t)crc == row[CHECKSUM].integer && row[NAME].kind == HUF_BLOB && row[WORDS].integer >= 0;
 }
 

@@ -2,7 +2,7 @@
 #ifndef HUF_RECORDS_H
 #define HUF_RECORDS_H
 
-#include "btree.h"
+#include "values.h"
 
 #define HUF_MOST_VALUES 20 /* so few that the size of a record's header takes one byte */
 

@@ -113,6 +113,10 @@ class Head:
     def block_ranges(self, blocks: list[int], base: int, /) -> tuple[list[int], list[int]]:
         """The start and stop of each run of these blocks, in a bitstream that starts at `base`; and where
         each block starts once the runs are joined."""
+    def documents_in(self, blocks: bytes, count: int, /) -> bytes:
+        """A byte for each of `count` documents: 1 if it may have text in a block whose byte is set."""
+    def blocks_with(self, documents: bytes, /) -> bytes:
+        """A byte for each block: 1 if it may have text of a document whose byte is set."""
     def page_offsets(self, page: int, /) -> tuple[int, int]:
         """Where a page starts in the dictionary and in the directory."""
     def page_range(self, key: bytes, prefix: bool, /) -> tuple[int, int]: ...
@@ -135,6 +139,8 @@ class Decoder:
     def __new__(cls, head: Head, phrases: bytes, dictionary: bytes, /) -> Decoder: ...
     def text_of_block(self, data: bytes, block: int, /) -> tuple[bytes, list[int]]:
         """The text, and where documents end in it. `data` starts with the block."""
+    def text_in_block(self, data: bytes, block: int, index: int, size: int, /) -> bytes:
+        """What the block has after `index` document ends, up to the next, and at most `size` bytes of it."""
     def flatten(self) -> int:
         """Makes `text_of_block` several times as fast, for the memory that it returns the size of."""
     def list_parents(self) -> int:
@@ -204,10 +210,12 @@ class Scanner:
         atoms: list[tuple[int, int, int, int, bool, bytes]],
         distances: list[int],
         report: int,
+        wanted: bytes | None,
         shown: bytes | None,
         /,
     ) -> Scanner:
-        """An atom is (sign, link, clause, side, literal, initials); each clause has a NEAR distance."""
+        """An atom is (sign, link, clause, side, literal, initials); each clause has a NEAR distance.
+        `wanted` has a byte for each document, and `shown` for each clause of each. None stands for all."""
     def bind(
         self,
         decoder: Decoder,

@@ -135,11 +135,11 @@ class PathWords:
                 at = self._starts[place + 1]
         return found
 
-    def with_term(self, term: Term) -> set[int]:
-        """The paths in which the term's words follow one another, whatever signs are between them."""
+    def with_any(self, terms: list[Term]) -> set[int]:
+        """The paths in which some term's words follow one another, whatever signs are between them."""
         found: set[int] = set()
-        for reading in readings(term):
-            between_stars = groupby(reading.atoms, lambda atom: isinstance(atom, Star))
+        for term in terms:
+            between_stars = groupby(term.atoms, lambda atom: isinstance(atom, Star))
             runs = [[atom for atom in atoms if isinstance(atom, QueryWord)] for _, atoms in between_stars]
             if any(runs):
                 found |= set.intersection(*[self._with_run(run) for run in runs if run])
@@ -190,4 +190,4 @@ def _evaluate(node: Node, words: PathWords) -> set[int]:
     if isinstance(node, Not):
         return set(range(words.count)) - _evaluate(node.part, words)
     assert not isinstance(node, Near)
-    return words.with_term(node)
+    return words.with_any(readings(node))

@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections import Counter
 
 from hufindex.codec import tokens
-from hufindex.errors import DamageError, Error
+from hufindex.errors import Error
 from hufindex.query.tree import Or, QueryWord, Term
 from hufindex.rank.question import RankedQuery, stems_of
 from hufindex.search.expansion import Expander
 from hufindex.search.function_words import function_words_among
-from hufindex.store.text import TextReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from hufindex.rank.bm25 import Scored
     from hufindex.search.merging import SearchRun, Unit
+    from hufindex.search.statistics import SearchStats
     from hufindex.store.document import Document
+    from hufindex.store.manifest import Batch
+    from hufindex.store.snapshot import Snapshot
 
 EXAMPLES = 5  # the best documents, from which feedback learns
 WORDS = 20
@@ -26,38 +30,46 @@ _WORD_BYTES = range(3, 65)  # shorter words say little, and longer ones are not 
 
 
 def _count_words(text: bytes, case_sensitive: bool) -> dict[str, int]:
-    counts = Counter(tokens(text if case_sensitive else text.lower()))
-    if text.isascii():  # then no two tokens are one word
-        return {
-            token.decode(): count
-            for token, count in counts.items()
-            if len(token) in _WORD_BYTES and token[:1].isalpha()
-        }
+    """Without the function words."""
     words: dict[str, int] = {}
-    for token, count in counts.items():
+    for token, count in Counter(tokens(text if case_sensitive else text.lower())).items():
         if len(token) in _WORD_BYTES and (word := token.decode(errors="replace"))[0].isalpha():
             word = word if case_sensitive else word.lower()
             words[word] = words.get(word, 0) + count
-    return words
+    function_words = function_words_among(set(map(str.lower, words)))
+    return {word: count for word, count in words.items() if word.lower() not in function_words}
+
+
+class OpeningWords:
+    """Yields one result: how often each word is in the start of a document's text."""
+
+    def __init__(self, document: Document, case_sensitive: bool) -> None:
+        self._document_id = document.id
+        self._size = min(document.text_size, BYTES_READ)
+        self._case_sensitive = case_sensitive
+
+    def count(self, snapshot: Snapshot, batch: Batch) -> dict[str, int]:
+        text = b""
+        for entry in batch.segments:
+            if len(text) < self._size:
+                segment = snapshot.segment(batch, entry)
+                text += segment.opening(self._document_id - batch.first_id, self._size - len(text))
+        return _count_words(text, self._case_sensitive)
+
+    def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[dict[str, int]]]:
+        yield [self.count(snapshot, batch)]
 
 
 class WordShares:
     """Adds up the share of each text that each word takes. The forms of a stem are one word."""
 
-    def __init__(self, case_sensitive: bool, stem: str | None) -> None:
-        self._case_sensitive = case_sensitive
+    def __init__(self, stem: str | None) -> None:
         self._stem = stem
         self._shares: dict[str, float] = {}
         self._texts: Counter[str] = Counter()
         self._spellings: dict[str, str] = {}
 
-    def add(self, unit: Unit, document: Document, weight: float) -> None:
-        ordinal, size = document.id - unit[1].first_id, min(document.text_size, BYTES_READ)
-        text = b"".join(TextReader(*unit).read(ordinal, 0, size))
-        words = _count_words(text, self._case_sensitive)
-        function_words = function_words_among(set(map(str.lower, words)))
-        for word in [word for word in words if word.lower() in function_words]:
-            del words[word]
+    def add(self, words: dict[str, int], weight: float) -> None:
         keys, total = stems_of(list(words), self._stem), sum(words.values())
         shares, spellings = self._shares, self._spellings
         for key, word, count in zip(keys, words, words.values(), strict=True):
@@ -76,20 +88,19 @@ class WordShares:
 
 def typical_words(run: SearchRun, query: RankedQuery, examples: list[Scored]) -> dict[Term, float]:
     """The weightiest words that the examples share. The better an example, the more it counts."""
-    shares = WordShares(query.case_sensitive, query.stem)
-    for each in examples:
-        try:
-            shares.add(each.unit, each.document, each.score)
-        except DamageError as error:
-            run.errors.append(error)
+    shares = WordShares(query.stem)
+    jobs = run.each([(OpeningWords(each.document, query.case_sensitive), each.unit) for each in examples])
+    for each, results in zip(examples, jobs, strict=True):
+        for words in results:
+            shares.add(words, each.score)
     return shares.weightiest(FEWEST_EXAMPLES)
 
 
 def query_like(unit: Unit, example: Document, stem: str | None) -> RankedQuery:
     """A question made of a document's weightiest words, each counting as its share."""
     Expander(stem=stem)  # refuses an unknown language
-    shares = WordShares(False, stem)
-    shares.add(unit, example, 1)
+    shares = WordShares(stem)
+    shares.add(OpeningWords(example, case_sensitive=False).count(*unit), 1)
     words = shares.weightiest(1)
     if not words:
         raise Error(f"{example.path}: has no words to compare; choose a document with text")

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from hufindex.catalog.names import PathWords
+from hufindex.codec import Side
 from hufindex.errors import DamageError
 from hufindex.query.keys import key_of
-from hufindex.query.readings import readings
 from hufindex.query.tree import OneOf, QueryWord, Sign, Term
 from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
 from hufindex.rank.outline import Outline
@@ -14,7 +14,7 @@ from hufindex.store.manifest import LIVE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.query.tree import Near
+    from hufindex.search.compiled_query import CompiledQuery
     from hufindex.search.merging import Unit
     from hufindex.store.manifest import Batch
     from hufindex.store.snapshot import Snapshot
@@ -70,34 +70,32 @@ class PathFinder:
         self._case_sensitive = case_sensitive
         self._stem = stem
 
-    def find(self, snapshot: Snapshot, batch: Batch, clauses: list[Term | Near]) -> list[Postings]:
+    def find(self, snapshot: Snapshot, batch: Batch, compiled: CompiledQuery) -> list[Postings]:
         """For each clause, what it counts for in each live document whose path has it. No text is scanned."""
-        outline = Outline(snapshot, batch, self._needed_keys(clauses), self.root)
+        outline = Outline(snapshot, batch, self._needed_keys(compiled), self.root)
         words = _StemmedPathWords([path.removeprefix(self.root) for path in outline.paths], self._stem)
-        return [
-            Postings(
-                {}, self._worths(outline, words, clause) if isinstance(clause, Term) else {}, outline.lengths
-            )
-            for clause in clauses
+        worths = [
+            self._worths(outline, words, compiled.readings[clause]) if isinstance(clause, Term) else {}
+            for clause in compiled.clauses
         ]
+        return [Postings({}, each, outline.lengths) for each in worths]
 
-    def _needed_keys(self, clauses: list[Term | Near]) -> list[bytes]:
+    def _needed_keys(self, compiled: CompiledQuery) -> list[bytes]:
         """Keys of which any ASCII path that matches has one; or none, if they cannot be listed."""
-        terms = [reading for clause in clauses if isinstance(clause, Term) for reading in readings(clause)]
-        words = [term.words[0] for term in terms if term.words]
+        words = [term.words[0] for _, side, term in compiled.terms() if side == Side.ALONE and term.words]
         if self._stem or any(word.wildcard or word.edits or isinstance(word, OneOf) for word in words):
             return []
         return [key_of(word.text) for word in words]
 
-    def _worths(self, outline: Outline, words: PathWords, term: Term) -> dict[int, float]:
+    def _worths(self, outline: Outline, words: PathWords, readings: list[Term]) -> dict[int, float]:
         ordinals, paths = outline.ordinals, outline.paths
-        places = list(words.with_term(term))
-        for literal in self._literals(term):
+        places = list(words.with_any(readings))
+        for literal in self._literals(readings[0]):
             places = [place for place in places if literal in paths[place].removeprefix(self.root)]
         if not places:
             return {}
         names = _StemmedPathWords([paths[place].rpartition(b"/")[2] for place in places], self._stem)
-        named = names.with_term(term)
+        named = names.with_any(readings)
         return {ordinals[place]: IN_NAME if at in named else IN_FOLDER for at, place in enumerate(places)}
 
     def _literals(self, term: Term) -> list[bytes]:

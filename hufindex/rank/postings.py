@@ -38,7 +38,7 @@ class PostingsJob:
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
     ) -> Iterator[list[list[Postings]]]:
-        postings = self._path_finder.find(snapshot, batch, self._compiled.clauses)
+        postings = self._path_finder.find(snapshot, batch, self._compiled)
         wanted = batch.live() if batch.states else None
         texts = [each.text for each in postings]
         for _ in count_matches(BatchScan(snapshot, batch, self._compiled, stats), wanted, texts):

@@ -94,7 +94,7 @@ def _count_in_blocks(
             counts[ordinal] = counts.get(ordinal, 0) + count
 
     if blocks:
-        scanner = compiled.scanner(Report.TALLIES, None)
+        scanner = compiled.scanner(Report.TALLIES)
         SegmentPlan(compiled, batch, segment, uses_directory=False).bind(scanner)
         for some in Pace(gives_text=False).steps(masks.members(blocks, segment.blocks)):
             stats.count_blocks(segment, some)
@@ -125,7 +125,7 @@ class FirstPass:
         first = 0
         for clause in set(range(len(blocks))) - common:
             first |= blocks[clause]
-        postings = self._path_finder.find(snapshot, batch, compiled.clauses)
+        postings = self._path_finder.find(snapshot, batch, compiled)
         stats.segments_read += bool(first)
         for _ in _count_in_blocks(compiled, batch, segment, first, postings, stats):
             yield []
@@ -135,7 +135,8 @@ class FirstPass:
 
 
 class SecondPass:
-    """Yields one result: the postings, which are whole for each document that might reach `floor`.
+    """Yields one result: the postings, which are whole for each document that might reach `floor`, and
+    those of the `hopefuls` that might.
     `unread` has for each common clause those of its blocks that the first pass left. `hopefuls` has the
     scores so far of the documents that the common clauses, if they were all there, would lift enough."""
 
@@ -151,31 +152,29 @@ class SecondPass:
 
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
-    ) -> Iterator[list[list[Postings]]]:
+    ) -> Iterator[list[tuple[list[Postings], set[int]]]]:
         segment = snapshot.segment(batch, batch.segments[0])
         too_light = self._weights.lightest(self.floor)  # to reach the floor without any other term
-        wanted = masks.mask_of(self._contenders(batch, segment))
+        contenders = self._contenders(batch, segment)
+        wanted = masks.mask_of(masks.flags_at(contenders, batch.count))
         unread = 0
         for clause, blocks in self._unread.items():
             unread |= blocks
             if clause not in too_light:
-                wanted |= masks.documents_in(segment, blocks, batch.count)
-        blocks = masks.blocks_with(segment, unread, masks.flags_of(wanted, batch.count))
+                wanted |= segment.documents_in(blocks, batch.count)
+        blocks = unread & segment.blocks_with(masks.flags_of(wanted, batch.count))
         postings = [Postings(each.text.copy(), each.path, each.lengths) for each in self.postings]
         for _ in _count_in_blocks(self._compiled, batch, segment, blocks, postings, stats):
             yield []
-        yield [postings]
+        yield [(postings, contenders)]
 
-    def _contenders(self, batch: Batch, segment: Segment) -> bytearray:
-        """A byte for each document: 1 if it has been met, and its unread blocks might lift it enough."""
+    def _contenders(self, batch: Batch, segment: Segment) -> set[int]:
+        """The hopefuls that their unread blocks might lift enough."""
         weights, bounds = self._weights, self.hopefuls.copy()
         for clause, blocks in self._unread.items() if bounds else ():
             weight, each = weights.of_clause[clause], self.postings[clause]
-            may_have_more = masks.flags_of(masks.documents_in(segment, blocks, batch.count), batch.count)
+            may_have_more = masks.flags_of(segment.documents_in(blocks, batch.count), batch.count)
             for ordinal in [ordinal for ordinal in bounds if may_have_more[ordinal]]:
                 so_far = saturated(each.text.get(ordinal, 0), weights.damping(each.lengths[ordinal]))
                 bounds[ordinal] += weight * (MOST_FROM_TEXT - so_far)
-        flags = bytearray(batch.count)
-        for ordinal, bound in bounds.items():
-            flags[ordinal] = bound >= self.floor
-        return flags
+        return {ordinal for ordinal, bound in bounds.items() if bound >= self.floor}

@@ -118,11 +118,12 @@ class Ranker:
             scores = board.scores[self._candidates[unit]] if unit in self._candidates else {}
             job.floor = board.floor
             job.hopefuls = {ordinal: score for ordinal, score in scores.items() if score >= least}
-            hopeless[unit] = scores.keys() - job.hopefuls.keys()
+            hopeless[unit] = set(scores)
         jobs = self._run.each([(job, unit) for unit, job in self._unfinished.items()])
         for unit, results in zip(self._unfinished, jobs, strict=True):
             self._candidates.pop(unit, None)  # if the job meets damage, its scores are not true
-            for postings in results:
+            for postings, contenders in results:
+                hopeless[unit] -= contenders
                 self._admit(unit, postings)
         return hopeless
 

@@ -16,6 +16,7 @@ from hufindex.rank.postings import count_matches
 from hufindex.search.batch_scan import BatchScan
 from hufindex.search.compiled_query import CompiledQuery
 from hufindex.search.statistics import SearchStats
+from hufindex.store import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,13 +59,10 @@ class ShortlistJob:
         self._ordinals = ordinals
 
     def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[list[Postings]]]:
-        wanted = bytearray(batch.count)
-        for ordinal in self._ordinals:
-            wanted[ordinal] = 1
         columns: list[dict[int, int]] = [{} for _clause in self._compiled.clauses]
         uncounted = SearchStats()  # the first scan counted these blocks
         scan = BatchScan(snapshot, batch, self._compiled, uncounted, uses_directory=not self._are_short)
-        for _step in count_matches(scan, bytes(wanted), columns):
+        for _step in count_matches(scan, masks.flags_at(self._ordinals, batch.count), columns):
             yield []
         yield [[Postings(column, {}) for column in columns]]
 

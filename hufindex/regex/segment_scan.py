@@ -45,8 +45,8 @@ class SegmentScan:
         segment, mask = self._segment, self._prefilter.by_lookup()
         wanted = reader.batch.live()
         if not selection.takes_all(reader.batch):
-            wanted = selection.narrow(reader, masks.documents_in(segment, mask, reader.batch.count))
-            mask = masks.blocks_with(segment, mask, wanted)
+            wanted = selection.narrow(reader, segment.documents_in(mask, reader.batch.count))
+            mask &= segment.blocks_with(wanted)
         blocks = masks.members(mask, segment.blocks)
         if blocks:
             self._scanner.bind(segment.decoder_to_bind(), wanted)

@@ -80,28 +80,18 @@ class BatchScan:
 
     def tallies(self, wanted: bytes | None) -> Iterator[list[Tally]]:
         """With `wanted`, only for documents whose byte there is set."""
-        for found in self._run(Report.TALLIES, wanted, None):
-            yield found if wanted is None else [tally for tally in found if wanted[tally[0]]]
+        return self._run(Report.TALLIES, wanted, None)
 
     def line_texts(self, wanted: bytes | None, shown: bytes | None = None) -> Iterator[list[FoundLines]]:
         """A line that the scanner could not spell has None for its text, which an Excerpter fills in."""
-        return self._lines(Report.LINE_TEXTS, wanted, shown)
+        return self._run(Report.LINE_TEXTS, wanted, shown)
 
     def line_counts(self, wanted: bytes | None, shown: bytes | None = None) -> Iterator[list[LineCount]]:
-        return self._lines(Report.LINE_NUMBERS, wanted, shown)
-
-    def _lines(self, report: int, wanted: bytes | None, shown: bytes | None = None) -> Iterator[list[Any]]:
-        """The scanner's findings. `shown` has a byte for each clause of each document."""
-        if wanted is not None and shown is None:
-            clauses = len(self._compiled.clauses)
-            flags = bytearray(len(wanted) * clauses)
-            for clause in range(clauses):
-                flags[clause::clauses] = wanted
-            shown = bytes(flags)
-        return self._run(report, wanted, shown)
+        return self._run(Report.LINE_NUMBERS, wanted, shown)
 
     def _run(self, report: int, wanted: bytes | None, shown: bytes | None) -> Iterator[list[Any]]:
-        scanner = self._compiled.scanner(report, shown)
+        """The scanner's findings."""
+        scanner = self._compiled.scanner(report, wanted, shown)
         if self.line_judge is not None:
             scanner.judge_lines(self.line_judge)
         if not self.needs_spans:
@@ -110,7 +100,7 @@ class BatchScan:
         pace = Pace(gives_text=report == Report.LINE_TEXTS)
         for plan in self._plans():
             segment = plan.segment
-            mask = plan.blocks if wanted is None else masks.blocks_with(segment, plan.blocks, wanted)
+            mask = plan.blocks if wanted is None else plan.blocks & segment.blocks_with(wanted)
             blocks = masks.members(mask, segment.blocks)
             if counted and self._observer:
                 self._observer(segment, blocks, plan)

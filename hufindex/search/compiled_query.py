@@ -101,9 +101,10 @@ class CompiledQuery:
             dict.fromkeys([atom for _, _, term in self.terms() for atom in term.words or term.atoms[:1]])
         )
 
-    def scanner(self, report: int, shown: bytes | None) -> Scanner:
+    def scanner(self, report: int, wanted: bytes | None = None, shown: bytes | None = None) -> Scanner:
+        """`wanted` has a byte for each document, and `shown` for each clause of each. None stands for all."""
         distances = [clause.distance if isinstance(clause, Near) else 0 for clause in self.clauses]
-        return Scanner(self._atoms, distances, report, shown)
+        return Scanner(self._atoms, distances, report, wanted, shown)
 
     def verdict(self, present: int) -> bytes | None:
         """For a document that has the clauses whose bits are set: None if the query does not hold,

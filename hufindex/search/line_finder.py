@@ -58,6 +58,7 @@ class LineFinder(WordFinder):
         self, reader: TextReader, selection: Selection, stats: SearchStats, spans: bool
     ) -> Iterator[list[FoundLines]]:
         scan, wanted = self._start_judged(reader, selection, stats, keeps_failures=False)
+        scan.needs_spans = spans
         if self.compiled.verdict(0) is None:
             yield from scan.line_texts(wanted)
             return

@@ -128,7 +128,7 @@ class TermPlaces(PlaceFinder):
     def _scan(self, start: int, stop: int) -> list[tuple[int, Spans]]:
         scanner, findings = None, []
         for plan, blocks in self._candidates(start, stop):
-            scanner = scanner or self._compiled.scanner(Report.LINE_TEXTS, self._shown)
+            scanner = scanner or self._compiled.scanner(Report.LINE_TEXTS, shown=self._shown)
             plan.bind(scanner)
             findings += plan.segment.scan(scanner, blocks)
             self._blocks_scanned += len(blocks)

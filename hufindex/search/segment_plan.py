@@ -73,7 +73,7 @@ class SegmentPlan:
             return left | right
         # Both sides of a NEAR must be in one document.
         shared = masks.flags_of(self._documents_in(left) & self._documents_in(right), self._documents)
-        return masks.blocks_with(self.segment, left | right, shared)
+        return (left | right) & self.segment.blocks_with(shared)
 
     def _blocks_of_term(self, term: Term) -> int:
         words = term.words
@@ -140,7 +140,7 @@ class SegmentPlan:
         return masks.mask_of(self._blocks_with_edge(word, BlockColumn.FIRST_WORD) + b"\1")
 
     def _documents_in(self, blocks: int) -> int:
-        return masks.documents_in(self.segment, blocks, self._documents)
+        return self.segment.documents_in(blocks, self._documents)
 
     def possible_documents(self, node: Node) -> int:
         """The documents for which a query may hold, as far as the directory can tell."""

@@ -112,6 +112,10 @@ class Document:
         error.cause = f"the row of {self.path} is malformed"
         raise error
 
+    def _mentions(self, key: bytes) -> bool:
+        """Asked first for what a search needs of every hit, since parsing JSON would cost the import of `re`."""
+        return key in (self.row[_DETAILS] or b"")
+
     @property
     def id(self) -> int:
         return int(self.row[_ID])
@@ -202,7 +206,9 @@ class Document:
 
     @property
     def text_size(self) -> int:
-        return int(self.details.get("text_size", self.size)) if self.kind == "file" else 0
+        if self.kind != "file":
+            return 0
+        return int(self.details.get("text_size", self.size)) if self._mentions(b'"text_size"') else self.size
 
     @property
     def problem(self) -> str | None:
@@ -218,8 +224,7 @@ class Document:
 
     @property
     def pages(self) -> int:
-        # Printers ask this of every hit, and parsing JSON would cost a search the import of `re`.
-        return len(self.details.get("pages", ())) if b'"pages"' in (self.row[_DETAILS] or b"") else 0
+        return len(self.details.get("pages", ())) if self._mentions(b'"pages"') else 0
 
     def page_of(self, line_number: int) -> int | None:
         starts = self.details.get("pages")

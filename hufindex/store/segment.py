@@ -17,7 +17,7 @@ from hufindex.codec import (
     Section,
 )
 from hufindex.errors import DamageError
-from hufindex.store import numbers
+from hufindex.store import masks, numbers
 from hufindex.store.connections import damage
 from hufindex.store.segment_cache import OpenSegment
 
@@ -118,6 +118,14 @@ class Segment:
         if first and (documents[first] > ordinal or self.column(BlockColumn.TEXT_OFFSET)[first]):
             first -= 1
         return range(first, min(bisect_right(documents, ordinal), self.blocks))
+
+    def documents_in(self, blocks: int, count: int) -> int:
+        """The documents, of `count`, that may have text in these blocks. Both are masks."""
+        return masks.mask_of(self._head.documents_in(masks.flags_of(blocks, self.blocks), count))
+
+    def blocks_with(self, documents: bytes) -> int:
+        """The mask of the blocks that may have text of a document whose flag is set."""
+        return masks.mask_of(self._head.blocks_with(documents))
 
     @property
     def _decoder(self) -> Decoder:
@@ -292,6 +300,17 @@ class Segment:
         base = starts[self._window.start]
         data = self._window_bits[starts[block] - base : starts[block + 1] - base]
         return self._checked(self._decoder.text_of_block, data, block)
+
+    def opening(self, ordinal: int, size: int) -> bytes:
+        """The first `size` bytes of what the segment has of a document. No other text is spelled."""
+        text = b""
+        for block in self.blocks_of_document(ordinal):
+            if len(text) == size:
+                break
+            index = ordinal - self.column(BlockColumn.DOCUMENT)[block]
+            data = self._read(Section.BITSTREAM, *self.column(BlockColumn.START)[block : block + 2])
+            text += self._checked(self._decoder.text_in_block, data, block, index, size - len(text))
+        return text
 
     def _move_window(self, block: int) -> None:
         """Reads further ahead the longer that blocks have been asked for in turn."""

@@ -122,7 +122,7 @@ def read_all(sections):
 
 def scan(sections, report, atom=codec.WORD_ATOM):
     """Looks for `not`, or for a sign."""
-    scanner = codec.Scanner([(atom, Link.FIRST, 0, Side.ALONE, False, b"")], [0], report, None)
+    scanner = codec.Scanner([(atom, Link.FIRST, 0, Side.ALONE, False, b"")], [0], report, None, None)
     tokens = [NOT] if atom == codec.WORD_ATOM else []
     scanner.bind(open_segment(sections)[1], [tokens], tokens or [COMMA], tokens or [COMMA], 0, 0)
     return scanner.scan(sections[4], [0], [0]) + scanner.finish()

@@ -50,6 +50,21 @@ static PyObject *text_of_block(PyObject *self, PyObject *arguments) {
     return result;
 }
 
+static PyObject *text_in_block(PyObject *self, PyObject *arguments) {
+    struct huf_bytes data;
+    unsigned block, index, size;
+    if (!PyArg_ParseTuple(arguments, "O&III", to_bytes, &data, &block, &index, &size)) return NULL;
+    if (block >= decoder_of(self)->head->block_count) return raise_misuse("no such block");
+    struct huf_buffer symbols = {0}, text = {0};
+    huf_status status;
+    Py_BEGIN_ALLOW_THREADS status =
+        huf_text_in_block(decoder_of(self), block, data, index, size, &symbols, &text);
+    Py_END_ALLOW_THREADS PyObject *result = status ? raise_status(status) : from_buffer(&text);
+    huf_buffer_free(&symbols);
+    huf_buffer_free(&text);
+    return result;
+}
+
 static PyObject *add_table(PyObject *self, huf_status (*make)(struct huf_decoder *, size_t *)) {
     size_t size;
     huf_status status;
@@ -168,6 +183,7 @@ static PyMethodDef methods[] = {
     {"find_numbers", find_numbers, METH_VARARGS, NULL},
     {"group_tokens", group_tokens, METH_O, NULL},
     {"text_of_block", text_of_block, METH_VARARGS, NULL},
+    {"text_in_block", text_in_block, METH_VARARGS, NULL},
     {"flatten", flatten, METH_NOARGS, NULL},
     {"list_parents", list_parents, METH_NOARGS, NULL},
     {"text_of_symbol", text_of_symbol, METH_VARARGS, NULL},

@@ -94,6 +94,24 @@ static PyObject *block_ranges(PyObject *self, PyObject *arguments) {
     return result;
 }
 
+static PyObject *documents_in(PyObject *self, PyObject *arguments) {
+    struct huf_bytes blocks;
+    unsigned count;
+    if (!PyArg_ParseTuple(arguments, "O&I", to_bytes, &blocks, &count)) return NULL;
+    if (blocks.size != head_of(self)->block_count) return raise_misuse("one byte is needed for each block");
+    PyObject *flags = PyBytes_FromStringAndSize(NULL, count);
+    if (flags) huf_documents_in(head_of(self), blocks.data, (uint8_t *)PyBytes_AsString(flags), count);
+    return flags;
+}
+
+static PyObject *blocks_with(PyObject *self, PyObject *argument) {
+    struct huf_bytes documents;
+    if (!to_bytes(argument, &documents)) return NULL;
+    PyObject *flags = PyBytes_FromStringAndSize(NULL, head_of(self)->block_count);
+    if (flags) huf_blocks_with(head_of(self), documents, (uint8_t *)PyBytes_AsString(flags));
+    return flags;
+}
+
 static PyObject *page_offsets(PyObject *self, PyObject *arguments) {
     const struct huf_head *head = head_of(self);
     unsigned page;
@@ -199,10 +217,10 @@ static PyObject *count_documents(PyObject *self, PyObject *arguments) {
     if (PyArg_ParseTuple(arguments, "O&O", to_bytes, &data, &list) && to_places(list, head, &places)) {
         size_t count = HUF_COUNT(uint32_t, places);
         uint32_t *counts = calloc(count + 1, sizeof *counts);
-        huf_status status = counts
-                                ? huf_count_documents(head, data, HUF_ITEMS(uint32_t, places), count, counts)
-                                : HUF_NO_MEMORY;
-        result = status ? raise_status(status) : from_numbers(counts, count, 1);
+        huf_status status = HUF_NO_MEMORY;
+        Py_BEGIN_ALLOW_THREADS if (counts) status =
+            huf_count_documents(head, data, HUF_ITEMS(uint32_t, places), count, counts);
+        Py_END_ALLOW_THREADS result = status ? raise_status(status) : from_numbers(counts, count, 1);
         free(counts);
     }
     huf_buffer_free(&places);
@@ -240,6 +258,8 @@ static PyMethodDef methods[] = {
     {"shape", shape, METH_NOARGS, NULL},
     {"block_column", block_column, METH_VARARGS, NULL},
     {"block_ranges", block_ranges, METH_VARARGS, NULL},
+    {"documents_in", documents_in, METH_VARARGS, NULL},
+    {"blocks_with", blocks_with, METH_O, NULL},
     {"page_offsets", page_offsets, METH_VARARGS, NULL},
     {"page_range", page_range, METH_VARARGS, NULL},
     {"select", select_tokens, METH_VARARGS, NULL},

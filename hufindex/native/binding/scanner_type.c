@@ -3,7 +3,7 @@
 #include "findings.h"
 
 struct scanner_object {
-    PyObject_HEAD PyObject *decoder, *shown; /* kept alive for `scanner` */
+    PyObject_HEAD PyObject *decoder, *wanted, *shown; /* kept alive for `scanner` */
     struct huf_scanner scanner;
     PyObject *line_judge; /* or NULL */
     bool omits_spans;
@@ -43,18 +43,20 @@ static bool set_atoms(struct huf_automaton *automaton, PyObject *atoms) {
 }
 
 static PyObject *scanner_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords)) {
-    PyObject *atoms, *distances, *shown;
+    PyObject *atoms, *distances, *wanted, *shown;
     unsigned report;
-    if (!PyArg_ParseTuple(arguments, "O!O!IO", &PyList_Type, &atoms, &PyList_Type, &distances, &report,
-                          &shown))
+    if (!PyArg_ParseTuple(arguments, "O!O!IOO", &PyList_Type, &atoms, &PyList_Type, &distances, &report,
+                          &wanted, &shown))
         return NULL;
     if (report > HUF_LINE_TEXTS) return raise_misuse("no such report");
     struct scanner_object *self = (struct scanner_object *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     struct huf_automaton *automaton = &self->scanner.automaton;
+    self->wanted = Py_NewRef(wanted);
     self->shown = Py_NewRef(shown);
     automaton->hits.report = (enum huf_report)report;
-    if ((shown == Py_None || to_bytes(shown, &automaton->hits.shown)) &&
+    if ((wanted == Py_None || to_bytes(wanted, &automaton->hits.wanted)) &&
+        (shown == Py_None || to_bytes(shown, &automaton->hits.shown)) &&
         set_clauses(&automaton->hits, distances) && set_atoms(automaton, atoms))
         return (PyObject *)self;
     Py_DECREF(self);
@@ -65,6 +67,7 @@ static void scanner_free(PyObject *object) {
     struct scanner_object *self = (struct scanner_object *)object;
     huf_scanner_free(&self->scanner);
     Py_XDECREF(self->decoder);
+    Py_DECREF(self->wanted);
     Py_DECREF(self->shown);
     Py_XDECREF(self->line_judge);
     free_object(object);

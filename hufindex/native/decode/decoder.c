@@ -231,6 +231,20 @@ huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t number, st
     return text->size == limit && meets_next ? HUF_OK : HUF_BAD_BLOCK_SIZE;
 }
 
+huf_status huf_text_in_block(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,
+                             uint32_t index, size_t size, struct huf_buffer *symbols,
+                             struct huf_buffer *text) {
+    HUF_TRY(huf_read_block(decoder->head, block, data, symbols));
+    const uint32_t *at = HUF_ITEMS(uint32_t, *symbols), *end = at + HUF_COUNT(uint32_t, *symbols);
+    size_t limit = text->size + size;
+    uint8_t joins = 0;
+    while (index && at < end) index -= *at++ == decoder->head->end_symbol;
+    for (; at < end && *at != decoder->head->end_symbol && text->size < limit; at++)
+        HUF_TRY(append_symbol(decoder, decoder->flat, *at, text, &joins));
+    if (text->size > limit) text->size = limit;
+    return HUF_OK;
+}
+
 huf_status huf_check_rules(const struct huf_decoder *decoder) {
     const struct huf_head *head = decoder->head;
     uint16_t *tokens = huf_table_new(head->symbols, sizeof *tokens); /* 0 while a symbol cannot be a part */

@@ -96,6 +96,11 @@ huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, s
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,
                           struct huf_buffer *symbols, struct huf_buffer *text, struct huf_buffer *ends);
 
+/* Appends what a block has after `index` document ends, up to the next, and at most `size` bytes of it. */
+huf_status huf_text_in_block(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,
+                             uint32_t index, size_t size, struct huf_buffer *symbols,
+                             struct huf_buffer *text);
+
 /* Sets the flag of each phrase that has a flagged part. */
 void huf_flag_phrases(const struct huf_decoder *decoder, uint8_t *flags);
 

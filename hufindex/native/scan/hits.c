@@ -26,6 +26,7 @@ static void add_mark(struct huf_hits *hits, struct huf_mark mark) {
 }
 
 static void report(struct huf_hits *hits, uint32_t clause, const struct huf_hit *hit) {
+    if (!huf_hits_are_wanted(hits)) return;
     if (hits->report == HUF_TALLIES) {
         hits->clauses[clause].count++;
         return;

@@ -45,13 +45,19 @@ struct huf_hits {
     enum huf_report report;
     struct huf_clause *clauses;
     uint32_t clause_count;
-    uint32_t longest_term;  /* in words, or more */
-    struct huf_bytes shown; /* a byte for each clause of each document; if NULL, all are shown */
+    uint32_t longest_term;   /* in words, or more */
+    struct huf_bytes wanted; /* a byte for each document; if NULL, all are wanted */
+    struct huf_bytes shown;  /* likewise for each clause of each document, where lines are marked */
     uint32_t document;
     uint64_t waiting_until; /* the word up to which some match may still find a partner */
     struct huf_buffer tallies, marks;
     bool unsorted;
 };
+
+/* Whether anything that is found in the current document will be reported. */
+static inline bool huf_hits_are_wanted(const struct huf_hits *hits) {
+    return !hits->wanted.data || (hits->document < hits->wanted.size && hits->wanted.data[hits->document]);
+}
 
 void huf_hits_add(struct huf_hits *hits, uint32_t clause, enum huf_side side, const struct huf_hit *hit);
 

@@ -249,10 +249,12 @@ static uint32_t look_back(const struct huf_scanner *scanner, const struct walk *
     return at;
 }
 
-/* Whether a partner may be within reach of the anchor at `stop`. One could lie beyond the block. */
+/* Whether the document is wanted, and a partner may be within reach of the anchor at `stop`. One could lie
+ * beyond the block. */
 static bool may_match(const struct huf_scanner *scanner, const struct walk *walk, uint32_t stop) {
     uint8_t seen = walk->traits[stop];
     if ((seen & HUF_LINE_ENDS) == HUF_LINE_ENDS) return true; /* it cannot be skipped */
+    if (!huf_hits_are_wanted(&scanner->automaton.hits)) return false;
     for (uint32_t words = 0, at = stop; words < scanner->reach;
          words += !!(walk->traits[at] & HUF_HAS_WORD)) {
         if (!at--) return true;

@@ -218,6 +218,27 @@ void huf_head_free(struct huf_head *head) {
     huf_book_free(&head->directory_book);
 }
 
+/* How many of the first `count` documents a block may have text of, from its own first on. */
+static size_t documents_spanned(const struct huf_block *block, size_t count) {
+    size_t end = block[1].document < count ? (size_t)block[1].document + 1 : count;
+    return block->document < end ? end - block->document : 0;
+}
+
+void huf_documents_in(const struct huf_head *head, const uint8_t *blocks, uint8_t *documents, size_t count) {
+    memset(documents, 0, count);
+    for (uint32_t number = 0; number < head->block_count; number++) {
+        size_t spanned = blocks[number] ? documents_spanned(&head->blocks[number], count) : 0;
+        if (spanned) memset(documents + head->blocks[number].document, 1, spanned);
+    }
+}
+
+void huf_blocks_with(const struct huf_head *head, struct huf_bytes documents, uint8_t *blocks) {
+    for (uint32_t number = 0; number < head->block_count; number++) {
+        size_t spanned = documents_spanned(&head->blocks[number], documents.size);
+        blocks[number] = spanned && memchr(documents.data + head->blocks[number].document, 1, spanned);
+    }
+}
+
 uint32_t huf_page_of(const struct huf_head *head, uint32_t token) {
     unsigned group = huf_group_of(head->group_starts, token), tier = group / HUF_LEVELS,
              level = group % HUF_LEVELS;

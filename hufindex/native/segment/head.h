@@ -71,6 +71,11 @@ static inline const uint32_t *huf_phrase_group(const struct huf_head *head, unsi
 
 unsigned huf_group_of(const uint32_t *group_starts, uint32_t symbol);
 
+/* Both take and give flags, a byte each. A block may have text of any document from the one in which it
+ * starts to the one in which the next does. */
+void huf_documents_in(const struct huf_head *head, const uint8_t *blocks, uint8_t *documents, size_t count);
+void huf_blocks_with(const struct huf_head *head, struct huf_bytes documents, uint8_t *blocks);
+
 /* The page that holds a word, a separator or a line end. */
 uint32_t huf_page_of(const struct huf_head *head, uint32_t token);
 

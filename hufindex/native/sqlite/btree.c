@@ -19,7 +19,7 @@ struct huf_btree {
     int descriptor;
     uint32_t root, path_numbers[MOST_DEPTH], window_first, window_pages;
     uint32_t leaf_number, next_cell;        /* of the latest row, and the place after it there */
-    bool rows_are_small;                    /* the latest had no overflow page */
+    bool rows_are_small;                    /* unless the latest had overflow pages */
     uint8_t path[MOST_DEPTH][PAGE + SLACK]; /* the interior pages above the latest row */
     uint8_t window[ROW_PAGES * PAGE + SLACK];
     uint8_t record[ROW_PAGES * PAGE];
@@ -27,7 +27,7 @@ struct huf_btree {
 
 struct huf_btree *huf_btree_new(int descriptor, uint32_t root) {
     struct huf_btree *tree = calloc(1, sizeof *tree);
-    if (tree) tree->descriptor = descriptor, tree->root = root;
+    if (tree) tree->descriptor = descriptor, tree->root = root, tree->rows_are_small = true;
     return tree;
 }
 

@@ -88,7 +88,5 @@ class Selection:
         possible &= masks.mask_of(self.eligible(batch))
         if self._criteria is None:
             return masks.flags_of(possible, batch.count)
-        flags = bytearray(batch.count)
-        for ordinal in self.among(reader.snapshot, batch, masks.members(possible, batch.count)):
-            flags[ordinal] = 1
-        return bytes(flags)
+        selected = self.among(reader.snapshot, batch, masks.members(possible, batch.count))
+        return masks.flags_at(selected, batch.count)

@@ -12,6 +12,7 @@ import sys
 
 from hufindex.cli import commands
 from hufindex.cli.output import STDOUT, PipeClosedError
+from hufindex.cli.own_modules import OwnModules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def main() -> NoReturn:
     # Freeing one large block raises glibc's thresholds, so that it stops handing each megabyte read back to
     # the system and faulting it in again.
     bytes(16 << 20)
+    sys.meta_path.insert(0, OwnModules)
     status = run(sys.argv[1:])
     may_have_exit_handlers = "typer" in sys.modules or "multiprocessing" in sys.modules
     if may_have_exit_handlers and status != INTERRUPTED:

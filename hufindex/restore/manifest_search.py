@@ -10,7 +10,8 @@ from hufindex.store.manifest import LIVE, REMOVED, REPLACED, Batch, Ids, Manifes
 from hufindex.store.manifest_coding import decode_manifest
 from hufindex.store.mending import Mender
 from hufindex.store.page_scan import PageScan
-from hufindex.store.tables import COLUMNS, MANIFEST_TABLES, Stripe, is_sealed, manifest_data
+from hufindex.store.parity import Stripe
+from hufindex.store.tables import COLUMNS, MANIFEST_TABLES, is_sealed, manifest_data
 
 _LISTED_AT = 1 + len(COLUMNS["documents"])  # in a whole row
 

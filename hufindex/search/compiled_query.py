@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from hufindex.query.tree import Node
     from hufindex.search.expansion import Expander
 
-_SIGNS_OF_READINGS = frozenset("0123456789\\%")  # a timestamp or an escape has one of these
+# A term with another reading has a digit of a timestamp, the sign of an escape, a soft hyphen, or else a
+# character beyond the Latin letters, which come before all other joiners and all apostrophe letters.
+_SIGNS_OF_READINGS = frozenset("0123456789\\%\N{SOFT HYPHEN}")
+_LAST_LATIN = "\u024f"
 
 
 def leaves(node: Node, negated: bool = False) -> Iterator[tuple[Term | Near, bool]]:
@@ -40,7 +43,7 @@ def _is_union(node: Node) -> bool:
 
 def _readings_of(term: Term) -> list[Term]:
     typed = str(term)
-    if typed.isascii() and _SIGNS_OF_READINGS.isdisjoint(typed):
+    if max(typed) <= _LAST_LATIN and _SIGNS_OF_READINGS.isdisjoint(typed):
         return [term]  # the commonest case, which need not load the rules
     from hufindex.query.readings import readings
 

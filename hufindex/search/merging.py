@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from heapq import heappop, heappush
+from bisect import bisect_left, bisect_right, insort
 from itertools import chain
 
 from hufindex.errors import DamageError, Error
@@ -93,24 +92,24 @@ class SearchRun:
         open at once."""
         streams = self._each_in_lists([(job, unit) for unit in self.units])
         archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
-        # For each batch: its next path, its order among equal paths, the results in hand, and those to come.
-        heap: list[tuple[bytes, tuple[int, int], list[Any], Iterator[list[Any]] | None]] = [
+        # Sorted. For each batch: its next path, its order among equal paths, results in hand, and the rest.
+        queue: list[tuple[bytes, tuple[int, int], list[Any], Iterator[list[Any]] | None]] = [
             (batch.first_path, (_UNOPENED, number), [], None) for number, (_, batch) in enumerate(self.units)
         ]
-        while heap:
-            _, order, held, lists = heappop(heap)
+        while queue:
+            _, order, held, lists = queue.pop(0)
             if lists is None:
                 _, number = order
                 snapshot, _ = self.units[number]
                 order, lists = (archive_numbers[snapshot], number), next(streams)
             for results in chain([held], lists) if held else lists:
                 due = len(results)
-                if heap:
-                    rival_path, rival_order, _, _ = heap[0]
+                if queue:
+                    rival_path, rival_order, _, _ = queue[0]
                     bisect = bisect_right if order < rival_order else bisect_left
                     due = bisect(results, rival_path, key=path_of)
                 if due:
                     yield results[:due]
                 if due < len(results):
-                    heappush(heap, (path_of(results[due]), order, results[due:], lists))
+                    insort(queue, (path_of(results[due]), order, results[due:], lists))
                     break

@@ -113,7 +113,7 @@ class Document:
         raise error
 
     def _mentions(self, key: bytes) -> bool:
-        """Asked first for what a search needs of every hit, since parsing JSON would cost the import of `re`."""
+        """Asked first for what a search needs of every hit: parsing JSON would cost the import of `re`."""
         return key in (self.row[_DETAILS] or b"")
 
     @property

@@ -26,17 +26,23 @@ def chunk_size_for(extent_size: int) -> int:
     return SMALL_CHUNK_SIZE if extent_size <= _MOST_IN_SMALL_CHUNKS else CHUNK_SIZE
 
 
-class Run(namedtuple("Run", "table first size row_size")):
+class Run:
     """`size` bytes, in rows of one table that have consecutive ids. Only the last row may be short."""
 
-    __slots__ = ()
+    __slots__ = ("first", "row_size", "size", "table")
+
+    def __init__(self, table: str, first: int, size: int, row_size: int) -> None:
+        self.table = table
+        self.first = first
+        self.size = size
+        self.row_size = row_size
 
     @property
     def ids(self) -> range:
         return range(self.first, self.first - (-self.size // self.row_size))
 
     def size_of(self, row_id: int) -> int:
-        return int(min(self.row_size, self.size - (row_id - self.first) * self.row_size))
+        return min(self.row_size, self.size - (row_id - self.first) * self.row_size)
 
 
 class Extent:

@@ -15,8 +15,8 @@ from hufindex.store.extents import FORMAT_1_LAYOUT, Extent
 from hufindex.store.manifest import Batch, Ids, Manifest, SegmentEntry, distinct_extents, distinct_segments
 from hufindex.store.manifest_coding import ANY_SIZE, encode_manifest
 from hufindex.store.mending import Mender
-from hufindex.store.parity import make_stripe, split_stripes
-from hufindex.store.tables import COLUMNS, Stripe, sealed
+from hufindex.store.parity import Stripe, make_stripe, split_stripes
+from hufindex.store.tables import COLUMNS, sealed
 
 if TYPE_CHECKING:
     from hufindex.store.tables import Row, Rows

@@ -39,10 +39,14 @@ class Ids(namedtuple("Ids", "chunks documents folders")):
     __slots__ = ()
 
 
-class Garbage(namedtuple("Garbage", "generation rows")):
+class Garbage:
     """Rows that were dropped in a generation, and that readers of earlier ones may still need."""
 
-    __slots__ = ()
+    __slots__ = ("generation", "rows")
+
+    def __init__(self, generation: int, rows: Ids) -> None:
+        self.generation = generation
+        self.rows = rows
 
 
 class Position(namedtuple("Position", "size line_ends words column", defaults=(0, 0, 0, 0))):

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Protocol
 from hufindex._native import xor_pieces
 from hufindex.store.document import is_sound
 from hufindex.store.extents import CHUNK_SIZE
-from hufindex.store.parity import covered, fill_gap, keys_of
-from hufindex.store.tables import Stripe, is_sealed, sealed
+from hufindex.store.parity import Stripe, covered, fill_gap, keys_of
+from hufindex.store.tables import is_sealed, sealed
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence

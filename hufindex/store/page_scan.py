@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hufindex.store.connections import MAX_ROW_BYTES
 from hufindex.store.header import PAGE_SIZE
+from hufindex.store.parity import Stripe
 from hufindex.store.records import (
     LEAF_HEADER_SIZE,
     POINTER_SIZE,
@@ -23,7 +24,7 @@ from hufindex.store.records import (
     take_varint,
     value_size,
 )
-from hufindex.store.tables import COLUMNS, DERIVED_COLUMNS, Stripe
+from hufindex.store.tables import COLUMNS, DERIVED_COLUMNS
 
 if TYPE_CHECKING:
     from collections.abc import Mapping

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import namedtuple
-
 from hufindex._native import checksum
 
 TYPE_CHECKING = False
@@ -23,12 +21,6 @@ DOCUMENT_COLUMNS = (
 DERIVED_COLUMNS = ("listed", "segment_id")
 
 
-class Stripe(namedtuple("Stripe", "first_chunk first_document covers size digest batch data")):
-    """What a row of `parity` says."""
-
-    __slots__ = ()
-
-
 COLUMNS = {
     **dict.fromkeys(MANIFEST_TABLES, ("checksum", "data")),
     "chunks": ("checksum", "data"),
@@ -39,7 +31,7 @@ COLUMNS = {
         "directory_size", "bitstream_size",
     ),
     "dictionary": ("checksum", "segment_id", "first_word", "last_word", "data"),
-    "parity": ("checksum", *Stripe._fields),
+    "parity": ("checksum", "first_chunk", "first_document", "covers", "size", "digest", "batch", "data"),
 }  # fmt: skip
 FORMAT_1_TABLES = (*MANIFEST_TABLES, "chunks", "folders", "documents")
 TABLES_OF_EXTENTS = ("segments", "dictionary", "chunks")  # which draw their ids from one sequence

@@ -7,7 +7,6 @@ import sys
 
 from hufindex.cli.opening import open_archive
 from hufindex.cli.output import STDERR, Output
-from hufindex.cli.printers.path_rows import PathPrinter, match_counts
 from hufindex.cli.printers.printer import Layout, print_excerpts
 from hufindex.cli.query_arguments import Question
 from hufindex.cli.search_options import SearchOptions
@@ -137,15 +136,19 @@ def _print_results(results: Search, options: SearchOptions, layout: Layout, outp
         return False
     if options.quiet:
         return next(results.documents(), None) is not None
+    if not (options.count or options.paths_only):
+        return print_excerpts(results, _choose_printer(options, layout, output))
+    from hufindex.cli.printers.path_rows import PathPrinter, match_counts
+
     if options.count:
         counts = match_counts(results.excerpts()) if options.only_matching else results.labels(counted=True)
         return PathPrinter(layout, output).print_counts(counts)
-    if options.paths_only:
-        return PathPrinter(layout, output).print_paths(results.labels())
-    return print_excerpts(results, _choose_printer(options, layout, output))
+    return PathPrinter(layout, output).print_paths(results.labels())
 
 
 def _print_ranking(ranking: Ranking, options: SearchOptions, layout: Layout, output: Output) -> bool:
+    from hufindex.cli.printers.path_rows import PathPrinter
+
     best = ranking.results
     if options.max_count == 0:
         return False

@@ -268,17 +268,25 @@ static bool may_match(const struct huf_scanner *scanner, const struct walk *walk
     return seen & HUF_HAS_PARTNER;
 }
 
-static huf_status walk_block(struct huf_scanner *scanner, struct walk *walk) {
+/* Whether a match whose anchor is in a later block may start in this one. It would take in the last word. */
+static bool may_run_on(const struct huf_scanner *scanner, const struct huf_block *block) {
+    if (!scanner->look_back) return false;
+    bool is_known = block->last_word < scanner->decoder->head->symbols;
+    return !is_known || scanner->automaton.has_signs || scanner->seeks_numbers ||
+           scanner->traits[block->last_word] & HUF_IS_BOUND;
+}
+
+static huf_status walk_block(struct huf_scanner *scanner, const struct huf_block *block, struct walk *walk) {
     HUF_TRY(follow(scanner, walk, 0));
     for (uint32_t stop = huf_find_stop(walk->traits, walk->at), next; stop < walk->count; stop = next) {
         next = huf_find_stop(walk->traits, stop + 1);
         if (next < walk->count) __builtin_prefetch(&scanner->decoder->symbols[walk->ids[next]]);
         if (stop < walk->at || !may_match(scanner, walk, stop)) continue;
-        skip(scanner, walk, look_back(scanner, walk, stop));
+        bool ends_document = walk->ids[stop] == scanner->decoder->head->end_symbol;
+        skip(scanner, walk, ends_document ? stop : look_back(scanner, walk, stop));
         HUF_TRY(follow(scanner, walk, stop + 1));
     }
-    /* The block's end counts as an anchor, in case there is one just after it. */
-    skip(scanner, walk, scanner->look_back ? look_back(scanner, walk, walk->count) : walk->count);
+    skip(scanner, walk, may_run_on(scanner, block) ? look_back(scanner, walk, walk->count) : walk->count);
     return follow(scanner, walk, walk->count);
 }
 
@@ -310,7 +318,7 @@ huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct h
     struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), scanner->symbol_traits.data, 0, block->symbols,
                         block->text_size};
     HUF_TRY(huf_counts_lone_words(scanner) ? huf_count_lone_words(scanner, block)
-                                           : walk_block(scanner, &walk));
+                                           : walk_block(scanner, block, &walk));
     if (scanner->automaton.hits.document != block[1].document ||
         scanner->position.line != block[1].start.line)
         return HUF_BAD_BLOCK_SIZE;

@@ -1,6 +1,7 @@
 #include "line_scanner.h"
 
 #include "cues.h"
+#include "line_judging.h"
 #include "scan/skim.h"
 #include "segment/bitstream.h"
 
@@ -9,12 +10,6 @@
 #define TRIAL_BLOCKS 24
 #define NO_DOCUMENT UINT32_MAX
 #define DENSE 12 /* with a stop in so many symbols, decoding a whole block is quicker than spelling lines */
-
-/* A place in a batch: lines count from 0 in each document. */
-struct place {
-    uint32_t document;
-    uint64_t line;
-};
 
 /* A symbol in which a line of interest ends, or a document. */
 struct stop {
@@ -86,109 +81,6 @@ huf_status huf_line_scanner_read_phrases(struct huf_line_scanner *scanner) {
                           &scanner->traits));
     scanner->has_phrases = true;
     return HUF_OK;
-}
-
-static bool is_wanted(const struct huf_line_scanner *scanner, uint32_t document) {
-    return document != scanner->answered && document < scanner->wanted.size && scanner->wanted.data[document];
-}
-
-/* NULL if memory has run out. */
-static struct huf_found *found_in(struct huf_line_scanner *scanner, uint32_t document) {
-    size_t count = HUF_COUNT(struct huf_found, scanner->found);
-    if (count && HUF_ITEMS(struct huf_found, scanner->found)[count - 1].document == document)
-        return HUF_ITEMS(struct huf_found, scanner->found) + count - 1;
-    struct huf_found added = {document, .lines_end = HUF_COUNT(struct huf_found_line, scanner->lines)};
-    HUF_PUSH(scanner->found, added);
-    return scanner->found.failed ? NULL : HUF_ITEMS(struct huf_found, scanner->found) + count;
-}
-
-static void count_lines(struct huf_line_scanner *scanner, uint32_t document, uint32_t lines) {
-    struct huf_found *found = found_in(scanner, document);
-    if (found) found->counted += lines;
-    if (scanner->interest == HUF_WHETHER_ANY) scanner->answered = document;
-}
-
-static struct huf_bytes without_ending(const struct huf_dfa *dfa, struct huf_bytes line) {
-    size_t size = line.size - (line.data[line.size - 1] == '\n');
-    size -= dfa->program.crlf && size && size < line.size && line.data[size - 1] == '\r';
-    return (struct huf_bytes){line.data, size};
-}
-
-/* `line` has its line end, if it has one. */
-static void note_line(struct huf_line_scanner *scanner, struct place place, struct huf_bytes line,
-                      enum huf_verdict verdict) {
-    if (verdict == HUF_NO) return;
-    if (verdict == HUF_YES && scanner->interest < HUF_THEIR_TEXT) {
-        count_lines(scanner, place.document, 1);
-        return;
-    }
-    struct huf_found *found = found_in(scanner, place.document);
-    if (!found) return;
-    huf_buffer_add(&scanner->text, line.data, line.size);
-    scanner->bytes_kept += line.size;
-    found->has_doubt |= verdict == HUF_MAYBE;
-    if (scanner->interest >= HUF_THEIR_SPANS && !found->has_doubt)
-        found->has_doubt =
-            !huf_find_spans(&scanner->span_finder, scanner->dfa, without_ending(scanner->dfa, line),
-                            scanner->interest == HUF_ALL_THEIR_SPANS, &scanner->spans);
-    struct huf_found_line added = {place.line, scanner->text.size,
-                                   HUF_COUNT(struct huf_span, scanner->spans)};
-    HUF_PUSH(scanner->lines, added);
-    found->lines_end++;
-}
-
-/* Judges the lines that end in the text, and returns what is left after them. */
-static struct huf_bytes judge_lines(struct huf_line_scanner *scanner, struct place *place,
-                                    struct huf_bytes text, bool ends_document) {
-    while (text.size) {
-        const uint8_t *line_feed = memchr(text.data, '\n', text.size);
-        if (!line_feed && !ends_document) break;
-        size_t size = line_feed ? (size_t)(line_feed + 1 - text.data) : text.size;
-        struct huf_bytes line = {text.data, size};
-        if (is_wanted(scanner, place->document))
-            note_line(scanner, *place, line,
-                      huf_judge_line(scanner->dfa, without_ending(scanner->dfa, line)));
-        text = (struct huf_bytes){text.data + size, text.size - size};
-        place->line++;
-    }
-    return text;
-}
-
-/* The same for what a block has of one document. */
-static void judge_part(struct huf_line_scanner *scanner, struct place place, struct huf_bytes text,
-                       bool ends_document) {
-    struct huf_buffer *unfinished = &scanner->unfinished;
-    if (unfinished->size) {
-        const uint8_t *line_feed = memchr(text.data, '\n', text.size);
-        size_t size = line_feed ? (size_t)(line_feed + 1 - text.data) : text.size;
-        huf_buffer_add(unfinished, text.data, size);
-        if (!line_feed && !ends_document) return;
-        judge_lines(scanner, &place, (struct huf_bytes){unfinished->data, unfinished->size}, true);
-        unfinished->size = 0;
-        text = (struct huf_bytes){text.data + size, text.size - size};
-    }
-    struct huf_bytes rest = judge_lines(scanner, &place, text, ends_document);
-    huf_buffer_add(unfinished, rest.data, rest.size);
-}
-
-static huf_status scan_text(struct huf_line_scanner *scanner, uint32_t number, struct huf_bytes data) {
-    const struct huf_block *block = &scanner->decoder->head->blocks[number];
-    struct huf_buffer *text = &scanner->spelled;
-    text->size = scanner->ends.size = 0;
-    HUF_TRY(huf_block_text(scanner->decoder, number, data, &scanner->symbols, text, &scanner->ends));
-    scanner->bytes_spelled += text->size;
-    scanner->blocks_decoded++;
-    struct place place = {block->document, block->start.line};
-    for (size_t i = 0, start = 0, count = HUF_COUNT(uint32_t, scanner->ends); i <= count; i++) {
-        size_t end = i < count ? HUF_ITEMS(uint32_t, scanner->ends)[i] : text->size;
-        if (is_wanted(scanner, place.document))
-            judge_part(scanner, place, (struct huf_bytes){text->data + start, end - start}, i < count);
-        else
-            scanner->unfinished.size = 0;
-        place = (struct place){place.document + 1, 0};
-        start = end;
-    }
-    return huf_buffer_status(&scanner->unfinished);
 }
 
 /* The automaton's way through a block's symbols. */
@@ -291,13 +183,13 @@ static huf_status count_stop(struct huf_line_scanner *scanner, uint32_t document
             lines += outcome > HUF_STATE_MASK;
         }
     }
-    count_lines(scanner, document, lines);
+    huf_count_lines(scanner, document, lines);
     return HUF_OK;
 }
 
 /* Spells the lines that end in a stop, and notes those that match. The first is the one at `place`. */
 static huf_status spell_stop(struct huf_line_scanner *scanner, const struct huf_block *block,
-                             struct place place, struct stop stop, uint32_t document_start,
+                             struct huf_place place, struct stop stop, uint32_t document_start,
                              size_t *tokens_left) {
     bool ends_document = stop.outcome & HUF_SAW_DOCUMENT_END;
     uint32_t first = stop.at, tokens[HUF_MAX_PHRASE], count;
@@ -326,9 +218,9 @@ static huf_status spell_stop(struct huf_line_scanner *scanner, const struct huf_
     scanner->bytes_spelled += text->size;
     struct huf_bytes lines = {text->data, text->size};
     if (own_lines == 1 && !(stop.outcome & HUF_SAW_MAYBE))
-        note_line(scanner, place, lines, HUF_YES);
+        huf_note_line(scanner, place, lines, HUF_YES);
     else
-        judge_lines(scanner, &place, lines, ends_document);
+        huf_judge_lines(scanner, &place, lines, ends_document);
     return HUF_OK;
 }
 
@@ -339,8 +231,8 @@ static huf_status visit_stops(struct huf_line_scanner *scanner, const struct huf
     size_t tokens_left = 2 * (size_t)block->text_size; /* a symbol may serve two stops */
     for (size_t i = 0; i < HUF_COUNT(struct stop, scanner->stops); i++) {
         struct stop stop = HUF_ITEMS(struct stop, scanner->stops)[i];
-        struct place place = {document, first_line + stop.line_ends};
-        if (stop.outcome & (HUF_SAW_YES | HUF_SAW_MAYBE) && is_wanted(scanner, document)) {
+        struct huf_place place = {document, first_line + stop.line_ends};
+        if (stop.outcome & (HUF_SAW_YES | HUF_SAW_MAYBE) && huf_is_wanted(scanner, document)) {
             bool needs_text = scanner->interest >= HUF_THEIR_TEXT || stop.outcome & HUF_SAW_MAYBE;
             HUF_TRY(needs_text ? spell_stop(scanner, block, place, stop, document_start, &tokens_left)
                                : count_stop(scanner, document, stop, &tokens_left));
@@ -393,7 +285,7 @@ static huf_status scan_symbols(struct huf_line_scanner *scanner, uint32_t number
     HUF_TRY(huf_add_copies(head, number, data, &scanner->symbols));
     uint32_t line_ends;
     HUF_TRY(find_stops(scanner, &line_ends));
-    if (is_dense(scanner)) return scan_text(scanner, number, data);
+    if (is_dense(scanner)) return huf_scan_text(scanner, number, data);
     return visit_stops(scanner, &head->blocks[number], line_ends);
 }
 
@@ -403,6 +295,6 @@ huf_status huf_scan_lines(struct huf_line_scanner *scanner, uint32_t number, str
     if (block->document == scanner->answered && block[1].document == scanner->answered) return HUF_OK;
     bool has_whole_lines = !block->start.column && !block[1].start.column;
     HUF_TRY(scanner->has_phrases && has_whole_lines ? scan_symbols(scanner, number, data)
-                                                    : scan_text(scanner, number, data));
+                                                    : huf_scan_text(scanner, number, data));
     return scanner->found.failed || scanner->lines.failed || scanner->text.failed ? HUF_NO_MEMORY : HUF_OK;
 }

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _REMEDIES = {
     "regex": "the query looks like a regular expression; try --regex {query}",
     "fixed": "the text is there as it stands; try -F {query}",
+    "encoded": "these signs are there as a URL encodes them; try -F {query}",
     "operators": "the operators are AND, OR and NOT, in capitals; try {query}",
     "case": "it is there with other capitals or accents; leave out -s",
     "lines": "no one line matches, but a whole document does; leave out --by-line",
@@ -24,6 +25,7 @@ _REMEDIES = {
     "part": "'{subject}' is only a part of a word; try {query}",
     "substring": "it is there, but not as whole words; try -F {query}",
     "punctuation": "the words are there with other punctuation; try {query}",
+    "spacing": "'{subject}' is there, but cut into words differently; try {query}",
     "apart": "the words are there, but not together in that way; try {query}",
     "any": "each term is there, but no document fits the whole query; try {query}, or --rank",
     "glob": "the glob '{subject}' selects no document",

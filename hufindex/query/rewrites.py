@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable
+from itertools import combinations, pairwise
 
-from hufindex.codec import is_solo
+from hufindex.codec import is_mark, is_solo
 from hufindex.query.tree import LOOSE, And, Near, Node, Or, QueryWord, Sign, Term
 
+_LONGEST_RESPACED, _LONGEST_CUT_TWICE = 40, 16  # characters, so that all the phrases fit in one query
 _PATTERN_SYNTAX = re.compile(r"\||\.[*+?]|\\[dwsbDWS]|\[.+\]|^\^|\$$|\{\d+,?\d*\}|\(\?|[\w)][?+]\w|\w\?$")
 # The operators of other search engines and of programming languages.
 _FOREIGN_OPERATORS = [
@@ -74,6 +76,22 @@ def _starred(atom: QueryWord | Sign, before: bool, after: bool) -> QueryWord | S
     parts = atom.wildcard or (atom.text,)
     parts = ("",) * (before and parts[0] != "") + parts + ("",) * (after and parts[-1] != "")
     return QueryWord("*".join(parts), parts) if len(parts) > 1 else atom
+
+
+def respaced(term: Term) -> list[Term]:
+    """A plain word as phrases of its pieces, or plain words as one. What parts the pieces may not show: a
+    non-joiner, a space of no width, or a line break after a hyphen."""
+    texts = [word.text for word in term.words if not (word.wildcard or word.edits or is_solo(word.text[0]))]
+    if len(texts) != len(term.words) or not 0 < len(text := "".join(texts)) <= _LONGEST_RESPACED:
+        return []
+    if len(texts) > 1:
+        return [Term((QueryWord(text),))]
+    places = [at for at in range(1, len(text)) if not is_mark(text[at])]
+    cuts: list[tuple[int, ...]] = [(at,) for at in places]
+    if not text.isascii() and len(text) <= _LONGEST_CUT_TWICE:  # Persian may set off a prefix and a suffix
+        cuts += combinations(places, 2)
+    pieces = [[text[start:end] for start, end in pairwise((0, *each, len(text)))] for each in cuts]
+    return [Term(tuple(map(QueryWord, each)), (LOOSE,) * (len(each) - 1)) for each in pieces]
 
 
 def without_signs(term: Term) -> Term:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
+from urllib.parse import quote
 
 from hufindex.catalog.filters import Filter
 from hufindex.catalog.lookup import live_documents
@@ -22,7 +23,7 @@ _PATHS_NAMED = 3
 _MOST_TERMS = 8  # that are searched for one by one
 _AS_PATTERN = {"regex": False, "fixed": False, "stem": None, "by_line": False}
 # These causes offer other text than was asked for, and so do not show that the asked text is absent.
-_LOOSER = "part", "substring", "punctuation", "apart", "any", "name"
+_LOOSER = "part", "substring", "punctuation", "spacing", "apart", "any", "name"
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,12 @@ class Adviser:
             yield Hint("fixed", self._query, _AS_PATTERN | {"fixed": True})
         elif rewrites.looks_like_pattern(self._query) and not (self._ranked and "|" in text):
             yield Hint("regex", text, _AS_PATTERN | {"regex": True})
+        if isinstance(self._tree, Term) and not self._tree.words:  # signs alone match only as they are stored
+            yield Hint(
+                "encoded",
+                quote(rewrites.as_typed(self._tree), safe="", errors="replace"),
+                _AS_PATTERN | {"fixed": True},
+            )
         if self._tree and (query := rewrites.with_our_operators(self._query)):
             yield Hint("operators", query)
 
@@ -135,12 +142,23 @@ class Adviser:
         )
         if bare != tree:
             yield Hint("punctuation", str(bare))
+        respaced = {term: found for term in absent if (found := self._first_found(rewrites.respaced(term)))}
+        if respaced:
+            query = rewrites.with_terms(tree, lambda term: respaced.get(term, term))
+            yield Hint("spacing", str(query), subject=rewrites.as_typed(next(iter(respaced))))
         if (apart := rewrites.anywhere(tree)) != tree:
             yield Hint("apart", str(apart))
         if not absent and isinstance(tree, And) and len(terms) > 1:
             yield Hint("any", str(Or(tuple(terms))))
         if isinstance(tree, Term) and len(tree.atoms) == 1:
             yield Hint("substring", rewrites.as_typed(tree), _AS_PATTERN | {"fixed": True})
+
+    def _first_found(self, terms: list[Term]) -> Term | None:
+        """By halving, since one search tries many terms for the price of a few."""
+        if not terms or not self._works(" OR ".join(map(str, terms))):
+            return None
+        half = len(terms) // 2
+        return (self._first_found(terms[:half]) or self._first_found(terms[half:])) if half else terms[0]
 
     def _widen(self, term: Term) -> Term | None:
         """With the fewest stars that work. One in front costs a pass over the dictionary, so both are tried

@@ -33,6 +33,9 @@ static bool look_up(const struct huf_head *head, const struct huf_bytes *section
     }
     uint8_t *mask = calloc(head->block_count, 1);
     sound &= !huf_find_blocks(head, sections[HUF_DIRECTORY], HUF_ITEMS(uint32_t, places), word_pages, mask);
+    uint8_t holders[5];
+    huf_documents_in(head, mask, holders, sizeof holders);
+    huf_blocks_with(head, (struct huf_bytes){holders, sizeof holders}, mask);
     uint32_t *documents = calloc(word_pages + 1, sizeof *documents);
     sound &= !huf_count_documents(head, sections[HUF_DIRECTORY], HUF_ITEMS(uint32_t, places), word_pages,
                                   documents);
@@ -49,6 +52,10 @@ static bool decode(const struct huf_decoder *decoder, struct huf_bytes bitstream
     for (uint32_t block = 0; block < decoder->head->block_count && text->size < MAX_TEXT; block++)
         sound &= !huf_block_text(decoder, block, block_bytes(decoder->head, bitstream, block), &symbols, text,
                                  &ends);
+    struct huf_buffer part = {0};
+    for (uint32_t index = 0; index < 2; index++, part.size = 0)
+        sound &= !huf_text_in_block(decoder, 0, bitstream, index, 100, &symbols, &part) && part.size <= 100;
+    huf_buffer_free(&part);
     huf_buffer_free(&symbols);
     huf_buffer_free(&ends);
     return sound;

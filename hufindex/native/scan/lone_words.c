@@ -22,7 +22,7 @@ HUF_INLINE huf_status open_symbol(struct huf_scanner *scanner, uint32_t symbol, 
     bool marks_unseen =
         scanner->automaton.hits.report == HUF_LINE_NUMBERS && scanner->automaton.atom_count == 1;
     uint32_t waiting[HUF_MAX_PHRASE];
-    for (size_t count = 0;;) {
+    for (size_t count = 0, parts = 1;;) {
         uint8_t traits = scanner->traits[symbol];
         uint64_t rule;
         if (!(traits & HUF_STOPS)) {
@@ -30,7 +30,7 @@ HUF_INLINE huf_status open_symbol(struct huf_scanner *scanner, uint32_t symbol, 
         } else if (marks_unseen && !(traits & HUF_LINE_ENDS)) {
             add_hit(scanner, 0, *line);
         } else if (huf_is_phrase(rule = huf_symbol_get(&scanner->decoder->symbols[symbol]))) {
-            if (count == HUF_MAX_PHRASE) return HUF_BAD_PHRASE;
+            if (++parts > HUF_MAX_PHRASE) return HUF_BAD_PHRASE;
             waiting[count++] = huf_right_part(rule);
             symbol = huf_left_part(rule);
             continue;

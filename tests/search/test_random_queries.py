@@ -25,8 +25,9 @@ views = st.just({}) | st.fixed_dictionaries(
 word_options = st.fixed_dictionaries(
     {}, optional={"case_sensitive": st.just(True), "stem": st.just("english")}
 )
+growth = st.tuples(texts.names, texts.texts)
 changes = st.lists(
-    st.dictionaries(texts.names, texts.texts, min_size=1, max_size=2) | texts.names, max_size=3
+    st.dictionaries(texts.names, texts.texts, min_size=1, max_size=2) | texts.names | growth, max_size=3
 )
 
 PARTS_OF_WORDS = [
@@ -61,6 +62,9 @@ def apply(shop, changes):
     for change in changes:
         if isinstance(change, dict):
             shop.index(change)
+        elif isinstance(change, tuple):
+            name, more = change
+            shop.index({name: shop.files.get(f"d/{name}", b"") + more})
         elif f"d/{change}" in shop.files:
             shop.remove(f"d/{change}")
 

@@ -161,6 +161,23 @@ def test_a_phrase_runs_from_the_old_part_into_the_new(workshop):
         assert [match.line_number for match in archive.search('"grey heron"')] == [101, 102]
 
 
+def test_numbers_are_found_in_a_log_that_has_grown(workshop):
+    choose = random.Random(1)
+    numbers = [choose.randrange(10**8, 10**9) for _ in range(23000)]
+    log, other = (
+        "".join(f"request {each} done\n" for each in some) for some in (numbers[:20000], numbers[20000:])
+    )
+    with workshop({"a.log": log, "b.log": other}) as (shop, archive):
+        shop.index({"a.log": log + "request 5 done\n"})
+        assert stored(shop) < 1.5 * len(log)
+        for line in 1, 10_000, 20_000:
+            for query in f"{numbers[line - 1]}", f'"request {numbers[line - 1]}"':
+                assert [(each.path, each.line_number) for each in archive.search(query)] == [
+                    ("d/a.log", line)
+                ]
+        assert len(list(archive.search("14*"))) == sum(str(each).startswith("14") for each in numbers)
+
+
 def test_a_binary_file_grows(workshop):
     data = b"\0" + random.Random(2).randbytes(5000)
     with workshop({"a.bin": data[::-1], "b.bin": data, "c.bin": data[1:] + b"\0"}, block_size=BLOCK) as (

@@ -204,7 +204,10 @@ huf_status huf_head_narrow(struct huf_head *head, uint32_t first, uint32_t count
         (first && head->blocks[first].start.offset))
         return HUF_BAD_HEAD;
     memmove(head->blocks, head->blocks + first, (count + 1) * sizeof *head->blocks);
-    for (uint32_t block = 0; block <= count; block++) head->blocks[block].document = 0;
+    for (uint32_t block = 0; block < count; block++) head->blocks[block].document = 0;
+    /* What was the next block now only says where these end. */
+    head->blocks[count] =
+        (struct huf_block){.start = head->blocks[count].start, .offset = head->blocks[count].offset};
     head->first_block = first;
     head->block_count = count;
     return HUF_OK;

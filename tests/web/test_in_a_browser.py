@@ -66,6 +66,17 @@ def test_leaving_the_box_waits_for_the_results_of_all_that_was_typed(page):
     expect(page).to_have_url("/?q=kite+-red")
 
 
+def test_typing_on_while_the_down_arrow_waits_keeps_the_box(page):
+    search(page, "kite")
+    expect(page.locator(".results li")).to_have_count(2)
+    page.route("**/api/find?q=kite+-r&*", lambda route: None)  # never answered
+    page.keyboard.insert_text(" -r")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.insert_text("ed")
+    expect(page.locator(".results .name")).to_have_text(["blue.txt"])
+    expect(page.locator("#q")).to_be_focused()
+
+
 def test_back_returns_to_the_same_place_in_the_results(page):
     search(page, "sparrow")
     page.get_by_role("button", name="More results").click()

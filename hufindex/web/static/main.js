@@ -79,7 +79,9 @@ async function moveInList(event) {
   const step = { ArrowDown: 1, ArrowUp: -1, j: 1, k: -1 }[event.key];
   const leavesBox = event.key === "ArrowDown" && !event.isComposing && event.target.matches("input");
   if (!step || !(leavesBox || isShortcut(event))) return;
+  const typed = event.target.value;
   if (leavesBox) await catchUp(); // the list may still be that of the first few letters
+  if (event.target.value !== typed) return; // typing went on meanwhile
   const links = listLinks();
   if (!links.length) return;
   event.preventDefault();

@@ -10,6 +10,7 @@ from __future__ import annotations
 import marshal
 import os
 import sys
+from _imp import _fix_co_filename  # type: ignore[attr-defined]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +39,11 @@ def _current_code(source: str, cached: str) -> CodeType | None:
             bytecode = file.readall()
     except OSError:
         return None
-    return marshal.loads(bytecode[_HEADER_SIZE:]) if bytecode.startswith(header) else None
+    if not bytecode.startswith(header):
+        return None
+    code: CodeType = marshal.loads(bytecode[_HEADER_SIZE:])
+    _fix_co_filename(code, source)  # for tracebacks, if the package has moved since it was compiled
+    return code
 
 
 class _Loader(SourceFileLoader):
@@ -55,7 +60,7 @@ class OwnModules:
     def find_spec(
         name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if not (path and name.startswith("hufindex.")):
+        if not (path and name.startswith("hufindex.")) or sys.flags.optimize or sys.pycache_prefix:
             return None
         last = name.rpartition(".")[2]
         for folder, stem in (path[0], last), (f"{path[0]}/{last}", "__init__"):

@@ -80,13 +80,15 @@ def _starred(atom: QueryWord | Sign, before: bool, after: bool) -> QueryWord | S
 
 def respaced(term: Term) -> list[Term]:
     """A plain word as phrases of its pieces, or plain words as one. What parts the pieces may not show: a
-    non-joiner, a space of no width, or a line break after a hyphen."""
+    non-joiner, a space of no width, or a line break after a hyphen. Digits are not parted or joined,
+    since 3.14 is not 314."""
     texts = [word.text for word in term.words if not (word.wildcard or word.edits or is_solo(word.text[0]))]
     if len(texts) != len(term.words) or not 0 < len(text := "".join(texts)) <= _LONGEST_RESPACED:
         return []
     if len(texts) > 1:
-        return [Term((QueryWord(text),))]
-    places = [at for at in range(1, len(text)) if not is_mark(text[at])]
+        joins_digits = any((left[-1] + right[0]).isdigit() for left, right in pairwise(texts))
+        return [] if joins_digits else [Term((QueryWord(text),))]
+    places = [at for at in range(1, len(text)) if not (is_mark(text[at]) or text[at - 1 : at + 1].isdigit())]
     cuts: list[tuple[int, ...]] = [(at,) for at in places]
     if not text.isascii() and len(text) <= _LONGEST_CUT_TWICE:  # Persian may set off a prefix and a suffix
         cuts += combinations(places, 2)

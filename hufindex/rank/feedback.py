@@ -54,6 +54,8 @@ class OpeningWords:
             if len(text) < self._size:
                 segment = snapshot.segment(batch, entry)
                 text += segment.opening(self._document_id - batch.first_id, self._size - len(text))
+        if len(text) < self._size:
+            raise snapshot.damage(f"document {self._document_id} is shorter than its row says")
         return _count_words(text, self._case_sensitive)
 
     def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[dict[str, int]]]:

@@ -136,7 +136,7 @@ class FirstPass:
 
 class SecondPass:
     """Yields one result: the postings, which are whole for each document that might reach `floor`, and
-    those of the `hopefuls` that might.
+    the ordinals of the `hopefuls` that might.
     `unread` has for each common clause those of its blocks that the first pass left. `hopefuls` has the
     scores so far of the documents that the common clauses, if they were all there, would lift enough."""
 

@@ -113,17 +113,16 @@ class Ranker:
         """Returns some documents that cannot be among the best."""
         board = Leaderboard(count, self.weights, {each: each.ordinals for each in self._candidates.values()})
         least = board.floor - self.weights.most_from(self.weights.common())
-        hopeless = {}
+        scored, hopeless = {}, {}
         for unit, job in self._unfinished.items():
-            scores = board.scores[self._candidates[unit]] if unit in self._candidates else {}
+            scores = scored[unit] = board.scores[self._candidates[unit]] if unit in self._candidates else {}
             job.floor = board.floor
             job.hopefuls = {ordinal: score for ordinal, score in scores.items() if score >= least}
-            hopeless[unit] = set(scores)
         jobs = self._run.each([(job, unit) for unit, job in self._unfinished.items()])
         for unit, results in zip(self._unfinished, jobs, strict=True):
             self._candidates.pop(unit, None)  # if the job meets damage, its scores are not true
             for postings, contenders in results:
-                hopeless[unit] -= contenders
+                hopeless[unit] = scored[unit].keys() - contenders
                 self._admit(unit, postings)
         return hopeless
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # A term with another reading has a digit of a timestamp, the sign of an escape, a soft hyphen, or else a
 # character beyond the Latin letters, which come before all other joiners and all apostrophe letters.
-_SIGNS_OF_READINGS = frozenset("0123456789\\%\N{SOFT HYPHEN}")
+_SIGNS_OF_READINGS = frozenset("0123456789\\%\xad")
 _LAST_LATIN = "\u024f"
 
 

@@ -120,7 +120,7 @@ class Segment:
         return range(first, min(bisect_right(documents, ordinal), self.blocks))
 
     def documents_in(self, blocks: int, count: int) -> int:
-        """The documents, of `count`, that may have text in these blocks. Both are masks."""
+        """The mask of the documents, of `count`, that may have text in the blocks of a mask."""
         return masks.mask_of(self._head.documents_in(masks.flags_of(blocks, self.blocks), count))
 
     def blocks_with(self, documents: bytes) -> int:

@@ -30,6 +30,13 @@ def test_a_module_is_as_python_would_make_it(tmp_path, file):
     assert ours == theirs and ours["bird"] == "kite"
 
 
+def test_tracebacks_name_the_file_where_it_now_is(tmp_path):
+    compiled(tmp_path / "old/nest.py")
+    (tmp_path / "old").rename(tmp_path / "new")
+    spec = OwnModules.find_spec("hufindex.nest", [str(tmp_path / "new")])
+    assert spec.loader.code.co_filename == str(tmp_path / "new/nest.py")
+
+
 def grow(source, _):
     before = source.stat()
     source.write_text("bird = 'heron'\n")

@@ -8,7 +8,7 @@ from hufindex.cli.search_notes import describe_hint
 FILES = {
     "a.log": "ERROR a timeout\nWARN NullPointerException\nred old kite BX_417\n",
     "sub/b.log": "ERROR see d/a.log\nheron\nwas 1+1\n",
-    "pieces.txt": "Auf\u200clage hiber-\nnation نمی\u200cدانسته\u200cام email x%3A%2F%2Fy\n",
+    "pieces.txt": "Auf\u200clage hiber-\nnation نمی\u200cدانسته\u200cام email x%3A%2F%2Fy 3.14 5678\n",
     "Tax Return.txt": "nothing\n",
     "old.txt": "egret\n",
     "picture.xyz": bytes(range(256)) * 9,
@@ -63,7 +63,9 @@ def test_a_remedy_is_named_only_if_it_finds_something(archive, query, options, c
     assert list(archive.search(hint.query, **options | hint.changes))
 
 
-@pytest.mark.parametrize("query", ["zebra|okapi", "zebra -okapi", "-zebra", "zebra d/a.log", '"zebra okapi"'])
+@pytest.mark.parametrize(
+    "query", ["314", "56.78", "zebra|okapi", "zebra -okapi", "-zebra", "zebra d/a.log", '"zebra okapi"']
+)
 def test_with_no_remedy_only_what_is_not_searched_is_named(archive, query):
     assert archive.hints(query) == [Hint("unsearched", paths=("d/picture.xyz",), count=1)]
     assert archive.hints(query, globs=["*.log"]) == []

@@ -2,7 +2,7 @@
 
 #include "skim.h"
 
-bool huf_counts_lone_words(const struct huf_scanner *scanner) {
+bool huf_has_only_lone_words(const struct huf_scanner *scanner) {
     const struct huf_automaton *automaton = &scanner->automaton;
     /* A phrase, a NEAR and a second reading would each give some clause a second atom. */
     return automaton->hits.report != HUF_LINE_TEXTS &&
@@ -19,7 +19,7 @@ static void add_hit(struct huf_scanner *scanner, uint32_t atom, uint64_t line) {
 HUF_INLINE huf_status open_symbol(struct huf_scanner *scanner, uint32_t symbol, uint64_t *line,
                                   uint32_t *parts_left) {
     /* To mark a line for the only word, it is enough that a part within that line holds it. */
-    bool marks_unseen =
+    bool may_stay_closed =
         scanner->automaton.hits.report == HUF_LINE_NUMBERS && scanner->automaton.atom_count == 1;
     uint32_t waiting[HUF_MAX_PHRASE];
     for (size_t count = 0, parts = 1;;) {
@@ -27,7 +27,7 @@ HUF_INLINE huf_status open_symbol(struct huf_scanner *scanner, uint32_t symbol, 
         uint64_t rule;
         if (!(traits & HUF_STOPS)) {
             *line += traits & HUF_LINE_ENDS;
-        } else if (marks_unseen && !(traits & HUF_LINE_ENDS)) {
+        } else if (may_stay_closed && !(traits & HUF_LINE_ENDS)) {
             add_hit(scanner, 0, *line);
         } else if (huf_is_phrase(rule = huf_symbol_get(&scanner->decoder->symbols[symbol]))) {
             if (++parts > HUF_MAX_PHRASE) return HUF_BAD_PHRASE;

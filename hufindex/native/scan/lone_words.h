@@ -5,7 +5,8 @@
 
 #include "scanner.h"
 
-bool huf_counts_lone_words(const struct huf_scanner *scanner);
+/* Whether the query is of such words alone, and no text is wanted. */
+bool huf_has_only_lone_words(const struct huf_scanner *scanner);
 
 /* Passes over the scanner's current block, whose symbols and traits have been read. Of the position it keeps
  * only the document and the line. */

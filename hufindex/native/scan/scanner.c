@@ -268,7 +268,8 @@ static bool may_match(const struct huf_scanner *scanner, const struct walk *walk
     return seen & HUF_HAS_PARTNER;
 }
 
-/* Whether a match whose anchor is in a later block may start in this one. It would take in the last word. */
+/* Whether a match whose anchor is in a later block may start in this one. The block's last word would then be
+ * one of the query's, unless that has a sign, a star or a split number, none of which is a bound token. */
 static bool may_run_on(const struct huf_scanner *scanner, const struct huf_block *block) {
     if (!scanner->look_back) return false;
     bool is_known = block->last_word < scanner->decoder->head->symbols;
@@ -317,8 +318,8 @@ huf_status huf_scan_block(struct huf_scanner *scanner, uint32_t number, struct h
     HUF_TRY(huf_gather_traits(scanner->traits, &scanner->symbols, &scanner->symbol_traits));
     struct walk walk = {HUF_ITEMS(uint32_t, scanner->symbols), scanner->symbol_traits.data, 0, block->symbols,
                         block->text_size};
-    HUF_TRY(huf_counts_lone_words(scanner) ? huf_count_lone_words(scanner, block)
-                                           : walk_block(scanner, block, &walk));
+    HUF_TRY(huf_has_only_lone_words(scanner) ? huf_count_lone_words(scanner, block)
+                                             : walk_block(scanner, block, &walk));
     if (scanner->automaton.hits.document != block[1].document ||
         scanner->position.line != block[1].start.line)
         return HUF_BAD_BLOCK_SIZE;

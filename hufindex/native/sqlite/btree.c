@@ -19,7 +19,7 @@ struct huf_btree {
     int descriptor;
     uint32_t root, path_numbers[MOST_DEPTH], window_first, window_pages;
     uint32_t leaf_number, next_cell;        /* of the latest row, and the place after it there */
-    bool rows_are_small;                    /* unless the latest had overflow pages */
+    bool rows_are_small;                    /* a guess from the latest: it had no overflow pages */
     uint8_t path[MOST_DEPTH][PAGE + SLACK]; /* the interior pages above the latest row */
     uint8_t window[ROW_PAGES * PAGE + SLACK];
     uint8_t record[ROW_PAGES * PAGE];
@@ -143,7 +143,8 @@ struct huf_bytes huf_btree_find(struct huf_btree *tree, uint64_t id) {
     if (take_varint(&at) != id || size > sizeof tree->record) return none;
     size_t done = local_size((size_t)size);
     if ((size_t)(at - page) + done > PAGE) return none;
-    if ((tree->rows_are_small = done == size)) return (struct huf_bytes){at, done};
+    tree->rows_are_small = done == size;
+    if (tree->rows_are_small) return (struct huf_bytes){at, done};
     memcpy(tree->record, at, done);
     for (uint32_t next = number_at(at + done, POINTER); done < size; next = number_at(page, POINTER)) {
         size_t piece = size - done < PAGE - POINTER ? (size_t)size - done : PAGE - POINTER;

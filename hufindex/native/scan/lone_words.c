@@ -38,6 +38,7 @@ HUF_INLINE huf_status open_symbol(struct huf_scanner *scanner, uint32_t symbol, 
             for (const struct huf_binding *at = huf_first_binding(scanner, symbol);
                  huf_binds(scanner, at, symbol); at++)
                 add_hit(scanner, at->atom, *line);
+            *line += traits & HUF_LINE_ENDS; /* any token may be bound, not only a word */
         }
         if (!count) return HUF_OK;
         if (!(*parts_left)--) return HUF_BAD_BLOCK_SIZE;

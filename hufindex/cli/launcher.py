@@ -10,7 +10,6 @@ import gc
 import os
 import sys
 
-from hufindex.cli import commands
 from hufindex.cli.output import STDOUT, PipeClosedError
 from hufindex.cli.own_modules import OwnModules
 
@@ -63,6 +62,8 @@ def run(arguments: list[str]) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    from hufindex.cli import commands  # after `main` has put its finder in place
+
     name = commands.ALIASES.get(arguments[0], arguments[0]) if arguments else ""
     module = commands.load(name)
     if module and hasattr(module, "OPTIONS") and (options := module.OPTIONS.parse(arguments[1:])):

@@ -28,8 +28,8 @@ _HEADER_SIZE = 16
 
 def _header_for(source: os.stat_result) -> bytes:
     """That of bytecode which is checked by its source's time: see PEP 552."""
-    fields = 0, int(source.st_mtime), source.st_size
-    return MAGIC_NUMBER + b"".join([(field & 0xFFFFFFFF).to_bytes(4, "little") for field in fields])
+    time, size = int(source.st_mtime) & 0xFFFFFFFF, source.st_size & 0xFFFFFFFF
+    return MAGIC_NUMBER + bytes(4) + time.to_bytes(4, "little") + size.to_bytes(4, "little")
 
 
 def _current_code(source: str, cached: str) -> CodeType | None:

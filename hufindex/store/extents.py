@@ -13,12 +13,8 @@ PARITY_GROUP = 64  # chunks, in format 1
 MAX_EXTENT = 1 << 30
 
 
-class RowSizes(namedtuple("RowSizes", "chunk_size dictionary_row_size")):
-    """The bytes of data in an extent's full rows. A pack has no dictionary, and 0 for its rows' size."""
-
-    __slots__ = ()
-
-
+# The bytes of data in an extent's full rows. A pack has no dictionary, and 0 for its rows' size.
+RowSizes = namedtuple("RowSizes", "chunk_size dictionary_row_size")
 FORMAT_1_LAYOUT = RowSizes(0, 0)  # all in chunks of CHUNK_SIZE, which chunks of parity follow
 
 

@@ -33,10 +33,8 @@ def unless_all_live(states: Iterable[int]) -> bytes:
     return found if any(found) else b""
 
 
-class Ids(namedtuple("Ids", "chunks documents folders")):
-    """An id, or a range of them, from each of the three sequences. That of chunks is for all of an extent."""
-
-    __slots__ = ()
+# An id, or a range of them, from each of the three sequences. That of chunks is for all of an extent.
+Ids = namedtuple("Ids", "chunks documents folders")
 
 
 class Garbage:
@@ -61,10 +59,8 @@ class Position(namedtuple("Position", "size line_ends words column", defaults=(0
         )
 
 
-class Stretch(namedtuple("Stretch", "ordinal first_block blocks")):
-    """Whole blocks at the start of one of a segment's texts, with which a longer document starts too."""
-
-    __slots__ = ()
+# Whole blocks at the start of one of a segment's texts, with which a longer document starts too.
+Stretch = namedtuple("Stretch", "ordinal first_block blocks")
 
 
 class SegmentEntry:

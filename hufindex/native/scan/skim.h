@@ -56,6 +56,13 @@ HUF_INLINE uint32_t huf_line_ends_before(uint64_t eight, uint32_t count) {
 /* In the symbols from `at` up to `until`. */
 HUF_INLINE uint32_t huf_count_line_ends(const uint8_t *gathered, uint32_t at, uint32_t until) {
     uint32_t lines = 0;
+    for (; at + 2 * HUF_SKIM_STRIDE <= until; at += 2 * HUF_SKIM_STRIDE) {
+        uint64_t eights[2 * HUF_SKIM_STRIDE / 8], sums = 0; /* each byte adds up to at most 120 */
+        memcpy(eights, gathered + at, sizeof eights);
+        for (size_t i = 0; i < sizeof eights / 8; i++) sums += eights[i] & HUF_LINE_ENDS * HUF_EACH_BYTE;
+        lines += huf_sum_of_bytes(sums & 15 * HUF_EACH_BYTE) +
+                 16 * huf_sum_of_bytes(sums >> 4 & 15 * HUF_EACH_BYTE);
+    }
     for (; at + 8 <= until; at += 8)
         lines += huf_sum_of_bytes(huf_eight_traits(gathered + at) & HUF_LINE_ENDS * HUF_EACH_BYTE);
     return lines + huf_line_ends_before(huf_eight_traits(gathered + at), until - at);

@@ -24,10 +24,10 @@ def _warm(folder: Path) -> None:
     seconds(Command(["tar", "-c", folder.name], folder.parent))
 
 
-def _race(commands: Mapping[str, Command]) -> Figures:
+def _race(commands: Mapping[str, Command], fewest_runs: int = _FEWEST_RUNS) -> Figures:
     """A first run warms the cache, and tells how many more there is time for."""
     affordable = {name: int(_SECONDS_PER_COMMAND / seconds(command)) for name, command in commands.items()}
-    runs = {name: max(_FEWEST_RUNS, min(_MOST_RUNS, count)) for name, count in affordable.items()}
+    runs = {name: max(fewest_runs, min(_MOST_RUNS, count)) for name, count in affordable.items()}
     return medians(commands, runs)
 
 
@@ -127,7 +127,9 @@ def first_line(folder: Path) -> Figures:
 
 
 def rank(folder: Path) -> Figures:
-    return _race({tool: tools.rank(tool, folder, QUESTION) for tool in ("hufindex", "FTS5", "tantivy")})
+    """hufindex and FTS5 differ by less than one run does from the next, so a few runs cannot tell."""
+    commands = {tool: tools.rank(tool, folder, QUESTION) for tool in ("hufindex", "FTS5", "tantivy")}
+    return _race(commands, fewest_runs=_MOST_RUNS)
 
 
 def update(folder: Path) -> Figures:

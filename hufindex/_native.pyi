@@ -127,10 +127,9 @@ class Head:
         keys do not begin with `start` may be passed over."""
     def tokens(self, data: bytes, first: int, end: int, /) -> list[tuple[int, bytes]]: ...
     def token_at(self, data: bytes, page: int, index: int, /) -> bytes: ...
-    def find_blocks(self, data: bytes, places: list[int], /) -> bytes:
-        """A byte for each block: 1 if it holds one of these words. `data` starts at the first one's page."""
-    def count_documents(self, data: bytes, places: list[int], /) -> list[int]:
-        """How many texts hold each of these words; 0 in format 1. `data` is as for `find_blocks`."""
+    def read_lists(self, data: bytes, places: list[int], /) -> tuple[bytes, list[int]]:
+        """A byte for each block, which is 1 if it holds one of these words; and how many texts hold each of
+        them, or 0 in format 1. `data` is the directory from the first one's page on."""
     def document_ends(self, data: bytes, block: int, /) -> list[int]:
         """The bits of the block at which each document end starts and stops. `data` starts with the block."""
     def codeword(self, symbol: int, /) -> str | None: ...

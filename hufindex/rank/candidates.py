@@ -9,7 +9,7 @@ from hufindex.rank.bm25 import Postings, Scored, weighty
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
 
     from hufindex.catalog.selection import Selection
     from hufindex.rank.bm25 import Weights
@@ -77,25 +77,34 @@ def _of_parts_that_hold(postings: list[Postings], compiled: CompiledQuery) -> li
 
 
 class Leaderboard:
-    """The scores of those offered documents that may be among the best `size`. None under `floor` is."""
+    """The scores of those offered documents that may be among the best `size`. None under `floor` is.
+    Each offer is scored as it comes, while later ones are still being scanned for."""
 
-    def __init__(self, size: int, weights: Weights, offers: dict[Candidates, set[int]]) -> None:
+    def __init__(self, size: int, weights: Weights, offers: Iterable[tuple[Candidates, set[int]]]) -> None:
         self.floor = 0.0 if size else float("inf")
         self._size = size
         self._weights = weights
-        self.scores: dict[Candidates, dict[int, float]] = {each: {} for each in offers}
-        if size:
-            # Documents with a rare term go first. The floor that they set mostly rules the others out.
-            self._add(offers, common := weights.common())
-            if not common <= (too_light := weights.lightest(self.floor)):
-                self._add(offers, too_light)
+        self.scores: dict[Candidates, dict[int, float]] = {}
+        # Documents with a rare term go first. The floor that they set mostly rules the others out.
+        common, taken = weights.common(), []
+        for offer in offers:
+            self._score(*offer, common)
+            taken.append(offer)
+        self._raise_floor()
+        if not common <= (too_light := weights.lightest(self.floor)):
+            for offer in taken:
+                self._score(*offer, too_light)
+            self._raise_floor()
 
-    def _add(self, offers: dict[Candidates, set[int]], light: set[int]) -> None:
-        for each, scores in self.scores.items():
-            among = (weighty(each.postings, light) & offers[each]).difference(scores)
-            scores |= self._weights.scores(each.postings, among)
+    def _score(self, candidates: Candidates, offered: set[int], light: set[int]) -> None:
+        scores = self.scores.setdefault(candidates, {})
+        if self._size:
+            among = (weighty(candidates.postings, light) & offered).difference(scores)
+            scores |= self._weights.scores(candidates.postings, among)
+
+    def _raise_floor(self) -> None:
         best = nlargest(self._size, chain.from_iterable([each.values() for each in self.scores.values()]))
-        if len(best) == self._size:
+        if best and len(best) == self._size:
             self.floor = best[-1] * _ROUNDING
 
     def leaders(self) -> dict[Candidates, dict[int, float]]:

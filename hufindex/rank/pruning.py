@@ -50,32 +50,41 @@ def has_stated_holders(batch: Batch) -> bool:
     return not batch.states and len(batch.segments) == 1
 
 
+class Listings:
+    """For each word of a question, how many of a batch's documents hold it, and the mask of its blocks."""
+
+    def __init__(self) -> None:
+        self.holders: list[int] = []
+        self.blocks: list[int] = []
+
+
 class Survey:
-    """Yields one result, unless only a scan can tell: how many of the batch's documents hold each word."""
+    """Yields one result, the batch's Listings, unless only a scan can tell."""
 
     def __init__(self, compiled: CompiledQuery, words: list[QueryWord]) -> None:
         self._compiled = compiled
         self._words = words
 
-    def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[list[int]]]:
+    def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[Listings]]:
         try:
-            holders = self._holders(snapshot.segment(batch, batch.segments[0]))
+            listings = self._listings(snapshot.segment(batch, batch.segments[0]))
         except DamageError:
             return  # the scan will report it
-        yield [holders] if holders else []
+        yield [listings] if listings else []
 
-    def _holders(self, segment: Segment) -> list[int] | None:
-        holders = []
+    def _listings(self, segment: Segment) -> Listings | None:
+        listings = Listings()
         for word in self._words:
             places = self._compiled.expander.expand(segment, word)[1]
-            counts = segment.count_documents(places)
-            if counts is None:
+            if (found := segment.blocks_and_holders(places)) is None:
                 return None
             # A word may stand for several keys (`\new` and `new`), and one document may have more than one.
             if len(places) > 1 and len({fold(segment.token_at(place)) for place in places}) > 1:
                 return None
-            holders.append(counts[0] if counts else 0)
-        return holders
+            blocks, holders = found
+            listings.blocks.append(masks.mask_of(blocks))
+            listings.holders.append(holders[0] if holders else 0)
+        return listings
 
 
 def _count_in_blocks(
@@ -107,20 +116,16 @@ class FirstPass:
     """Yields one result: the job that finishes the batch, with the postings so far."""
 
     def __init__(
-        self, compiled: CompiledQuery, words: list[QueryWord], weights: Weights, path_finder: PathFinder
+        self, compiled: CompiledQuery, listings: Listings, weights: Weights, path_finder: PathFinder
     ) -> None:
         self._compiled = compiled
-        self._words = words
+        self._blocks = listings.blocks
         self._weights = weights
         self._path_finder = path_finder
 
     def __call__(self, snapshot: Snapshot, batch: Batch, stats: SearchStats) -> Iterator[list[SecondPass]]:
-        compiled, weights = self._compiled, self._weights
+        compiled, weights, blocks = self._compiled, self._weights, self._blocks
         segment = snapshot.segment(batch, batch.segments[0])
-        blocks = [
-            masks.mask_of(segment.find_blocks(compiled.expander.expand(segment, word)[1]))
-            for word in self._words
-        ]
         common = weights.common()
         first = 0
         for clause in set(range(len(blocks))) - common:

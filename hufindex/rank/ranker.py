@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from hufindex.catalog.sorting import SORT_KEYS, sort_documents
 from hufindex.errors import DamageError, Error
 from hufindex.rank import pruning
@@ -54,16 +56,20 @@ class Ranker:
         self._query = query
         self._selection = selection
         units = [unit for unit in run.units if any(unit[1].live())]
-        path_finder = PathFinder(root_folder(units), query.case_sensitive, query.stem)
+        self._path_finder = path_finder = PathFinder(root_folder(units), query.case_sensitive, query.stem)
 
         # A batch whose dictionary cannot say how many documents hold each term is scanned whole to find out.
         words = (pruning.plain_words(query) if may_prune else None) or []
         surveyed = [unit for unit in units if words and pruning.has_stated_holders(unit[1])]
         surveys = run.each([(pruning.Survey(query.compiled, words), unit) for unit in surveyed])
-        stated = {unit: counts for unit, results in zip(surveyed, surveys, strict=True) for counts in results}
-        scanned = whole_postings(run, [unit for unit in units if unit not in stated], query, path_finder)
+        self._listed: dict[Unit, pruning.Listings] = {
+            unit: each for unit, results in zip(surveyed, surveys, strict=True) for each in results
+        }
+        scanned = whole_postings(
+            run, [unit for unit in units if unit not in self._listed], query, path_finder
+        )
         holders = [
-            *stated.values(),
+            *[listings.holders for listings in self._listed.values()],
             *[[len(each.text) for each in postings] for postings in scanned.values()],
         ]
         totals = [sum([counts[clause] for counts in holders]) for clause in range(len(query.emphasis))]
@@ -72,12 +78,6 @@ class Ranker:
         self._candidates: dict[Unit, Candidates] = {}
         for unit, postings in scanned.items():
             self._admit(unit, postings)
-        self._unfinished: dict[Unit, pruning.SecondPass] = {}
-        first_pass = pruning.FirstPass(query.compiled, words, self.weights, path_finder)
-        for unit, results in zip(stated, run.each([(first_pass, unit) for unit in stated]), strict=True):
-            for second_pass in results:
-                self._unfinished[unit] = second_pass
-                self._admit(unit, second_pass.postings)
 
     @property
     def total(self) -> int:
@@ -99,30 +99,46 @@ class Ranker:
         return found
 
     def _top(self, count: int, offers: dict[Candidates, set[int]]) -> list[Scored]:
-        return sorted(self._read(Leaderboard(count, self.weights, offers).leaders()), key=rank_order)[:count]
+        board = Leaderboard(count, self.weights, offers.items())
+        return sorted(self._read(board.leaders()), key=rank_order)[:count]
 
     def _by_first_score(self, count: int) -> list[Scored]:
-        hopeless = self._finish_scans(count) if self._unfinished else {}
+        hopeless = self._scan_listed(count) if self._listed else {}
         offers = {
             each: each.ordinals - hopeless[unit] if unit in hopeless else each.ordinals
             for unit, each in self._candidates.items()
         }
         return self._top(count, offers)
 
-    def _finish_scans(self, count: int) -> dict[Unit, set[int]]:
+    def _first_passes(self, unfinished: dict[Unit, pruning.SecondPass]) -> Iterator[Candidates]:
+        """Adds to `unfinished` the job that each one leaves."""
+        work = [
+            (pruning.FirstPass(self._query.compiled, listings, self.weights, self._path_finder), unit)
+            for unit, listings in self._listed.items()
+        ]
+        for unit, results in zip(self._listed, self._run.each(work), strict=True):
+            for second_pass in results:
+                self._admit(unit, second_pass.postings)
+                if unit in self._candidates:
+                    unfinished[unit] = second_pass
+                    yield self._candidates[unit]
+
+    def _scan_listed(self, count: int) -> dict[Unit, set[int]]:
         """Returns some documents that cannot be among the best."""
-        board = Leaderboard(count, self.weights, {each: each.ordinals for each in self._candidates.values()})
+        unfinished: dict[Unit, pruning.SecondPass] = {}
+        so_far = chain(list(self._candidates.values()), self._first_passes(unfinished))
+        board = Leaderboard(count, self.weights, ((each, each.ordinals) for each in so_far))
         least = board.floor - self.weights.most_from(self.weights.common())
-        scored, hopeless = {}, {}
-        for unit, job in self._unfinished.items():
-            scores = scored[unit] = board.scores[self._candidates[unit]] if unit in self._candidates else {}
+        hopeless = {}
+        for unit, job in unfinished.items():
+            scores = board.scores[self._candidates.pop(unit)]  # they are not true if the job meets damage
             job.floor = board.floor
             job.hopefuls = {ordinal: score for ordinal, score in scores.items() if score >= least}
-        jobs = self._run.each([(job, unit) for unit, job in self._unfinished.items()])
-        for unit, results in zip(self._unfinished, jobs, strict=True):
-            self._candidates.pop(unit, None)  # if the job meets damage, its scores are not true
+            hopeless[unit] = set(scores)
+        jobs = self._run.each([(job, unit) for unit, job in unfinished.items()])
+        for unit, results in zip(unfinished, jobs, strict=True):
             for postings, contenders in results:
-                hopeless[unit] = scored[unit].keys() - contenders
+                hopeless[unit] -= contenders
                 self._admit(unit, postings)
         return hopeless
 

@@ -10,7 +10,7 @@ from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
     from hufindex.search.runners import Job, Runner, Stream
@@ -74,8 +74,8 @@ class SearchRun:
         self._streams.discard(stream)
         self._finished.add(stream.stats)
 
-    def _each_in_lists(self, work: list[tuple[Job, Unit]]) -> Iterator[Iterator[list[Any]]]:
-        waiting = work[::-1]
+    def _each_in_lists(self, work: Sequence[tuple[Job, Unit]]) -> Iterator[Iterator[list[Any]]]:
+        waiting = list(reversed(work))
         ahead: list[Stream] = []
         for _ in work:
             if self.cancelled and self.cancelled():
@@ -83,7 +83,7 @@ class SearchRun:
             self._start_more(waiting, ahead)
             yield self._lists(ahead.pop(0), waiting, ahead) if ahead else iter(())
 
-    def each(self, work: list[tuple[Job, Unit]]) -> Iterator[Iterator[Any]]:
+    def each(self, work: Sequence[tuple[Job, Unit]]) -> Iterator[Iterator[Any]]:
         """The results of each job in turn, with the next few already running."""
         return map(chain.from_iterable, self._each_in_lists(work))
 

@@ -243,15 +243,18 @@ class Segment:
 
     def find_blocks(self, places: list[int]) -> bytes:
         """A byte for each block: 1 if it holds one of the words at these ascending places."""
-        listed, names = numbers.set_apart(places)
-        flags = bytearray(self._checked(self._head.find_blocks, self._directory(listed), listed))
+        return self._read_lists(*numbers.set_apart(places))[0]
+
+    def _read_lists(self, listed: list[int], names: list[int]) -> tuple[bytes, list[int]]:
+        of_listed, counts = self._checked(self._head.read_lists, self._directory(listed), listed)
+        flags = bytearray(of_listed)
         for name in names:
             for block in self._occurrences(name)[0]:
                 flags[block] = 1
-        return bytes(flags)
+        return bytes(flags), counts
 
-    def count_documents(self, places: list[int]) -> list[int] | None:
-        """For the word at each of these ascending places, how many of the segment's texts hold its key.
+    def blocks_and_holders(self, places: list[int]) -> tuple[bytes, list[int]] | None:
+        """What `find_blocks` gives; and for each word, how many of the segment's texts hold its key.
 
         None if that is not known: in format 1; in a stretch of a segment's blocks; and for words of the
         dictionary together with split numbers, which may share a key.
@@ -259,8 +262,8 @@ class Segment:
         listed, names = numbers.set_apart(places)
         if self.format == 1 or self.entry.stretch or (listed and names):
             return None
-        counts = self._checked(self._head.count_documents, self._directory(listed), listed)
-        return counts + [len(set(self._occurrences(name)[1])) for name in names]
+        flags, counts = self._read_lists(listed, names)
+        return flags, counts + [len(set(self._occurrences(name)[1])) for name in names]
 
     def count_number(self, name: int, wanted_documents: bytes) -> int:
         """A split number's occurrences in those documents whose byte is set."""

@@ -64,4 +64,4 @@ def test_the_directory_counts_the_texts_that_hold_each_key(originals, block_size
     expected = [len(holders[key]) for key in key_of.values()]
     assert list(segment.documents_of.values()) == expected
     head = codec.Head(sections[0], tuple(map(len, sections)), (0, 0, 0, 0))
-    assert head.count_documents(sections[3], list(range(len(expected)))) == expected
+    assert head.read_lists(sections[3], list(range(len(expected))))[1] == expected

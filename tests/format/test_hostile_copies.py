@@ -69,7 +69,7 @@ def open_segment(sections):
 
 def read_all(sections):
     head, decoder = open_segment(sections)
-    head.count_documents(sections[3], [0])
+    head.read_lists(sections[3], [0])
     return decoder.text_of_block(sections[4], 0)[0]
 
 

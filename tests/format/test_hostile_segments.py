@@ -116,7 +116,7 @@ def open_segment(sections):
 def read_all(sections):
     head, decoder = open_segment(sections)
     head.tokens(sections[2], 0, head.shape()[2])
-    head.find_blocks(sections[3], [0, 1])
+    head.read_lists(sections[3], [0, 1])
     return decoder.text_of_block(sections[4], 0)[0]
 
 

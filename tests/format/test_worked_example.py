@@ -34,7 +34,7 @@ def test_the_c_reads_format_1():
     _, phrases, dictionary, directory, bitstream = FORMAT_1
     head = head_of(FORMAT_1)
     assert head.tokens(dictionary, 0, 3) == [(4, b"no"), (5, b"not"), (1, b", "), (2, b"\n")]
-    assert head.find_blocks(directory, [1]) == b"\1"
+    assert head.read_lists(directory, [1]) == (b"\1", [0])
     assert head.document_ends(bitstream, 0) == [7, 10]
     assert codec.Decoder(head, phrases, dictionary).text_of_block(bitstream, 0) == (reader_example.TEXT, [15])
 
@@ -51,7 +51,7 @@ def test_the_c_reads_format_2():
     _, phrases, dictionary, directory, bitstream = FORMAT_2
     head = head_of(FORMAT_2)
     assert head.tokens(dictionary, 0, 4) == [(0, b"no"), (1, b"\n"), (2, b"1"), (3, b"024")]
-    assert (head.find_blocks(directory, [0]), head.count_documents(directory, [0])) == (b"\1", [1])
+    assert head.read_lists(directory, [0]) == (b"\1", [1])
     assert head.document_ends(bitstream, 0) == [9, 12]
     text, ends = codec.Decoder(head, phrases, dictionary).text_of_block(bitstream, 0)
     assert (text, ends) == (reader_example.TEXT_2, [19])

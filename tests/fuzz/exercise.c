@@ -32,13 +32,12 @@ static bool look_up(const struct huf_head *head, const struct huf_bytes *section
         HUF_PUSH(places, last);
     }
     uint8_t *mask = calloc(head->block_count, 1);
-    sound &= !huf_find_blocks(head, sections[HUF_DIRECTORY], HUF_ITEMS(uint32_t, places), word_pages, mask);
+    uint32_t *documents = calloc(word_pages + 1, sizeof *documents);
+    sound &= !huf_read_lists(head, sections[HUF_DIRECTORY], HUF_ITEMS(uint32_t, places), word_pages, mask,
+                             documents);
     uint8_t holders[5];
     huf_documents_in(head, mask, holders, sizeof holders);
     huf_blocks_with(head, (struct huf_bytes){holders, sizeof holders}, mask);
-    uint32_t *documents = calloc(word_pages + 1, sizeof *documents);
-    sound &= !huf_count_documents(head, sections[HUF_DIRECTORY], HUF_ITEMS(uint32_t, places), word_pages,
-                                  documents);
     free(documents);
     free(mask);
     huf_buffer_free(&places);

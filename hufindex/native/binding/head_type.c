@@ -191,36 +191,23 @@ static bool to_places(PyObject *list, const struct huf_head *head, struct huf_bu
     return to_numbers(list, (uint64_t)head->level_pages[HUF_SEPARATOR] * HUF_PAGE_TOKENS, places);
 }
 
-static PyObject *find_blocks(PyObject *self, PyObject *arguments) {
-    const struct huf_head *head = head_of(self);
-    struct huf_bytes data;
-    struct huf_buffer places = {0};
-    PyObject *list, *result = NULL;
-    if (PyArg_ParseTuple(arguments, "O&O", to_bytes, &data, &list) && to_places(list, head, &places)) {
-        uint8_t *mask = calloc(head->block_count, 1);
-        huf_status status = HUF_NO_MEMORY;
-        Py_BEGIN_ALLOW_THREADS if (mask) status =
-            huf_find_blocks(head, data, HUF_ITEMS(uint32_t, places), HUF_COUNT(uint32_t, places), mask);
-        Py_END_ALLOW_THREADS result =
-            status ? raise_status(status) : from_bytes((struct huf_bytes){mask, head->block_count});
-        free(mask);
-    }
-    huf_buffer_free(&places);
-    return result;
-}
-
-static PyObject *count_documents(PyObject *self, PyObject *arguments) {
+static PyObject *read_lists(PyObject *self, PyObject *arguments) {
     const struct huf_head *head = head_of(self);
     struct huf_bytes data;
     struct huf_buffer places = {0};
     PyObject *list, *result = NULL;
     if (PyArg_ParseTuple(arguments, "O&O", to_bytes, &data, &list) && to_places(list, head, &places)) {
         size_t count = HUF_COUNT(uint32_t, places);
+        uint8_t *mask = calloc(head->block_count, 1);
         uint32_t *counts = calloc(count + 1, sizeof *counts);
         huf_status status = HUF_NO_MEMORY;
-        Py_BEGIN_ALLOW_THREADS if (counts) status =
-            huf_count_documents(head, data, HUF_ITEMS(uint32_t, places), count, counts);
-        Py_END_ALLOW_THREADS result = status ? raise_status(status) : from_numbers(counts, count, 1);
+        Py_BEGIN_ALLOW_THREADS if (mask && counts) status =
+            huf_read_lists(head, data, HUF_ITEMS(uint32_t, places), count, mask, counts);
+        Py_END_ALLOW_THREADS result =
+            status ? raise_status(status)
+                   : Py_BuildValue("NN", from_bytes((struct huf_bytes){mask, head->block_count}),
+                                   from_numbers(counts, count, 1));
+        free(mask);
         free(counts);
     }
     huf_buffer_free(&places);
@@ -265,8 +252,7 @@ static PyMethodDef methods[] = {
     {"select", select_tokens, METH_VARARGS, NULL},
     {"tokens", read_tokens, METH_VARARGS, NULL},
     {"token_at", token_at, METH_VARARGS, NULL},
-    {"find_blocks", find_blocks, METH_VARARGS, NULL},
-    {"count_documents", count_documents, METH_VARARGS, NULL},
+    {"read_lists", read_lists, METH_VARARGS, NULL},
     {"document_ends", document_ends, METH_VARARGS, NULL},
     {"codeword", codeword, METH_VARARGS, NULL},
     {0},

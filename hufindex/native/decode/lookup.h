@@ -24,7 +24,7 @@ struct huf_selector {
 };
 
 struct huf_selected {
-    uint32_t id, place; /* see huf_find_blocks for places */
+    uint32_t id, place; /* see huf_read_lists for places */
 };
 
 /* Appends a huf_selected for each token of pages `first` to `end` that the selector takes.

@@ -205,7 +205,7 @@ static bool read_list(const struct huf_head *head, struct cursor *cursor) {
     return !huf_overrun(&cursor->in);
 }
 
-/* Fills in `mask` or `documents`, whichever is given. `blocks` is scratch. */
+/* `blocks` is scratch. */
 static bool walk_lists(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
                        size_t count, uint16_t *blocks, uint8_t *mask, uint32_t *documents) {
     struct cursor cursor = {0};
@@ -221,29 +221,19 @@ static bool walk_lists(const struct huf_head *head, struct huf_bytes data, const
         }
         for (; cursor.next_place <= places[i]; cursor.next_place++)
             if (!read_list(head, &cursor)) return false;
-        for (uint32_t at = 0; mask && at < cursor.size; at++)
+        for (uint32_t at = 0; at < cursor.size; at++)
             if (blocks[at] - head->first_block < head->block_count) mask[blocks[at] - head->first_block] = 1;
-        if (documents) documents[i] = cursor.documents;
+        documents[i] = cursor.documents;
     }
     return true;
 }
 
-static huf_status read_lists(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
-                             size_t count, uint8_t *mask, uint32_t *documents) {
+huf_status huf_read_lists(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
+                          size_t count, uint8_t *mask, uint32_t *documents) {
     if (!count) return HUF_OK;
     uint16_t *blocks = malloc(head->segment_blocks * sizeof *blocks);
     if (!blocks) return HUF_NO_MEMORY;
     bool sound = walk_lists(head, data, places, count, blocks, mask, documents);
     free(blocks);
     return sound ? HUF_OK : HUF_BAD_DIRECTORY;
-}
-
-huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
-                           size_t count, uint8_t *mask) {
-    return read_lists(head, data, places, count, mask, NULL);
-}
-
-huf_status huf_count_documents(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
-                               size_t count, uint32_t *documents) {
-    return read_lists(head, data, places, count, NULL, documents);
 }

@@ -24,15 +24,11 @@ void huf_lists_free(struct huf_lists *lists);
 void huf_write_directory_page(const struct huf_lists *lists, uint32_t first_entry, uint32_t count,
                               struct huf_book_writer *book, struct huf_writer *out);
 
-/* Sets to 1 the bytes of `mask` for the blocks of the words at `places`, which ascend. A place is
- * HUF_PAGE_TOKENS times a word page's number, plus an index in that page. `data` holds the directory
- * from the start of the first place's page on. */
-huf_status huf_find_blocks(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
-                           size_t count, uint8_t *mask);
-
-/* Sets `documents` to the number of texts that hold each of those words; to 0 in format 1, which does not
- * say. */
-huf_status huf_count_documents(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
-                               size_t count, uint32_t *documents);
+/* Reads the lists of the words at `places`, which ascend. A place is HUF_PAGE_TOKENS times a word page's
+ * number, plus an index in that page. `data` holds the directory from the start of the first place's page on.
+ * Sets to 1 the bytes of `mask` for the blocks of any of the words, and sets `documents` to the number of
+ * texts that hold each: to 0 in format 1, which does not say. */
+huf_status huf_read_lists(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
+                          size_t count, uint8_t *mask, uint32_t *documents);
 
 #endif

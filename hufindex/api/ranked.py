@@ -38,9 +38,9 @@ class Ranked:
 
 
 class Ranking:
-    """`total` counts all the matching documents; after `count=False` it may be too low. `terms` are what
-    was looked for. In a folder of archives, `error` names those that were damaged and so left out; a
-    single archive's damage is raised."""
+    """`total` counts all the matching documents; after `count=False` it may be too low, unless
+    `total_is_exact`. `terms` are what was looked for. In a folder of archives, `error` names those that were
+    damaged and so left out; a single archive's damage is raised."""
 
     def __init__(
         self, archives: ArchiveSet, query: RankedQuery, selection: Selection, ordering: Ordering,
@@ -62,6 +62,7 @@ class Ranking:
             finally:
                 run.close()
             self.total = ranker.total
+            self.total_is_exact = ranker.total_is_exact
             self.results = [
                 Ranked(
                     snapshots.tell_apart(each.document), each.score, found, sum(each.counts.values()),

@@ -139,9 +139,18 @@ class FirstPass:
         ]
 
 
+class Finished:
+    """`postings` are whole for each document that might reach the floor, and `contenders` are the hopefuls
+    that might. `is_whole` if no block with a term is left unread."""
+
+    def __init__(self, postings: list[Postings], contenders: set[int], is_whole: bool) -> None:
+        self.postings = postings
+        self.contenders = contenders
+        self.is_whole = is_whole
+
+
 class SecondPass:
-    """Yields one result: the postings, which are whole for each document that might reach `floor`, and
-    the ordinals of the `hopefuls` that might.
+    """Yields one result, which is Finished.
     `unread` has for each common clause those of its blocks that the first pass left. `hopefuls` has the
     scores so far of the documents that the common clauses, if they were all there, would lift enough."""
 
@@ -155,9 +164,7 @@ class SecondPass:
         self._weights = weights
         self._unread = unread
 
-    def __call__(
-        self, snapshot: Snapshot, batch: Batch, stats: SearchStats
-    ) -> Iterator[list[tuple[list[Postings], set[int]]]]:
+    def __call__(self, snapshot: Snapshot, batch: Batch, stats: SearchStats) -> Iterator[list[Finished]]:
         segment = snapshot.segment(batch, batch.segments[0])
         too_light = self._weights.lightest(self.floor)  # to reach the floor without any other term
         contenders = self._contenders(batch, segment)
@@ -171,7 +178,7 @@ class SecondPass:
         postings = [Postings(each.text.copy(), each.path, each.lengths) for each in self.postings]
         for _ in _count_in_blocks(self._compiled, batch, segment, blocks, postings, stats):
             yield []
-        yield [(postings, contenders)]
+        yield [Finished(postings, contenders, is_whole=blocks == unread)]
 
     def _contenders(self, batch: Batch, segment: Segment) -> set[int]:
         """The hopefuls that their unread blocks might lift enough."""

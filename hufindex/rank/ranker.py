@@ -52,6 +52,7 @@ class Ranker:
     ) -> None:
         if run.cancelled and run.cancelled():  # the run asks only as it starts a job, and there may be none
             raise Error("the search was cancelled")
+        self.total_is_exact = True
         self._run = run
         self._query = query
         self._selection = selection
@@ -137,9 +138,10 @@ class Ranker:
             hopeless[unit] = set(scores)
         jobs = self._run.each([(job, unit) for unit, job in unfinished.items()])
         for unit, results in zip(unfinished, jobs, strict=True):
-            for postings, contenders in results:
-                hopeless[unit] -= contenders
-                self._admit(unit, postings)
+            for finished in results:
+                hopeless[unit] -= finished.contenders
+                self.total_is_exact &= finished.is_whole
+                self._admit(unit, finished.postings)
         return hopeless
 
     def _with_all_terms_first(self, count: int) -> list[Scored]:

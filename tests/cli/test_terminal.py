@@ -1,6 +1,7 @@
 """What a person sees."""
 
 import json
+import re
 
 import pytest
 from hypothesis import given, settings
@@ -53,6 +54,17 @@ def test_a_ranking_says_how_much_it_left_out(on_terminal, notes):
     rows = on_terminal("search", notes, "--rank", "--limit", "1", "kite", NO_COLOR="1").splitlines()
     assert rows[0].startswith("1. notes/kites.md  score ")
     assert rows[-1] == "The best 1 of 3 documents; --limit shows more."
+
+
+def test_a_ranking_does_not_scan_for_a_common_word_only_to_count(on_terminal, make_archive, tmp_path):
+    files = {f"a{number}.txt": "owl bird\n" for number in range(120)}
+    files |= {f"b{number}.txt": "bird " + "tree " * 300 for number in range(1000)}
+    archive = make_archive(tmp_path, files)
+    note = on_terminal("search", archive, "--rank", "owl bird", NO_COLOR="1").splitlines()[-1]
+    seen = re.fullmatch(r"The best 10 of at least (\d+) documents; --limit shows more\.", note)
+    assert 120 <= int(seen[1]) < 1120
+    rows = on_terminal("search", archive, "--rank", "owl owls", NO_COLOR="1").splitlines()
+    assert "The best 10 of 120 documents; --limit shows more." in rows
 
 
 @pytest.mark.parametrize(

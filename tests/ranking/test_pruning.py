@@ -54,7 +54,8 @@ def test_pruning_changes_no_result(archive, seed, monkeypatch):
     options["globs"] = chance.choice([[], [], ["!/n/2/"]])
     pruned, whole = (archive.rank(question, **options, count=count) for count in (False, True))
     assert outcome(pruned) == outcome(whole)
-    assert pruned.total <= whole.total
+    assert whole.total_is_exact
+    assert pruned.total == whole.total if pruned.total_is_exact else pruned.total <= whole.total
 
 
 @pytest.mark.parametrize("word", ["kite", "new", "서울", "2024"])
@@ -69,6 +70,7 @@ def test_a_common_word_is_looked_for_only_beside_rare_ones(archive, monkeypatch)
     pruned, whole = (archive.rank(question, limit=5, count=count) for count in (False, True))
     assert outcome(pruned) == outcome(whole)
     assert pruned.stats.blocks_read < 0.8 * whole.stats.blocks_read
+    assert pruned.total < whole.total and not pruned.total_is_exact
 
 
 def test_the_passes_can_be_sent_to_another_process(archive, monkeypatch):

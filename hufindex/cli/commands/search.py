@@ -55,7 +55,7 @@ def search(options: SearchOptions) -> int:
         if options.shows_lines and (options.json or output.is_terminal):
             layout.is_gone = archive.presence().is_gone
         if options.rank:
-            ranking = _rank(archive, question, options, counts_all=options.json or output.is_terminal)
+            ranking = _rank(archive, question, options)
             with output:
                 found = _print_ranking(ranking, options, layout, output)
             if ranking.error:
@@ -96,7 +96,7 @@ def _search(archive: Archive, question: Question, options: SearchOptions) -> Sea
     )
 
 
-def _rank(archive: Archive, question: Question, options: SearchOptions, counts_all: bool) -> Ranking:
+def _rank(archive: Archive, question: Question, options: SearchOptions) -> Ranking:
     if options.shows_lines:
         lines = options.max_count or _RANKED_LINES
     else:
@@ -110,7 +110,7 @@ def _rank(archive: Archive, question: Question, options: SearchOptions, counts_a
         globs=options.globs,
         filter=options.filter(),
         feedback=not options.no_feedback,
-        count=counts_all,
+        count=options.json,
         offsets=options.json,
         scheduler=options.scheduler,
     )
@@ -166,7 +166,7 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, layout: Layout, out
     for ranked in best:
         printer.begin(ranked.document, ranked.score)
         printer.print_lines(ranked.lines)
-    printer.finish(ranking.stats, ranking.total)
+    printer.finish(ranking.stats, ranking)
     return bool(best)
 
 

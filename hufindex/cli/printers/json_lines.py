@@ -12,7 +12,7 @@ from hufindex.cli.json_text import encode_safely, to_json
 from hufindex.cli.printers.printer import Printer
 
 if TYPE_CHECKING:
-    from hufindex import Document, Line, SearchStats
+    from hufindex import Document, Line, Ranking, SearchStats
     from hufindex.cli.output import Output
     from hufindex.cli.printers.printer import Layout
 
@@ -59,11 +59,11 @@ class JsonPrinter(Printer):
         self._counts.update(matched_lines=len(matched), matches=sum(matched))
         self._write(encode_safely("".join(messages)))
 
-    def finish(self, stats: SearchStats, ranked_total: int | None = None) -> None:
+    def finish(self, stats: SearchStats, ranking: Ranking | None = None) -> None:
         self._end_document()
         data = {"elapsed_total": _elapsed(self._started), "stats": _stats(self._totals, self._started)}
-        ranking = {} if ranked_total is None else {"matching_documents": ranked_total}
-        self._print("summary", data | ranking)
+        total = {} if ranking is None else {"matching_documents": ranking.total}
+        self._print("summary", data | total)
 
     def _end_document(self) -> None:
         if not self._counts:

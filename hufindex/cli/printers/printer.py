@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from hufindex import Document, Line, Search, SearchStats
+    from hufindex import Document, Line, Ranking, Search, SearchStats
     from hufindex.cli.output import Output
     from hufindex.cli.output_options import OutputOptions
 
@@ -66,7 +66,7 @@ class Printer:
         """No lines means that the document matches by its name, or by what it lacks."""
         raise NotImplementedError
 
-    def finish(self, stats: SearchStats, ranked_total: int | None = None) -> None:
+    def finish(self, stats: SearchStats, ranking: Ranking | None = None) -> None:
         """Called after the last document of a search that did not fail."""
 
 

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from hufindex import Document, Line, SearchStats
+    from hufindex import Document, Line, Ranking, SearchStats
     from hufindex.cli.output import Output
     from hufindex.cli.printers.printer import Layout
 
@@ -49,9 +49,10 @@ class TerminalPrinter(Printer):
     def print_lines(self, lines: list[Line]) -> None:
         self._output.write(b"".join(self._rows(lines)))
 
-    def finish(self, stats: SearchStats, ranked_total: int | None = None) -> None:
-        if ranked_total is not None and ranked_total > self._documents:
-            note = f"The best {self._documents} of {counted(ranked_total, 'document')}; --limit shows more."
+    def finish(self, stats: SearchStats, ranking: Ranking | None = None) -> None:
+        if ranking is not None and (ranking.total > self._documents or not ranking.total_is_exact):
+            total = ("" if ranking.total_is_exact else "at least ") + counted(ranking.total, "document")
+            note = f"The best {self._documents} of {total}; --limit shows more."
             self._output.write(self._gap() + self._layout.paint(FAINT, note.encode()) + b"\n")
 
     def _gap(self) -> bytes:

@@ -96,6 +96,8 @@ class Watcher:
                 poll_delay_ms=round(1000 * _LONGEST_BURST_SECONDS),
                 ignore_permission_denied=True,
             ):
+                if any(change == watchfiles.Change.deleted and path in folders for change, path in changes):
+                    return  # its watch has gone with it, though a new folder may have the same inode
                 yield any(self._matters(path) for _, path in changes)
         except FileNotFoundError:  # a folder went before its watch was set
             self._stop.wait(_TICK_SECONDS)

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 from pathlib import Path
-from threading import Event
+from threading import Event, Timer
 
 import pytest
 from durability.support import contents, write
@@ -183,6 +183,25 @@ def test_a_watch_follows_changes_and_a_source_that_goes_and_comes_back(monkeypat
     next(report for report in reports if report.added)
     reports.close()
     assert contents("d.huf") == files
+
+
+def test_a_watch_follows_a_folder_that_is_made_again_with_the_same_inode(monkeypatch):
+    monkeypatch.setattr(watching, "_signature", lambda location: (1, 1))
+    monkeypatch.setattr(watching, "_SWEEP_SECONDS", 3600)
+    write({"d/a": b"one"})
+    hufindex.build("d")
+    stop = Event()
+    giving_up = Timer(60, stop.set)
+    giving_up.start()
+    reports = hufindex.watch("d.huf", stop=stop)
+    next(reports)
+    shutil.rmtree("d")
+    write({"d/b": b"two"})
+    next(report for report in reports if report.added)
+    write({"d/c": b"three"})
+    assert any(report.added for report in reports)
+    giving_up.cancel()
+    reports.close()
 
 
 def test_progress_has_phases_and_moves_before_a_segment_is_stored():

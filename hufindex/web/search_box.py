@@ -6,16 +6,21 @@ from datetime import UTC, datetime, timedelta
 
 from hufindex import Error
 from hufindex.catalog.filters import period
+from hufindex.query.lexer import CLOSE, OPEN, tokenize
 
-# A quoted phrase is one item, so that nothing inside it is taken for a filter.
-_ITEM = re.compile(
-    r"""(?<!\S)(?=\S)
-    (?P<minus>-(?=[^\W_]|["“]))?
-    (?:(?P<key>type|name|after|before):)?
-    (?P<value>["“][^"”]*["”]\S*|\S*)""",
-    re.IGNORECASE | re.VERBOSE,
-)
+_PREFIX = r"""(?P<minus>-(?=[^\W_]|["“(]))?(?:(?P<key>(?i:type|name|after|before)):)?"""
+# A quoted phrase is taken whole, so that nothing inside it is taken for a filter.
+_PHRASE = r"""["“][^"”]*["”]"""
+_ITEM = re.compile(rf"(?<!\S)(?P<operators>(?:(?:AND|OR|NOT)\s+)*)(?=\S){_PREFIX}(?P<value>{_PHRASE}\S*|\S*)")
+_PREFIXES = re.compile(rf"(?<![^\s(]){_PREFIX}(?P<phrase>{_PHRASE})?")
+_CHOICE_OF_TYPES = re.compile(r"\(\s*type:[^\s()]+(?:\s+(?-i:OR)\s+type:[^\s()]+)*\s*\)", re.IGNORECASE)
+_BETWEEN_TYPES = re.compile(r"""\bOR\b|(?i:type:)|[\s,()"“”]""")
+_FILTER_IS_MISPLACED = "a filter applies to the whole search; move it out of parentheses, and away from OR"
+
 _EPOCH = datetime.fromtimestamp(0, UTC)
+# The calendar's ends, but for a day in which a time zone may lie; in seconds.
+_EARLIEST = int(datetime(1, 1, 2, tzinfo=UTC).timestamp())
+_LATEST = int(datetime(9999, 12, 30, tzinfo=UTC).timestamp())
 
 
 @dataclass
@@ -40,36 +45,87 @@ class SearchBox:
 
 
 def read_box(typed: str, is_regex: bool) -> SearchBox:
-    """A filter with no value yet is ignored. In a regular expression a minus sign is only a character."""
+    """A filter with no value yet is ignored."""
+    return _read_pattern(typed) if is_regex else _read_question(typed)
+
+
+def _read_pattern(typed: str) -> SearchBox:
+    """Minus signs, parentheses and operators are all a part of the regular expression."""
     box = SearchBox()
 
     def take(item: re.Match[str]) -> str:
-        key, value, minus = (item["key"] or "").lower(), item["value"], bool(item["minus"])
-        if not key and (is_regex or not minus):
+        if not item["key"]:
             return item[0]
-        if value:
-            _add(box, key, value, minus)
-            box.typed_filters += [item[0]] if key else []
-        return ""
+        _add(box, item["key"].lower(), item["value"], bool(item["minus"]))
+        return item["operators"]
 
     rest = _ITEM.sub(take, typed)
-    box.text = rest if is_regex and rest == typed else rest.strip()
+    box.text = rest if rest == typed else rest.strip()
     return box
 
 
+def _read_question(typed: str) -> SearchBox:
+    box, follows_type = SearchBox(), False
+    text: list[str] = []
+    for item in _ITEM.finditer(_with_groups_as_words(typed)):
+        operators, minus = item["operators"].split(), bool(item["minus"])
+        key, value = (item["key"] or "").lower(), typed[item.start("value") : item.end()]
+        if _CHOICE_OF_TYPES.fullmatch(value):
+            key = "type"
+        elif value != item["value"]:  # a group
+            value = _PREFIXES.sub(_in_query_language, value)
+        if operators[:1] == ["AND"] and (key or minus or (item.start() and not text)):
+            del operators[0]  # filters and exclusions must hold anyway
+        if key:
+            minus ^= operators.count("NOT") % 2 == 1
+            if "OR" in operators and not (follows_type and key == "type" and not minus):
+                raise Error(_FILTER_IS_MISPLACED)
+            _add(box, key, value, minus)
+        elif minus and not operators:
+            box.excluded.append(value)
+        else:
+            text += [*operators, *["NOT"] * minus, value]
+        follows_type = key == "type" and not minus
+    box.text = " ".join(text)
+    return box
+
+
+def _with_groups_as_words(typed: str) -> str:
+    """The same length of text, with `_` for all that is inside the parentheses of a group."""
+    plain = _PREFIXES.sub(lambda found: (found["phrase"] or "").rjust(len(found[0])), typed)
+    opened: list[int] = []
+    for token in tokenize(plain, ranked=True):
+        if token.kind == OPEN:
+            opened.append(token.position + 1)
+        elif token.kind == CLOSE:
+            start = opened.pop()
+            typed = typed[:start] + "_" * (token.position - start) + typed[token.position :]
+    return typed
+
+
+def _in_query_language(prefix: re.Match[str]) -> str:
+    """Inside a group, a minus sign excludes from that group alone."""
+    if prefix["key"]:
+        raise Error(_FILTER_IS_MISPLACED)
+    return f"NOT {prefix[0][1:]}" if prefix["minus"] else prefix[0]
+
+
 def _add(box: SearchBox, key: str, value: str, minus: bool) -> None:
-    if not key:
-        box.excluded.append(value)
-    elif key == "name":
+    if not value:
+        return
+    if key == "name":
         box.names.append(f"NOT {value}" if minus else value)
     elif key == "type":
-        (box.not_types if minus else box.types).extend(filter(None, value.strip('"“”').split(",")))
+        types = list(filter(None, _BETWEEN_TYPES.split(value)))
+        (box.not_types if minus else box.types).extend(types)
+        value = ",".join(types)
     else:
         start, _ = period_of(f"{key}:", value.strip('"“”'))
         if (key == "after") != minus:
             box.since.append(start)
         else:
             box.until.append(start - 1)
+    box.typed_filters.append(f"{'-' * minus}{key}:{value}")
 
 
 def period_of(name: str, text: str) -> tuple[int, int]:
@@ -80,4 +136,5 @@ def period_of(name: str, text: str) -> tuple[int, int]:
 
 
 def moment(nanoseconds: int) -> datetime:
-    return _EPOCH + timedelta(microseconds=nanoseconds // 1000)
+    """The nearest that the calendar has."""
+    return _EPOCH + timedelta(microseconds=max(_EARLIEST * 10**6, min(nanoseconds // 1000, _LATEST * 10**6)))

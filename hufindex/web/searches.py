@@ -79,14 +79,19 @@ class _Inquiry:
 
     def _list(self) -> dict[Document, int]:
         """Each document, with its number of matching lines."""
-        archive, case_sensitive = self._call.archive, self._call.matching["case_sensitive"]
-        if not self._query:
-            return dict.fromkeys(archive.documents(self._globs, filter=self._filter, members=True), 0)
+        archive, matching = self._call.archive, self._call.matching
+        if not self._box.text:
+            excluded = set()
+            for term in self._box.excluded:  # as a ranking reads it: in names too, and with stems
+                ranking = archive.rank(f"({term})", limit=0, cancelled=self._call.is_abandoned, **matching)
+                excluded |= {(each.archive, each.id) for each in ranking.documents()}
+            documents = archive.documents(self._globs, filter=self._filter, members=True)
+            return {each: 0 for each in documents if (each.archive, each.id) not in excluded}
         found = {}
         with archive.search(
             self._query,
-            case_sensitive=case_sensitive,
-            regex=self._is_regex,
+            case_sensitive=matching["case_sensitive"],
+            regex=True,
             globs=self._globs,
             filter=self._filter,
         ) as search:

@@ -23,12 +23,18 @@ def names(site, endpoint="find", **fields):
 @pytest.mark.parametrize(
     ("typed", "query"),
     [
-        ("kite -red hawk", "kite  hawk NOT red"),
+        ("kite -red hawk", "kite hawk NOT red"),
         ('kite -"red tail"', 'kite NOT "red tail"'),
         ("kite OR hawk -red", "(kite OR hawk) NOT red"),
         ("--force x-ray - a", "--force x-ray - a"),
         ('"see -red type:pdf" http://a mime-type:x', '"see -red type:pdf" http://a mime-type:x'),
         ('kite TYPE:pdf name:"a b" after:2020 type:', "kite"),
+        ("(kite -red) OR (-kite hawk)", "(kite NOT red) OR (NOT kite hawk)"),
+        ("kite -(red OR -(blue tit)) hawk", "kite hawk NOT (red OR NOT (blue tit))"),
+        ('("see -red type:x" -"a (b")', '("see -red type:x" NOT "a (b")'),
+        ("type:md AND kite AND -red AND name:(a OR b)", "kite NOT red"),
+        ("kite OR -red", "kite OR NOT red"),
+        ("f( -red", "f( NOT red"),
     ],
 )
 def test_the_box_is_put_into_the_query_language(typed, query):
@@ -42,6 +48,14 @@ def test_the_box_is_put_into_the_query_language(typed, query):
         ({"q": "name:tax -type:csv"}, ["Return 2019.txt"]),
         ({"q": "name:tax -name:return"}, ["receipts.csv"]),
         ({"q": "type:md -swap"}, ["sleep.md"]),
+        ({"q": "type:png -zebra"}, ["Wasteland.png"]),
+        ({"q": "type:png -wasteland"}, []),
+        ({"q": "type:csv OR type:log"}, ["receipts.csv", "suspend.log"]),
+        ({"q": "(type:csv OR type:log) -(zebra OR receipts)"}, ["suspend.log"]),
+        ({"q": "name:tax AND NOT type:(csv OR log)"}, ["Return 2019.txt"]),
+        ({"q": "lib/poems/Wasteland.png"}, ["Wasteland.png"]),
+        ({"q": "before:0001"}, []),
+        ({"q": "type:png after:99999999999999y"}, ["Wasteland.png"]),
         ({"q": "type:md after:2021-06-15 before:2024"}, ["sleep.md"]),
         ({"q": "type:md before:2021-06-15"}, []),
         ({"q": "type:md after:2020", "year": 2024}, ["swap.md"]),
@@ -74,6 +88,8 @@ def test_search_keeps_its_language_and_takes_filters(library):
     ("fields", "remedy"),
     [
         ({"q": "after:soon"}, "give a date"),
+        ({"q": "(kite type:txt) OR hawk"}, "move it out"),
+        ({"q": "kite OR type:txt"}, "move it out"),
         ({"q": "after:2024 before:2020"}, "widen"),
         ({"q": "a", "sort": "colour"}, "give one of"),
         ({"q": "a", "min_size": "big"}, "give a number"),

@@ -15,6 +15,7 @@ import argparse
 import random
 import re
 import sqlite3
+import sys
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -135,6 +136,8 @@ def sample_titles(archive: hufindex.Archive, count: int) -> dict[str, str]:
 def find_by_titles(path: Path, count: int) -> None:
     with hufindex.Archive(path, cache_mb=512) as archive:
         titles = sample_titles(archive, count)
+        if not titles:
+            sys.exit("the archive has no reStructuredText file with a title")
         print(f"{len(titles)} titles\n\n| feedback | first | in the best {DEPTH} | mean reciprocal rank |")
         print("|---|--:|--:|--:|")
         ranks: dict[bool, list[int]] = {False: [], True: []}  # of those that were found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hufindex.api.searching import start_run, suggestions
+from hufindex.query.tree import Term
 from hufindex.rank.ranker import Ranker
 from hufindex.rank.snippets import snippets
 
@@ -61,6 +62,7 @@ class Ranking:
                 shown = snippets(run, query.compiled, ranker.weights.of_clause, best, lines, offsets)
             finally:
                 run.close()
+            self._found_clauses = ranker.found_clauses
             self.total = ranker.total
             self.total_is_exact = ranker.total_is_exact
             self.results = [
@@ -89,7 +91,14 @@ class Ranking:
             return found
 
     def suggestions(self) -> dict[str, list[str]]:
-        return suggestions(self._archives, self._query.compiled)
+        """The question's words that are in no document, each with words that are near it."""
+        clauses = self._query.compiled.clauses
+        terms = [clause for number in self._found_clauses if isinstance(clause := clauses[number], Term)]
+        if len(terms) == len(clauses):
+            return {}
+        found = {word.text for term in terms for word in term.words}  # perhaps only in a path
+        missing = suggestions(self._archives, self._query.compiled, self._selection)
+        return {word: near for word, near in missing.items() if word not in found}
 
 
 def _is_one_archive(snapshots: Snapshots) -> bool:

@@ -96,11 +96,11 @@ def start_run(snapshots: Snapshots, scheduler: str | None) -> SearchRun:
     return SearchRun(snapshots.all, ExecutorRunner(*connect(scheduler, paths)))
 
 
-def suggestions(archives: ArchiveSet, compiled: CompiledQuery) -> dict[str, list[str]]:
+def suggestions(archives: ArchiveSet, compiled: CompiledQuery, selection: Selection) -> dict[str, list[str]]:
     from hufindex.search.vocabulary import suggest
 
     with archives.snapshots() as snapshots:
-        return suggest(snapshots.all, compiled)
+        return suggest(snapshots.all, compiled, selection.eligible)
 
 
 class _Runs:
@@ -234,6 +234,6 @@ class Search:
 
     def suggestions(self) -> dict[str, list[str]]:
         """The query's words that are in no document, each with words that are near it."""
-        return (
-            suggestions(self._archives, self._finder.compiled) if isinstance(self._finder, WordFinder) else {}
-        )
+        if not isinstance(self._finder, WordFinder):
+            return {}
+        return suggestions(self._archives, self._finder.compiled, self._selection)

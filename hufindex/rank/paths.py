@@ -73,25 +73,40 @@ class PathFinder:
     def find(self, snapshot: Snapshot, batch: Batch, compiled: CompiledQuery) -> list[Postings]:
         """For each clause, what it counts for in each live document whose path has it. No text is scanned."""
         outline = Outline(snapshot, batch, self._needed_keys(compiled), self.root)
-        words = _StemmedPathWords([path.removeprefix(self.root) for path in outline.paths], self._stem)
-        worths = [
-            self._worths(outline, words, compiled.readings[clause]) if isinstance(clause, Term) else {}
+        roots = {
+            clause: self._left_out_for(clause) for clause in compiled.clauses if isinstance(clause, Term)
+        }
+        words = {
+            root: _StemmedPathWords([path.removeprefix(root) for path in outline.paths], self._stem)
+            for root in set(roots.values())
+        }
+        worths = {
+            term: self._worths(outline, root, words[root], compiled.readings[term])
+            for term, root in roots.items()
+        }
+        return [
+            Postings({}, worths[clause] if isinstance(clause, Term) else {}, outline.lengths)
             for clause in compiled.clauses
         ]
-        return [Postings({}, each, outline.lengths) for each in worths]
+
+    def _left_out_for(self, term: Term) -> bytes:
+        """A term with more words than the root has may be a whole path, and so is sought in whole paths."""
+        return self.root if len(term.words) <= len(PathWords([self.root]).keys_of(0)) else b""
 
     def _needed_keys(self, compiled: CompiledQuery) -> list[bytes]:
-        """Keys of which any ASCII path that matches has one; or none, if they cannot be listed."""
-        words = [term.words[0] for _, side, term in compiled.terms() if side == Side.ALONE and term.words]
+        """Keys of which any ASCII path that matches has one after the root; none if that is not known."""
+        words = [term.words[-1] for _, side, term in compiled.terms() if side == Side.ALONE and term.words]
         if self._stem or any(word.wildcard or word.edits or isinstance(word, OneOf) for word in words):
             return []
         return [key_of(word.text) for word in words]
 
-    def _worths(self, outline: Outline, words: PathWords, readings: list[Term]) -> dict[int, float]:
+    def _worths(
+        self, outline: Outline, root: bytes, words: PathWords, readings: list[Term]
+    ) -> dict[int, float]:
         ordinals, paths = outline.ordinals, outline.paths
         places = list(words.with_any(readings))
         for literal in self._literals(readings[0]):
-            places = [place for place in places if literal in paths[place].removeprefix(self.root)]
+            places = [place for place in places if literal in paths[place].removeprefix(root)]
         if not places:
             return {}
         names = _StemmedPathWords([paths[place].rpartition(b"/")[2] for place in places], self._stem)

@@ -53,6 +53,7 @@ class Ranker:
         if run.cancelled and run.cancelled():  # the run asks only as it starts a job, and there may be none
             raise Error("the search was cancelled")
         self.total_is_exact = True
+        self.found_clauses: set[int] = set()  # in some text or path, whether or not that is selected
         self._run = run
         self._query = query
         self._selection = selection
@@ -85,6 +86,7 @@ class Ranker:
         return sum([len(each.ordinals) for each in self._candidates.values()])
 
     def _admit(self, unit: Unit, postings: list[Postings]) -> None:
+        self.found_clauses |= {clause for clause, each in enumerate(postings) if each.text or each.path}
         try:
             self._candidates[unit] = Candidates(unit, postings, self._query, self._selection)
         except DamageError as error:

@@ -1,7 +1,7 @@
 """The dictionary as something to look at: counts, completions, and near misses."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from heapq import nsmallest
 from itertools import islice
@@ -18,6 +18,8 @@ from hufindex.search.statistics import SearchStats
 from hufindex.store.manifest import Batch
 from hufindex.store.segment import Segment
 from hufindex.store.snapshot import Snapshot
+
+Eligible = Callable[[Batch], bytes]  # a byte for each document: 1 if it is a version that is searched
 
 _SUGGESTIONS = 3
 _SPARES = 16  # candidates beyond those asked for, since some are spellings of one word
@@ -86,16 +88,18 @@ def count_words(
     return [Word(text.decode(), totals[text], commonest[text][1]) for text in top]
 
 
-def _occurs(snapshots: list[Snapshot], word: query.QueryWord, expander: Expander) -> bool:
-    """Whether a live document has the word. A dictionary also has the words of those removed or replaced."""
+def _occurs(
+    snapshots: list[Snapshot], word: query.QueryWord, expander: Expander, eligible: Eligible = Batch.live
+) -> bool:
+    """Whether an eligible document has the word. A dictionary also has the words of those removed."""
     compiled = CompiledQuery(query.Term((word,)), expander)
     for snapshot in snapshots:
         for batch in snapshot.batches:
             if not batch.states:
                 if any(expander.expand(snapshot.segment(batch, each), word)[0] for each in batch.segments):
                     return True
-            elif any(batch.live()) and any(
-                BatchScan(snapshot, batch, compiled, SearchStats()).tallies(batch.live())
+            elif any(eligible(batch)) and any(
+                BatchScan(snapshot, batch, compiled, SearchStats()).tallies(eligible(batch))
             ):
                 return True
     return False
@@ -127,7 +131,7 @@ def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
     return _likeliest(snapshots, query.QueryWord(f"{prefix}*", (prefix, "")), limit) if key_of(prefix) else []
 
 
-def suggest(snapshots: list[Snapshot], compiled: CompiledQuery) -> dict[str, list[str]]:
+def suggest(snapshots: list[Snapshot], compiled: CompiledQuery, eligible: Eligible) -> dict[str, list[str]]:
     """For each plain word of the query that no document has, the likeliest words that are near it."""
     terms = [
         term
@@ -140,7 +144,7 @@ def suggest(snapshots: list[Snapshot], compiled: CompiledQuery) -> dict[str, lis
     plain = dict.fromkeys(
         word for term in terms for word in term.words if not word.wildcard and not word.edits
     )
-    missing = [word for word in plain if not _occurs(snapshots, word, compiled.expander)]
+    missing = [word for word in plain if not _occurs(snapshots, word, compiled.expander, eligible)]
     return {word.text: _near(snapshots, word.text) for word in missing}
 
 

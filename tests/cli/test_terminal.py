@@ -46,6 +46,20 @@ def test_an_absent_word_gets_a_suggestion(on_terminal, notes):
     assert "'herron' is in no document; did you mean 'heron'" in on_terminal("search", notes, "herron")
 
 
+def test_a_word_found_in_a_name_or_an_earlier_version_is_not_called_absent(
+    on_terminal, make_archive, tmp_path
+):
+    make_archive(tmp_path, {"wasteland.txt": "hello", "a.txt": "old kite"})
+    archive = make_archive(tmp_path, {"a.txt": "new"})
+    for arguments, absent in [
+        ("--rank wasteland zebra", ["zebra"]),
+        ("--history kite", []),
+        ("kite", ["kite"]),
+    ]:
+        shown = on_terminal("search", archive, *arguments.split())
+        assert re.findall(r"'(\w+)' is in no document", shown) == absent
+
+
 def test_operators_in_one_argument_are_pointed_out(on_terminal, notes):
     assert "read as" in on_terminal("search", notes, "404 NOT FOUND")
 

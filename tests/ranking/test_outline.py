@@ -53,6 +53,16 @@ def test_a_top_folder_counts_if_a_namesake_sorts_inside_it(tmp_path):
     assert found == {"notes/z.txt", "notes-old/b.txt"}
 
 
+def test_a_whole_path_is_found_though_its_top_folder_alone_is_not(tmp_path):
+    for name in "my notes/sub/owl.txt", "my notes/kite":
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("sky")
+    with hufindex.Archive(hufindex.build(tmp_path / "my notes", tmp_path / "n.huf").archive) as archive:
+        for path in "my notes/sub/owl.txt", "my notes/kite":
+            assert [each.document.path for each in archive.rank(f'"{path}"').results] == [path]
+        assert archive.rank('"my notes"').total == archive.rank("notes").total == 0
+
+
 def test_the_lengths_kept_for_recent_terms_stay_within_the_cache(workshop):
     files = {f"{number}.txt": "" for number in range(1000)}
     with workshop(files) as (shop, _), hufindex.Archive(shop.path, cache_mb=1) as archive:

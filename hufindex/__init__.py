@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hufindex.api.searching import Match, Search
     from hufindex.api.updating import preview_update, update, watch
     from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove, undelete
+    from hufindex.builder.preview import Change, Preview
     from hufindex.builder.undeleting import UndeleteReport
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.listing import Listing
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from hufindex.search.trace import SegmentTrace, TermTrace
     from hufindex.search.vocabulary import Word
     from hufindex.sources.model import Notice
+    from hufindex.sql.connection import Rows
     from hufindex.store.document import Document
     from hufindex.store.space import Stats
 
@@ -36,6 +38,7 @@ __all__ = [
     "Archive",
     "ArchiveError",
     "BuildReport",
+    "Change",
     "CompactReport",
     "CopyReport",
     "DamageError",
@@ -55,11 +58,13 @@ __all__ = [
     "Place",
     "Places",
     "Presence",
+    "Preview",
     "QueryError",
     "Ranked",
     "Ranking",
     "RepairReport",
     "Row",
+    "Rows",
     "Search",
     "SearchStats",
     "SegmentTrace",
@@ -85,6 +90,7 @@ __version__ = "0.2.0"
 _HOMES = {
     "Archive": "api.archive",
     "BuildReport": "api.writing",
+    "Change": "builder.preview",
     "CompactReport": "api.writing",
     "CopyReport": "api.safekeeping",
     "Document": "store.document",
@@ -101,10 +107,12 @@ _HOMES = {
     "Place": "search.places",
     "Places": "search.places",
     "Presence": "catalog.presence",
+    "Preview": "builder.preview",
     "Ranked": "api.ranked",
     "Ranking": "api.ranked",
     "RepairReport": "restore.repair",
     "Row": "search.passages",
+    "Rows": "sql.connection",
     "Search": "api.searching",
     "SearchStats": "search.statistics",
     "SegmentTrace": "search.trace",

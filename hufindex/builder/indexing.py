@@ -250,7 +250,7 @@ class Indexer:
 
     def _mark_gone(self, gone: list[Document]) -> None:
         for document in gone:
-            if document.kind == "folder" or document.is_gone:
+            if document.kind == "folder" or document.was_missing:
                 continue
             members = self._members_of(document.raw_path) if is_container(document.details) else ()
             for each in [document, *(member for member, is_live in members if is_live)]:

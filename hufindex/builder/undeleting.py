@@ -63,7 +63,7 @@ def _without_stale_members(removed: list[_Removed]) -> list[_Removed]:
         if len(containers) < 2:
             return False
         newest = max(containers, key=lambda each: each.version)
-        return not member.is_gone if newest.is_gone else member.stamp != newest.digest
+        return not member.was_missing if newest.was_missing else member.stamp != newest.digest
 
     return [_Removed(document, was_live and not is_stale(document)) for document, was_live in removed]
 

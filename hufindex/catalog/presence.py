@@ -69,4 +69,4 @@ class Presence:
         name, slash, rest = document.raw_path.partition(b"/")
         location = self._locations.get((document.archive, name))
         exists = None if location is None else _exists(location + slash + rest)
-        return document.is_gone if exists is None else not exists
+        return document.was_missing if exists is None else not exists

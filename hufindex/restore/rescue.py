@@ -157,7 +157,7 @@ def _unsettle_containers(file: LockFile) -> None:
             (document, replace(row_like(document), stamp=UNSETTLED))
             for batch in snapshot.batches
             for document in snapshot.live_documents(batch)
-            if is_container(document.details) and not document.is_gone
+            if is_container(document.details) and not document.was_missing
         ]
     if changes:
         with closing(Writer(file, manifest, is_scratch=True)) as writer:

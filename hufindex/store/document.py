@@ -189,7 +189,7 @@ class Document:
         return path_text(self.raw_path[: lengths[0]]) if lengths else None
 
     @property
-    def is_gone(self) -> bool:
+    def was_missing(self) -> bool:
         """Whether the last `index` of its source found that its file had gone."""
         return self.stamp == GONE
 

@@ -121,7 +121,7 @@ def test_members_follow_their_container():
     os.unlink("d/a.zip")
     assert hufindex.build("d").kept == 1
     with hufindex.Archive("d.huf") as archive:
-        assert archive.document("d/a.zip/same").is_gone and get(archive, "d/a.zip/edited") == NOISE[::-1]
+        assert archive.document("d/a.zip/same").was_missing and get(archive, "d/a.zip/edited") == NOISE[::-1]
     report = hufindex.build("d", prune=True)
     assert (report.pruned, report.members, report.unsearched, found()) == (1, 0, {}, [])
     hufindex.undelete("d.huf")

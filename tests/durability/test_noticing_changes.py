@@ -159,5 +159,5 @@ def test_a_file_that_has_gone_is_marked_until_it_is_back():
         Path(move[0]).rename(move[1])
         hufindex.build("s")
         with hufindex.Archive("s.huf") as archive:
-            assert [each.is_gone for each in archive.documents()] == [is_gone, False]
+            assert [each.was_missing for each in archive.documents()] == [is_gone, False]
     assert versions("s/a") == [b"one"]

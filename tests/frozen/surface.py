@@ -60,10 +60,23 @@ def library():
         for name in module.__all__:
             member, full = getattr(module, name), f"{module.__name__}.{name}"
             yield full
-            if inspect.isfunction(member) or name == "Archive":
+            if inspect.isfunction(member) or name in ("Archive", "Filter"):
                 yield from _arguments(full, member)
             if inspect.isclass(member) and name != "Line":
                 yield from _attributes(full, member)
+
+
+def results():
+    """What only an object shows: the attributes that are set when it is made, and the columns of SQL."""
+    with hufindex.Archive("sample.huf") as archive:
+        ranking, rows = archive.rank("kite"), archive.sql("SELECT 1")
+        for each in ranking, rows, archive.presence():
+            yield from (f"hufindex.{type(each).__name__}.{name}" for name in vars(each) if name[0] != "_")
+        yield from (f"hufindex.Line.{name} at {at}" for at, name in enumerate(hufindex.Line.__match_args__))
+        for table in "files", "words", "segments", "dictionary":
+            yield from (f"sql {table}.{name}" for name in archive.sql(f"SELECT * FROM {table}").columns)
+        for call in "text(path)", "matches(path, 'kite')":
+            yield from (f"sql {call}" for _ in archive.sql(f"SELECT {call} FROM files LIMIT 1"))
 
 
 def _keys(prefix, value):
@@ -82,7 +95,7 @@ def _output(*words):
 
 
 def commands():
-    for name in dict.fromkeys(["get", "serve", "sql", *(command.split()[0] for command in COMMANDS)]):
+    for name in dict.fromkeys(["get", "cat", "serve", "sql", *(command.split()[0] for command in COMMANDS)]):
         names = re.findall(r"^ +(-.+?)(?:  |$)", _output(name, "--help"), re.MULTILINE)
         yield from (f"{name} {flag}" for flag in re.findall(r"(?<!\w)--?\w[-\w]*", " ".join(names)))
     for command in COMMANDS:
@@ -112,7 +125,7 @@ def routes():
 def surface():
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         shutil.copytree(SAMPLE, "sample")
-        return {*library(), *commands(), *routes()}
+        return {*library(), *commands(), *results(), *routes()}
 
 
 if __name__ == "__main__":

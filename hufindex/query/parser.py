@@ -30,7 +30,7 @@ def parse(query: str, ranked: bool = False) -> Node:
     if isinstance(query, ParsedQuery) and ranked in query.trees:
         return query.trees[ranked]
     if len(query) > MAX_LENGTH:
-        raise _too_long(query)
+        raise too_long(query)
     tokens = tokenize(query, ranked)
     if not tokens:
         raise QueryError("the query is empty; give a word to search for", query, 0)
@@ -41,12 +41,12 @@ def parse_alternatives(queries: list[str], ranked: bool) -> ParsedQuery:
     """The queries joined by OR. Each is parsed alone, so that an error points into what was typed."""
     joined = ParsedQuery(" OR ".join(queries))  # OR binds loosest, so they need no parentheses
     if len(joined) > MAX_LENGTH:
-        raise _too_long(joined)
+        raise too_long(joined)
     joined.trees[ranked] = _join(Or, [parse(query, ranked) for query in queries])
     return joined
 
 
-def _too_long(query: str) -> QueryError:
+def too_long(query: str) -> QueryError:
     return QueryError(f"the query is over {MAX_LENGTH:,} characters; shorten it", query, MAX_LENGTH)
 
 

@@ -7,10 +7,11 @@ from datetime import UTC, datetime, timedelta
 from hufindex import Error
 from hufindex.catalog.filters import period
 from hufindex.query.lexer import CLOSE, OPEN, tokenize
+from hufindex.query.parser import MAX_LENGTH, too_long
 
 _PREFIX = r"""(?P<minus>-(?=[^\W_]|["“(]))?(?:(?P<key>(?i:type|name|after|before)):)?"""
 # A quoted phrase is taken whole, so that nothing inside it is taken for a filter.
-_PHRASE = r"""["“][^"”]*["”]"""
+_PHRASE = r"""["“][^"”]*+["”]"""
 _ITEM = re.compile(rf"(?<!\S)(?P<operators>(?:(?:AND|OR|NOT)\s+)*)(?=\S){_PREFIX}(?P<value>{_PHRASE}\S*|\S*)")
 _PREFIXES = re.compile(rf"(?<![^\s(]){_PREFIX}(?P<phrase>{_PHRASE})?")
 _CHOICE_OF_TYPES = re.compile(r"\(\s*type:[^\s()]+(?:\s+(?-i:OR)\s+type:[^\s()]+)*\s*\)", re.IGNORECASE)
@@ -46,6 +47,8 @@ class SearchBox:
 
 def read_box(typed: str, is_regex: bool) -> SearchBox:
     """A filter with no value yet is ignored."""
+    if len(typed) > MAX_LENGTH:
+        raise too_long(typed)
     return _read_pattern(typed) if is_regex else _read_question(typed)
 
 
@@ -74,7 +77,7 @@ def _read_question(typed: str) -> SearchBox:
             key = "type"
         elif value != item["value"]:  # a group
             value = _PREFIXES.sub(_in_query_language, value)
-        if operators[:1] == ["AND"] and (key or minus or (item.start() and not text)):
+        if operators[:1] == ["AND"] and (key or minus or (typed[: item.start()].strip() and not text)):
             del operators[0]  # filters and exclusions must hold anyway
         if key:
             minus ^= operators.count("NOT") % 2 == 1

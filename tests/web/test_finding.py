@@ -7,12 +7,16 @@ import sys
 import time
 import zipfile
 import zlib
+from contextlib import suppress
 from urllib.parse import urlsplit
 from urllib.request import urlopen
 
 import pytest
 from documents import pdf, pdf_of
+from hypothesis import given
+from hypothesis import strategies as st
 
+import hufindex
 from hufindex.web.search_box import read_box
 
 
@@ -73,6 +77,34 @@ def test_the_box_and_the_parameters_narrow_together(library, fields, found):
     assert library.api("facets", **fields)["total"] == len(found)
 
 
+PIECES = [
+    "(",
+    ")",
+    "-",
+    '"',
+    " ",
+    " ",
+    "\\",
+    "kite",
+    "é",
+    "OR",
+    "AND",
+    "NOT",
+    "type:",
+    "name:",
+    "after:",
+    "2020",
+]
+
+
+@given(st.lists(st.sampled_from(PIECES)).map("".join), st.booleans())
+def test_whatever_is_typed_in_the_box_is_read_or_refused(typed, is_regex):
+    with suppress(hufindex.Error):
+        box = read_box(typed, is_regex)
+        if "-" not in typed and ":" not in typed:
+            assert box.query().split() == typed.split()
+
+
 def test_search_keeps_its_language_and_takes_filters(library):
     assert sorted(names(library, "search", q="hibernation -swap")) == ["sleep.md", "swap.md"]
     search = {"endpoint": "search", "q": "hibernation dotterel"}
@@ -89,6 +121,7 @@ def test_search_keeps_its_language_and_takes_filters(library):
     [
         ({"q": "after:soon"}, "give a date"),
         ({"q": "(kite type:txt) OR hawk"}, "move it out"),
+        ({"q": "type:md " * 600}, "shorten it"),
         ({"q": "kite OR type:txt"}, "move it out"),
         ({"q": "after:2024 before:2020"}, "widen"),
         ({"q": "a", "sort": "colour"}, "give one of"),

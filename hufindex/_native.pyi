@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 class FormatError(Exception):
@@ -39,6 +40,18 @@ def encode_records(rows: list[tuple[Any, ...]], /) -> list[bytes]:
 
 def xor_pieces(data: bytes, width: int, /) -> bytes:
     """The XOR of the data's pieces of this width, the last of them padded with zeros."""
+
+def add_text_scores(
+    scores: dict[int, float],
+    counts: dict[int, int],
+    lengths: Sequence[int],
+    most: float,
+    least_damping: float,
+    damping_per_word: float,
+    /,
+) -> None:
+    """Adds `most * count / (count + damping)` to the score of each text that has a count. `lengths` is an
+    array of type Q, with the words of each text."""
 
 def read_ranges(
     descriptor: int, root: int, first_id: int, size: int, chunk_size: int, bounds: list[int], /

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from math import log
 
+from hufindex._native import add_text_scores
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -82,7 +84,7 @@ class Weights:
         return LEAST_DAMPING + self._damping_per_word * words
 
     def scores(self, postings: list[Postings], among: set[int]) -> dict[int, float]:
-        """Of some of a batch's documents. There may be many, so `saturated` and `damping` are written out."""
+        """Of some of a batch's documents."""
         scores = dict.fromkeys(among, 0.0)
         for clause in self._wanted:
             weight, worths = self.of_clause[clause], postings[clause].path
@@ -90,12 +92,9 @@ class Weights:
                 scores[ordinal] += weight * worths[ordinal]
         for ordinal in among.intersection(*[postings[clause].path for clause in self._wanted]):
             scores[ordinal] *= WHOLE_QUESTION
-        per_word = self._damping_per_word
         for weight, each in zip(self.of_clause, postings, strict=True):
-            most, counts, lengths = weight * MOST_FROM_TEXT, each.text, each.lengths
-            for ordinal in counts.keys() & among:
-                count = counts[ordinal]
-                scores[ordinal] += most * count / (count + LEAST_DAMPING + per_word * lengths[ordinal])
+            most = weight * MOST_FROM_TEXT
+            add_text_scores(scores, each.text, each.lengths, most, LEAST_DAMPING, self._damping_per_word)
         return scores
 
 

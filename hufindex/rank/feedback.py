@@ -7,6 +7,7 @@ from collections import Counter
 from hufindex.codec import tokens
 from hufindex.errors import Error
 from hufindex.query.tree import Or, QueryWord, Term
+from hufindex.rank import recent
 from hufindex.rank.question import RankedQuery, stems_of
 from hufindex.search.expansion import Expander
 from hufindex.search.function_words import function_words_among
@@ -90,11 +91,17 @@ class WordShares:
 
 def typical_words(run: SearchRun, query: RankedQuery, examples: list[Scored]) -> dict[Term, float]:
     """The weightiest words that the examples share. The better an example, the more it counts."""
-    shares = WordShares(query.stem)
-    jobs = run.each([(OpeningWords(each.document, query.case_sensitive), each.unit) for each in examples])
-    for each, results in zip(examples, jobs, strict=True):
+    keys = {each: (each.ordinal, query.case_sensitive) for each in examples}
+    counted = {each: recent.recall(each.unit, keys[each]) for each in examples}
+    lacking = [each for each in examples if counted[each] is None]
+    jobs = run.each([(OpeningWords(each.document, query.case_sensitive), each.unit) for each in lacking])
+    for each, results in zip(lacking, jobs, strict=True):
         for words in results:
-            shares.add(words, each.score)
+            counted[each] = words
+            recent.keep_words(each.unit, keys[each], words)
+    shares = WordShares(query.stem)
+    for each, words in counted.items():
+        shares.add(words or {}, each.score)
     return shares.weightiest(FEWEST_EXAMPLES)
 
 

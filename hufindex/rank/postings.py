@@ -70,7 +70,7 @@ def whole_postings(
         for scanned in results:
             for number, postings in zip(numbers, scanned, strict=True):
                 found[unit][number] = postings
-                recent.keep(unit, keys[number], [postings])
+                recent.keep_postings(unit, keys[number], [postings])
     return {
         unit: [each[number] for number in range(len(clauses))]
         for unit, each in found.items()

@@ -12,7 +12,7 @@ from hufindex.codec import Report, fold
 from hufindex.errors import DamageError
 from hufindex.query.tree import QueryWord, Term
 from hufindex.rank.bm25 import MOST_FROM_TEXT, Postings, saturated
-from hufindex.search.batch_scan import Pace
+from hufindex.search.batch_scan import Pace, checked
 from hufindex.search.segment_plan import SegmentPlan
 from hufindex.store import masks
 
@@ -89,6 +89,7 @@ class Survey:
 
 def _count_in_blocks(
     compiled: CompiledQuery,
+    snapshot: Snapshot,
     batch: Batch,
     segment: Segment,
     blocks: int,
@@ -98,7 +99,7 @@ def _count_in_blocks(
     """Adds to the postings; a single word never runs across blocks. Each yield is a chance to stop."""
 
     def add(tallies: list[tuple[int, int, int]]) -> None:
-        for ordinal, clause, count in tallies:
+        for ordinal, clause, count in checked(snapshot, batch, tallies):
             counts = postings[clause].text
             counts[ordinal] = counts.get(ordinal, 0) + count
 
@@ -132,7 +133,7 @@ class FirstPass:
             first |= blocks[clause]
         postings = self._path_finder.find(snapshot, batch, compiled)
         stats.segments_read += bool(first)
-        for _ in _count_in_blocks(compiled, batch, segment, first, postings, stats):
+        for _ in _count_in_blocks(compiled, snapshot, batch, segment, first, postings, stats):
             yield []
         yield [
             SecondPass(compiled, weights, postings, {clause: blocks[clause] & ~first for clause in common})
@@ -176,7 +177,7 @@ class SecondPass:
                 wanted |= segment.documents_in(blocks, batch.count)
         blocks = unread & segment.blocks_with(masks.flags_of(wanted, batch.count))
         postings = [Postings(each.text.copy(), each.path, each.lengths) for each in self.postings]
-        for _ in _count_in_blocks(self._compiled, batch, segment, blocks, postings, stats):
+        for _ in _count_in_blocks(self._compiled, snapshot, batch, segment, blocks, postings, stats):
             yield []
         yield [Finished(postings, contenders, is_whole=blocks == unread)]
 

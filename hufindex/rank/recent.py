@@ -1,5 +1,5 @@
-"""The postings that an open archive has lately scanned for. A question that is being typed, narrowed or
-paged through needs most of them again."""
+"""What an open archive has lately counted for a ranking: postings, and the words of the best documents.
+A question that is being typed, narrowed or paged through needs most of them again."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from weakref import WeakKeyDictionary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from hufindex.rank.bm25 import Postings
     from hufindex.search.merging import Unit
     from hufindex.store.manifest import Batch
@@ -16,52 +18,59 @@ _SHARE_OF_CACHE = 8  # they may take this fraction of the memory that open segme
 _BYTES_PER_POSTING = 80
 _BYTES_PER_CLAUSE = 600
 _BYTES_PER_LENGTH = 8
+_BYTES_PER_WORD = 120
 
 
-def _size(postings: list[Postings]) -> int:
-    """Lengths are counted for each clause, though those that were scanned together share them."""
-    return sum(
-        _BYTES_PER_CLAUSE
-        + _BYTES_PER_POSTING * (len(each.text) + len(each.path))
-        + _BYTES_PER_LENGTH * len(each.lengths)
-        for each in postings
-    )
-
-
-class _RecentPostings:
+class _RecentCounts:
     """The least recently used are dropped first. Each commit makes new Batch objects, so an entry is never
     found once the documents that it stands for have changed."""
 
     def __init__(self, capacity: int) -> None:
         self._room = capacity
-        self._entries: dict[tuple[Batch, object], list[Postings]] = {}
+        self._entries: dict[tuple[Batch, object], object] = {}
+        self._sizes: dict[tuple[Batch, object], int] = {}
         self._guard = allocate_lock()
 
-    def get(self, key: tuple[Batch, object]) -> list[Postings] | None:
+    def get(self, key: tuple[Batch, object]) -> object:
         with self._guard:
-            if postings := self._entries.pop(key, None):
-                self._entries[key] = postings
-            return postings
+            if key in self._entries:
+                self._entries[key] = self._entries.pop(key)
+            return self._entries.get(key)
 
-    def put(self, key: tuple[Batch, object], postings: list[Postings]) -> None:
+    def put(self, key: tuple[Batch, object], counts: object, size: int) -> None:
         with self._guard:
             if key not in self._entries:
-                self._entries[key] = postings
-                self._room -= _size(postings)
+                self._entries[key], self._sizes[key] = counts, size
+                self._room -= size
             while self._room < 0:
-                self._room += _size(self._entries.pop(next(iter(self._entries))))
+                del self._entries[oldest := next(iter(self._entries))]
+                self._room += self._sizes.pop(oldest)
 
 
-_by_segment_cache: WeakKeyDictionary[object, _RecentPostings] = WeakKeyDictionary()  # one for each Archive
+_by_segment_cache: WeakKeyDictionary[object, _RecentCounts] = WeakKeyDictionary()  # one for each Archive
 
 
-def recall(unit: Unit, key: object) -> list[Postings] | None:
-    """The result is shared, and must not be changed."""
+def _of_archive(unit: Unit) -> _RecentCounts:
+    segments = unit[0].file.cache
+    return _by_segment_cache.setdefault(segments, _RecentCounts(segments.capacity // _SHARE_OF_CACHE))
+
+
+def recall(unit: Unit, key: object) -> Any:
+    """What was kept under the key, or None. It is shared, and must not be changed."""
     recent = _by_segment_cache.get(unit[0].file.cache)
     return recent.get((unit[1], key)) if recent else None
 
 
-def keep(unit: Unit, key: object, postings: list[Postings]) -> None:
-    segments = unit[0].file.cache
-    recent = _by_segment_cache.setdefault(segments, _RecentPostings(segments.capacity // _SHARE_OF_CACHE))
-    recent.put((unit[1], key), postings)
+def keep_postings(unit: Unit, key: object, postings: list[Postings]) -> None:
+    """Lengths are counted for each clause, though those that were scanned together share them."""
+    size = sum(
+        _BYTES_PER_CLAUSE
+        + _BYTES_PER_POSTING * (len(each.text) + len(each.path))
+        + _BYTES_PER_LENGTH * len(each.lengths)
+        for each in postings
+    )
+    _of_archive(unit).put((unit[1], key), postings, size)
+
+
+def keep_words(unit: Unit, key: object, words: dict[str, int]) -> None:
+    _of_archive(unit).put((unit[1], key), words, _BYTES_PER_WORD * (1 + len(words)))

@@ -97,7 +97,7 @@ def _count(
     for unit, results in zip(lacking, jobs, strict=True):
         for postings in results:
             found[unit] = postings
-            recent.keep(unit, (asked, ordinals[unit]), postings)
+            recent.keep_postings(unit, (asked, ordinals[unit]), postings)
 
     counts: list[dict[Scored, int]] = [{} for _ in compiled.clauses]
     for unit, postings in found.items():

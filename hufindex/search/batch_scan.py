@@ -113,10 +113,12 @@ class BatchScan:
                 found = segment.scan(scanner, some)
                 if report == Report.LINE_TEXTS:
                     pace.saw(sum([len(texts) for _, texts, _ in found]))
-                yield self._checked(found)
-        yield self._checked(scanner.finish())
+                yield checked(self._snapshot, self._batch, found)
+        yield checked(self._snapshot, self._batch, scanner.finish())
 
-    def _checked(self, found: list[Any]) -> list[Any]:
-        if found and max([each[0] for each in found]) >= self._batch.count:
-            raise self._snapshot.damage("a segment holds more documents than its batch")
-        return found
+
+def checked(snapshot: Snapshot, batch: Batch, found: list[Any]) -> list[Any]:
+    """A scanner's findings, each of which starts with an ordinal."""
+    if found and max([each[0] for each in found]) >= batch.count:
+        raise snapshot.damage("a segment holds more documents than its batch")
+    return found

@@ -45,6 +45,7 @@ PyObject *read_documents(PyObject *module, PyObject *arguments);
 PyObject *read_outline(PyObject *module, PyObject *arguments);
 PyObject *encode_records(PyObject *module, PyObject *rows);
 PyObject *xor_pieces(PyObject *module, PyObject *arguments);
+PyObject *add_text_scores(PyObject *module, PyObject *arguments);
 PyObject *write_files(PyObject *module, PyObject *arguments);
 
 void free_object(PyObject *object);

@@ -7,15 +7,15 @@ from datetime import UTC, datetime, timedelta
 from hufindex import Error
 from hufindex.catalog.filters import period
 from hufindex.query.lexer import CLOSE, OPEN, tokenize
-from hufindex.query.parser import MAX_LENGTH, too_long
+from hufindex.query.parser import MAX_LENGTH, MAX_NESTING, too_long
 
 _PREFIX = r"""(?P<minus>-(?=[^\W_]|["“(]))?(?:(?P<key>(?i:type|name|after|before)):)?"""
 # A quoted phrase is taken whole, so that nothing inside it is taken for a filter.
 _PHRASE = r"""["“][^"”]*+["”]"""
 _ITEM = re.compile(rf"(?<!\S)(?P<operators>(?:(?:AND|OR|NOT)\s+)*)(?=\S){_PREFIX}(?P<value>{_PHRASE}\S*|\S*)")
-_PREFIXES = re.compile(rf"(?<![^\s(]){_PREFIX}(?P<phrase>{_PHRASE})?")
-_CHOICE_OF_TYPES = re.compile(r"\(\s*type:[^\s()]+(?:\s+(?-i:OR)\s+type:[^\s()]+)*\s*\)", re.IGNORECASE)
-_BETWEEN_TYPES = re.compile(r"""\bOR\b|(?i:type:)|[\s,()"“”]""")
+_START_OF_ITEM = re.compile(rf"(?<!\S)(?P<opens>(?:-?\()*){_PREFIX}(?P<phrase>{_PHRASE})?")
+_GROUP = re.compile(r"\((_+)\)")  # see _with_groups_as_words
+_BETWEEN_TYPES = re.compile(r"""\bOR\b|[\s,()"“”]""")
 _FILTER_IS_MISPLACED = "a filter applies to the whole search; move it out of parentheses, and away from OR"
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -67,35 +67,53 @@ def _read_pattern(typed: str) -> SearchBox:
     return box
 
 
-def _read_question(typed: str) -> SearchBox:
-    box, follows_type = SearchBox(), False
+def _read_question(typed: str, depth: int = 0) -> SearchBox:
+    box, previous_filter = SearchBox(), ""
     text: list[str] = []
     for item in _ITEM.finditer(_with_groups_as_words(typed)):
         operators, minus = item["operators"].split(), bool(item["minus"])
         key, value = (item["key"] or "").lower(), typed[item.start("value") : item.end()]
-        if _CHOICE_OF_TYPES.fullmatch(value):
-            key = "type"
-        elif value != item["value"]:  # a group
-            value = _PREFIXES.sub(_in_query_language, value)
+        if (group := _GROUP.search(item["value"])) and depth < MAX_NESTING:
+            key, value = _read_group(key, value, slice(*group.span(1)), depth + 1)
         if operators[:1] == ["AND"] and (key or minus or (typed[: item.start()].strip() and not text)):
             del operators[0]  # filters and exclusions must hold anyway
         if key:
             minus ^= operators.count("NOT") % 2 == 1
-            if "OR" in operators and not (follows_type and key == "type" and not minus):
-                raise Error(_FILTER_IS_MISPLACED)
+        this_filter = "-" * minus + key if key else ""
+        if "OR" in operators and (previous_filter, this_filter) not in [("", ""), ("type", "type")]:
+            raise Error(_FILTER_IS_MISPLACED)
+        if key:
             _add(box, key, value, minus)
         elif minus and not operators:
             box.excluded.append(value)
         else:
             text += [*operators, *["NOT"] * minus, value]
-        follows_type = key == "type" and not minus
+        previous_filter = this_filter
     box.text = " ".join(text)
     return box
 
 
+def _read_group(key: str, value: str, inside: slice, depth: int) -> tuple[str, str]:
+    """An item's key and value, once the group in that is read. A minus sign there excludes from the group
+    alone, and is only a sign if that has nothing else, as in `(-1)`."""
+    group = _read_question(value[inside], depth)
+    if group.types and not key and group == SearchBox(types=group.types, typed_filters=group.typed_filters):
+        return "type", ",".join(group.types)
+    if group.typed_filters:
+        raise Error(_FILTER_IS_MISPLACED)
+    is_as_typed = not group.text or group.query().split() == value[inside].split()
+    return key, value if is_as_typed else value[: inside.start] + group.query() + value[inside.stop :]
+
+
 def _with_groups_as_words(typed: str) -> str:
     """The same length of text, with `_` for all that is inside the parentheses of a group."""
-    plain = _PREFIXES.sub(lambda found: (found["phrase"] or "").rjust(len(found[0])), typed)
+
+    def without_prefix(start: re.Match[str]) -> str:
+        return start["opens"].replace("-", " ") + (start["phrase"] or "").rjust(
+            len(start[0]) - len(start["opens"])
+        )
+
+    plain = _START_OF_ITEM.sub(without_prefix, typed)
     opened: list[int] = []
     for token in tokenize(plain, ranked=True):
         if token.kind == OPEN:
@@ -106,13 +124,6 @@ def _with_groups_as_words(typed: str) -> str:
     return typed
 
 
-def _in_query_language(prefix: re.Match[str]) -> str:
-    """Inside a group, a minus sign excludes from that group alone."""
-    if prefix["key"]:
-        raise Error(_FILTER_IS_MISPLACED)
-    return f"NOT {prefix[0][1:]}" if prefix["minus"] else prefix[0]
-
-
 def _add(box: SearchBox, key: str, value: str, minus: bool) -> None:
     if not value:
         return
@@ -120,6 +131,8 @@ def _add(box: SearchBox, key: str, value: str, minus: bool) -> None:
         box.names.append(f"NOT {value}" if minus else value)
     elif key == "type":
         types = list(filter(None, _BETWEEN_TYPES.split(value)))
+        if any(name in ("AND", "NOT") or name.startswith("-") for name in types):
+            raise Error("type: takes alternatives; to leave one out, write -type:log")
         (box.not_types if minus else box.types).extend(types)
         value = ",".join(types)
     else:

@@ -3,6 +3,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Many container images set this. Each command that a test starts would then compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 PROJECT := pyproject.toml setup.py scripts/hufindex
 BINDING := $(wildcard hufindex/native/binding/*.c)
@@ -19,6 +21,7 @@ STRICT_CC := $(CC) -std=c11 -O2 -Wall -Wextra -Wconversion -Werror -Ihufindex/na
 PYTHON_HEADERS = $(shell $(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
 
 SANITIZED := build/sanitize
+SANITIZED_OBJECTS := $(patsubst hufindex/native/%.c,$(SANITIZED)/objects/%.o,$(NATIVE) $(BINDING))
 SANITIZED_CC := gcc
 ASAN_RUNTIME = $$(gcc -print-file-name=libasan.so)
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -31,7 +34,7 @@ SEGMENT_TARGET := $(NATIVE) $(HEADERS) tests/fuzz/segments.c $(wildcard tests/fu
 FUZZ_SECONDS ?= 600
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=60 -len_control=0 -artifact_prefix=build/fuzz/
 
-.PHONY: sanitize sanitized-package fuzz fuzz-segments fuzz-pages fuzz-queries atheris-queries
+.PHONY: sanitize sanitized-objects sanitized-package fuzz fuzz-segments fuzz-pages fuzz-queries atheris-queries
 .PHONY: demo develop test lint lint-python lint-types lint-layers lint-c format bench wheel clean
 .PHONY: test-floors test-aarch64
 .DELETE_ON_ERROR:
@@ -49,7 +52,7 @@ develop: $(VENV)/.tools
 	@$(REBUILD)
 
 test: develop
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
 # The tests, with the oldest release of each dependency that pyproject.toml allows.
 test-floors:
@@ -69,7 +72,9 @@ wheel: $(VENV)/.tools
 sanitize: $(VENV)/.tools sanitized-package
 	$(SANITIZED_PYTHON) -m pytest --capture=sys tests/codec tests/format tests/fuzz $(ARGS)
 
-sanitized-package: $(patsubst hufindex/native/%.c,$(SANITIZED)/objects/%.o,$(NATIVE) $(BINDING))
+sanitized-objects: $(SANITIZED_OBJECTS)
+
+sanitized-package: $(SANITIZED_OBJECTS)
 	@rm -rf $(SANITIZED)/hufindex $(SANITIZED)/migrations && cp -pR hufindex migrations $(SANITIZED)
 	@$(SANITIZED_CC) -shared $(SANITIZERS) $^ -o $(SANITIZED)/$(EXTENSION)
 	@$(SANITIZED_PYTHON) -c 'from hufindex import _native; assert "/$(SANITIZED)/" in _native.__file__'

@@ -100,6 +100,7 @@ def merge_overlaps(spans):
     return tuple(merged)
 
 
+@cache
 def key(spelling, exact):
     return unicodedata.normalize("NFC", words.fold(spelling, exact))
 

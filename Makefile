@@ -40,7 +40,7 @@ FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=60 -len_control=0 -artif
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.package
-	@$(REBUILD)
+	+@$(REBUILD)
 	@mkdir -p build && rm -f build/sample.huf
 	$(HUFINDEX) index corpora/sample -o build/sample.huf
 	$(HUFINDEX) search build/sample.huf "red kite"
@@ -49,7 +49,7 @@ demo: $(VENV)/.package
 	$(HUFINDEX) get build/sample.huf sample/en/kites.txt --lines 3:5
 
 develop: $(VENV)/.tools
-	@$(REBUILD)
+	+@$(REBUILD)
 
 test: develop
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)

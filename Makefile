@@ -70,7 +70,7 @@ wheel: $(VENV)/.tools
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 sanitize: $(VENV)/.tools sanitized-package
-	$(SANITIZED_PYTHON) -m pytest --capture=sys tests/codec tests/format tests/fuzz $(ARGS)
+	$(SANITIZED_PYTHON) -m pytest --capture=sys tests/codec tests/store tests/fuzz $(ARGS)
 
 sanitized-objects: $(SANITIZED_OBJECTS)
 

@@ -14,25 +14,25 @@ if TYPE_CHECKING:
     from hufindex.api.searching import Match, Search
     from hufindex.api.updating import preview_update, update, watch
     from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove, undelete
-    from hufindex.builder.preview import Change, Preview
-    from hufindex.builder.undeleting import UndeleteReport
+    from hufindex.builder.changes.preview import Change, Preview
+    from hufindex.builder.changes.undeleting import UndeleteReport
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.listing import Listing
     from hufindex.catalog.presence import Presence
     from hufindex.restore.repair import RepairReport
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.verify import VerifyReport
-    from hufindex.search.excerpts import Line
-    from hufindex.search.hints import Hint
-    from hufindex.search.passages import Passage, Row
-    from hufindex.search.places import Place, Places
+    from hufindex.search.advice.hints import Hint
+    from hufindex.search.advice.trace import SegmentTrace, TermTrace
+    from hufindex.search.advice.vocabulary import Word
+    from hufindex.search.scan.excerpts import Line
     from hufindex.search.statistics import SearchStats
-    from hufindex.search.trace import SegmentTrace, TermTrace
-    from hufindex.search.vocabulary import Word
+    from hufindex.search.viewer.passages import Passage, Row
+    from hufindex.search.viewer.places import Place, Places
     from hufindex.sources.model import Notice
     from hufindex.sql.connection import Rows
-    from hufindex.store.document import Document
-    from hufindex.store.space import Stats
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.space import Stats
 
 __all__ = [
     "Archive",
@@ -90,37 +90,37 @@ __version__ = "0.2.0"
 _HOMES = {
     "Archive": "api.archive",
     "BuildReport": "api.writing",
-    "Change": "builder.preview",
+    "Change": "builder.changes.preview",
     "CompactReport": "api.writing",
     "CopyReport": "api.safekeeping",
-    "Document": "store.document",
+    "Document": "store.format.document",
     "Explanation": "api.explaining",
     "ExtractReport": "restore.report",
     "Filter": "catalog.filters",
     "Grep": "api.grepping",
-    "Hint": "search.hints",
-    "Line": "search.excerpts",
+    "Hint": "search.advice.hints",
+    "Line": "search.scan.excerpts",
     "Listing": "catalog.listing",
     "Match": "api.searching",
     "Notice": "sources.model",
-    "Passage": "search.passages",
-    "Place": "search.places",
-    "Places": "search.places",
+    "Passage": "search.viewer.passages",
+    "Place": "search.viewer.places",
+    "Places": "search.viewer.places",
     "Presence": "catalog.presence",
-    "Preview": "builder.preview",
+    "Preview": "builder.changes.preview",
     "Ranked": "api.ranked",
     "Ranking": "api.ranked",
     "RepairReport": "restore.repair",
-    "Row": "search.passages",
+    "Row": "search.viewer.passages",
     "Rows": "sql.connection",
     "Search": "api.searching",
     "SearchStats": "search.statistics",
-    "SegmentTrace": "search.trace",
-    "Stats": "store.space",
-    "TermTrace": "search.trace",
-    "UndeleteReport": "builder.undeleting",
+    "SegmentTrace": "search.advice.trace",
+    "Stats": "store.read.space",
+    "TermTrace": "search.advice.trace",
+    "UndeleteReport": "builder.changes.undeleting",
     "VerifyReport": "restore.verify",
-    "Word": "search.vocabulary",
+    "Word": "search.advice.vocabulary",
     "build": "api.writing",
     "compact": "api.writing",
     "copy": "api.safekeeping",

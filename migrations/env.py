@@ -1,4 +1,4 @@
-"""Runs the revisions on the connection that hufindex.store.migrate hands over."""
+"""Runs the revisions on the connection that hufindex.store.write.migrate hands over."""
 
 from alembic import context
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import hufindex
-from hufindex.builder import batching
+from hufindex.builder.encode import batching
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -70,3 +70,16 @@ def workshop():
                 yield shop, archive
 
     return make
+
+
+@pytest.fixture
+def limits(monkeypatch):
+    """`limits(segment_size=...)` turns the builder's sizes down for one test."""
+    return lambda **sizes: monkeypatch.setattr(batching, "LIMITS", batching.Limits(**sizes))
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

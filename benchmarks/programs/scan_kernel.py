@@ -5,10 +5,10 @@ import time
 
 from hufindex.codec import BlockColumn, Report
 from hufindex.query.parser import parse
-from hufindex.search.compiled_query import CompiledQuery
-from hufindex.search.expansion import Expander
-from hufindex.search.segment_plan import SegmentPlan
-from hufindex.store.snapshot import ArchiveFile, Snapshot
+from hufindex.search.plan.compiled_query import CompiledQuery
+from hufindex.search.plan.expansion import Expander
+from hufindex.search.plan.segment_plan import SegmentPlan
+from hufindex.store.read.snapshot import ArchiveFile, Snapshot
 
 PASSES = 50
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from hufindex.errors import DocumentError, Error
-from hufindex.store.archive_set import ArchiveSet
+from hufindex.store.read.archive_set import ArchiveSet
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,15 +24,15 @@ if TYPE_CHECKING:
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.tar import Writable
     from hufindex.restore.verify import VerifyReport
-    from hufindex.search.hints import Hint
-    from hufindex.search.passages import Passage
-    from hufindex.search.places import Places
-    from hufindex.search.vocabulary import Word
+    from hufindex.search.advice.hints import Hint
+    from hufindex.search.advice.vocabulary import Word
+    from hufindex.search.viewer.passages import Passage
+    from hufindex.search.viewer.places import Places
     from hufindex.sql.connection import Parameters, Rows
-    from hufindex.store.archive_set import OnError, Snapshots
-    from hufindex.store.content import ContentReader
-    from hufindex.store.document import Document
-    from hufindex.store.space import Stats
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.archive_set import OnError, Snapshots
+    from hufindex.store.read.content import ContentReader
+    from hufindex.store.read.space import Stats
 
     AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
     Wanted = AnyPath | Document
@@ -91,7 +91,7 @@ class Archive:
         With `history`, earlier versions come before the current one, and their labels end in `@N`."""
         from hufindex.api.searching import Search, make_finder
         from hufindex.catalog.selection import Selection
-        from hufindex.search.excerpts import View
+        from hufindex.search.scan.excerpts import View
 
         _require_counts(max_count=max_count, before=before, after=after)
         finder = make_finder(query, case_sensitive, stem, regex, fixed, by_line)
@@ -111,7 +111,7 @@ class Archive:
         from hufindex.catalog.scope import Scope
         from hufindex.catalog.selection import Selection
         from hufindex.regex.expression import Expression
-        from hufindex.search.excerpts import View
+        from hufindex.search.scan.excerpts import View
 
         _require_counts(max_count=max_count, before=before, after=after)
         expression = Expression(
@@ -126,7 +126,7 @@ class Archive:
     def hints(self, query: str, *, found: bool = False, ranked: bool = False, **options: Any) -> list[Hint]:
         """Why a search with these options of `search` found nothing, or if `found`, may have found too
         little. With `ranked`, the query is read as `rank` reads it."""
-        from hufindex.search.hints import Adviser
+        from hufindex.search.advice.hints import Adviser
 
         def has_hits(query: str, **options: Any) -> bool:
             with self.search(query, **options) as search:
@@ -236,7 +236,7 @@ class Archive:
     def _locate(self, path: Wanted, previous: int) -> tuple[Snapshots, ContentReader, Document]:
         """The caller closes the snapshots."""
         from hufindex.catalog.lookup import locate
-        from hufindex.store.content import ContentReader
+        from hufindex.store.read.content import ContentReader
 
         snapshots = self._archives.snapshots()
         try:
@@ -314,7 +314,7 @@ class Archive:
     ) -> Passage:  # fmt: skip
         """About 8 kB of text, by its number or by what it holds, with the terms of `question` marked."""
         from hufindex.api.marking import place_finder
-        from hufindex.search.passages import PassageReader
+        from hufindex.search.viewer.passages import PassageReader
 
         _require_counts(number=number)
         snapshots, reader, document = self._locate(path, 0)
@@ -344,7 +344,7 @@ class Archive:
         from io import BufferedReader
 
         from hufindex.catalog.originals import original
-        from hufindex.store.range_file import RangeFile
+        from hufindex.store.read.range_file import RangeFile
 
         snapshots, reader, document = self._locate(path, previous)
         file = RangeFile(
@@ -417,7 +417,7 @@ class Archive:
     def stats(self, *, on_error: OnError | None = None) -> Stats:
         """`on_error`, wherever it is offered, takes the error for a folder's damaged archives in place of
         its being raised, and the others answer."""
-        from hufindex.store.space import measure
+        from hufindex.store.read.space import measure
 
         with self._archives.snapshots() as snapshots:
             return snapshots.survey(measure, on_error)
@@ -425,7 +425,7 @@ class Archive:
     def _vocabulary(
         self, pattern: str | None, limit: int | None, phrases: bool, on_error: OnError | None
     ) -> list[Word]:
-        from hufindex.search.vocabulary import count_words
+        from hufindex.search.advice.vocabulary import count_words
 
         _require_counts(limit=limit)
         with self._archives.snapshots() as snapshots:
@@ -447,7 +447,7 @@ class Archive:
 
     def complete(self, prefix: str, limit: int = 8) -> list[str]:
         """Common words that start so. Quick enough to call at each keystroke."""
-        from hufindex.search.vocabulary import complete
+        from hufindex.search.advice.vocabulary import complete
 
         _require_counts(limit=limit)
         with self._archives.snapshots() as snapshots:

@@ -7,11 +7,11 @@ from hufindex.api.searching import Search
 from hufindex.catalog.selection import Selection
 from hufindex.errors import ArchiveError
 from hufindex.regex.finder import PatternFinder
-from hufindex.search.excerpts import View
+from hufindex.search.advice.trace import SegmentTrace, Tracer
+from hufindex.search.scan.excerpts import View
+from hufindex.search.scan.word_finder import WordFinder
 from hufindex.search.statistics import SearchStats
-from hufindex.search.trace import SegmentTrace, Tracer
-from hufindex.search.word_finder import WordFinder
-from hufindex.store.archive_set import ArchiveSet
+from hufindex.store.read.archive_set import ArchiveSet
 
 
 @dataclass(frozen=True)

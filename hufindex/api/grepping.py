@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hufindex.api.searching import Search
 from hufindex.regex.finder import PatternFinder
-from hufindex.search.excerpts import Line
+from hufindex.search.scan.excerpts import Line
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
     from hufindex.regex.replacing import Replacer
-    from hufindex.search.excerpts import View
-    from hufindex.store.archive_set import ArchiveSet
-    from hufindex.store.document import Document
+    from hufindex.search.scan.excerpts import View
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.archive_set import ArchiveSet
 
 
 class Grep(Search):

@@ -1,11 +1,11 @@
 """Chooses how the matches in one document are found."""
 
-from hufindex.search.compiled_query import CompiledQuery
-from hufindex.search.expansion import Expander
-from hufindex.search.function_words import parse_question
-from hufindex.search.places import PatternPlaces, PlaceFinder, TermPlaces
-from hufindex.store.document import Document
-from hufindex.store.text import TextReader
+from hufindex.search.plan.compiled_query import CompiledQuery
+from hufindex.search.plan.expansion import Expander
+from hufindex.search.plan.function_words import parse_question
+from hufindex.search.viewer.places import PatternPlaces, PlaceFinder, TermPlaces
+from hufindex.store.format.document import Document
+from hufindex.store.read.text import TextReader
 
 
 def place_finder(

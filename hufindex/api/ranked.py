@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.rank.question import RankedQuery
     from hufindex.rank.ranker import Ordering
-    from hufindex.search.excerpts import Line
-    from hufindex.store.archive_set import ArchiveSet, Snapshots
-    from hufindex.store.document import Document
+    from hufindex.search.scan.excerpts import Line
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.archive_set import ArchiveSet, Snapshots
 
 
 class Ranked:

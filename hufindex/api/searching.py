@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from hufindex.errors import QueryError
 from hufindex.query.parser import parse
-from hufindex.search.batch_job import ExcerptJob, LineCounter
-from hufindex.search.compiled_query import CompiledQuery
-from hufindex.search.excerpts import Line
-from hufindex.search.expansion import Expander
-from hufindex.search.merging import SearchRun
-from hufindex.search.runners import ThreadRunner
-from hufindex.search.word_finder import WordFinder
+from hufindex.search.plan.compiled_query import CompiledQuery
+from hufindex.search.plan.expansion import Expander
+from hufindex.search.run.merging import SearchRun
+from hufindex.search.run.runners import ThreadRunner
+from hufindex.search.scan.batch_job import ExcerptJob, LineCounter
+from hufindex.search.scan.excerpts import Line
+from hufindex.search.scan.word_finder import WordFinder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 
     from hufindex.catalog.selection import Selection
     from hufindex.regex.finder import PatternFinder
-    from hufindex.search.excerpts import View
+    from hufindex.search.scan.excerpts import View
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.archive_set import ArchiveSet, Snapshots
-    from hufindex.store.document import Document
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.document import Document
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.archive_set import ArchiveSet, Snapshots
+    from hufindex.store.read.snapshot import Snapshot
 
     Result = TypeVar("Result")
     JobOf = Callable[[Snapshot, Batch, SearchStats], Iterator[list[Result]]]
@@ -74,7 +74,7 @@ def make_finder(
         compiled = CompiledQuery(parse(query), Expander(case_sensitive, stem))
         if compiled.is_union or not by_line:
             return WordFinder(compiled)
-        from hufindex.search.line_finder import LineFinder
+        from hufindex.search.scan.line_finder import LineFinder
 
         return LineFinder(compiled)
     if stem is not None:
@@ -90,14 +90,14 @@ def start_run(snapshots: Snapshots, scheduler: str | None) -> SearchRun:
     import os
 
     from hufindex.execution.cluster import connect
-    from hufindex.search.remote import ExecutorRunner
+    from hufindex.search.run.workers import ExecutorRunner
 
     paths = [os.path.abspath(snapshot.file.path) for snapshot in snapshots.all]
     return SearchRun(snapshots.all, ExecutorRunner(*connect(scheduler, paths)))
 
 
 def suggestions(archives: ArchiveSet, compiled: CompiledQuery, selection: Selection) -> dict[str, list[str]]:
-    from hufindex.search.vocabulary import suggest
+    from hufindex.search.advice.vocabulary import suggest
 
     with archives.snapshots() as snapshots:
         return suggest(snapshots.all, compiled, selection.eligible)

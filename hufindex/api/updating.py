@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Mapping
 from threading import Event
 
 from hufindex.api.writing import AnyPath, BuildReport, run_indexer
-from hufindex.builder.indexing import IndexRequest
-from hufindex.builder.meter import Meter, Progress
-from hufindex.builder.preview import Preview, preview
+from hufindex.builder.changes.indexing import IndexRequest
+from hufindex.builder.changes.meter import Meter, Progress
+from hufindex.builder.changes.preview import Preview, preview
 from hufindex.builder.registry import remembered_sources, reopen_sources
 from hufindex.errors import ArchiveError, DamageError, Error, SourceError
 from hufindex.sources import close_workers
-from hufindex.store.snapshot import ArchiveFile
+from hufindex.store.read.snapshot import ArchiveFile
 
 
 def update(
@@ -58,7 +58,7 @@ def watch(
     Yields each update's report, or the error that ended it; the watch goes on. Only an archive that cannot be
     opened at the start, or is damaged, raises.
     """
-    from hufindex.builder.watching import Watcher
+    from hufindex.builder.changes.watching import Watcher
 
     path = os.fsdecode(archive)
     ArchiveFile(path).close()

@@ -8,23 +8,23 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, cast
 
-from hufindex.builder import batching
-from hufindex.builder.batching import Workers
+from hufindex.builder.changes.indexing import Indexed, Indexer, IndexRequest
+from hufindex.builder.changes.meter import Meter, Progress
+from hufindex.builder.changes.removing import remove_paths
+from hufindex.builder.changes.resolving import resolve_sources
+from hufindex.builder.changes.undeleting import UndeleteReport, undelete_documents
+from hufindex.builder.compaction.merge_policy import worth_merging
+from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.editing import Editing, TakenError
-from hufindex.builder.indexing import Indexed, Indexer, IndexRequest
-from hufindex.builder.merge_policy import worth_merging
-from hufindex.builder.meter import Meter, Progress
+from hufindex.builder.encode import batching
+from hufindex.builder.encode.batching import Workers
 from hufindex.builder.registry import REMOVED_SOURCES
-from hufindex.builder.removing import remove_paths
-from hufindex.builder.resolving import resolve_sources
-from hufindex.builder.rewriting import rewrite
-from hufindex.builder.undeleting import UndeleteReport, undelete_documents
 from hufindex.errors import ArchiveError, DamageError, Error
 from hufindex.platform.resources import usable_cores
 from hufindex.sources import Notice, close_workers
-from hufindex.sources.source import stream_source
-from hufindex.store.document import path_bytes
-from hufindex.store.manifest import LIVE, REMOVED, REPLACED, distinct_extents
+from hufindex.sources.walk.source import stream_source
+from hufindex.store.format.document import path_bytes
+from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, distinct_extents
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Self
 
 from hufindex.builder.registry import remembered_sources
 from hufindex.errors import ArchiveError, Error
-from hufindex.store import write_access
-from hufindex.store.connections import damage
-from hufindex.store.manifest import Manifest
-from hufindex.store.snapshot import ArchiveFile, Snapshot
+from hufindex.store.format.manifest import Manifest
+from hufindex.store.read.snapshot import ArchiveFile, Snapshot
+from hufindex.store.rows.connections import damage
+from hufindex.store.write import write_access
 
 if TYPE_CHECKING:
     from hufindex.platform.locks import LockFile
-    from hufindex.store.replacement import Replacement
-    from hufindex.store.writer import Writer
+    from hufindex.store.write.replacement import Replacement
+    from hufindex.store.write.writer import Writer
 
 
 class TakenError(ArchiveError):
@@ -75,7 +75,7 @@ class Editing:
         return (self.file or self._create()).snapshot()
 
     def _create(self) -> ArchiveFile:
-        from hufindex.store.migrate import empty_archive
+        from hufindex.store.write.migrate import empty_archive
 
         manifest = Manifest()
         manifest.incomplete = True
@@ -104,13 +104,13 @@ class Editing:
             return snapshot.manifest
 
     def _new_writer(self) -> "Writer":
-        from hufindex.store.writer import Writer
+        from hufindex.store.write.writer import Writer
 
         assert self._write_lock
         return Writer(self._write_lock, self._checked_manifest())
 
     def replacement(self) -> "Replacement":
-        from hufindex.store.replacement import Replacement
+        from hufindex.store.write.replacement import Replacement
 
         assert self._write_lock
         return Replacement(self._write_lock, self._checked_manifest())

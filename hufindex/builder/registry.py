@@ -5,10 +5,10 @@ from typing import Any
 
 from hufindex.errors import SourceError
 from hufindex.sources import Source, SourceOptions, check_options, resolve_source
-from hufindex.sources.rereading import DETECTION
-from hufindex.sources.source import has_container_name
-from hufindex.store.document import path_bytes, path_text
-from hufindex.store.snapshot import Snapshot
+from hufindex.sources.read.rereading import DETECTION
+from hufindex.sources.walk.source import has_container_name
+from hufindex.store.format.document import path_bytes, path_text
+from hufindex.store.read.snapshot import Snapshot
 
 REMOVED_SOURCES = "removed_sources"  # a setting, which compaction drops
 _REMEMBERED = ("exclude", "gitignore", "encoding", "plain", "text_only", "ocr")

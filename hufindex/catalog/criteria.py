@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hufindex.catalog.file_types import TypeSet
 from hufindex.catalog.filters import Filter
-from hufindex.store.document import path_bytes
+from hufindex.store.format.document import path_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
     from hufindex.catalog.presence import Presence
     from hufindex.catalog.scope import Scope
-    from hufindex.store.document import Document
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.snapshot import Snapshot
 
     Bounds = tuple[int | None, int | None]
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from hufindex.store.document import path_bytes, path_text
+from hufindex.store.format.document import path_bytes, path_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from hufindex.store.document import Document
+    from hufindex.store.format.document import Document
 
 # Names of types, and the files that they stand for: `.x` is an ending, `=x` a format, `x*` a beginning,
 # and anything else a whole name. Where ripgrep has the type, it has this meaning. Any other name stands

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from hufindex.store.manifest import REPLACED
+from hufindex.store.format.manifest import REPLACED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.store.archive_set import Snapshots
-    from hufindex.store.document import Document
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.archive_set import Snapshots
 
 
 def by_path_and_age(document: Document) -> bytes:

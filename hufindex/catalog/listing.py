@@ -7,10 +7,10 @@ from itertools import groupby
 from operator import itemgetter
 
 from hufindex.errors import ArchiveError, DocumentError
-from hufindex.store.archive_set import Snapshots
-from hufindex.store.document import Document, path_bytes, path_text
-from hufindex.store.manifest import Batch
-from hufindex.store.snapshot import Snapshot
+from hufindex.store.format.document import Document, path_bytes, path_text
+from hufindex.store.format.manifest import Batch
+from hufindex.store.read.archive_set import Snapshots
+from hufindex.store.read.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,15 @@ from heapq import merge
 
 from hufindex.catalog.selection import Selection
 from hufindex.errors import DamageError, DocumentError
-from hufindex.store.document import Document, path_bytes, path_text
+from hufindex.store.format.document import Document, path_bytes, path_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from hufindex.store.archive_set import Snapshots
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.archive_set import Snapshots
+    from hufindex.store.read.snapshot import Snapshot
 
 _EVERYTHING = Selection()
 _SELECTED_AT_ONCE = 512

@@ -12,7 +12,7 @@ from hufindex.query.keys import key_of
 from hufindex.query.parser import parse
 from hufindex.query.readings import readings
 from hufindex.query.tree import And, Near, Not, OneOf, Or, QueryWord, Star
-from hufindex.store.document import path_bytes, path_text
+from hufindex.store.format.document import path_bytes, path_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

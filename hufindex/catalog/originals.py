@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from hufindex.errors import DocumentError
-from hufindex.store.content import ContentReader, restore_method, short_digest
-from hufindex.store.document import CONTAINER_FORMATS, path_bytes
+from hufindex.store.format.document import CONTAINER_FORMATS, path_bytes
+from hufindex.store.read.content import ContentReader, restore_method, short_digest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from hufindex.sources.model import Entry, Opener
-    from hufindex.store.document import Document
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.snapshot import Snapshot
 
 
 def original(
@@ -72,7 +72,7 @@ def _find(snapshot: Snapshot, member: Document) -> Entry:
 
 
 def _files(snapshot: Snapshot, container: Document, is_wanted: Callable[[bytes], bool]) -> Iterator[Entry]:
-    from hufindex.sources.unpacking import Unpacker, fault_of
+    from hufindex.sources.containers.unpacking import Unpacker, fault_of
 
     encoding = container.details.get("depends_on", {}).get("encoding")
     unpacker = Unpacker(container.size, encoding if isinstance(encoding, str) else None, is_wanted=is_wanted)

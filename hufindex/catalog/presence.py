@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 
-from hufindex.store.document import path_bytes, path_text
+from hufindex.store.format.document import path_bytes, path_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from hufindex.store.document import Document
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.snapshot import Snapshot
 
 
 def _exists(location: bytes) -> bool | None:

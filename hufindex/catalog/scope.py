@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from hufindex.store.document import path_bytes
+from hufindex.store.format.document import path_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from hufindex.store.document import Document
+    from hufindex.store.format.document import Document
 
 
 def plain_path(path: str | bytes) -> bytes:

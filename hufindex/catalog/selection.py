@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from hufindex.store import masks
-from hufindex.store.manifest import LIVE, REPLACED
+from hufindex.store.format.manifest import LIVE, REPLACED
+from hufindex.store.read import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from hufindex.catalog.criteria import Criteria
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.scope import Scope
-    from hufindex.store.document import Document
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
-    from hufindex.store.text import TextReader
+    from hufindex.store.format.document import Document
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.read.text import TextReader
 
 # Reading all of a batch's paths costs about as much as reading the rows of one document in so many.
 _PATHS_FOR_A_ROW = 8

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from hufindex.store.document import Document
+    from hufindex.store.format.document import Document
 
 SORT_KEYS = {"path": attrgetter("raw_path"), "date": attrgetter("mtime_ns"), "size": attrgetter("size")}
 

@@ -11,16 +11,16 @@ import typer
 from typer.core import TyperArgument
 
 from hufindex.cli import commands
-from hufindex.cli.failures import FAILED
 from hufindex.cli.help import Command, CommandGroup
-from hufindex.cli.output import PipeClosedError
-from hufindex.cli.parameters import UsageError
-from hufindex.cli.reports import print_report
-from hufindex.cli.typer_bridge import takes
+from hufindex.cli.options.parameters import UsageError
+from hufindex.cli.options.typer_bridge import takes
+from hufindex.cli.output.failures import FAILED
+from hufindex.cli.output.reports import print_report
+from hufindex.cli.output.streams import PipeClosedError
 
 
 def _stored_paths(context: Any, parameter: object, typed: str) -> list[str]:
-    from hufindex.cli.completion import stored_paths
+    from hufindex.cli.options.completion import stored_paths
 
     return stored_paths(context, typed)
 

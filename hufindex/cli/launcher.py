@@ -10,8 +10,8 @@ import gc
 import os
 import sys
 
-from hufindex.cli.output import STDOUT, PipeClosedError
-from hufindex.cli.own_modules import OwnModules
+from hufindex.cli import commands
+from hufindex.cli.output.streams import STDOUT, PipeClosedError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ def main() -> NoReturn:
     # Freeing one large block raises glibc's thresholds, so that it stops handing each megabyte read back to
     # the system and faulting it in again.
     bytes(16 << 20)
-    sys.meta_path.insert(0, OwnModules)
     status = run(sys.argv[1:])
     may_have_exit_handlers = "typer" in sys.modules or "multiprocessing" in sys.modules
     if may_have_exit_handlers and status != INTERRUPTED:
@@ -56,13 +55,12 @@ def run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
-        from hufindex.cli.failures import report_failure
+        from hufindex.cli.output.failures import report_failure
 
         return report_failure(error)
 
 
 def _dispatch(arguments: list[str]) -> int:
-    from hufindex.cli import commands  # after `main` has put its finder in place
 
     name = commands.ALIASES.get(arguments[0], arguments[0]) if arguments else ""
     module = commands.load(name)

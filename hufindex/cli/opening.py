@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hufindex
-from hufindex.cli.output import warn
+from hufindex.cli.output.streams import warn
 
 ARCHIVE_HELP = "A .huf file, or a folder of them."
 _RANKING_CACHE_MB = 96

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from hufindex.rank.question import RankedQuery
-    from hufindex.search.merging import Unit
-    from hufindex.store.document import Document
+    from hufindex.search.run.merging import Unit
+    from hufindex.store.format.document import Document
 
 K1 = 1.5
 B = 0.75

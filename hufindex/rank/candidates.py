@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.rank.bm25 import Weights
     from hufindex.rank.question import RankedQuery
-    from hufindex.search.compiled_query import CompiledQuery
-    from hufindex.search.merging import Unit
-    from hufindex.store.document import Document
+    from hufindex.search.plan.compiled_query import CompiledQuery
+    from hufindex.search.run.merging import Unit
+    from hufindex.store.format.document import Document
 
 _ROUNDING = 1 - 1e-9  # a bound is summed in another order than the score that it bounds
 

@@ -9,19 +9,19 @@ from hufindex.errors import Error
 from hufindex.query.tree import Or, QueryWord, Term
 from hufindex.rank import recent
 from hufindex.rank.question import RankedQuery, stems_of
-from hufindex.search.expansion import Expander
-from hufindex.search.function_words import function_words_among
+from hufindex.search.plan.expansion import Expander
+from hufindex.search.plan.function_words import function_words_among
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from hufindex.rank.bm25 import Scored
-    from hufindex.search.merging import SearchRun, Unit
+    from hufindex.search.run.merging import SearchRun, Unit
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.document import Document
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.document import Document
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
 
 EXAMPLES = 5  # the best documents, from which feedback learns
 WORDS = 20

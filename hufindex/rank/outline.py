@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from array import array
 
-from hufindex.store.manifest import PATH_JOINT
+from hufindex.store.format.manifest import PATH_JOINT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
 
 
 class Outline:

@@ -10,14 +10,14 @@ from hufindex.query.tree import OneOf, QueryWord, Sign, Term
 from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
 from hufindex.rank.outline import Outline
 from hufindex.rank.question import stems_of
-from hufindex.store.manifest import LIVE
+from hufindex.store.format.manifest import LIVE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.search.compiled_query import CompiledQuery
-    from hufindex.search.merging import Unit
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.search.plan.compiled_query import CompiledQuery
+    from hufindex.search.run.merging import Unit
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
 
 
 def root_folder(units: list[Unit]) -> bytes:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from hufindex.query.tree import Or
 from hufindex.rank import recent
-from hufindex.search.batch_scan import BatchScan
-from hufindex.search.compiled_query import CompiledQuery
+from hufindex.search.plan.compiled_query import CompiledQuery
+from hufindex.search.scan.batch_scan import BatchScan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from hufindex.rank.bm25 import Postings
     from hufindex.rank.paths import PathFinder
     from hufindex.rank.question import RankedQuery
-    from hufindex.search.merging import SearchRun, Unit
+    from hufindex.search.run.merging import SearchRun, Unit
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
 
 
 def count_matches(scan: BatchScan, wanted: bytes | None, columns: list[dict[int, int]]) -> Iterator[None]:

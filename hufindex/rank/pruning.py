@@ -12,9 +12,9 @@ from hufindex.codec import Report, fold
 from hufindex.errors import DamageError
 from hufindex.query.tree import QueryWord, Term
 from hufindex.rank.bm25 import MOST_FROM_TEXT, Postings, saturated
-from hufindex.search.batch_scan import Pace, checked
-from hufindex.search.segment_plan import SegmentPlan
-from hufindex.store import masks
+from hufindex.search.plan.segment_plan import SegmentPlan
+from hufindex.search.scan.batch_scan import Pace, checked
+from hufindex.store.read import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,11 +23,11 @@ if TYPE_CHECKING:
     from hufindex.rank.bm25 import Weights
     from hufindex.rank.paths import PathFinder
     from hufindex.rank.question import RankedQuery
-    from hufindex.search.compiled_query import CompiledQuery
+    from hufindex.search.plan.compiled_query import CompiledQuery
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.manifest import Batch
-    from hufindex.store.segment import Segment
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.segment import Segment
+    from hufindex.store.read.snapshot import Snapshot
 
 
 def plain_words(query: RankedQuery) -> list[QueryWord] | None:

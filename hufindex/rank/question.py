@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from hufindex.errors import QueryError
 from hufindex.query.tree import Term
-from hufindex.search.compiled_query import CompiledQuery, leaves
-from hufindex.search.expansion import Expander
-from hufindex.search.function_words import parse_question
+from hufindex.search.plan.compiled_query import CompiledQuery, leaves
+from hufindex.search.plan.expansion import Expander
+from hufindex.search.plan.function_words import parse_question
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hufindex.query.tree import Node
-    from hufindex.store.document import Document
+    from hufindex.store.format.document import Document
 
 
 class RankedQuery:

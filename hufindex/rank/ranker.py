@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.rank.bm25 import Postings, Scored
     from hufindex.rank.question import RankedQuery
-    from hufindex.search.merging import SearchRun, Unit
-    from hufindex.store.document import Document
+    from hufindex.search.run.merging import SearchRun, Unit
+    from hufindex.store.format.document import Document
 
 
 class Ordering:

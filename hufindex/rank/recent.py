@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from hufindex.rank.bm25 import Postings
-    from hufindex.search.merging import Unit
-    from hufindex.store.manifest import Batch
+    from hufindex.search.run.merging import Unit
+    from hufindex.store.format.manifest import Batch
 
 _SHARE_OF_CACHE = 8  # they may take this fraction of the memory that open segments may
 _BYTES_PER_POSTING = 80

@@ -13,10 +13,10 @@ from hufindex.rank import recent
 from hufindex.rank.bm25 import Postings, by_unit, idf, rank_order, saturated
 from hufindex.rank.feedback import EXAMPLES, typical_words
 from hufindex.rank.postings import count_matches
-from hufindex.search.batch_scan import BatchScan
-from hufindex.search.compiled_query import CompiledQuery
+from hufindex.search.plan.compiled_query import CompiledQuery
+from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.statistics import SearchStats
-from hufindex.store import masks
+from hufindex.store.read import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 
     from hufindex.rank.bm25 import Scored, Weights
     from hufindex.rank.question import RankedQuery
-    from hufindex.search.merging import SearchRun
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.search.run.merging import SearchRun
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
 
     Counts = dict[Term | Near, dict[Scored, int]]  # each clause's matches in each document that has any
 

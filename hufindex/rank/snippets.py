@@ -7,21 +7,21 @@ from os.path import commonprefix
 
 from hufindex.query.keys import key_of
 from hufindex.rank.bm25 import by_unit
-from hufindex.search.batch_scan import BatchScan
-from hufindex.search.excerpts import Excerpter, View
+from hufindex.search.scan.batch_scan import BatchScan
+from hufindex.search.scan.excerpts import Excerpter, View
 from hufindex.search.statistics import SearchStats
-from hufindex.store.text import TextReader
+from hufindex.store.read.text import TextReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from hufindex.rank.bm25 import Scored
-    from hufindex.search.compiled_query import CompiledQuery
-    from hufindex.search.excerpts import Line
-    from hufindex.search.merging import SearchRun
-    from hufindex.store.manifest import Batch
-    from hufindex.store.snapshot import Snapshot
+    from hufindex.search.plan.compiled_query import CompiledQuery
+    from hufindex.search.run.merging import SearchRun
+    from hufindex.search.scan.excerpts import Line
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
 
 MATCHES_WEIGHED = 1000  # in one document, so that a large one's snippet costs no more than a moment
 _SPANS_WEIGHED = 32  # on one line

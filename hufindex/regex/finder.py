@@ -9,7 +9,7 @@ from hufindex.regex.prefilter import Requirements
 from hufindex.regex.program import compile_automaton
 from hufindex.regex.segment_scan import SegmentScan
 from hufindex.regex.sieve import make_sieve, make_sign_sieve
-from hufindex.search.batch_scan import Pace
+from hufindex.search.scan.batch_scan import Pace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
     from hufindex.regex.matcher import Pattern
-    from hufindex.search.batch_scan import FoundLines, LineCount, Observer
+    from hufindex.search.scan.batch_scan import FoundLines, LineCount, Observer
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.text import TextReader
+    from hufindex.store.read.text import TextReader
 
 
 class PatternFinder:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     import regex
 
     from hufindex.regex.expression import Expression
-    from hufindex.search.excerpts import Spans
+    from hufindex.search.scan.excerpts import Spans
 
     Located = tuple[int, int, Spans]  # a line's start and end in a text, and its matches
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hufindex.regex.prefilter import Prefilter
-from hufindex.store import masks
+from hufindex.store.read import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.regex.prefilter import Requirements
     from hufindex.regex.sieve import Sieve
-    from hufindex.search.batch_scan import Pace
+    from hufindex.search.scan.batch_scan import Pace
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.segment import Segment
-    from hufindex.store.text import TextReader
+    from hufindex.store.read.segment import Segment
+    from hufindex.store.read.text import TextReader
 
 # Costs that are about equal.
 _SYMBOLS_FOR_A_BLOCK = 100_000  # giving so many phrases their effects, and decoding a first block

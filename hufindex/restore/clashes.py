@@ -9,8 +9,8 @@ from hufindex.catalog.lookup import is_member, live_documents
 from hufindex.catalog.selection import Selection
 from hufindex.errors import DamageError
 from hufindex.platform.destination import Destination
-from hufindex.store.document import Document, path_bytes, path_text
-from hufindex.store.snapshot import Snapshot
+from hufindex.store.format.document import Document, path_bytes, path_text
+from hufindex.store.read.snapshot import Snapshot
 
 Folding = Callable[[bytes], bytes]  # gives the paths that a file system confuses one key
 _LONGEST_NAME = 255

@@ -9,8 +9,8 @@ from contextlib import closing, contextmanager, nullcontext
 from hufindex.errors import ArchiveError, DamageError
 from hufindex.platform.locks import LockFile, end_turns, new_turn
 from hufindex.restore.verify import verify_file
-from hufindex.store.connections import busy, check_journal, connect, explain, open_file, open_unchecked
-from hufindex.store.write_access import finish, try_lock, unfinished_file
+from hufindex.store.rows.connections import busy, check_journal, connect, explain, open_file, open_unchecked
+from hufindex.store.write.write_access import finish, try_lock, unfinished_file
 
 Progress = Callable[[int, int | None], None]
 

@@ -17,11 +17,11 @@ from hufindex.platform.syncing import sync_folder
 from hufindex.restore.clashes import Names, folding_of
 from hufindex.restore.report import ExtractReport, cause_of, completed, require_a_match, to_restore
 from hufindex.restore.salvage import Salvage
-from hufindex.store.archive_set import Snapshots
-from hufindex.store.content import ContentReader
-from hufindex.store.document import Document, path_bytes, path_text
-from hufindex.store.manifest import Batch
-from hufindex.store.snapshot import Snapshot
+from hufindex.store.format.document import Document, path_bytes, path_text
+from hufindex.store.format.manifest import Batch
+from hufindex.store.read.archive_set import Snapshots
+from hufindex.store.read.content import ContentReader
+from hufindex.store.read.snapshot import Snapshot
 
 _HELD_BYTES, _HELD_FILES = 1 << 20, 256  # of small files, which are written together
 _FEW_FILES = 16

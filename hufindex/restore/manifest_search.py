@@ -5,13 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from hufindex.errors import DamageError
-from hufindex.store.document import Document
-from hufindex.store.manifest import LIVE, REMOVED, REPLACED, Batch, Ids, Manifest, owned_rows
-from hufindex.store.manifest_coding import decode_manifest
-from hufindex.store.mending import Mender
-from hufindex.store.page_scan import PageScan
-from hufindex.store.parity import Stripe
-from hufindex.store.tables import COLUMNS, MANIFEST_TABLES, is_sealed, manifest_data
+from hufindex.store.format.document import Document
+from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch, Ids, Manifest, owned_rows
+from hufindex.store.format.manifest_coding import decode_manifest
+from hufindex.store.format.parity import Stripe
+from hufindex.store.format.tables import COLUMNS, MANIFEST_TABLES, is_sealed, manifest_data
+from hufindex.store.rows.mending import Mender
+from hufindex.store.rows.page_scan import PageScan
 
 _LISTED_AT = 1 + len(COLUMNS["documents"])  # in a whole row
 

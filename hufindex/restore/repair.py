@@ -16,14 +16,14 @@ from hufindex.restore.copying import Progress, new_archive
 from hufindex.restore.manifest_search import find_manifest, rebuild_manifest
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
-from hufindex.store.connections import BUSY_SECONDS, busy, check_format, open_unchecked
-from hufindex.store.header import APPLICATION_ID, LOG_SUFFIX, PAGE_SIZE, Header
-from hufindex.store.journals import pages_before_commit
-from hufindex.store.manifest import Manifest
-from hufindex.store.mending import Mender
-from hufindex.store.migrate import empty_archive
-from hufindex.store.page_scan import PageScan
-from hufindex.store.writer import Writer
+from hufindex.store.format.header import APPLICATION_ID, LOG_SUFFIX, PAGE_SIZE, Header
+from hufindex.store.format.manifest import Manifest
+from hufindex.store.rows.connections import BUSY_SECONDS, busy, check_format, open_unchecked
+from hufindex.store.rows.journals import pages_before_commit
+from hufindex.store.rows.mending import Mender
+from hufindex.store.rows.page_scan import PageScan
+from hufindex.store.write.migrate import empty_archive
+from hufindex.store.write.writer import Writer
 
 _MOST_CUT = 1000  # times smaller than its manifest says; this bounds the work that a forged one can cause
 _NO_MANIFEST = (

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from hufindex.catalog.lookup import is_member, live_documents, salvage_selected
 from hufindex.catalog.selection import Selection
 from hufindex.errors import DamageError, DocumentError
-from hufindex.store.archive_set import Snapshots
-from hufindex.store.document import Document
-from hufindex.store.manifest import Batch
-from hufindex.store.snapshot import Snapshot
+from hufindex.store.format.document import Document
+from hufindex.store.format.manifest import Batch
+from hufindex.store.read.archive_set import Snapshots
+from hufindex.store.read.snapshot import Snapshot
 
 
 @dataclass

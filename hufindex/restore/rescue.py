@@ -6,25 +6,25 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 
-from hufindex.builder import batching
-from hufindex.builder.batching import BatchBuilder, Workers, stage_large
-from hufindex.builder.census import is_container
-from hufindex.builder.copies import PLACE_DETAILS
-from hufindex.builder.read_job import row_like
-from hufindex.builder.rewriting import rewrite
+from hufindex.builder.compaction.rewriting import rewrite
+from hufindex.builder.encode import batching
+from hufindex.builder.encode.batching import BatchBuilder, Workers, stage_large
+from hufindex.builder.encode.census import is_container
+from hufindex.builder.encode.duplicates import PLACE_DETAILS
+from hufindex.builder.encode.read_job import row_like
 from hufindex.errors import DamageError
 from hufindex.platform.locks import LockFile
 from hufindex.platform.resources import usable_cores
 from hufindex.restore.copying import Progress
 from hufindex.restore.verify import check_document, describe
 from hufindex.sources.stamps import UNSETTLED
-from hufindex.store.content import ContentReader, restore_method
-from hufindex.store.document import Document
-from hufindex.store.drafts import NewDocument, draft_of
-from hufindex.store.manifest import ABSENT, LIVE, REMOVED, REPLACED, Batch
-from hufindex.store.replacement import Replacement
-from hufindex.store.snapshot import ArchiveFile, Snapshot
-from hufindex.store.writer import Writer
+from hufindex.store.format.document import Document
+from hufindex.store.format.drafts import NewDocument, draft_of
+from hufindex.store.format.manifest import ABSENT, LIVE, REMOVED, REPLACED, Batch
+from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.snapshot import ArchiveFile, Snapshot
+from hufindex.store.write.replacement import Replacement
+from hufindex.store.write.writer import Writer
 
 _MOST_JOBS = 4
 

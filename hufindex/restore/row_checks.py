@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from hufindex.errors import DamageError
-from hufindex.store.chunks import IS_LOST, row_name
-from hufindex.store.header import Header
-from hufindex.store.manifest import Batch, distinct_segments
-from hufindex.store.mending import fetch, read_stripe, sound_rows
-from hufindex.store.parity import keys_of, matches
-from hufindex.store.snapshot import Snapshot
+from hufindex.store.format.header import Header
+from hufindex.store.format.manifest import Batch, distinct_segments
+from hufindex.store.format.parity import keys_of, matches
+from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.rows.chunks import IS_LOST, row_name
+from hufindex.store.rows.mending import fetch, read_stripe, sound_rows
 
 if TYPE_CHECKING:
-    from hufindex.store.parity import Key
-    from hufindex.store.tables import Row
+    from hufindex.store.format.parity import Key
+    from hufindex.store.format.tables import Row
 
 _ATTEMPTS = 3
 

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from hufindex.errors import DamageError
-from hufindex.store.content import ContentReader
-from hufindex.store.document import Document
+from hufindex.store.format.document import Document
+from hufindex.store.read.content import ContentReader
 
 _LEAST_STEP = 16 << 10
 _MOST_STEPS = 4096  # in a file that is all lost

@@ -14,11 +14,11 @@ from hufindex.platform.destination import RESTORED_BITS, is_safe
 from hufindex.platform.syncing import sync_file, sync_folder
 from hufindex.restore.clashes import Names
 from hufindex.restore.report import ExtractReport, cause_of, completed, require_a_match, to_restore
-from hufindex.store.archive_set import Snapshots
-from hufindex.store.content import ContentReader
-from hufindex.store.document import Document, path_text
-from hufindex.store.manifest import Batch
-from hufindex.store.snapshot import Snapshot
+from hufindex.store.format.document import Document, path_text
+from hufindex.store.format.manifest import Batch
+from hufindex.store.read.archive_set import Snapshots
+from hufindex.store.read.content import ContentReader
+from hufindex.store.read.snapshot import Snapshot
 
 _HELD_BYTES = 32 << 20
 _TYPES = {"file": tarfile.REGTYPE, "link": tarfile.SYMTYPE, "folder": tarfile.DIRTYPE}

@@ -12,14 +12,14 @@ from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
 from hufindex.platform.resources import usable_cores
 from hufindex.restore.row_checks import RowChecker
-from hufindex.store.archive_set import ArchiveSet, Snapshots
-from hufindex.store.content import ContentReader, restore_method
-from hufindex.store.document import Document
-from hufindex.store.header import Header
-from hufindex.store.manifest import LIVE, REMOVED, Batch
-from hufindex.store.segment import Segment
-from hufindex.store.snapshot import Snapshot
-from hufindex.store.tables import MANIFEST_TABLES
+from hufindex.store.format.document import Document
+from hufindex.store.format.header import Header
+from hufindex.store.format.manifest import LIVE, REMOVED, Batch
+from hufindex.store.format.tables import MANIFEST_TABLES
+from hufindex.store.read.archive_set import ArchiveSet, Snapshots
+from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.segment import Segment
+from hufindex.store.read.snapshot import Snapshot
 
 _AT_ONCE = 256  # pages of a dictionary
 

@@ -6,7 +6,7 @@ from hufindex.codec import BlockColumn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.store.segment import Segment
+    from hufindex.store.read.segment import Segment
 
 
 class SearchStats:

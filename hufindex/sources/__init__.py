@@ -2,11 +2,11 @@
 
 import sys
 
-from hufindex.sources.encodings import decode_text
+from hufindex.sources.encodings.deciding import decode_text
 from hufindex.sources.model import Content, Entry, Notice, Source, SourceOptions
-from hufindex.sources.reading import read, read_original
-from hufindex.sources.source import check_options, is_gone, resolve_source
-from hufindex.sources.walking import walk
+from hufindex.sources.read.reading import read, read_original
+from hufindex.sources.walk.source import check_options, is_gone, resolve_source
+from hufindex.sources.walk.walking import walk
 
 __all__ = [
     "Content",
@@ -29,5 +29,5 @@ def close_workers() -> None:
     """End the processes that convert documents, if any were started."""
     if formats := sys.modules.get("hufindex.sources.formats"):
         formats.close_workers()
-    if commands := sys.modules.get("hufindex.sources.user_commands"):
+    if commands := sys.modules.get("hufindex.sources.read.user_commands"):
         commands.end_commands()

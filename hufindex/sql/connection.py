@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from hufindex.errors import Error
 from hufindex.sql.visible_tables import Contents, Finder, Table, Value
-from hufindex.store.archive_set import ArchiveSet
+from hufindex.store.read.archive_set import ArchiveSet
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine

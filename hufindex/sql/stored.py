@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from hufindex.errors import ArchiveError
-from hufindex.store.cutting import segment_row
-from hufindex.store.extents import FORMAT_1_LAYOUT
-from hufindex.store.manifest import SegmentEntry, distinct_segments
-from hufindex.store.snapshot import Snapshot
-from hufindex.store.tables import COLUMNS
+from hufindex.store.format.extents import FORMAT_1_LAYOUT
+from hufindex.store.format.manifest import SegmentEntry, distinct_segments
+from hufindex.store.format.tables import COLUMNS
+from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.write.cutting import segment_row
 
 _TYPES = {"first_word": "TEXT", "last_word": "TEXT", "data": "BLOB"}
 TABLES = ("segments", "dictionary")

@@ -13,11 +13,11 @@ from hufindex.catalog.lookup import list_documents, locate
 from hufindex.catalog.selection import Selection
 from hufindex.codec import tokens
 from hufindex.errors import DocumentError, QueryError
-from hufindex.search.vocabulary import count_words
+from hufindex.search.advice.vocabulary import count_words
 from hufindex.sql import stored
-from hufindex.store.archive_set import Snapshots
-from hufindex.store.content import ContentReader
-from hufindex.store.document import Document, path_bytes
+from hufindex.store.format.document import Document, path_bytes
+from hufindex.store.read.archive_set import Snapshots
+from hufindex.store.read.content import ContentReader
 
 Value = str | bytes | int | float | None
 Row = tuple[Value, ...]

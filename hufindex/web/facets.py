@@ -6,7 +6,7 @@ from os.path import commonprefix
 
 from hufindex import Document
 from hufindex.catalog.file_types import type_of
-from hufindex.store.document import path_text
+from hufindex.store.format.document import path_text
 from hufindex.web import shapes
 from hufindex.web.shapes import Json
 

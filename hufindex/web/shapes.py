@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from hufindex import Document, Error, Line, Ranked, Row
 from hufindex.catalog.file_types import type_of
-from hufindex.store.content import unsigned_digest
+from hufindex.store.read.content import unsigned_digest
 
 Json = dict[str, Any]
 

@@ -12,9 +12,9 @@ from hufindex.cli import launcher
 from hufindex.cli.app import app
 from hufindex.cli.commands import GROUPS, WRITERS
 from hufindex.cli.commands.get import GetOptions
-from hufindex.cli.parameters import UsageError
-from hufindex.cli.search_options import SearchOptions
-from hufindex.cli.typer_bridge import takes
+from hufindex.cli.options.parameters import UsageError
+from hufindex.cli.options.search import SearchOptions
+from hufindex.cli.options.typer_bridge import takes
 
 VALUES = st.sampled_from(
     ["3", "0", "1:2", "never", "kite", "a b", "", "-", "--", "-l", "=3", "x=y", "é", "\udcfc"]

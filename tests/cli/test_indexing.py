@@ -12,9 +12,10 @@ import pytest
 from durability.support import contents, write
 
 import hufindex
-from hufindex.builder import watching
+from hufindex.builder.changes import watching
 from hufindex.builder.editing import Editing
-from hufindex.sources import streams, user_commands
+from hufindex.sources import streams
+from hufindex.sources.read import user_commands
 
 
 @pytest.fixture(autouse=True)

@@ -37,7 +37,7 @@ def test_search_and_get_import_almost_nothing(spawn, notes, words):
     assert not {
         name for name in ours if name.startswith(("hufindex.build", "hufindex.sources", "hufindex.web"))
     }
-    assert not ours & {"hufindex.cli.app", "hufindex.cli.display", "hufindex.cli.printers.terminal"}
+    assert not ours & {"hufindex.cli.app", "hufindex.cli.output.display", "hufindex.cli.printers.terminal"}
 
 
 def test_ls_starts_without_typer_and_a_command_imports_no_other(spawn, notes):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hufindex.cli.failures import report_failure
+from hufindex.cli.output.failures import report_failure
 from hufindex.errors import QueryError
 
 

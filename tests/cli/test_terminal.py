@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hufindex.cli.display import duration, escape, size, width
+from hufindex.cli.output.display import duration, escape, size, width
+from hufindex.cli.output.progress import describe_progress
 from hufindex.cli.printers import window
 from hufindex.cli.printers.harmless import harmless_pieces
-from hufindex.cli.progress import describe_progress
 
 DANGEROUS = "\x1b\x07\x9b\u202e"
 

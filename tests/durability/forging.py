@@ -4,13 +4,13 @@ import sqlite3
 from contextlib import closing, contextmanager
 
 from hufindex._native import checksum
-from hufindex.store import inserting
-from hufindex.store.connections import open_file
-from hufindex.store.database import SELECT_DOCUMENTS
-from hufindex.store.manifest_coding import encode_manifest
-from hufindex.store.snapshot import ArchiveFile
-from hufindex.store.tables import DOCUMENT_COLUMNS, MANIFEST_TABLES
-from hufindex.store.transactions import Transactions
+from hufindex.store.format.manifest_coding import encode_manifest
+from hufindex.store.format.tables import DOCUMENT_COLUMNS, MANIFEST_TABLES
+from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.rows.connections import open_file
+from hufindex.store.rows.database import SELECT_DOCUMENTS
+from hufindex.store.write import inserting
+from hufindex.store.write.transactions import Transactions
 
 
 def save_manifest(path, data):

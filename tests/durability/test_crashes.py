@@ -14,7 +14,7 @@ import pytest
 from durability.support import contents, count_from, get, prose, run_command, start_command, write
 
 import hufindex
-from hufindex.store.writer import Writer
+from hufindex.store.write.writer import Writer
 
 COMMANDS = {
     "first index": ("index", "s", "-o", "a/s.huf"),

@@ -16,9 +16,9 @@ import pytest
 from durability.support import contents, count_from, files_under, get, matches, prose, write
 
 import hufindex
-from hufindex.builder import batching
-from hufindex.store.manifest import distinct_extents
-from hufindex.store.snapshot import ArchiveFile
+from hufindex.builder.encode import batching
+from hufindex.store.format.manifest import distinct_extents
+from hufindex.store.read.snapshot import ArchiveFile
 
 FLIPS = count_from("HUFINDEX_TEST_FLIPS", 28)
 PAGE = 4096

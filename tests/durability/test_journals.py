@@ -10,7 +10,7 @@ import pytest
 from durability.support import contents, prose, write
 
 import hufindex
-from hufindex.store import transactions
+from hufindex.store.write import transactions
 
 pytestmark = pytest.mark.usefixtures("here")
 JOURNAL = Path("s.huf-journal")

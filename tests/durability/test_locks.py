@@ -15,8 +15,8 @@ from durability.support import contents, get, prose, run_command, write
 
 import hufindex
 from hufindex.builder.editing import Editing
-from hufindex.store import connections
-from hufindex.store.snapshot import ArchiveFile
+from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.rows import connections
 
 FORK = multiprocessing.get_context("fork")
 

@@ -17,9 +17,9 @@ from durability.sectors import SECTOR, Trial, sectors_by_kind, spoiled
 from durability.support import contents, count_from, get, prose, run_command, write
 
 import hufindex
-from hufindex.builder import batching
-from hufindex.store import extents
-from hufindex.store.snapshot import ArchiveFile
+from hufindex.builder.encode import batching
+from hufindex.store.format import extents
+from hufindex.store.read.snapshot import ArchiveFile
 
 EACH = count_from("HUFINDEX_TEST_SECTORS", 1)
 FROZEN = Path(__file__).parents[1] / "frozen/format-1.huf"

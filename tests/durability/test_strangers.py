@@ -12,9 +12,9 @@ from durability.forging import forge_row, forged_manifest, save_manifest
 from durability.support import get, matches, prose, write
 
 import hufindex
-from hufindex.store.manifest import Garbage, Ids
-from hufindex.store.manifest_coding import encode_manifest
-from hufindex.store.snapshot import ArchiveFile
+from hufindex.store.format.manifest import Garbage, Ids
+from hufindex.store.format.manifest_coding import encode_manifest
+from hufindex.store.read.snapshot import ArchiveFile
 
 HUGE = (1 << 62) - 1
 ENDLESS = (

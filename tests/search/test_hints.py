@@ -3,7 +3,7 @@
 import pytest
 
 from hufindex import Filter, Hint
-from hufindex.cli.search_notes import describe_hint
+from hufindex.cli.output.search_notes import describe_hint
 
 FILES = {
     "a.log": "ERROR a timeout\nWARN NullPointerException\nred old kite BX_417\n",

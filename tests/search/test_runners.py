@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from hufindex.search.runners import ThreadRunner
+from hufindex.search.run.runners import ThreadRunner
 
 
 @pytest.fixture

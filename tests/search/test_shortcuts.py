@@ -11,11 +11,11 @@ from reference import texts
 from hufindex.codec import Likeness, fold
 from hufindex.query.readings import readings
 from hufindex.query.tree import QueryWord, Term
-from hufindex.search.compiled_query import CompiledQuery
-from hufindex.search.expansion import Expander
-from hufindex.store import masks
-from hufindex.store.snapshot import ArchiveFile
-from hufindex.store.text import TextReader
+from hufindex.search.plan.compiled_query import CompiledQuery
+from hufindex.search.plan.expansion import Expander
+from hufindex.store.read import masks
+from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.read.text import TextReader
 
 
 def test_a_look_up_that_skips_runs_finds_every_spelling(workshop):

@@ -6,7 +6,7 @@ import queue
 import pytest
 
 import hufindex
-from hufindex.search.runners import ThreadStream
+from hufindex.search.run.runners import ThreadStream
 
 FILES = {f"{number:02}": "".join(f"the w{number} x{line}\n" for line in range(400)) for number in range(40)}
 

@@ -10,7 +10,9 @@ import pytest
 import zstandard
 from source_files import survey, walked
 
-from hufindex.sources import containers, resolve_source, streams, tars
+from hufindex.sources import resolve_source, streams
+from hufindex.sources.containers import tars
+from hufindex.sources.walk import container_source
 
 NOISE = random.Random(1).randbytes(200_000)
 
@@ -52,7 +54,7 @@ def test_members_without_one_top_folder_go_under_the_stem(tmp_path, suffix, name
 
 
 def test_a_large_tarball_is_named_from_its_start(tmp_path, monkeypatch):
-    monkeypatch.setattr(containers, "LOOK_AHEAD_BYTES", 1000)
+    monkeypatch.setattr(container_source, "LOOK_AHEAD_BYTES", 1000)
     members = {"./proj/a": NOISE, "./a": b"stray"}
     assert survey(pack(tmp_path / "old.tgz", members))[0].keys() == {"old", "old/proj/a", "old/a"}
     found, [notice] = survey(pack(tmp_path / "proj-1.tgz", members))

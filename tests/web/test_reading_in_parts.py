@@ -5,8 +5,8 @@ import random
 import pytest
 
 import hufindex
-from hufindex.builder import batching
-from hufindex.search import passages, places
+from hufindex.builder.encode import batching
+from hufindex.search.viewer import passages, places
 
 WORDS = ["red", "kite", "blue", "naïve", "sky", "風", "over", "the", "hill"]
 QUERIES = ["kite", '"red kite"', "naive OR 風", "red NEAR/2 sky", "heron", '"blue sky over"']

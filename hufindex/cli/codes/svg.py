@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from hufindex.cli.codes.labels import number_label, symbol_label
 from hufindex.cli.codes.outline import Branch
-from hufindex.cli.display import counted
+from hufindex.cli.output.display import counted
 
 DEFAULT_TIPS = 32
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hufindex import codec, sources
 from hufindex.cli.codes.frequencies import parse_frequencies
-from hufindex.cli.display import escape
+from hufindex.cli.output.display import escape
 from hufindex.huffman import CodeError, Weight
 
 MAX_INPUT_MB = 256

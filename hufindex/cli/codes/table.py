@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from hufindex import huffman
 from hufindex.cli.codes.labels import number_label, symbol_label
-from hufindex.cli.display import counted
+from hufindex.cli.output.display import counted
 from hufindex.huffman import Code, Weight
 
 

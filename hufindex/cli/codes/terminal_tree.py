@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hufindex.cli.codes.labels import number_label, symbol_label
 from hufindex.cli.codes.outline import Branch
-from hufindex.cli.display import counted
+from hufindex.cli.output.display import counted
 
 # Below a 0 branch, the line runs on down to its sibling.
 _INDENTS = str.maketrans({"0": "│    ", "1": "     "})

@@ -10,8 +10,8 @@ from hufindex.cli.codes.outline import outline
 from hufindex.cli.codes.symbols import SymbolSet
 from hufindex.cli.codes.table import CodeTable, json_number
 from hufindex.cli.codes.terminal_tree import tree_lines
-from hufindex.cli.display import escape
-from hufindex.cli.output import Output
+from hufindex.cli.output.display import escape
+from hufindex.cli.output.streams import Output
 from hufindex.huffman import Code, CodeError
 
 

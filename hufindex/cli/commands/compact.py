@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 import hufindex
-from hufindex.cli.display import counted, duration, size
-from hufindex.cli.output import warn
-from hufindex.cli.progress import progress_bar
-from hufindex.cli.reports import print_json, print_report
-from hufindex.cli.typer_bridge import ArchiveToChange, AsJson, Jobs
+from hufindex.cli.options.typer_bridge import ArchiveToChange, AsJson, Jobs
+from hufindex.cli.output.display import counted, duration, size
+from hufindex.cli.output.progress import progress_bar
+from hufindex.cli.output.reports import print_json, print_report
+from hufindex.cli.output.streams import warn
 
 
 def compact(

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import hufindex
-from hufindex.cli.display import counted, size
-from hufindex.cli.progress import progress_bar
-from hufindex.cli.reports import print_json, print_report
-from hufindex.cli.typer_bridge import AsJson
+from hufindex.cli.options.typer_bridge import AsJson
+from hufindex.cli.output.display import counted, size
+from hufindex.cli.output.progress import progress_bar
+from hufindex.cli.output.reports import print_json, print_report
 
 
 def copy(

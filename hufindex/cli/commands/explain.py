@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from hufindex.cli.display import counted
 from hufindex.cli.opening import open_archive
-from hufindex.cli.query_arguments import Question
-from hufindex.cli.reports import print_json, print_report, table
-from hufindex.cli.search_notes import describe_stats
-from hufindex.cli.search_options import ExplainOptions
+from hufindex.cli.options.query_arguments import Question
+from hufindex.cli.options.search import ExplainOptions
+from hufindex.cli.output.display import counted
+from hufindex.cli.output.reports import print_json, print_report, table
+from hufindex.cli.output.search_notes import describe_stats
 
 if TYPE_CHECKING:
     from hufindex import Explanation, SegmentTrace, TermTrace

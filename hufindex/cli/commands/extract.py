@@ -4,14 +4,14 @@ from dataclasses import asdict
 from time import monotonic
 
 from hufindex import Archive, ExtractReport
-from hufindex.cli.display import counted, duration, size
-from hufindex.cli.failures import FAILED
-from hufindex.cli.filter_options import FilterOptions
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
-from hufindex.cli.output import Output, warn
-from hufindex.cli.parameters import Options, UsageError, parameter, path_text
-from hufindex.cli.progress import progress_bar
-from hufindex.cli.reports import print_json, print_report
+from hufindex.cli.options.filters import FilterOptions
+from hufindex.cli.options.parameters import Options, UsageError, parameter, path_text
+from hufindex.cli.output.display import counted, duration, size
+from hufindex.cli.output.failures import FAILED
+from hufindex.cli.output.progress import progress_bar
+from hufindex.cli.output.reports import print_json, print_report
+from hufindex.cli.output.streams import Output, warn
 
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
 _MOST_WARNINGS = 3  # A disk that refuses one mode refuses all.

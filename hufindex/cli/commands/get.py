@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
-from hufindex.cli.output import Output, warn
-from hufindex.cli.parameters import Options, UsageError, number, parameter, path_text
+from hufindex.cli.options.parameters import Options, UsageError, number, parameter, path_text
+from hufindex.cli.output.streams import Output, warn
 from hufindex.errors import DamageError, DocumentError
 
 TYPE_CHECKING = False
@@ -107,7 +107,7 @@ def get(options: GetOptions) -> int:
             try:
                 _print(archive, path, options, output)
             except (DocumentError, DamageError) as error:
-                from hufindex.cli.failures import report_failure
+                from hufindex.cli.output.failures import report_failure
 
                 output.flush()
                 status = report_failure(error)
@@ -130,7 +130,7 @@ def _print(archive: Archive, path: str, options: GetOptions, output: Output) -> 
 def _for_a_terminal(
     archive: Archive, document: Document, pieces: Iterator[bytes], options: GetOptions
 ) -> Iterator[bytes]:
-    from hufindex.cli.display import escape_bytes
+    from hufindex.cli.output.display import escape_bytes
     from hufindex.cli.printers.harmless import harmless_pieces
 
     if not options.wants_text and options.byte_range is None and _is_binary(archive, document):

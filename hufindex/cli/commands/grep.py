@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from hufindex.cli.grep_options import GrepOptions
 from hufindex.cli.opening import open_archive
-from hufindex.cli.output import Output, warn
+from hufindex.cli.options.grep import GrepOptions
+from hufindex.cli.output.streams import Output, warn
 from hufindex.cli.printers.path_rows import PathPrinter, match_counts
 from hufindex.cli.printers.printer import Layout, print_excerpts
 
@@ -66,7 +66,7 @@ def grep(options: GrepOptions) -> int:
         with results, Output() as output:
             found = _print_results(results, options, _layout(options, paths, is_one_file, output), output)
         if options.stats:
-            from hufindex.cli.search_notes import tell_stats
+            from hufindex.cli.output.search_notes import tell_stats
 
             tell_stats(results.stats)
     if faults and not (found and options.quiet):

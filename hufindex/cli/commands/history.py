@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from hufindex.cli.display import local_time, size
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
-from hufindex.cli.output import Output
-from hufindex.cli.parameters import Options, parameter, path_text
-from hufindex.cli.reports import print_json_list, table
+from hufindex.cli.options.parameters import Options, parameter, path_text
+from hufindex.cli.output.display import local_time, size
+from hufindex.cli.output.reports import print_json_list, table
+from hufindex.cli.output.streams import Output
 
 _FIELDS = ("path", "kind", "size", "mtime_ns", "lines", "words")
 

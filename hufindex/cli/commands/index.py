@@ -4,11 +4,11 @@ import sys
 from typing import Any, BinaryIO
 
 import hufindex
-from hufindex.cli.build_options import BuildOptions
-from hufindex.cli.build_report import tell_report
-from hufindex.cli.converters import converters
-from hufindex.cli.parameters import Options, Parameter, UsageError, parameter, path_text
-from hufindex.cli.progress import phased_bar
+from hufindex.cli.options.building import BuildOptions
+from hufindex.cli.options.converters import converters
+from hufindex.cli.options.parameters import Options, Parameter, UsageError, parameter, path_text
+from hufindex.cli.output.build_report import tell_report
+from hufindex.cli.output.progress import phased_bar
 
 
 class _Switch(Parameter):

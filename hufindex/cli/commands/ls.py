@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from hufindex.cli.display import escape, escape_bytes, local_time
-from hufindex.cli.filter_options import FilterOptions
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
-from hufindex.cli.output import Output
-from hufindex.cli.parameters import Options, UsageError, parameter, path_text
+from hufindex.cli.options.filters import FilterOptions
+from hufindex.cli.options.parameters import Options, UsageError, parameter, path_text
+from hufindex.cli.output.display import escape, escape_bytes, local_time
+from hufindex.cli.output.streams import Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def _chosen(archive: Archive, options: LsOptions) -> Iterable[Document]:
 
 
 def _print_json(archive: Archive, documents: Iterable[Document]) -> None:
-    from hufindex.cli.reports import print_json_list
+    from hufindex.cli.output.reports import print_json_list
 
     is_gone = archive.presence().is_gone
     print_json_list(

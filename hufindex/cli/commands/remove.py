@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import hufindex
-from hufindex.cli.display import counted
-from hufindex.cli.parameters import path_text
-from hufindex.cli.reports import print_json, print_report
-from hufindex.cli.typer_bridge import ArchiveToChange, AsJson
+from hufindex.cli.options.parameters import path_text
+from hufindex.cli.options.typer_bridge import ArchiveToChange, AsJson
+from hufindex.cli.output.display import counted
+from hufindex.cli.output.reports import print_json, print_report
 
 
 def remove(

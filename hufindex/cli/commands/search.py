@@ -6,10 +6,10 @@ import os
 import sys
 
 from hufindex.cli.opening import open_archive
-from hufindex.cli.output import STDERR, Output
+from hufindex.cli.options.query_arguments import Question
+from hufindex.cli.options.search import SearchOptions
+from hufindex.cli.output.streams import STDERR, Output
 from hufindex.cli.printers.printer import Layout, print_excerpts
-from hufindex.cli.query_arguments import Question
-from hufindex.cli.search_options import SearchOptions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ def _add_notes(results: Search | Ranking, options: SearchOptions) -> None:
     suggests = not options.quiet and os.isatty(STDERR)
     if not (suggests or options.stats):
         return
-    from hufindex.cli import search_notes
+    from hufindex.cli.output import search_notes
 
     if options.stats:
         search_notes.tell_stats(results.stats)
@@ -187,7 +187,7 @@ def _add_hints(
 ) -> None:
     if options.quiet or options.max_count == 0 or not os.isatty(STDERR):
         return
-    from hufindex.cli.search_notes import tell_hints
+    from hufindex.cli.output.search_notes import tell_hints
 
     hints = archive.hints(
         question.text,

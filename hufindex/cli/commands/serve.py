@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 import hufindex
-from hufindex.cli.output import warn
-from hufindex.cli.parameters import UsageError
-from hufindex.cli.typer_bridge import ArchiveToRead
+from hufindex.cli.options.parameters import UsageError
+from hufindex.cli.options.typer_bridge import ArchiveToRead
+from hufindex.cli.output.streams import warn
 
 # An update that takes longer is cut off, which is safe: the next one goes on from its last commit.
 _SECONDS_TO_FINISH = 3
@@ -48,8 +48,8 @@ def serve(
 
 
 def _keep_current(archive: str, stop: threading.Event) -> None:
-    from hufindex.cli.build_report import tell_updates
-    from hufindex.cli.converters import converters
+    from hufindex.cli.options.converters import converters
+    from hufindex.cli.output.build_report import tell_updates
 
     try:
         tell_updates(hufindex.watch(archive, convert=converters(), stop=stop))

@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from hufindex.cli.display import escape
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
-from hufindex.cli.output import Output
-from hufindex.cli.parameters import Options, UsageError, parameter, typed_text
+from hufindex.cli.options.parameters import Options, UsageError, parameter, typed_text
+from hufindex.cli.output.display import escape
+from hufindex.cli.output.reports import print_json_list, table
+from hufindex.cli.output.streams import Output
 from hufindex.cli.printers.harmless import harmless_text
-from hufindex.cli.reports import print_json_list, table
 
 Row = tuple[object, ...]
 _ALIGNED_AT_ONCE = 1000  # rows

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from hufindex.cli.display import counted, share, size
 from hufindex.cli.opening import open_archive
-from hufindex.cli.reports import print_json, print_report, table
-from hufindex.cli.typer_bridge import ArchiveToRead, AsJson
+from hufindex.cli.options.typer_bridge import ArchiveToRead, AsJson
+from hufindex.cli.output.display import counted, share, size
+from hufindex.cli.output.reports import print_json, print_report, table
 
 if TYPE_CHECKING:
     from hufindex import Stats

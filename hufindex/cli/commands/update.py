@@ -3,12 +3,12 @@
 from dataclasses import asdict
 
 import hufindex
-from hufindex.cli.build_options import BuildOptions
-from hufindex.cli.build_report import INCOMPLETE, tell_notices, tell_report, tell_updates
-from hufindex.cli.converters import converters
-from hufindex.cli.parameters import UsageError, parameter
-from hufindex.cli.progress import phased_bar
-from hufindex.cli.reports import print_json, print_report
+from hufindex.cli.options.building import BuildOptions
+from hufindex.cli.options.converters import converters
+from hufindex.cli.options.parameters import UsageError, parameter
+from hufindex.cli.output.build_report import INCOMPLETE, tell_notices, tell_report, tell_updates
+from hufindex.cli.output.progress import phased_bar
+from hufindex.cli.output.reports import print_json, print_report
 
 
 class UpdateOptions(BuildOptions):

@@ -4,13 +4,13 @@ import os
 import shlex
 from dataclasses import asdict
 
-from hufindex.cli.display import counted
-from hufindex.cli.failures import FAILED
 from hufindex.cli.opening import open_archive
-from hufindex.cli.output import warn
-from hufindex.cli.progress import progress_bar
-from hufindex.cli.reports import print_json, print_report
-from hufindex.cli.typer_bridge import ArchiveToRead, AsJson
+from hufindex.cli.options.typer_bridge import ArchiveToRead, AsJson
+from hufindex.cli.output.display import counted
+from hufindex.cli.output.failures import FAILED
+from hufindex.cli.output.progress import progress_bar
+from hufindex.cli.output.reports import print_json, print_report
+from hufindex.cli.output.streams import warn
 from hufindex.errors import DamageError
 
 

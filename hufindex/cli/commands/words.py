@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hufindex.cli.display import escape
 from hufindex.cli.opening import open_archive
-from hufindex.cli.output import STDOUT, Output, warn
-from hufindex.cli.parameters import typed_text
-from hufindex.cli.reports import print_json_list, print_report, table
-from hufindex.cli.typer_bridge import ArchiveToRead, AsJson
+from hufindex.cli.options.parameters import typed_text
+from hufindex.cli.options.typer_bridge import ArchiveToRead, AsJson
+from hufindex.cli.output.display import escape
+from hufindex.cli.output.reports import print_json_list, print_report, table
+from hufindex.cli.output.streams import STDOUT, Output, warn
 
 if TYPE_CHECKING:
     from hufindex import Word

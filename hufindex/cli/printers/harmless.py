@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 
-from hufindex.cli.display import escape
+from hufindex.cli.output.display import escape
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from json.encoder import encode_basestring
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
-from hufindex.cli.json_text import encode_safely, to_json
+from hufindex.cli.output.json_text import encode_safely, to_json
 from hufindex.cli.printers.printer import Printer
 
 if TYPE_CHECKING:
     from hufindex import Document, Line, Ranking, SearchStats
-    from hufindex.cli.output import Output
+    from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
 
 _COUNTS = ("searches", "searches_with_match", "bytes_searched", "bytes_printed", "matched_lines", "matches")

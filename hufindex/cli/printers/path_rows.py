@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
     from hufindex import Document, Line
-    from hufindex.cli.output import Output
+    from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
 
     Counted = tuple[bytes, int]  # a document's label, and a number

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from hufindex.cli.output import wants_color
+from hufindex.cli.output.streams import wants_color
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from hufindex import Document, Line, Ranking, Search, SearchStats
-    from hufindex.cli.output import Output
-    from hufindex.cli.output_options import OutputOptions
+    from hufindex.cli.options.layout import OutputOptions
+    from hufindex.cli.output.streams import Output
 
 # ripgrep's colours, in its own escape sequences.
 RESET = b"\x1b[0m"
@@ -44,7 +44,7 @@ class Layout:
 
     def path(self, label: bytes) -> bytes:
         if self.escaped:
-            from hufindex.cli.display import escape_bytes
+            from hufindex.cli.output.display import escape_bytes
 
             label = escape_bytes(label).encode()
         return self.paint(PATH_COLOR, self.path_prefix + label)

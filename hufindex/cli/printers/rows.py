@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from hufindex import Document, Line
-    from hufindex.cli.output import Output
+    from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
-    from hufindex.search.excerpts import Spans
+    from hufindex.search.scan.excerpts import Spans
 
 _BREAK = b"--\n"
 

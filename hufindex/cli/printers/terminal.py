@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.cli.display import counted, terminal_columns
+from hufindex.cli.output.display import counted, terminal_columns
 from hufindex.cli.printers import window
 from hufindex.cli.printers.printer import FAINT, MATCH_COLOR, NUMBER_COLOR, Printer
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from hufindex import Document, Line, Ranking, SearchStats
-    from hufindex.cli.output import Output
+    from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
 
 _COLORS = {window.PLAIN: b"", window.MATCH: MATCH_COLOR, window.REMARK: FAINT}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.cli.display import escape, width
+from hufindex.cli.output.display import escape, width
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

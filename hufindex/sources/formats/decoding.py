@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
-from hufindex.sources import charsets
-from hufindex.sources.encodings import decode_text, detect_encoding
+from hufindex.sources.encodings import charsets
+from hufindex.sources.encodings.deciding import decode_text, detect_encoding
 from hufindex.sources.formats.draft import Draft
 
 _DECLARATION = re.compile(

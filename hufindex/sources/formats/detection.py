@@ -2,7 +2,7 @@
 
 import re
 
-from hufindex.sources.sniffing import APPLE_DOUBLE
+from hufindex.sources.encodings.sniffing import APPLE_DOUBLE
 
 _EXTENSIONS = {
     "pdf": b"pdf",

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hufindex.sources.encodings import wide_encoding
+from hufindex.sources.containers.unpacking import Unpacked, unpack
+from hufindex.sources.encodings.deciding import wide_encoding
+from hufindex.sources.encodings.sniffing import HEAD_BYTES, is_binary
 from hufindex.sources.formats import decoding, limits, pool
 from hufindex.sources.formats.detection import OLE_SIGNATURE, detect, is_image
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.readers import read_document
 from hufindex.sources.formats.result import Converted
-from hufindex.sources.sniffing import HEAD_BYTES, is_binary
-from hufindex.sources.unpacking import Unpacked, unpack
 
 # Size and kind; label; path; a marker of content; and the size of a temporary path, which follows.
 _PACKAGER_HEADER = re.compile(rb".{4}\x02\0([^\0]*)\0[^\0]*\0..\x03\0(.{4})", re.DOTALL)

@@ -13,7 +13,6 @@ import sys
 from contextlib import suppress
 from dataclasses import asdict
 
-import hufindex
 from hufindex.platform import processes
 from hufindex.sources.formats import limits
 from hufindex.sources.formats.channel import Channel
@@ -39,7 +38,12 @@ class _Worker:
     def __init__(self) -> None:
         ours, theirs = socket.socketpair()
         with theirs:
-            arguments = [str(theirs.fileno()), str(os.getpid()), hufindex.__file__, *_import_paths()]
+            arguments = [
+                str(theirs.fileno()),
+                str(os.getpid()),
+                str(sys.modules["hufindex"].__file__),
+                *_import_paths(),
+            ]
             self.process = processes.start_group(
                 [sys.executable, "-P", "-c", _BOOTSTRAP, *arguments],
                 stdin=subprocess.DEVNULL,

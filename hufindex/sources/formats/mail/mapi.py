@@ -7,7 +7,7 @@ from email.utils import format_datetime
 
 import compressed_rtf
 
-from hufindex.sources import charsets
+from hufindex.sources.encodings import charsets
 from hufindex.sources.formats import decoding
 from hufindex.sources.formats.detection import OLE_SIGNATURE
 from hufindex.sources.formats.draft import Draft

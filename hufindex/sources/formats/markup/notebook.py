@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from hufindex.sources.encodings import decode_text
+from hufindex.sources.encodings.deciding import decode_text
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.markup import html
 from hufindex.sources.formats.result import Unreadable

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from olefile import STGTY_STORAGE, OleFileIO
 
-from hufindex.sources import charsets
+from hufindex.sources.encodings import charsets
 from hufindex.sources.formats import decoding
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_document, add_object, add_packaged_file

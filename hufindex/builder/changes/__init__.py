@@ -1,0 +1,1 @@
+"""What has changed in the sources, or is to be removed or brought back."""

@@ -1,0 +1,119 @@
+"""Keeping the documents that are a container's members in step with the container.
+
+A container is stored first, with a stamp that no file has. Its members are then read from the stored copy, so
+they are the ones that `get` will find there. Only after that does it get its stamp, so a run that is killed
+in between is made good by the next.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from hufindex.builder.changes.comparing import Comparison
+from hufindex.builder.changes.inventory import Inventory
+from hufindex.builder.changes.pipeline import Pipeline
+from hufindex.builder.encode.read_job import Task, row_like
+from hufindex.catalog.originals import stored_file
+from hufindex.platform.source_files import SourceFile
+from hufindex.sources import Notice, Source, SourceOptions
+from hufindex.sources.model import Opener
+from hufindex.sources.stamps import UNSETTLED
+from hufindex.sources.streams import Corrupt, file_opener
+from hufindex.store.format.document import Document
+from hufindex.store.format.drafts import NewDocument
+from hufindex.store.format.manifest import LIVE, REPLACED
+from hufindex.store.read.snapshot import Snapshot
+
+
+def rows_under(snapshot: Snapshot, path: bytes) -> Iterator[tuple[Document, bool]]:
+    """Every version of each document whose path leads through `path`, and whether it is live."""
+    for batch, document in snapshot.between(path + b"/", path + b"0"):
+        yield document, batch.state(document.id - batch.first_id) == LIVE
+
+
+def members_of(snapshot: Snapshot, path: bytes) -> Iterator[tuple[Document, bool]]:
+    return (found for found in rows_under(snapshot, path) if _is_member_of(found[0], path))
+
+
+def _is_member_of(document: Document, path: bytes) -> bool:
+    return bool(document.details.get("member", ())[:1] == [len(path)])
+
+
+@dataclass(frozen=True)
+class Unpacking:
+    """A container whose members are to be read."""
+
+    path: bytes
+    row: NewDocument | None  # its mode, time and stamp, unless they stay as they are
+    source: Source
+    options: SourceOptions
+    is_outdated: bool
+
+
+def unpack(pipeline: Pipeline, snapshot: Snapshot, unpackings: list[Unpacking], before: Inventory) -> None:
+    """`snapshot` holds the containers as they now are."""
+    finished = []
+    for number, unpacking in enumerate(unpackings, 1):
+        pipeline.meter.enter(f"Unpacking {number:,} of {len(unpackings):,}")
+        container = snapshot.versions(unpacking.path)[0]
+        row = unpacking.row or row_like(container)
+        try:
+            fault = _take_members(pipeline, snapshot, before, container, unpacking)
+        except OSError as error:  # of this machine's, so the next run tries again
+            fault = f"could not be unpacked: {error.strerror}; set TMPDIR to a place with room"
+            row = replace(row, stamp=UNSETTLED)
+        if fault != container.details.get("unsearched"):
+            details = {key: value for key, value in container.details.items() if key != "unsearched"}
+            row = replace(row, details=details | ({"unsearched": fault} if fault else {}))
+        if fault:
+            pipeline.tally.notices.append(Notice(container.path, fault, "warning"))
+        finished.append((container, row))
+    pipeline.drain()
+    for container, row in finished:
+        pipeline.touch(container, row)
+
+
+def _take_members(
+    pipeline: Pipeline, snapshot: Snapshot, before: Inventory, container: Document, unpacking: Unpacking
+) -> str | None:
+    """Returns why the container could not be read to its end."""
+    from hufindex.sources.containers.unpacking import Unpacker, fault_of
+
+    path, options = unpacking.path, unpacking.options
+    live: dict[bytes, Document] = {}
+    next_versions: dict[bytes, int] = {}
+    others = []  # from a folder that once had the container's name
+    for document, is_live in rows_under(snapshot, path):
+        if not _is_member_of(document, path):
+            others.append(document.raw_path)
+            continue
+        next_versions[document.raw_path] = max(next_versions.get(document.raw_path, 0), document.version + 1)
+        if is_live:
+            live[document.raw_path] = document
+    if container.has_original:
+        options = replace(options, text_only=False)
+    comparison, fault = Comparison(snapshot), None
+    try:
+        opener = _opener(snapshot, container, unpacking.source)
+        for entry in Unpacker(container.size, options.encoding, others).files(path, opener):
+            entry.stamp = container.digest
+            old = live.pop(entry.path, None)
+            if old is None:
+                version = max(next_versions.get(entry.path, 0), before.first_version(entry.path))
+                pipeline.add(Task(entry, options, None, version))
+            else:
+                pipeline.take(entry, options, old, comparison, unpacking.is_outdated)
+    except OSError as error:
+        fault = fault_of(error)
+    pipeline.retire(list(live.values()), REPLACED)
+    return fault
+
+
+def _opener(snapshot: Snapshot, container: Document, source: Source) -> Opener:
+    if container.has_original:
+        return stored_file(snapshot, container)
+    if source.is_container or source.opener:
+        raise Corrupt("with --text-only, a container is opened only if it is a file on disk")
+    try:
+        return file_opener(SourceFile(source.location + container.raw_path.removeprefix(source.name)))
+    except OSError as error:
+        raise Corrupt(f"cannot be read: {error.strerror}") from None

@@ -1,0 +1,285 @@
+"""Bringing an archive up to date with its sources."""
+
+import shlex
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from hufindex.builder.changes.comparing import Comparison, has_same_stamp, is_read_as_asked, may_read_better
+from hufindex.builder.changes.container_sync import Unpacking, members_of, unpack
+from hufindex.builder.changes.inventory import Inventory
+from hufindex.builder.changes.meter import Meter
+from hufindex.builder.changes.pipeline import Pipeline, Tally
+from hufindex.builder.changes.walk_scope import OwnFiles, has_gone, shows_what_has_gone
+from hufindex.builder.editing import Editing
+from hufindex.builder.encode.batching import Limits, Workers
+from hufindex.builder.encode.census import Census, is_container
+from hufindex.builder.encode.read_job import Task, row_like, row_of
+from hufindex.builder.registry import register, remembered_sources
+from hufindex.errors import SourceError
+from hufindex.sources import Entry, Notice, Source, walk
+from hufindex.sources.read.rereading import DETECTION
+from hufindex.store.format.document import GONE, Document, path_text
+from hufindex.store.format.drafts import NewDocument
+from hufindex.store.format.manifest import REMOVED, REPLACED
+from hufindex.store.read.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class IndexRequest:
+    sources: list[Source]
+    changes: dict[str, Any]  # to the sources' remembered options
+    is_named: bool  # by --as
+    prune: bool
+    # Remembered sources that cannot be read now, with the reason.
+    missing: dict[Source, str] = field(default_factory=dict)
+    is_update: bool = False  # of every source, so that one which is empty must not stop the others
+
+
+@dataclass(frozen=True)
+class Indexed:
+    tally: Tally
+    census: Census
+    kept: int
+    pruned: int
+    has_written: bool
+
+
+class Indexer:
+    """`before` is the archive as it was, or None if it is new."""
+
+    def __init__(
+        self,
+        editing: Editing,
+        before: Snapshot | None,
+        request: IndexRequest,
+        workers: Workers,
+        limits: Limits,
+        meter: Meter,
+    ) -> None:
+        self._editing = editing
+        self._before = before
+        self._request = request
+        self._meter = meter
+        self._inventory = Inventory(before)
+        self._comparison = Comparison(before) if before else None
+        self._remembered = remembered_sources(before)
+        for source in request.sources:
+            if before and not source.location:
+                _refuse_folder_name(before, source.name)
+        self._pipeline = Pipeline(editing, workers, limits, meter)
+        self._census = self._pipeline.census
+        self._records = self._pipeline.sources = deepcopy(self._remembered)
+        self._sources = {source.name: source for source in request.sources}
+        self._options = {
+            source.name: register(self._records, source, request.changes, request.is_named)
+            for source in request.sources
+        }
+        self._outdated = {
+            name for name in self._sources if self._records[path_text(name)].get("detection") != DETECTION
+        }
+        self._spared = dict(request.missing)  # sources from which nothing is pruned, and why
+        self._own_files = OwnFiles(editing.path)
+        # Each commit changes the time of the archive's own folder, so that time alone is no cause for one.
+        self._own_folder: tuple[Document, NewDocument] | None = None
+
+    def run(self) -> Indexed:
+        request, pipeline = self._request, self._pipeline
+        self._measure()
+        self._meter.enter("Reading")
+        judged = {source.name: source for source in request.sources if self._index(source)}
+        pipeline.drain()
+        self._meter.stop_counting()
+        for source, reason in self._spared.items():
+            pipeline.tally.notices.append(Notice(path_text(source.name), reason, "problem"))
+        judged |= {source.name: source for source in request.missing}
+
+        gone = self._review_unseen(judged)
+        self._unpack()
+        prunable = self._sources.keys() - {source.name for source in self._spared} if request.prune else set()
+        pruned = [each for each in gone if _source_name(each.raw_path) in prunable]
+        kept = [each for each in gone if _source_name(each.raw_path) not in prunable]
+        self._prune(pruned)
+        self._mark_gone(kept)
+        self._finish()
+        return Indexed(pipeline.tally, self._census, _count(kept), _count(pruned), pipeline.has_published)
+
+    def _walk(self, source: Source) -> Iterator[Entry | Notice]:
+        return walk(source, self._options[source.name], self._own_files)
+
+    def _measure(self) -> None:
+        sources = self._request.sources
+        if self._meter.is_watched and not any(source.is_container for source in sources):
+            self._meter.enter("Listing")
+            self._meter.total = sum(
+                entry.size for source in sources for entry in self._walk(source) if isinstance(entry, Entry)
+            )
+            self._meter.advance(0)
+
+    def _index(self, source: Source) -> bool:
+        """Returns whether the walk shows which of the source's files have gone."""
+        met: set[tuple[bytes, bool]] = set()  # only a container can hold a path twice
+        last_members = cache(lambda: self._last_members(source))
+        settled: set[bytes] = set()
+        has_files, has_problems = False, False
+        for number, entry in enumerate(self._walk(source)):
+            if isinstance(entry, Notice):
+                self._pipeline.tally.notices.append(entry)
+                has_problems |= entry.level == "problem"
+                continue
+            is_folder = entry.kind == "folder"
+            has_files |= not is_folder
+            if (entry.path, is_folder) in met:
+                if not is_folder and entry.path not in settled:
+                    self._take_again(entry)
+                continue
+            old = self._inventory.find(entry.path, is_folder)
+            if old:
+                self._census.find(old)
+            # Of a path that a container holds twice, the first member never matches what is stored.
+            if source.is_container and old and old.version and not has_same_stamp(entry, old):
+                last = last_members().get(entry.path, entry)
+                if has_same_stamp(last, old) and not self._may_need_reading(old):
+                    settled.add(entry.path)
+                    entry = last
+            self._take(entry, old, self._comparison)
+            if source.is_container:
+                met.add((entry.path, is_folder))
+            elif number % 1024 == 0:
+                self._inventory.forget_before(entry.path)
+        if self._request.prune and not has_files and path_text(source.name) in self._remembered:
+            reason = (
+                f"{path_text(source.location)}: holds no files, so --prune would drop all of its documents;"
+                " check that it is mounted, or use `hufindex remove`"
+            )
+            if not self._request.is_update:
+                raise SourceError(reason)
+            self._spared[source] = reason
+        return shows_what_has_gone(source, self._options[source.name], has_problems)
+
+    def _last_members(self, source: Source) -> dict[bytes, Entry]:
+        return {
+            entry.path: replace(entry, data=None, opener=None)
+            for entry in self._walk(source)
+            if isinstance(entry, Entry) and entry.kind != "folder"
+        }
+
+    def _may_need_reading(self, document: Document) -> bool:
+        name = _source_name(document.raw_path)
+        is_outdated = name in self._outdated and may_read_better(document)
+        return is_outdated or not is_read_as_asked(document, self._options[name])
+
+    def _take_again(self, entry: Entry) -> None:
+        self._pipeline.drain()
+        with self._editing.snapshot() as now:
+            self._take(entry, next(iter(now.versions(entry.path)), None), Comparison(now))
+
+    def _take(self, entry: Entry, old: Document | None, comparison: Comparison | None) -> None:
+        name = _source_name(entry.path)
+        if old is None or comparison is None:
+            version = 0 if entry.kind == "folder" else self._inventory.first_version(entry.path)
+            self._pipeline.add(Task(entry, self._options[name], None, version))
+        elif entry.location == self._own_files.folder_location and old.mode == entry.mode:
+            self._own_folder = old, row_of(entry)
+        else:
+            self._pipeline.take(entry, self._options[name], old, comparison, name in self._outdated)
+
+    def _review_unseen(self, judged: dict[bytes, Source]) -> list[Document]:
+        """Returns the documents that have gone, and notes the containers whose members must be read again."""
+        gone = []
+        with_members, stale, unseen_containers = set(), set(), set()
+        for document in self._inventory.unseen():
+            self._census.find(document)
+            path = document.raw_path
+            if lengths := document.details.get("member"):
+                with_members.add(path[: lengths[0]])
+                if _source_name(path) in self._sources and self._may_need_reading(document):
+                    stale.add(path[: lengths[0]])
+                continue
+            if is_container(document.details):
+                unseen_containers.add(path)
+            source = judged.get(_source_name(path))
+            if source and has_gone(source, document, self._inventory):
+                gone.append(document)
+        for path in with_members:
+            if self._census.containers[path] <= 0:  # it has become some other kind of file
+                self._pipeline.retire([each for each, is_live in self._members_of(path) if is_live], REPLACED)
+            elif path in stale and path not in unseen_containers:
+                self._pipeline.containers.setdefault(path, None)
+        return gone
+
+    def _members_of(self, path: bytes) -> Iterator[tuple[Document, bool]]:
+        assert self._before
+        return members_of(self._before, path)
+
+    def _unpack(self) -> None:
+        pipeline, unpackings = self._pipeline, []
+        for path, row in sorted(pipeline.containers.items()):
+            name = _source_name(path)
+            if self._census.containers[path] > 0:
+                source, options = self._sources[name], self._options[name]
+                unpackings.append(Unpacking(path, row, source, options, name in self._outdated))
+        if not unpackings:
+            return
+        if pipeline.has_unpublished:
+            pipeline.publish()
+        with self._editing.snapshot() as now:
+            unpack(pipeline, now, unpackings, self._inventory)
+
+    def _prune(self, gone: list[Document]) -> None:
+        before = self._census.documents.copy()
+        if gone:
+            versions = self._inventory.with_earlier_versions(gone)
+            members = [
+                found
+                for path in {each.raw_path for each in versions if is_container(each.details)}
+                for found in self._members_of(path)
+            ]
+            live = gone + [member for member, is_live in members if is_live]
+            earlier = versions[len(gone) :] + [member for member, is_live in members if not is_live]
+            self._pipeline.retire(live, REMOVED, earlier)
+        for name, count in (before - self._census.documents).items():
+            if 2 * count > self._census.stored_before[name]:
+                message = (
+                    f"--prune dropped over half of its documents ({count:,}); if that was not meant,"
+                    f" `hufindex undelete {shlex.quote(self._editing.path)}` brings them back"
+                )
+                self._pipeline.tally.notices.append(Notice(path_text(name), message, "warning"))
+
+    def _mark_gone(self, gone: list[Document]) -> None:
+        for document in gone:
+            if document.kind == "folder" or document.was_missing:
+                continue
+            members = self._members_of(document.raw_path) if is_container(document.details) else ()
+            for each in [document, *(member for member, is_live in members if is_live)]:
+                self._pipeline.touch(each, replace(row_like(each), stamp=GONE))
+
+    def _finish(self) -> None:
+        pipeline = self._pipeline
+        for name in self._sources:
+            self._records[path_text(name)]["complete"] = True
+        is_due = pipeline.has_unpublished or self._records != self._remembered
+        if self._outdated and (is_due or pipeline.has_published or pipeline.has_read_again):
+            is_due = True
+            for name in self._outdated:
+                self._records[path_text(name)]["detection"] = DETECTION
+        if self._own_folder and (is_due or pipeline.has_published):
+            pipeline.touch(*self._own_folder)
+        if is_due or pipeline.has_unpublished:
+            pipeline.publish()
+
+
+def _refuse_folder_name(snapshot: Snapshot, name: bytes) -> None:
+    """A stream of that name would make the archive forget where the folder is."""
+    if any(not document.container for _, document in snapshot.between(name + b"/", name + b"0")):
+        raise SourceError(f"{path_text(name)}: is a folder in the archive; give --as another name")
+
+
+def _source_name(path: bytes) -> bytes:
+    return path.partition(b"/")[0]
+
+
+def _count(documents: list[Document]) -> int:
+    return sum(document.kind != "folder" for document in documents)

@@ -1,0 +1,1 @@
+"""Encoding stored batches again, as fewer and larger ones."""

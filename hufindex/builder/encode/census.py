@@ -1,0 +1,44 @@
+"""A running count of an archive's live documents, kept through an update."""
+
+from collections import Counter
+from typing import Any
+
+from hufindex.catalog.file_types import extension_of
+from hufindex.store.format.document import CONTAINER_FORMATS, Document, unsearched_reason
+
+
+def is_container(details: dict[str, Any]) -> bool:
+    """Whether a row is that of an outermost container."""
+    return details.get("format") in CONTAINER_FORMATS and "member" not in details
+
+
+class Census:
+    def __init__(self) -> None:
+        self.documents: Counter[bytes] = Counter()  # files and links, by the name of their source
+        self.stored_before: Counter[bytes] = Counter()  # likewise
+        self.members = 0
+        self.containers: Counter[bytes] = Counter()  # 1 for the path of each
+        self.unsearched: Counter[str] = Counter()  # by extension
+
+    def count(self, path: bytes, details: dict[str, Any], change: int) -> None:
+        """A file or link comes (1) or goes (-1)."""
+        if "member" in details:
+            self.members += change
+        else:
+            self.documents[path.partition(b"/")[0]] += change
+        if details and is_container(details):
+            self.containers[path] += change
+        if details and unsearched_reason(details):
+            extension = extension_of(path)
+            self.unsearched[f".{extension}" if extension else "other"] += change
+
+    def find(self, document: Document) -> None:
+        """Each document that was live before the update is found once."""
+        if document.kind != "folder":
+            path, details = document.raw_path, document.details
+            self.count(path, details, 1)
+            self.stored_before[path.partition(b"/")[0]] += "member" not in details
+
+    def drop(self, document: Document) -> None:
+        if document.kind != "folder":
+            self.count(document.raw_path, document.details, -1)

@@ -1,0 +1,94 @@
+"""Rows for documents that are equal to stored ones, in batches that share those ones' segments and packs."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from hufindex.store.format.drafts import NewDocument
+from hufindex.store.format.manifest import Batch
+
+if TYPE_CHECKING:
+    from hufindex.store.write.writer import Writer
+
+# The details that say where a document is stored.
+PLACE_DETAILS = ("kept_at", "text_size", "whole_lines")
+
+SHARE_OF_SEGMENT = 256  # copies get a batch only if they are one part in so many of the segment
+
+Subject = TypeVar("Subject")
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A document whose text and original others may share."""
+
+    batch: Batch
+    ordinal: int
+    document: NewDocument
+
+
+@dataclass
+class Copy(Generic[Subject]):
+    of: Stored
+    path: bytes
+    size: int
+    subject: Subject  # what the caller would store if it were not shared
+
+
+def content_key(batch: Batch) -> tuple[int, ...]:
+    """The same for batches in which an ordinal means the same text and original."""
+    return tuple(extent.first for extent in batch.extents())
+
+
+def _ascending_chains(copies: list[Copy[Subject]]) -> list[list[Copy[Subject]]]:
+    """Few lists in which both paths and ordinals ascend, by patience sorting."""
+    chains: list[list[Copy[Subject]]] = []  # by their last ordinals
+    for copy in sorted(copies, key=lambda copy: copy.path):
+        before = bisect_left(chains, copy.of.ordinal, key=lambda chain: chain[-1].of.ordinal)
+        if before:
+            chains[before - 1].append(copy)
+        else:
+            chains.insert(0, [copy])
+    return chains
+
+
+def plan_batches(
+    copies: Iterable[Copy[Subject]], batches: list[Batch], least_size: int
+) -> tuple[list[list[Copy[Subject]]], list[Copy[Subject]]]:
+    """The copies for each new batch, and those that are better stored again.
+
+    A search opens a segment once for each batch that names it. So the larger the segment, and the more
+    batches name it, the more a new one must save.
+    """
+    by_content = defaultdict(list)
+    for copy in copies:
+        by_content[content_key(copy.of.batch)].append(copy)
+    users = Counter(map(content_key, batches))
+    planned, left_over = [], []
+    for key, group in by_content.items():
+        chains = [(sum(copy.size for copy in chain), chain) for chain in _ascending_chains(group)]
+        text_size = sum(entry.text_size for entry in group[0].of.batch.segments)
+        least = max(least_size, text_size // SHARE_OF_SEGMENT)
+        for size, chain in sorted(chains, key=lambda pair: -pair[0]):
+            if size >= least * max(1, users[key] // 4):
+                planned.append(chain)
+                users[key] += 1
+            else:
+                left_over += chain
+    return planned, sorted(left_over, key=lambda copy: copy.path)
+
+
+def stage_copies(writer: "Writer", copies: list[tuple[Stored, NewDocument]]) -> Batch:
+    """Makes a batch of one of `plan_batches`' lists, or of a part of one."""
+    batch = copies[0][0].batch
+    texts: list[NewDocument | None] = [None] * batch.count
+    for stored, document in copies:
+        first = stored.document
+        document.lines, document.words = first.lines, first.words
+        document.bit_offset, document.bit_length = first.bit_offset, first.bit_length
+        document.details |= {name: first.details[name] for name in PLACE_DETAILS if name in first.details}
+        texts[stored.ordinal] = document
+    writer.share(batch.segments, batch.packs)
+    return writer.stage_batch(texts)

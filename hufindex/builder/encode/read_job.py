@@ -1,0 +1,288 @@
+"""Reading a source's files into a batch. This is the job that runs on a worker."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future, wait
+from dataclasses import dataclass, field, replace
+from threading import Event
+from typing import Any
+
+from hufindex import sources
+from hufindex._native import checksum
+from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits
+from hufindex.builder.encode.census import is_container
+from hufindex.builder.encode.worker_check import Mismatch
+from hufindex.codec.digests import new_digest
+from hufindex.sources import Content, Entry, Notice, SourceOptions
+from hufindex.sources.model import OnPage
+from hufindex.sources.stamps import UNSETTLED
+from hufindex.store.format.document import Document, pack_mode, path_text
+from hufindex.store.format.drafts import NewDocument
+from hufindex.store.read.content import short_digest, unsigned_digest
+from hufindex.store.read.recoding import Recoder
+
+_MOST_NANOSECONDS = (1 << 63) - 1
+# The details that say how the text was had and how the original comes back, and those that only remark on it.
+_READING = ("bom", "cr_lines", "pages", "restore", "format", "encoding")
+_REMARKS = ("problem", "warning", "unsearched", "depends_on")
+_FAR_TIME = "its time is not between 1677 and 2262, and is stored as the nearest that is"
+_PLAIN_FILES_AHEAD = 16  # so many files in a row that need no converter end the reading ahead
+
+
+@dataclass(slots=True)
+class Task:
+    entry: Entry
+    options: SourceOptions
+    old: Document | None  # the live document that this one would replace
+    version: int
+    old_text: bytes | None = None  # the digest of its text, if its bytes are the same and are read again
+    opening: int = 0  # see `DuplicateCandidates`
+
+
+@dataclass
+class Outcome:
+    built: BuiltBatch | None = None
+    stored: list[tuple[Document | None, NewDocument]] = field(default_factory=list)  # with what each replaces
+    touched: list[tuple[Document, NewDocument]] = field(default_factory=list)  # the same text as before
+    containers: list[NewDocument] = field(default_factory=list)  # with the stamps that they are yet to get
+    notices: list[Notice] = field(default_factory=list)
+    # A file's size does not tell how much text it holds, so some turn out not to fit.
+    postponed: list[Task] = field(default_factory=list)
+    oversized: list[Task] = field(default_factory=list)
+    mismatches: list[Mismatch] = field(default_factory=list)
+
+    def count_stored(self, task: Task, document: NewDocument) -> None:
+        self.stored.append((task.old, document))
+        self._take_note(task, document)
+        if task.old and "convert" in task.old.details.get("depends_on", ()) and not task.options.convert:
+            message = "has changed, and is not converted as it was; give --convert again"
+            self.notices.append(Notice(path_text(document.path), message, "warning"))
+
+    def count_read_again(self, task: Task, document: NewDocument) -> None:
+        """The row stays, but takes the new reading's remarks."""
+        assert task.old
+        details = {key: value for key, value in task.old.details.items() if key not in _REMARKS}
+        details |= {key: value for key, value in document.details.items() if key in _REMARKS}
+        # To a touch, empty details mean "as before", so a row that loses its last detail gets a harmless one.
+        amended = {} if details == task.old.details else details or {"version": 0}
+        self.touched.append((task.old, replace(document, details=amended)))
+        self._take_note(task, document)
+
+    def _take_note(self, task: Task, document: NewDocument) -> None:
+        if is_container(document.details):
+            self.containers.append(row_of(task.entry))
+        self.notices += time_notices(task.entry)
+        path, is_member = path_text(document.path), bool(task.entry.containers)
+        if problem := document.details.get("problem"):
+            # The container is whole in the archive, whatever is wrong with a member.
+            self.notices.append(Notice(path, problem, "warning" if is_member else "problem"))
+        if warning := document.details.get("warning"):
+            self.notices.append(Notice(path, warning, "warning"))
+
+    def count_unreadable(self, task: Task, error: OSError) -> None:
+        kept = "; its earlier version is kept" if task.old else ""
+        self.notices.append(
+            Notice(path_text(task.entry.path), f"cannot be read: {error.strerror or error}{kept}", "problem")
+        )
+
+
+class Activity:
+    """What a job on this machine shares with the thread that waits for it."""
+
+    def __init__(self, converters: Executor | None, converter_count: int) -> None:
+        self.converters = converters  # threads that each wait for one conversion
+        self.converter_count = converter_count
+        self.bytes_read = 0
+        self.phase = "Reading"
+        self.has_read = Event()
+
+
+def row_of(entry: Entry) -> NewDocument:
+    """What is known of a document before it is read."""
+    mtime_ns = entry.mtime_ns
+    if not -_MOST_NANOSECONDS <= mtime_ns <= _MOST_NANOSECONDS:
+        mtime_ns = _MOST_NANOSECONDS if mtime_ns > 0 else -_MOST_NANOSECONDS
+    stamp = entry.stamp if entry.kind == "file" else UNSETTLED
+    if stamp != UNSETTLED and not entry.containers:
+        stamp = checksum((stamp,))
+    return NewDocument(entry.path, pack_mode(entry.kind, entry.mode), mtime_ns, stamp)
+
+
+def row_like(document: Document) -> NewDocument:
+    mode = pack_mode(document.kind, document.mode)
+    return NewDocument(document.raw_path, mode, document.mtime_ns, document.stamp)
+
+
+def time_notices(entry: Entry) -> list[Notice]:
+    is_far = abs(entry.mtime_ns) > _MOST_NANOSECONDS
+    return [Notice(path_text(entry.path), _FAR_TIME, "warning")] if is_far else []
+
+
+def scan_phase(task: Task, done: int, pages: int) -> str:
+    return f"OCR, {done:,} of {pages:,} pages of {path_text(task.entry.path.rpartition(b'/')[2])}"
+
+
+class Reading:
+    """One file as it is read. `document` is complete once `pieces` has been exhausted."""
+
+    def __init__(self, task: Task, on_page: OnPage | None = None) -> None:
+        self._task = task
+        self._content = content = sources.read(task.entry, task.options, on_page)
+        self._text_digest = new_digest() if task.old_text else None
+        self.document = row_of(task.entry)
+        self.is_left_out = (content.restore, content.format) == (
+            "nothing",
+            "binary",
+        ) and task.entry.is_readable
+        self.awaits_ocr = "ocr" in content.depends_on and not task.options.ocr
+        self.was_converted = content.format not in ("text", "binary")
+
+    @property
+    def has_same_original(self) -> bool:
+        """Whether this reads again what is stored: the file may have changed since the two were compared."""
+        task, new = self._task, self.document
+        return bool(task.old_text and task.old and (task.old.size, task.old.digest) == (new.size, new.digest))
+
+    @property
+    def is_unchanged(self) -> bool:
+        old, digest = self._task.old, self._text_digest
+        if not (old and digest and self.has_same_original and digest.digest() == self._task.old_text):
+            return False
+        return all(old.details.get(key) == self.document.details.get(key) for key in _READING)
+
+    def pieces(self) -> Iterator[tuple[bytes, bytes]]:
+        content, recoder, is_member = self._content, None, bool(self._task.entry.containers)
+        for text, original in content.pieces:
+            if content.restore == "encoded":
+                recoder = recoder or Recoder(content.encoding, content.table, content.cr_lines)
+                recoder.measure(text)
+            if self._text_digest:
+                self._text_digest.update(text)
+            yield text, b"" if is_member else original
+        self._describe(recoder.checkpoints if recoder else [])
+
+    def _describe(self, checkpoints: list[int]) -> None:
+        task, content, document = self._task, self._content, self.document
+        as_read = row_of(task.entry)
+        document.mtime_ns, document.stamp = as_read.mtime_ns, as_read.stamp
+        document.size, document.digest = content.size, short_digest(content.digest)
+        document.code_page = content.table if content.restore == "encoded" else None
+        content.unsearched = task.entry.unsearched or content.unsearched
+        if task.entry.containers and content.restore == "kept":
+            content.restore = "nothing"  # its container has it
+        version = task.old.version if task.old and self.has_same_original else task.version
+        document.details = _details(content, version, checkpoints)
+        if task.opening not in (0, unsigned_digest(document.digest)):  # a small file's is its digest
+            document.details["opening"] = task.opening
+        if task.entry.containers:
+            document.details["member"] = list(task.entry.containers)
+        elif is_container(document.details):
+            document.stamp = UNSETTLED  # until its members are stored
+
+
+def _details(content: Content, version: int, checkpoints: list[int]) -> dict[str, Any]:
+    details = {
+        "version": version, "bom": content.bom.hex(), "cr_lines": content.cr_lines,
+        "checkpoints": checkpoints, "pages": content.page_starts, "problem": content.problem,
+        "warning": content.warning, "unsearched": content.unsearched, "depends_on": content.depends_on,
+    }  # fmt: skip
+    details = {key: value for key, value in details.items() if value}
+    for key, usual in (("restore", "text"), ("format", "text"), ("encoding", "utf-8")):
+        if getattr(content, key) != usual:
+            details[key] = getattr(content, key)
+    return details
+
+
+def left_out_notice(task: Task) -> Notice:
+    return Notice(path_text(task.entry.path), "binary, and left out by --text-only", "skipped")
+
+
+def _add_without_content(task: Task, builder: BatchBuilder, outcome: Outcome) -> None:
+    document = row_of(task.entry)
+    if task.entry.link_target is not None:
+        document.size = len(task.entry.link_target)
+        document.details["target"] = path_text(task.entry.link_target)
+    if task.version:
+        document.details["version"] = task.version
+    builder.add(document)
+    outcome.count_stored(task, document)
+
+
+def _add_file(task: Task, reading: Reading, builder: BatchBuilder, outcome: Outcome, limits: Limits) -> None:
+    if reading.is_left_out:
+        outcome.notices.append(left_out_notice(task))
+        return
+    texts, originals, weight = [], [], 0
+    for text, original in reading.pieces():
+        texts.append(text)
+        originals.append(original)
+        weight += len(text) + len(original)
+        if weight > limits.segment_size:
+            outcome.oversized.append(task)
+            return
+    if reading.is_unchanged:
+        outcome.count_read_again(task, reading.document)
+    elif builder.weight + weight > limits.segment_size * 5 // 4:
+        outcome.postponed.append(task)
+    else:
+        builder.add(reading.document, b"".join(texts), b"".join(originals))
+        outcome.count_stored(task, reading.document)
+
+
+class _ReadAhead:
+    """Starts the reading of each of a batch's files in turn. Among documents it keeps some conversions going
+    ahead, since each is done by another process."""
+
+    def __init__(self, tasks: list[Task], activity: Activity) -> None:
+        self._unstarted = deque(task for task in tasks if task.entry.kind == "file")
+        self._activity = activity
+        self._ahead: deque[Future[Reading]] = deque()
+        self._plain_files = _PLAIN_FILES_AHEAD
+
+    def next(self) -> Reading:
+        activity = self._activity
+        if activity.converters and self._plain_files < _PLAIN_FILES_AHEAD:
+            while self._unstarted and len(self._ahead) < 4 * activity.converter_count:
+                self._ahead.append(activity.converters.submit(self._read, self._unstarted.popleft()))
+        reading = self._ahead.popleft().result() if self._ahead else self._read(self._unstarted.popleft())
+        self._plain_files = 0 if reading.was_converted else self._plain_files + 1
+        return reading
+
+    def stop(self) -> None:
+        """What has been started must end before its task is given to another job."""
+        wait([future for future in self._ahead if not future.cancel()])
+
+    def _read(self, task: Task) -> Reading:
+        def on_page(done: int, pages: int) -> None:
+            self._activity.phase = scan_phase(task, done, pages) if done < pages else "Reading"
+
+        return Reading(task, on_page)
+
+
+def read_batch(tasks: list[Task], limits: Limits, two_threads: bool, activity: Activity | None) -> Outcome:
+    activity = activity or Activity(None, 0)
+    outcome, builder, reader = Outcome(), BatchBuilder(limits), _ReadAhead(tasks, activity)
+    as_walked = [(task.entry.size, task.entry.mtime_ns) for task in tasks]
+    for task, (size, mtime_ns) in zip(tasks, as_walked, strict=True):
+        if outcome.postponed:
+            outcome.postponed.append(task)
+        elif task.entry.kind != "file":
+            _add_without_content(task, builder, outcome)
+        else:
+            entry, surprise = task.entry, None
+            try:
+                _add_file(task, reader.next(), builder, outcome, limits)
+                if (entry.size, entry.mtime_ns) != (size, mtime_ns):
+                    surprise = "it finds another size or time"
+            except OSError as error:
+                outcome.count_unreadable(task, error)
+                if isinstance(error, FileNotFoundError | NotADirectoryError | PermissionError):
+                    surprise = error.strerror
+            if surprise and entry.location:
+                outcome.mismatches.append(Mismatch(entry.location, size, mtime_ns, surprise))
+            activity.bytes_read += size
+    reader.stop()
+    activity.phase = "Compressing"
+    activity.has_read.set()
+    outcome.built = builder.finish(two_threads)
+    return outcome

@@ -1,0 +1,37 @@
+"""Tells which of the arguments after a command's first archive are archives too."""
+
+from __future__ import annotations
+
+import os
+
+from hufindex.store.format.header import APPLICATION_ID, PAGE_SIZE, Header
+
+
+def split_archives(first: str, others: list[str]) -> tuple[list[str], list[str]]:
+    """The archives, and the arguments after them. A later folder counts only if the first archive is a
+    folder too, and it is written with a slash: a word or a stored path may well name a folder on disk."""
+    count = 0
+    for word in others:
+        if not (_is_archive(word) or ("/" in word and os.path.isdir(first) and _holds_archives(word))):
+            break
+        count += 1
+    return [first, *others[:count]], others[count:]
+
+
+def _is_archive(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    if path.lower().endswith(".huf"):
+        return True
+    try:
+        with open(path, "rb", buffering=0) as file:
+            return Header(file.read(PAGE_SIZE)).application == APPLICATION_ID
+    except OSError:
+        return False
+
+
+def _holds_archives(path: str) -> bool:
+    try:
+        return any(name.lower().endswith(".huf") for name in os.listdir(path))
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,88 @@
+"""What a search says about itself, beside its results."""
+
+from __future__ import annotations
+
+from shlex import quote
+
+from hufindex.cli.output.display import share, size
+from hufindex.cli.output.streams import tell, warn
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hufindex import Hint, SearchStats
+
+# What each cause is called. {subject} and {query} are the hint's, and the query is quoted for a shell.
+_REMEDIES = {
+    "regex": "the query looks like a regular expression; try --regex {query}",
+    "fixed": "the text is there as it stands; try -F {query}",
+    "encoded": "these signs are there as a URL encodes them; try -F {query}",
+    "operators": "the operators are AND, OR and NOT, in capitals; try {query}",
+    "case": "it is there with other capitals or accents; leave out -s",
+    "lines": "no one line matches, but a whole document does; leave out --by-line",
+    "filter": "it is only in documents that the filters leave out",
+    "globs": "it is only in documents that -g leaves out",
+    "history": "it is only in earlier versions; add --history",
+    "part": "'{subject}' is only a part of a word; try {query}",
+    "substring": "it is there, but not as whole words; try -F {query}",
+    "punctuation": "the words are there with other punctuation; try {query}",
+    "spacing": "'{subject}' is there, but cut into words differently; try {query}",
+    "apart": "the words are there, but not together in that way; try {query}",
+    "any": "each term is there, but no document fits the whole query; try {query}, or --rank",
+    "glob": "the glob '{subject}' selects no document",
+}
+
+
+def describe_stats(stats: SearchStats) -> list[str]:
+    text = stats.bytes_total
+    blocks = share(stats.blocks_read, stats.blocks_total)
+    return [
+        f"segments read  {stats.segments_read:,} of {stats.segments_total:,}",
+        f"blocks read    {stats.blocks_read:,} of {stats.blocks_total:,} ({blocks})",
+        f"text scanned   {size(stats.bytes_scanned)} of {size(text)} ({share(stats.bytes_scanned, text)})",
+        f"text decoded   {size(stats.bytes_decoded)} of {size(text)} ({share(stats.bytes_decoded, text)})",
+        f"archive read   {size(stats.bytes_read)}",
+    ]
+
+
+def tell_stats(stats: SearchStats) -> None:
+    tell(*describe_stats(stats))
+
+
+def tell_suggestions(suggestions: dict[str, list[str]]) -> None:
+    for word, near in suggestions.items():
+        remedy = f"; did you mean {_one_of(near)}?" if near else ""
+        warn(f"'{word}' is in no document{remedy}")
+
+
+def tell_hints(hints: list[Hint], archives: list[str]) -> None:
+    for hint in hints:
+        warn(describe_hint(hint, " ".join(map(quote, archives))))
+
+
+def describe_hint(hint: Hint, archives: str) -> str:
+    query = quote(hint.query or "")
+    if hint.cause == "path":
+        globs = " ".join([f"-g {quote(glob)}" for glob in hint.changes["globs"]])
+        return f"'{hint.subject}' was searched for as text; to search in that path, try {query} {globs}"
+    if hint.cause == "name":
+        command = f"hufindex ls {archives} --members --name {quote(hint.subject or '')}"
+        return f"it is in no text, but in the path of {_some_paths(hint)}; see `{command}`"
+    if hint.cause == "unsearched":
+        verb = "is" if hint.count == 1 else "are"
+        return f"{_some_paths(hint)} {verb} not searched; `hufindex ls {archives} --unsearched` says why"
+    if hint.cause == "format":
+        return (
+            "text stored in format 1 has older word rules, which may hide this; "
+            f"`hufindex compact {archives}` renews it"
+        )
+    return _REMEDIES[hint.cause].format(subject=hint.subject, query=query)
+
+
+def _some_paths(hint: Hint) -> str:
+    others = hint.count - len(hint.paths)
+    return ", ".join(hint.paths) + (f" and {others:,} more" if others else "")
+
+
+def _one_of(words: list[str]) -> str:
+    *others, last = (f"'{word}'" for word in words)
+    return f"{', '.join(others)} or {last}" if others else last

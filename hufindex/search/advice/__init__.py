@@ -1,0 +1,1 @@
+"""What helps a user to ask better: hints, the dictionary's words, and a search's trace."""

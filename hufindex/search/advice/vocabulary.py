@@ -1,0 +1,155 @@
+"""The dictionary as something to look at: counts, completions, and near misses."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from heapq import nsmallest
+from itertools import islice
+
+from hufindex.codec import FIRST_NUMBER, fold, plain_word, strays
+from hufindex.errors import QueryError
+from hufindex.query import tree as query
+from hufindex.query.keys import key_of
+from hufindex.query.parser import parse
+from hufindex.search.plan.compiled_query import CompiledQuery, leaves, sides
+from hufindex.search.plan.expansion import Expander, has_lead
+from hufindex.search.scan.batch_scan import BatchScan
+from hufindex.search.statistics import SearchStats
+from hufindex.store.format.manifest import Batch
+from hufindex.store.read.segment import Segment
+from hufindex.store.read.snapshot import Snapshot
+
+Eligible = Callable[[Batch], bytes]  # a byte for each document: 1 if it is a version that is searched
+
+_SUGGESTIONS = 3
+_SPARES = 16  # candidates beyond those asked for, since some are spellings of one word
+_PAGES_AT_ONCE = 64
+
+
+@dataclass(frozen=True)
+class Word:
+    """A word or a learned phrase. `codeword` is from the segment in which it is commonest."""
+
+    word: str
+    count: int
+    codeword: str | None
+
+
+def _segments(snapshots: list[Snapshot]) -> Iterator[tuple[Batch, Segment]]:
+    for snapshot in snapshots:
+        for batch in snapshot.batches:
+            if any(batch.live()):
+                yield from ((batch, snapshot.segment(batch, entry)) for entry in batch.segments)
+
+
+def _one_word(pattern: str) -> query.QueryWord | None:
+    if set(pattern) == {"*"}:
+        return None
+    node = parse(pattern)
+    if not isinstance(node, query.Term) or len(node.atoms) != 1 or not node.words:
+        raise QueryError("the pattern must be one word, such as kite, kit* or kyte~", pattern)
+    return node.words[0]
+
+
+def _spelled_words(segment: Segment, pattern: query.QueryWord | None) -> Iterator[tuple[int, bytes]]:
+    if pattern is None:
+        for first in range(0, segment.word_pages, _PAGES_AT_ONCE):
+            yield from segment.tokens(first, min(first + _PAGES_AT_ONCE, segment.word_pages))
+        yield from ((name, segment.symbol_text(name)) for name in segment.split_numbers())
+    else:
+        yield from ((token, segment.symbol_text(token)) for token in Expander().expand(segment, pattern)[0])
+
+
+def _spelled_phrases(segment: Segment, pattern: query.QueryWord | None) -> Iterable[tuple[int, bytes]]:
+    tokens = [
+        token
+        for token, _ in (_spelled_words(segment, pattern) if pattern else segment.tokens(0, segment.pages))
+    ]
+    return ((phrase, segment.symbol_text(phrase)) for phrase in segment.phrases_holding(tokens))
+
+
+def count_words(
+    snapshots: list[Snapshot], pattern: str | None, limit: int | None, *, phrases: bool
+) -> list[Word]:
+    """Each spelling with its occurrences in live documents, the commonest first."""
+    word = None if pattern is None else _one_word(pattern)
+    totals: Counter[bytes] = Counter()
+    commonest: dict[bytes, tuple[int, str | None]] = {}
+    for batch, segment in _segments(snapshots):
+        live, counts = batch.live(), None
+        for symbol, text in (_spelled_phrases if phrases else _spelled_words)(segment, word):
+            counts = counts or segment.count_symbols(live)
+            if count := counts[symbol] if symbol < FIRST_NUMBER else segment.count_number(symbol, live):
+                text = strays.mend(text)
+                totals[text] += count
+                if count > commonest.get(text, (0,))[0]:
+                    commonest[text] = count, segment.codeword(symbol)
+    top = nsmallest(len(totals) if limit is None else limit, totals, key=lambda text: (-totals[text], text))
+    return [Word(text.decode(), totals[text], commonest[text][1]) for text in top]
+
+
+def _occurs(
+    snapshots: list[Snapshot], word: query.QueryWord, expander: Expander, eligible: Eligible = Batch.live
+) -> bool:
+    """Whether an eligible document has the word. A dictionary also has the words of those removed."""
+    compiled = CompiledQuery(query.Term((word,)), expander)
+    for snapshot in snapshots:
+        for batch in snapshot.batches:
+            if not batch.states:
+                if any(expander.expand(snapshot.segment(batch, each), word)[0] for each in batch.segments):
+                    return True
+            elif any(eligible(batch)) and any(
+                BatchScan(snapshot, batch, compiled, SearchStats()).tallies(eligible(batch))
+            ):
+                return True
+    return False
+
+
+def _likeliest(snapshots: list[Snapshot], word: query.QueryWord, limit: int) -> list[str]:
+    """Guesses without counting: a word is as common as the number of blocks that hold it."""
+    blocks: Counter[bytes] = Counter()
+    spellings: dict[bytes, bytes] = {}
+    for _, segment in _segments(snapshots):
+        # Tokens are numbered by the length of their codewords, so the lowest are the commonest.
+        seen = set()
+        for _, place in nsmallest(limit + _SPARES, zip(*Expander().expand(segment, word), strict=True)):
+            if has_lead(text := segment.token_at(place)):  # which of its readings fits is not known
+                continue
+            text = plain_word(text)
+            if (key := fold(text)) not in seen:
+                seen.add(key)
+                blocks[key] += segment.find_blocks([place]).count(1)
+            if key not in spellings or (text.islower() and not spellings[key].islower()):
+                spellings[key] = text
+    found = (strays.decode(spellings[key]) for key in sorted(blocks, key=lambda key: (-blocks[key], key)))
+    if any(batch.states for snapshot in snapshots for batch in snapshot.batches):
+        found = (text for text in found if _occurs(snapshots, query.QueryWord(text), Expander()))
+    return list(islice(found, min(limit, len(blocks))))
+
+
+def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
+    return _likeliest(snapshots, query.QueryWord(f"{prefix}*", (prefix, "")), limit) if key_of(prefix) else []
+
+
+def suggest(snapshots: list[Snapshot], compiled: CompiledQuery, eligible: Eligible) -> dict[str, list[str]]:
+    """For each plain word of the query that no document has, the likeliest words that are near it."""
+    terms = [
+        term
+        for clause, negated in leaves(compiled.root)
+        if not negated
+        for _, side in sides(clause)
+        for term in side
+        if compiled.readings[term] == [term]  # otherwise its words may be stored as parts of others
+    ]
+    plain = dict.fromkeys(
+        word for term in terms for word in term.words if not word.wildcard and not word.edits
+    )
+    missing = [word for word in plain if not _occurs(snapshots, word, compiled.expander, eligible)]
+    return {word.text: _near(snapshots, word.text) for word in missing}
+
+
+def _near(snapshots: list[Snapshot], text: str) -> list[str]:
+    for edits in range(min(2, len(text) // 3) + 1):
+        if found := _likeliest(snapshots, query.QueryWord(text, None, edits), _SUGGESTIONS):
+            return found
+    return []

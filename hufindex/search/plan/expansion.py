@@ -1,0 +1,131 @@
+"""What a query's word stands for in one segment. Wildcards, typos and stems are settled here, in the
+dictionary, and never over the text."""
+
+from __future__ import annotations
+
+from hufindex.codec import FIRST_NUMBER, LONGEST_LEAD, STAR, Likeness, read_escape
+from hufindex.query.keys import key_of, stable_prefix
+from hufindex.query.tree import OneOf, QueryWord
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hufindex.search.plan.stems import Stems
+    from hufindex.store.read.segment import Segment
+
+_HANGUL = b"\xe1\x84"  # the bytes with which the key of every syllable starts
+_MOST_WORDS_KEPT = 128  # by an open segment. A ranking asks for each of its words several times
+_MOST_TOKENS_KEPT = 16  # for one word
+
+
+class _Lookup:
+    """A pattern, and the `start` of the keys under which the words that fit it are filed."""
+
+    __slots__ = ("likeness", "pattern", "start")
+
+    def __init__(self, likeness: int, pattern: bytes, start: bytes) -> None:
+        self.likeness = likeness
+        self.pattern = pattern
+        self.start = start
+
+    def page_ranges(self, segment: Segment) -> list[tuple[int, int]]:
+        if self.likeness != Likeness.EQUAL:
+            return [segment.page_range(self.start, True)]
+        # An equal word may have a Korean ending, which puts it after the others that start so.
+        plain, korean = segment.page_range(self.start, False), segment.page_range(self.start + _HANGUL, True)
+        return [(plain[0], korean[1])] if korean[0] <= plain[1] else [plain, korean]
+
+
+def _lead_of(start: bytes) -> bytes:
+    """The lead that a word which starts so would begin in, after a \\ or a %: \\n for `new`. Or nothing."""
+    for sign in b"\\", b"%":
+        size, _ = read_escape(sign + start + b"z") or (0, "")
+        if 0 < size <= LONGEST_LEAD:
+            return sign + start[: size - 1]
+    return b""
+
+
+class Expander:
+    def __init__(self, case_sensitive: bool = False, stem: str | None = None) -> None:
+        self.exact = case_sensitive
+        self._language = stem
+        self._lookups: dict[tuple[QueryWord, int], list[_Lookup]] = {}
+        self._stems: Stems | None = None
+        if stem is not None:
+            from hufindex.search.plan import stems
+
+            self._stems = stems.Stems(stem, case_sensitive)
+
+    def expand(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
+        """The numbers and the dictionary places of the word's tokens, by ascending place. They may be
+        shared, and must not be changed."""
+        key = word, self.exact, self._language
+        if known := segment.known_words.get(key):
+            return known
+        tokens, places = self._look_up(segment, word)
+        # The look-up of a split number also finds its blocks, which would otherwise be sought again.
+        if len(tokens) <= _MOST_TOKENS_KEPT and max(tokens, default=0) < FIRST_NUMBER:
+            if len(segment.known_words) >= _MOST_WORDS_KEPT:
+                segment.known_words.clear()
+            segment.known_words[key] = tokens, places
+        return tokens, places
+
+    def _look_up(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
+        found: dict[int, int] = {}
+        for each in word.words if isinstance(word, OneOf) else (word,):
+            if (each, segment.format) not in self._lookups:
+                self._lookups[each, segment.format] = _lookups_of(each, self.exact, segment.format)
+            found |= _select(segment, self._lookups[each, segment.format], self.exact)
+        if self._stems is not None and not word.wildcard and not word.edits:
+            found |= _forms(segment, word.text, self._stems)
+        places = sorted(found)
+        return [found[place] for place in places], places
+
+
+def _lookups_of(word: QueryWord, exact: bool, format: int) -> list[_Lookup]:
+    if word.edits:
+        likeness = Likeness.ONE_EDIT if word.edits == 1 else Likeness.TWO_EDITS
+        return [_Lookup(likeness, key_of(word.text, exact, format), b"")]
+    parts = word.wildcard or (word.text,)
+    pattern = STAR.join([key_of(part, exact, format) for part in parts])
+    start = key_of(parts[0], False, format)
+    if word.wildcard:
+        likeness, start = Likeness.WILDCARD, stable_prefix(start)
+    else:
+        likeness = Likeness.EQUAL
+    lookups = [_Lookup(likeness, pattern, start)]
+    # The token \new is filed under `ew`.
+    if format > 1 and (lead := _lead_of(start)) and (word.wildcard or start != lead[1:]):
+        lookups.append(_Lookup(likeness, lead[:1] + pattern, start[len(lead) - 1 :]))
+    return lookups
+
+
+def _select(segment: Segment, lookups: list[_Lookup], exact: bool) -> dict[int, int]:
+    """The token at each dictionary place that fits."""
+    found: dict[int, int] = {}
+    for lookup in lookups:
+        for pages in lookup.page_ranges(segment):
+            tokens, places = segment.select(pages, lookup.likeness, lookup.pattern, exact, lookup.start)
+            found.update(zip(places, tokens, strict=True))
+    return found
+
+
+def _forms(segment: Segment, word: str, stems: Stems) -> dict[int, int]:
+    """The token at each dictionary place whose word has this word's stem."""
+    from hufindex.codec import PAGE_TOKENS, plain_word
+
+    start = stems.shared_start(word, segment.format)
+    first, end = segment.page_range(key_of(start, False, segment.format), True)
+    tokens = dict(enumerate(segment.tokens(first, end), first * PAGE_TOKENS))
+    after_sign = _lookups_of(QueryWord(f"{start}*", (start, "")), False, segment.format)[1:]
+    for place, token in _select(segment, after_sign, exact=False).items():
+        tokens[place] = token, segment.token_at(place)
+    spellings = [(place, text) for place, (_, text) in tokens.items()]
+    spellings += [(place, text[1:]) for place, text in spellings if has_lead(text)]
+    are_forms = stems.are_forms(word, [plain_word(text).decode() for _, text in spellings], segment.format)
+    return {
+        place: tokens[place][0] for (place, _), is_form in zip(spellings, are_forms, strict=True) if is_form
+    }
+
+
+def has_lead(token: bytes) -> bool:
+    return token[:1] in b"\\%" and _lead_of(token[1:])[:1] == token[:1]

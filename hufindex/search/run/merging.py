@@ -1,0 +1,115 @@
+"""One search of one or more archives: a stream for each batch, merged into path order as it is read."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right, insort
+from itertools import chain
+
+from hufindex.errors import DamageError, Error
+from hufindex.search.statistics import SearchStats
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator, Sequence
+    from typing import Any
+
+    from hufindex.search.run.runners import Job, Runner, Stream
+    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.snapshot import Snapshot
+
+    Unit = tuple[Snapshot, Batch]
+
+_UNOPENED = -1  # in place of an archive's number, so that a batch is opened before its first path is due
+
+
+class SearchRun:
+    """Damage ends only the stream that meets it; it is kept in `errors` for the caller to raise."""
+
+    def __init__(self, snapshots: list[Snapshot], runner: Runner) -> None:
+        self.snapshots = snapshots
+        self.errors: list[DamageError] = []
+        self.units = [(snapshot, batch) for snapshot in snapshots for batch in snapshot.batches]
+        self.units.sort(key=lambda unit: unit[1].first_path)
+        self._runner = runner
+        self._streams: set[Stream] = set()
+        self._finished = SearchStats()
+        self.is_closed = False
+        self.cancelled: Callable[[], bool] | None = None
+
+    def close(self) -> None:
+        """Any thread may call this; the reader then comes to an early end."""
+        self.is_closed = True
+        for stream in list(self._streams):
+            stream.cancel()
+        self._runner.close()
+
+    def stats(self) -> SearchStats:
+        stats = SearchStats()
+        for part in [self._finished, *[stream.stats for stream in list(self._streams)]]:
+            stats.add(part)
+        for _, batch in self.units:
+            stats.segments_total += len(batch.segments)
+            stats.blocks_total += sum([entry.blocks for entry in batch.segments])
+            stats.bytes_total += sum([entry.text_size for entry in batch.segments])
+        stats.bytes_read += sum([snapshot.chunks.bytes_read for snapshot in self.snapshots])
+        return stats
+
+    def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:
+        while waiting and not self.is_closed and len(ahead) < self._runner.most_ahead:
+            job, unit = waiting.pop()
+            ahead.append(self._runner.start(job, *unit))
+            self._streams.add(ahead[-1])
+
+    def _lists(
+        self, stream: Stream, waiting: list[tuple[Job, Unit]], ahead: list[Stream]
+    ) -> Iterator[list[Any]]:
+        try:
+            while not self.is_closed:
+                self._start_more(waiting, ahead)
+                if not (results := stream.take()):
+                    break
+                yield results
+        except DamageError as error:
+            self.errors.append(error)
+        self._streams.discard(stream)
+        self._finished.add(stream.stats)
+
+    def _each_in_lists(self, work: Sequence[tuple[Job, Unit]]) -> Iterator[Iterator[list[Any]]]:
+        waiting = list(reversed(work))
+        ahead: list[Stream] = []
+        for _ in work:
+            if self.cancelled and self.cancelled():
+                raise Error("the search was cancelled")
+            self._start_more(waiting, ahead)
+            yield self._lists(ahead.pop(0), waiting, ahead) if ahead else iter(())
+
+    def each(self, work: Sequence[tuple[Job, Unit]]) -> Iterator[Iterator[Any]]:
+        """The results of each job in turn, with the next few already running."""
+        return map(chain.from_iterable, self._each_in_lists(work))
+
+    def merged(self, job: Job, path_of: Callable[[Any], bytes]) -> Iterator[list[Any]]:
+        """Lists of results. A batch is opened only when the output reaches its first path, so few are
+        open at once."""
+        streams = self._each_in_lists([(job, unit) for unit in self.units])
+        archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
+        # Sorted. For each batch: its next path, its order among equal paths, results in hand, and the rest.
+        queue: list[tuple[bytes, tuple[int, int], list[Any], Iterator[list[Any]] | None]] = [
+            (batch.first_path, (_UNOPENED, number), [], None) for number, (_, batch) in enumerate(self.units)
+        ]
+        while queue:
+            _, order, held, lists = queue.pop(0)
+            if lists is None:
+                _, number = order
+                snapshot, _ = self.units[number]
+                order, lists = (archive_numbers[snapshot], number), next(streams)
+            for results in chain([held], lists) if held else lists:
+                due = len(results)
+                if queue:
+                    rival_path, rival_order, _, _ = queue[0]
+                    bisect = bisect_right if order < rival_order else bisect_left
+                    due = bisect(results, rival_path, key=path_of)
+                if due:
+                    yield results[:due]
+                if due < len(results):
+                    insort(queue, (path_of(results[due]), order, results[due:], lists))
+                    break

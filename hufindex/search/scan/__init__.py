@@ -1,0 +1,1 @@
+"""Finding the matching documents and lines of one batch."""

@@ -1,0 +1,1 @@
+"""The members of zip, tar and 7z files."""

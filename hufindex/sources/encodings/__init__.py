@@ -1,0 +1,1 @@
+"""Which encoding a text is in, and how it becomes UTF-8."""

@@ -1,0 +1,1 @@
+"""Reading one file, and drawing its text out of it."""

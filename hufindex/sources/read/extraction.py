@@ -1,0 +1,274 @@
+"""Decide what a file's bytes are (text, a document, compressed, binary) and draw the text out of them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from hufindex.codec.digests import new_digest
+from hufindex.sources import formats
+from hufindex.sources.compression import (
+    MAX_LAYERS,
+    SUFFIXES,
+    compression_of,
+    expand,
+    expansion_cost,
+    expansion_limit,
+    suffix_of,
+    too_far,
+    without_suffix,
+)
+from hufindex.sources.encodings.plain_text import Text, is_surely_not_text, plain_text
+from hufindex.sources.encodings.sniffing import (
+    APPLE_DOUBLE,
+    HEAD_BYTES,
+    container_format,
+)
+from hufindex.sources.encodings.transcoding import Transcoder
+from hufindex.sources.model import Content, OnPage, SourceOptions
+from hufindex.sources.read.rereading import fingerprint
+from hufindex.sources.streams import Corrupt, Replay, read_chunks
+
+# These may be in an encoding that they do not name.
+_ENCODED_FORMATS = formats.TEXTUAL - {"rtf"} | {"msg", "tnef"}
+_PLAIN_CAUSE = "not opened, because of --plain"
+_MB = 1 << 20
+
+
+@dataclass(slots=True)
+class Method:
+    """How one file is to be read."""
+
+    options: SourceOptions
+    command: str | None = None  # the user's own converter for it
+    on_page: OnPage | None = None
+
+
+def is_clean_text(name: bytes, data: bytes) -> bool:
+    """The quick test for the common case: UTF-8 that is stored just as it is."""
+    head = data[:HEAD_BYTES]
+    if 0 in data or (0x1B in head and b"\x1b$" in head) or (0x0A not in data and 0x0D in data):
+        return False
+    if not data.isascii():
+        try:
+            if data.decode().startswith("\ufeff"):
+                return False
+        except UnicodeDecodeError:
+            return False
+    return _document_format(name, head) is None
+
+
+def is_plainly_binary(name: bytes, start: bytes, how: Method) -> bool:
+    """Whether the start of a file is enough to show that no text can be drawn from it."""
+    head = start[:HEAD_BYTES]
+    if how.command or (how.options.ocr and formats.is_image(head)) or container_format(name, head):
+        return False
+    return is_surely_not_text(start) and not (compression_of(head) or _document_format(name, head))
+
+
+def _document_format(name: bytes, head: bytes) -> str | None:
+    is_lock_file = b"~$" in name and name.rpartition(b"/")[2].startswith(b"~$")
+    return None if is_lock_file else formats.detect(name, head)
+
+
+def extract(name: bytes, original: Replay, size: int, how: Method) -> Content:
+    content = Content(restore="kept")
+    extractor = _Extractor(content, how, expansion_limit(size))
+    text = extractor.run_command(name, original) if how.command else extractor.find_text(name, original)
+    if isinstance(text, Transcoder):
+        _choose_restore(content, text)
+    if content.restore == "kept" and how.options.text_only:
+        content.restore = "nothing"
+        content.depends_on["text_only"] = True
+    content.pieces = _pieces(content, _measured(original.chunks(), content), text)
+    return content
+
+
+def _choose_restore(content: Content, transcoder: Transcoder) -> None:
+    if transcoder.is_identity:
+        content.restore = "text"
+    elif transcoder.is_reversible:
+        content.restore = "encoded"
+        content.bom = transcoder.encoding.bom
+        content.table = transcoder.table
+        content.cr_lines = transcoder.cr_lines
+
+
+def _pieces(content: Content, chunks: Iterator[bytes], text: Text) -> Iterator[tuple[bytes, bytes]]:
+    keep = content.restore == "kept"
+    if isinstance(text, Transcoder):
+        for piece, chunk in text.convert(chunks):
+            yield piece, chunk if keep else b""
+        return
+    for chunk in chunks:
+        if keep:
+            yield b"", chunk
+    for piece in text or ():
+        yield piece, b""
+
+
+def _measured(chunks: Iterator[bytes], content: Content) -> Iterator[bytes]:
+    digest = new_digest()
+    for chunk in chunks:
+        digest.update(chunk)
+        content.size += len(chunk)
+        yield chunk
+    content.digest = digest.digest()
+
+
+class _Extractor:
+    """Finds one file's text, and notes in `content` what it learns on the way."""
+
+    def __init__(self, content: Content, how: Method, expansion_limit: int) -> None:
+        self._content = content
+        self._how = how
+        self._options = how.options
+        self._expansion_limit = expansion_limit
+        self._layers = 0
+
+    def run_command(self, name: bytes, data: Replay) -> Text:
+        """If the command fails, the file is read as usual, and the next run tries the command again."""
+        from hufindex.sources.read.user_commands import CommandError, run_command
+
+        content, command = self._content, self._how.command
+        assert command
+        try:
+            spool = run_command(command, data.chunks())
+            printed = Replay(lambda: read_chunks(spool.open))
+            text = _text_alone(self._from_plain(printed), printed)
+            if text is None:
+                raise CommandError("its --convert command printed binary data, not text")
+        except CommandError as error:
+            content.format, content.encoding = "text", "utf-8"
+            usual = self.find_text(name, data)
+            content.problem = str(error)
+            return usual
+        content.format, content.encoding = "converted", None
+        content.depends_on["convert"] = fingerprint(command)
+        return text
+
+    def find_text(self, name: bytes, data: Replay) -> Text:
+        head = data.first_chunk()[:HEAD_BYTES]
+        if compression := compression_of(head):
+            return self._from_compressed(name, data, compression)
+        if format := _document_format(name, head):
+            return self._from_document(data, format)
+        if format := container_format(name, head):
+            self._mark_container(format)
+            return None
+        if (0 in head or not head.isascii()) and formats.is_image(head):
+            self._mark_binary()
+            return self._from_image(data)
+        text = self._from_plain(data)
+        if text is None and head.startswith(APPLE_DOUBLE):
+            self._content.unsearched = "macOS metadata of the file whose name lacks the ._"
+        elif text is None and (claimed := SUFFIXES.get(suffix_of(name))):
+            self._content.depends_on["plain"] = self._options.plain
+            if not self._options.plain:
+                self._content.problem = f"corrupt, or misnamed: it does not start as {claimed} data does"
+        return text
+
+    def _from_plain(self, data: Replay) -> Text:
+        return plain_text(data, self._content, self._options.encoding)
+
+    def _from_image(self, data: Replay) -> Text:
+        self._content.depends_on["ocr"] = self._options.ocr
+        if self._options.ocr:
+            return self._from_document(data, "image")
+        self._content.unsearched = "a picture; --ocr reads any text in it"
+        return None
+
+    def _mark_container(self, format: str) -> None:
+        """Its members are read later, from the stored copy."""
+        content = self._content
+        self._mark_binary()
+        content.depends_on["plain"] = self._options.plain
+        if self._options.plain:
+            content.unsearched = _PLAIN_CAUSE
+            return
+        content.format = format
+        if format == "zip":  # for its members' names
+            content.depends_on["encoding"] = self._options.encoding
+
+    def _from_document(self, data: Replay, format: str) -> Text:
+        content = self._content
+        content.depends_on["plain"] = self._options.plain
+        if self._options.plain:
+            if format in formats.TEXTUAL:
+                return self._from_plain(data)
+            self._mark_binary()
+            content.unsearched = _PLAIN_CAUSE
+            return None
+        converted = self._convert(data, format)
+        if converted.depends_on_ocr:
+            content.depends_on["ocr"] = self._options.ocr
+            content.unsearched = (
+                None if self._options.ocr else "it holds pictures or scans, which --ocr reads"
+            )
+        if files := converted.unread_files:
+            more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
+            cause = f"there is no reader for its attachment {files[0][:200]}{more}"
+            content.unsearched = "; ".join(filter(None, [content.unsearched, cause]))
+        content.problem = content.problem or converted.problem
+        if converted.problem and not converted.text and format in formats.TEXTUAL:
+            return self._from_plain(data)
+        content.format = converted.format or format
+        if version := formats.reader_version(content.format):
+            content.depends_on["reader"] = version
+        content.encoding = converted.encoding
+        content.page_starts = converted.page_starts
+        content.warning = converted.warning
+        if content.format in _ENCODED_FORMATS and not (converted.encoding or "").startswith("utf"):
+            content.depends_on["encoding"] = self._options.encoding
+        return [converted.text]
+
+    def _convert(self, data: Replay, format: str) -> formats.Converted:
+        # Measured first, so that an oversized document is never held in memory.
+        size = 0
+        for chunk in data.chunks():
+            size += len(chunk)
+            if size > formats.MAX_DOCUMENT_BYTES:
+                limit = formats.MAX_DOCUMENT_BYTES // _MB
+                return formats.Converted(problem=f"too large to convert: over {limit} MB")
+        options = self._options
+        return formats.convert(
+            format, b"".join(data.chunks()), options.encoding, ocr=options.ocr, progress=self._how.on_page
+        )
+
+    def _from_compressed(self, name: bytes, data: Replay, compression: str) -> Text:
+        content = self._content
+        self._layers += 1
+        if self._options.plain or self._layers > MAX_LAYERS:
+            content.depends_on["plain"] = self._options.plain
+            self._mark_binary()
+            content.unsearched = (
+                _PLAIN_CAUSE if self._options.plain else f"compressed over {MAX_LAYERS} times"
+            )
+            return None
+        inner = Replay(lambda: self._expand(compression, data))
+        text = self.find_text(without_suffix(name), inner)
+        if text is not None or content.problem:
+            content.depends_on["plain"] = False
+        if text is not None:
+            content.format = compression if content.format == "text" else f"{content.format}+{compression}"
+        return _text_alone(text, inner)
+
+    def _expand(self, compression: str, data: Replay) -> Iterator[bytes]:
+        """As much of the content as can be had; why not more becomes the file's problem."""
+        size = cost = 0
+        try:
+            for chunk in expand(compression, data.chunks()):
+                if cost >= self._expansion_limit:
+                    self._content.problem = too_far(size)
+                    return
+                size, cost = size + len(chunk), cost + expansion_cost(chunk)
+                yield chunk
+        except Corrupt as error:
+            self._content.problem = str(error)
+
+    def _mark_binary(self) -> None:
+        self._content.format = "binary"
+        self._content.encoding = None
+
+
+def _text_alone(text: Text, data: Replay) -> Iterable[bytes] | None:
+    """For text that was found in `data`, where that is not the original."""
+    return (piece for piece, _ in text.convert(data.chunks())) if isinstance(text, Transcoder) else text

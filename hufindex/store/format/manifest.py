@@ -1,0 +1,263 @@
+"""The manifest: the one checksummed record that lists all else, so that a missing row is seen as damage."""
+
+from __future__ import annotations
+
+from collections import namedtuple
+
+from hufindex._native import checksum
+from hufindex.codec import Section
+from hufindex.store.format.extents import Extent
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+    from typing import Any
+
+    from hufindex.store.format.extents import RowSizes
+
+FRAME_SIZE = 2 << 20  # of originals, before compression
+MAX_BATCH_DOCUMENTS = 1 << 15
+
+# ABSENT stands for a text of a shared segment for which this batch has no row.
+LIVE, REPLACED, REMOVED, ABSENT = range(4)
+
+PATH_JOINT = b"//"  # in no stored path
+
+
+def paths_checksum(joined_paths: bytes) -> int:
+    return checksum((joined_paths,)) & 0xFFFFFFFF
+
+
+def unless_all_live(states: Iterable[int]) -> bytes:
+    found = bytes(states)
+    return found if any(found) else b""
+
+
+# An id, or a range of them, from each of the three sequences. That of chunks is for all of an extent.
+Ids = namedtuple("Ids", "chunks documents folders")
+
+
+class Garbage:
+    """Rows that were dropped in a generation, and that readers of earlier ones may still need."""
+
+    __slots__ = ("generation", "rows")
+
+    def __init__(self, generation: int, rows: Ids) -> None:
+        self.generation = generation
+        self.rows = rows
+
+
+class Position(namedtuple("Position", "size line_ends words column", defaults=(0, 0, 0, 0))):
+    """What comes before a place in a text."""
+
+    __slots__ = ()
+
+    def after(self, more: Position) -> Position:
+        column = more.column + (0 if more.line_ends else self.column)
+        return Position(
+            self.size + more.size, self.line_ends + more.line_ends, self.words + more.words, column
+        )
+
+
+# Whole blocks at the start of one of a segment's texts, with which a longer document starts too.
+Stretch = namedtuple("Stretch", "ordinal first_block blocks")
+
+
+class SegmentEntry:
+    """A segment, or a stretch of it, to which `blocks` and `text_size` then refer.
+
+    `origin` is the position at which it starts in its first document.
+    """
+
+    __slots__ = ("blocks", "extent", "origin", "sizes", "stretch", "text_size")
+
+    def __init__(
+        self, first: int, blocks: int, text_size: int, sizes: tuple[int, ...], origin: tuple[int, ...],
+        layout: RowSizes, stretch: Stretch | None = None,
+    ) -> None:  # fmt: skip
+        dictionary = range(sum(sizes[: Section.DICTIONARY]), sum(sizes[: Section.DIRECTORY]))
+        self.extent = Extent(first, sum(sizes), sum(sizes[: Section.BITSTREAM]), layout, dictionary)
+        self.blocks = blocks
+        self.text_size = text_size
+        self.sizes = sizes
+        self.origin = Position(*origin)
+        self.stretch = stretch
+
+    @property
+    def narrowing(self) -> tuple[int, ...]:
+        """The last arguments of `Head`."""
+        return (self.stretch.first_block, self.blocks) if self.stretch else ()
+
+    def narrowed(self, stretch: Stretch, text_size: int) -> SegmentEntry:
+        first, layout = self.extent.first, self.extent.layout
+        return SegmentEntry(first, stretch.blocks, text_size, self.sizes, self.origin, layout, stretch)
+
+
+class PackEntry:
+    """Originals, as a table and then compressed frames. A batch has the first `used` bytes of them.
+
+    A pack of format 1 states no `table_size`, and has smaller frames.
+    """
+
+    __slots__ = ("extent", "frame_size", "frames", "original_size", "table_size", "used")
+
+    def __init__(
+        self, first: int, size: int, original_size: int, table_size: int, used: int, layout: RowSizes
+    ) -> None:
+        self.frame_size = FRAME_SIZE if table_size else FRAME_SIZE // 2
+        self.frames = -(-original_size // self.frame_size)
+        self.extent = Extent(first, size, table_size or 4 * self.frames, layout)
+        self.original_size = original_size
+        self.table_size = table_size
+        self.used = used
+
+    @property
+    def needs_text(self) -> bool:
+        """Whether some frame names texts, which makes its entry in the table longer than two numbers."""
+        return self.table_size > 8 * self.frames
+
+    def narrowed(self, used: int) -> PackEntry:
+        extent = self.extent
+        return PackEntry(extent.first, extent.size, self.original_size, self.table_size, used, extent.layout)
+
+
+class Batch:
+    """The unit of commit: many documents in one segment, or one large document in many.
+
+    A document's ordinal is its text's place in the segment, and its id is `first_id` plus that. Rows are in
+    path order, and only their states and times ever change. Batches may share segments and packs.
+    """
+
+    __slots__ = (
+        "count", "first_folder", "first_id", "first_path", "folders", "last_path", "live_texts", "live_words",
+        "packs", "paths_checksum", "segments", "states", "states_before_removal",
+    )  # fmt: skip
+
+    def __init__(self, numbers: tuple[int, ...], first_path: bytes, last_path: bytes, states: bytes) -> None:
+        (
+            self.first_id, self.count, self.first_folder, self.folders, self.live_texts, self.live_words,
+            self.paths_checksum,
+        ) = numbers  # fmt: skip
+        self.first_path = first_path
+        self.last_path = last_path
+        self.states = states  # a byte for each ordinal, or none while all are live
+        # Likewise, what `undelete` goes back to. REMOVED here means that it is to stay removed.
+        self.states_before_removal = b""
+        self.segments: list[SegmentEntry] = []
+        self.packs: list[PackEntry] = []
+
+    def numbers(self) -> tuple[int, ...]:
+        return (
+            self.first_id, self.count, self.first_folder, self.folders, self.live_texts, self.live_words,
+            self.paths_checksum,
+        )  # fmt: skip
+
+    def has(self, document_id: int) -> bool:
+        return 0 <= document_id - self.first_id < self.count
+
+    def set_states(self, words: dict[int, int], state: int, for_good: bool) -> None:
+        """`words` has each document's number of words, by its ordinal."""
+        states = bytearray(self.states or self.count)
+        before = bytearray(self.states_before_removal or self.count)
+        for ordinal, count in words.items():
+            gained = (state == LIVE) - (states[ordinal] == LIVE)
+            self.live_texts += gained * bool(count)
+            self.live_words += gained * count
+            if state != REMOVED:
+                before[ordinal] = LIVE
+            elif for_good or states[ordinal] != REMOVED:
+                before[ordinal] = REMOVED if for_good else states[ordinal]
+            states[ordinal] = state
+        self.states, self.states_before_removal = unless_all_live(states), unless_all_live(before)
+
+    def state(self, ordinal: int) -> int:
+        return self.states[ordinal] if self.states else LIVE
+
+    def state_before_removal(self, ordinal: int) -> int:
+        return self.states_before_removal[ordinal] if self.states_before_removal else LIVE
+
+    def live(self) -> bytes:
+        """A byte for each ordinal: 1 if it has a live document."""
+        return self.states.translate(b"\1".ljust(256, b"\0")) if self.states else b"\1" * self.count
+
+    def live_ordinals(self) -> list[int]:
+        return [ordinal for ordinal, live in enumerate(self.live()) if live]
+
+    def ordinals(self) -> Sequence[int]:
+        """Those that have a row, in any state."""
+        if ABSENT not in self.states:
+            return range(self.count)
+        return [ordinal for ordinal, state in enumerate(self.states) if state != ABSENT]
+
+    def ids(self) -> dict[str, Sequence[int]]:
+        """Those of its own rows, by table."""
+        return {
+            "folders": range(self.first_folder, self.first_folder + self.folders),
+            "documents": [self.first_id + ordinal for ordinal in self.ordinals()],
+        }
+
+    @property
+    def weight(self) -> int:
+        """The bytes of text and of kept originals in its segments and packs."""
+        return sum([entry.text_size for entry in self.segments] + [pack.used for pack in self.packs])
+
+    def extents(self) -> list[Extent]:
+        return [*(segment.extent for segment in self.segments), *(pack.extent for pack in self.packs)]
+
+
+def distinct_extents(batches: Iterable[Batch]) -> list[Extent]:
+    """Each once, however many of the batches share it, in the order in which they were written."""
+    extents = {extent.first: extent for batch in batches for extent in batch.extents()}
+    return [extents[first] for first in sorted(extents)]
+
+
+def distinct_segments(batches: Iterable[Batch]) -> dict[int, SegmentEntry]:
+    """By id. A segment is given whole if any of the batches has all of it."""
+    entries = sorted([entry for batch in batches for entry in batch.segments], key=lambda entry: entry.blocks)
+    return {entry.extent.first: entry for entry in entries}
+
+
+def owned_rows(batches: list[Batch]) -> list[Ids]:
+    none = range(0)
+    owned = [Ids(range(extent.first, extent.end), none, none) for extent in distinct_extents(batches)]
+    for batch in batches:
+        documents = range(batch.first_id, batch.first_id + batch.count)
+        owned.append(Ids(none, documents, range(batch.first_folder, batch.first_folder + batch.folders)))
+    return owned
+
+
+class Manifest:
+    """Ids are never used twice. Rows at or past `next_ids` belong to a write that has not finished."""
+
+    __slots__ = ("batches", "garbage", "generation", "incomplete", "next_ids", "settings_json")
+
+    def __init__(self) -> None:
+        self.generation = 1
+        self.incomplete = False
+        self.next_ids = Ids(1, 1, 1)
+        self.batches: list[Batch] = []
+        self.garbage: list[Garbage] = []
+        self.settings_json = b"{}"
+
+    def emptied(self) -> Manifest:
+        """For a new file that is to take this one's place: its settings and ids, and none of its batches."""
+        empty = Manifest()
+        empty.generation, empty.incomplete = self.generation, self.incomplete
+        empty.next_ids, empty.settings_json = self.next_ids, self.settings_json
+        return empty
+
+    def settings(self) -> dict[str, Any]:
+        """The sources with their options, and the tables of code pages. Raises ValueError if malformed."""
+        return parse_object(self.settings_json)
+
+
+def parse_object(text: bytes) -> dict[str, Any]:
+    import json
+
+    try:
+        found = json.loads(text)
+    except RecursionError:
+        found = None
+    if not isinstance(found, dict):
+        raise ValueError("not a JSON object")
+    return found

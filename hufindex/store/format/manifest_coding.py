@@ -1,0 +1,226 @@
+"""The manifest as bytes. Format 2 is written, and both formats are read."""
+
+from __future__ import annotations
+
+import struct
+
+from hufindex.store.format.extents import (
+    CHUNK_SIZE,
+    FORMAT_1_LAYOUT,
+    MAX_EXTENT,
+    SMALL_CHUNK_SIZE,
+    Extent,
+    RowSizes,
+)
+from hufindex.store.format.manifest import (
+    ABSENT,
+    MAX_BATCH_DOCUMENTS,
+    Batch,
+    Garbage,
+    Ids,
+    Manifest,
+    PackEntry,
+    SegmentEntry,
+    Stretch,
+    distinct_extents,
+    owned_rows,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    Entry = TypeVar("Entry")
+
+_FORMAT_MARK = 0, 2  # a format-1 manifest starts with its generation, which is never 0
+_LEAST_ROW_SIZE = 1024
+ANY_SIZE = 1 << 62  # also the least number that is too large for a manifest
+
+
+def _segment_numbers(entry: SegmentEntry) -> tuple[int, ...]:
+    place = (1, entry.stretch.ordinal, entry.stretch.first_block) if entry.stretch else (0, 0, 0)
+    extent = entry.extent
+    return extent.first, entry.blocks, entry.text_size, *entry.sizes, *entry.origin, *place, *extent.layout
+
+
+def _pack_numbers(pack: PackEntry) -> tuple[int, ...]:
+    extent = pack.extent
+    return extent.first, extent.size, pack.original_size, pack.table_size, pack.used, extent.layout.chunk_size
+
+
+def _numbered(records: list[tuple[int, ...]]) -> dict[tuple[int, ...], int]:
+    return {record: number for number, record in enumerate(dict.fromkeys(records))}
+
+
+def encode_manifest(manifest: Manifest) -> bytes:
+    batches, settings = manifest.batches, manifest.settings_json
+    numbers = [*_FORMAT_MARK, manifest.generation, manifest.incomplete, *manifest.next_ids, len(settings)]
+    strings = [settings]
+    garbage = [
+        (each.generation, *[bound for ids in each.rows for bound in (ids.start, ids.stop)])
+        for each in manifest.garbage
+    ]
+    # Each version of a growing log names the segments of the one before, so each is written only once.
+    segments = _numbered([_segment_numbers(entry) for batch in batches for entry in batch.segments])
+    packs = _numbered([_pack_numbers(pack) for batch in batches for pack in batch.packs])
+    for records in (garbage, segments, packs):
+        numbers.append(len(records))
+        numbers += [number for record in records for number in record]
+    numbers.append(len(batches))
+    for batch in batches:
+        texts = batch.first_path, batch.last_path, _pack_states(batch.states)
+        before_removal = _pack_states(batch.states_before_removal)
+        strings += *texts, before_removal
+        numbers += *batch.numbers(), *map(len, texts), len(batch.segments), len(batch.packs)
+        numbers.append(len(before_removal))
+        numbers += [segments[_segment_numbers(entry)] for entry in batch.segments]
+        numbers += [packs[_pack_numbers(pack)] for pack in batch.packs]
+    return struct.pack(f">{len(numbers) + 1}Q", len(numbers), *numbers) + b"".join(strings)
+
+
+def _pack_states(states: bytes) -> bytes:
+    import zlib
+
+    return states and zlib.compress(states)
+
+
+def _unpack_states(packed: bytes, count: int) -> bytes:
+    if not packed:
+        return b""
+    import zlib
+
+    try:
+        states = zlib.decompressobj().decompress(packed, count + 1)
+    except zlib.error as error:
+        raise ValueError(error) from None
+    _require(len(states) == count and min(states) < ABSENT and max(states) <= ABSENT)
+    return states
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise ValueError("a field is out of range")
+
+
+class _Fields:
+    def __init__(self, data: bytes) -> None:
+        count = int.from_bytes(data[:8])
+        self._data = data
+        self._string_at = 8 + 8 * count
+        _require(self._string_at <= len(data))
+        self._numbers: tuple[int, ...] = struct.unpack_from(f">{count}Q", data, 8)
+        self._number_at = 0
+        _require(max(self._numbers, default=0) < ANY_SIZE)
+
+    def numbers(self, count: int) -> tuple[int, ...]:
+        self._number_at += count
+        _require(self._number_at <= len(self._numbers))
+        return self._numbers[self._number_at - count : self._number_at]
+
+    def number(self) -> int:
+        return self.numbers(1)[0]
+
+    def choices(self, count: int, entries: list[Entry]) -> list[Entry]:
+        indexes = self.numbers(count)
+        _require(max(indexes, default=-1) < len(entries))
+        return [entries[index] for index in indexes]
+
+    def skip(self, mark: tuple[int, ...]) -> bool:
+        is_there = self._numbers[self._number_at : self._number_at + len(mark)] == mark
+        self._number_at += len(mark) * is_there
+        return is_there
+
+    def string(self, size: int) -> bytes:
+        self._string_at += size
+        _require(self._string_at <= len(self._data))
+        return self._data[self._string_at - size : self._string_at]
+
+
+def _check_extent(extent: Extent) -> None:
+    chunk_size, dictionary_row_size = extent.layout
+    _require(0 < extent.guarded <= extent.size <= MAX_EXTENT and extent.chunks.size)
+    _require(chunk_size in (0, SMALL_CHUNK_SIZE, CHUNK_SIZE))
+    _require(not dictionary_row_size or _LEAST_ROW_SIZE <= dictionary_row_size <= chunk_size)
+
+
+def _decode_segment(fields: _Fields, is_format_2: bool) -> SegmentEntry:
+    first, blocks, text_size = fields.numbers(3)
+    sizes, origin = fields.numbers(5), fields.numbers(4)
+    is_stretch, ordinal, first_block = fields.numbers(3) if is_format_2 else (0, 0, 0)
+    layout = RowSizes(*fields.numbers(2)) if is_format_2 else FORMAT_1_LAYOUT
+    _require(blocks and sum(sizes) <= MAX_EXTENT)
+    stretch = Stretch(ordinal, first_block, blocks) if is_stretch else None
+    entry = SegmentEntry(first, blocks, text_size, sizes, origin, layout, stretch)
+    _check_extent(entry.extent)
+    return entry
+
+
+def _decode_pack(fields: _Fields, is_format_2: bool) -> PackEntry:
+    first, size, original_size = fields.numbers(3)
+    table_size, used, chunk_size = fields.numbers(3) if is_format_2 else (0, original_size, 0)
+    pack = PackEntry(first, size, original_size, table_size, used, RowSizes(chunk_size, 0))
+    _check_extent(pack.extent)
+    _require(0 < used <= original_size)
+    return pack
+
+
+def _decode_garbage(fields: _Fields) -> Garbage:
+    return Garbage(fields.number(), Ids(*[range(*fields.numbers(2)) for _ in Ids._fields]))
+
+
+def _decode_batch(fields: _Fields, shared: tuple[list[SegmentEntry], list[PackEntry]] | None) -> Batch:
+    """In format 1 nothing is `shared`, and a batch's segments and packs follow it."""
+    numbers = fields.numbers(7)
+    first_size, last_size, states_size, segments, packs = fields.numbers(5)
+    batch = Batch(numbers, fields.string(first_size), fields.string(last_size), b"")
+    _require(0 < batch.count <= MAX_BATCH_DOCUMENTS and batch.first_path <= batch.last_path)
+    _require(segments == 1 or (segments and batch.count == 1))
+    _require(
+        batch.live_texts <= min(batch.count, batch.live_words) and (batch.live_texts or not batch.live_words)
+    )
+    batch.states = _unpack_states(fields.string(states_size), batch.count)
+    if shared:
+        batch.states_before_removal = _unpack_states(fields.string(fields.number()), batch.count)
+        batch.segments, batch.packs = fields.choices(segments, shared[0]), fields.choices(packs, shared[1])
+    else:
+        batch.segments = [_decode_segment(fields, is_format_2=False) for _ in range(segments)]
+        batch.packs = [_decode_pack(fields, is_format_2=False) for _ in range(packs)]
+    _require(not any(batch.segments[0].origin) and not batch.segments[-1].stretch)
+    return batch
+
+
+def decode_manifest(data: bytes, file_size: int) -> Manifest:
+    """Raises ValueError if the manifest is malformed, or claims more than a file of this size can hold."""
+    fields = _Fields(data)
+    manifest = Manifest()
+    is_format_2 = fields.skip(_FORMAT_MARK)
+    manifest.generation, manifest.incomplete = fields.number(), bool(fields.number())
+    manifest.next_ids = Ids(*fields.numbers(3))
+    manifest.settings_json = fields.string(fields.number())
+    manifest.garbage = [_decode_garbage(fields) for _ in range(fields.number())]
+    shared = None
+    if is_format_2:
+        segments = [_decode_segment(fields, is_format_2) for _ in range(fields.number())]
+        shared = segments, [_decode_pack(fields, is_format_2) for _ in range(fields.number())]
+    manifest.batches = [_decode_batch(fields, shared) for _ in range(fields.number())]
+    _check_rows(manifest)
+    rows = sum([batch.count - batch.states.count(ABSENT) for batch in manifest.batches])
+    _require(rows + sum([each.size for each in distinct_extents(manifest.batches)]) <= 2 * file_size)
+    return manifest
+
+
+def _check_rows(manifest: Manifest) -> None:
+    """No row has two owners, or deleting the garbage would delete documents."""
+    first_ids = [batch.first_id for batch in manifest.batches]
+    _require(first_ids == sorted(first_ids))
+    ends: dict[int, int] = {}
+    for batch in manifest.batches:
+        extents = batch.extents()
+        _require(len({extent.first for extent in extents}) == len(extents))
+        _require(all(ends.setdefault(extent.first, extent.end) == extent.end for extent in extents))
+    _require(all(0 < garbage.generation <= manifest.generation for garbage in manifest.garbage))
+    owned = owned_rows(manifest.batches) + [garbage.rows for garbage in manifest.garbage]
+    for sequence, next_id in enumerate(manifest.next_ids):
+        ranges = sorted([(rows[sequence].start, rows[sequence].stop) for rows in owned])
+        bounds = [*(bound for both in ranges for bound in both), next_id]
+        _require(bounds == sorted(bounds))

@@ -1,0 +1,1 @@
+"""Snapshots, segments, text and originals, made from rows."""

@@ -1,0 +1,1 @@
+"""Getting sound rows out of an archive, even a damaged one."""

@@ -1,0 +1,1 @@
+"""Adding rows and publishing them, safely."""

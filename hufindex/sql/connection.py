@@ -1,5 +1,6 @@
 """A read-only sqlite3 connection that fills its tables on demand, and the two ways to use it."""
 
+import re
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -21,6 +22,8 @@ _PRAGMAS = {
     "table_info", "table_list", "table_xinfo", "read_uncommitted",
 }  # fmt: skip
 _STEPS_BETWEEN_SIGNALS = 100_000  # of SQLite's virtual machine
+# SQLite skips these before a statement, but not between EXPLAIN and a statement.
+_EMPTY_STATEMENTS = re.compile(r"(?:[\s;\ufeff]|--[^\n]*|/\*.*?\*/)*+", re.DOTALL)
 
 
 class _Cursor(sqlite3.Cursor):
@@ -115,8 +118,9 @@ class _Connection(sqlite3.Connection):
 
     def fill_tables_of(self, sql: str, parameters: Parameters) -> None:
         """The compiled statement shows which tables it opens. An authorizer misses some joins."""
+        statement = _EMPTY_STATEMENTS.sub("", sql, count=1)
         try:
-            program = self._run(f"EXPLAIN {sql}", parameters) if self._empty else []
+            program = self._run(f"EXPLAIN {statement}", parameters) if self._empty else []
         except sqlite3.Error:
             return  # The statement is at fault, which running it will report, or is an EXPLAIN itself.
         for _, opcode, _, root, *_ in program:

@@ -116,14 +116,14 @@ class Contents:
         self._is_listing_words = False
 
     def tables(self) -> list[Table]:
+        # A name that is not UTF-8 is a BLOB. Were its column TEXT, pandas would try to decode it.
         files = (
-            "path TEXT PRIMARY KEY, size INTEGER, mode INTEGER, modified TEXT, lines INTEGER, words INTEGER,"
-            " bit_offset INTEGER, bit_length INTEGER, details TEXT, segment_id INTEGER, format TEXT,"
-            " archive TEXT"
+            "path PRIMARY KEY, size INTEGER, mode INTEGER, modified TEXT, lines INTEGER, words INTEGER,"
+            " bit_offset INTEGER, bit_length INTEGER, details TEXT, segment_id INTEGER, format TEXT, archive"
         )
         words = "word TEXT PRIMARY KEY, count INTEGER, documents INTEGER AS (_documents_with(word))"
         copies = [
-            Table(name, f"{stored.columns_of(name)}, archive TEXT", partial(self._stored, name))
+            Table(name, f"{stored.columns_of(name)}, archive", partial(self._stored, name))
             for name in stored.TABLES
         ]
         return [Table("files", files, self._files), Table("words", words, self._words), *copies]

@@ -6,6 +6,7 @@ from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
+import pandas
 import pytest
 import sqlalchemy
 
@@ -48,6 +49,8 @@ def archive(opened):
         ),
         ("SELECT text('d/blob.bin'), text(NULL), matches('d/none', 'lark')", [(None, None, 0)]),
         ("SELECT value FROM json_each('[4]')", [(4,)]),
+        (";SELECT count(*) FROM files", [(4,)]),
+        ("/* ; */ ; -- files\n;\ufeffSELECT count(*) FROM files;", [(4,)]),
     ],
 )
 def test_statements(archive, statement, rows):
@@ -136,3 +139,7 @@ def test_format_1_answers_as_its_own_view_does_and_a_strangers_view_is_not_run(t
         assert list(archive.sql("SELECT count(*) FROM words WHERE documents NOT BETWEEN 1 AND count")) == [
             (0,)
         ]
+
+
+def test_pandas_reads_a_table_that_has_a_path_that_is_not_utf_8(archive):
+    assert b"d/caf\xe9.txt" in list(pandas.read_sql("files", archive.engine())["path"])

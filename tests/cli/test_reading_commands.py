@@ -109,4 +109,5 @@ def test_sql_keeps_text_whole_in_each_form(cli, archive):
     assert json.loads(cli("sql", archive, statement, "--json").out) == [{"a": text, "a:1": None, "b": 2}]
     rows = csv.reader(io.StringIO(cli("sql", archive, statement, "--csv").out.decode()))
     assert list(rows) == [["a", "a", "b"], [text, "", "2"]]
+    assert cli("sql", archive, "SELECT '=1+1' AS '@a', -1 AS b", "--csv").lines == ["'@a,b", "'=1+1,-1"]
     assert "read-only" in cli("sql", archive, "DELETE FROM files").refusal()

@@ -1,9 +1,7 @@
 """`hufindex sql`."""
 
-import csv
-import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
@@ -12,6 +10,7 @@ from hufindex.cli.output.display import escape
 from hufindex.cli.output.reports import print_json_list, table
 from hufindex.cli.output.streams import Output
 from hufindex.cli.printers.harmless import harmless_text
+from hufindex.spreadsheets import csv_line
 
 Row = tuple[object, ...]
 _ALIGNED_AT_ONCE = 1000  # rows
@@ -23,7 +22,9 @@ class SqlOptions(Options):
     archive: str = parameter(metavar="ARCHIVE", help=ARCHIVE_HELP)
     statement: str = parameter(metavar="STATEMENT", convert=typed_text, help="One SELECT, in SQLite's SQL.")
     json: bool = parameter("--json", help="Print an array with an object for each row.")
-    csv: bool = parameter("--csv", help="Print CSV, with a header.")
+    csv: bool = parameter(
+        "--csv", help="Print CSV, with a header. Text that looks like a formula gets a ' first."
+    )
 
 
 OPTIONS = SqlOptions
@@ -53,7 +54,7 @@ def sql(options: SqlOptions) -> int:
             print_json_list(dict(zip(names, map(_json_value, row), strict=True)) for row in rows)
             return 0
         if options.csv:
-            lines = _csv_lines(rows.columns, rows)
+            lines: Iterator[str] = (csv_line(map(_cell, row)) for row in chain([rows.columns], rows))
             lines = map(harmless_text, lines) if output.is_terminal else lines
         else:
             lines = _aligned(rows.columns, rows) if output.is_terminal else map(_tabbed, rows)
@@ -70,14 +71,6 @@ def _cell(value: object) -> str:
 
 def _tabbed(row: Row) -> str:
     return "\t".join([_cell(value).translate(_TAB_ESCAPES) for value in row]) + "\n"
-
-
-def _csv_lines(columns: list[str], rows: Iterable[Row]) -> Iterator[str]:
-    for row in chain([tuple(columns)], rows):
-        line = io.StringIO()
-        # With CR LF as its line end, the writer quotes a cell that holds either.
-        csv.writer(line).writerow(map(_cell, row))
-        yield line.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _aligned(columns: list[str], rows: Iterator[Row]) -> Iterator[str]:

@@ -62,7 +62,7 @@ class _LazyGroup(CommandGroup):
         super().__init__(**settings)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        known = {*self.commands, *commands.ALIASES, *_option_names(self, ctx), "--"}
+        known = {*self.commands, *commands.ALIASES, *_option_names(self, ctx)}
         if args and args[0].partition("=")[0] not in known and not ctx.resilient_parsing:
             from hufindex.cli.equivalents import for_command
 

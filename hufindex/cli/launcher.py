@@ -11,6 +11,7 @@ import os
 import sys
 
 from hufindex.cli import commands
+from hufindex.cli.options.parameters import MalformedError
 from hufindex.cli.output.streams import STDOUT, PipeClosedError
 
 TYPE_CHECKING = False
@@ -62,10 +63,17 @@ def run(arguments: list[str]) -> int:
 
 def _dispatch(arguments: list[str]) -> int:
 
+    if arguments[:1] == ["--"]:
+        arguments = arguments[1:]
     name = commands.ALIASES.get(arguments[0], arguments[0]) if arguments else ""
     module = commands.load(name)
-    if module and hasattr(module, "OPTIONS") and (options := module.OPTIONS.parse(arguments[1:])):
-        return int(getattr(module, name)(options) or 0)
+    if module and hasattr(module, "OPTIONS"):
+        try:
+            options = module.OPTIONS.parse(arguments[1:])
+        except MalformedError as malformed:
+            arguments = [arguments[0], *malformed.words]
+        else:
+            return int(getattr(module, name)(options) or 0)
 
     from hufindex.cli.app import run_app
 

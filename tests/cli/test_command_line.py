@@ -5,14 +5,13 @@ import subprocess
 
 import pytest
 import typer
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from hufindex.cli import launcher
 from hufindex.cli.app import app
-from hufindex.cli.commands import GROUPS, WRITERS
-from hufindex.cli.commands.get import GetOptions
-from hufindex.cli.options.parameters import UsageError
+from hufindex.cli.commands import GROUPS, WRITERS, load
+from hufindex.cli.options.parameters import MalformedError, UsageError
 from hufindex.cli.options.search import SearchOptions
 from hufindex.cli.options.typer_bridge import takes
 
@@ -40,18 +39,28 @@ def command_lines(kind):
     return pieces.map(lambda chosen: [word for piece in chosen for word in piece])
 
 
+def needs_quick_parser(kind, words):
+    """Typer knows neither `-3` nor rival flags. It is never given a well-formed line that has them."""
+    clusters = "".join(word for word in words if re.match("-[^-]", word))
+    named = {word for word in words if word.startswith("--")} | {f"-{letter}" for letter in clusters}
+    rivals = [each.rivals for each in kind.parameters().values() if each.rivals and named & {*each.names}]
+    return len(set(rivals)) < len(rivals) or bool(kind.DIGITS_OPTION and re.search("[1-9]", clusters))
+
+
 def outcome(parse):
     try:
         options = parse()
     except UsageError as error:
         return str(error)
-    except typer.TyperException:
+    except (typer.TyperException, MalformedError):
         return None
-    return options and vars(options)
+    return vars(options)
 
 
-@pytest.mark.parametrize("kind", [SearchOptions, GetOptions])
-def test_both_parsers_read_a_command_line_alike(kind):
+@pytest.mark.parametrize("name", [name for name in COMMANDS if hasattr(load(name), "OPTIONS")])
+def test_both_parsers_read_a_command_line_alike(name):
+    kind = load(name).OPTIONS
+
     def echo(options):
         return options
 
@@ -59,9 +68,10 @@ def test_both_parsers_read_a_command_line_alike(kind):
     single.command()(takes(kind)(echo))
     command = typer.main.get_command(single)
 
-    @settings(max_examples=250, derandomize=True, deadline=None, database=None)
+    @settings(max_examples=80, derandomize=True, deadline=None, database=None)
     @given(command_lines(kind))
     def check(words):
+        assume(not needs_quick_parser(kind, words))
         assert outcome(lambda: kind.parse(words)) == outcome(
             lambda: command.main(words, standalone_mode=False)
         )
@@ -164,7 +174,7 @@ def test_a_completed_path_is_one_word_and_runs_nothing(make_archive, tmp_path, c
         ("check a.huf", "hufindex verify"),
         ("a.huf kite", "hufindex search a.huf"),
         ("Search a.huf x", "hufindex search"),
-        ("search a.huf x -E", "--regex"),
+        ("search a.huf x -E", "hufindex grep"),
         ("search a.huf x -rn", "drop it"),
         ("search a.huf x -v", "NOT"),
         ("search a.huf x --include=*.c", "-g GLOB"),
@@ -199,6 +209,10 @@ def test_the_shell_completes_options(spawn):
     ("words", "named"),
     [
         ("serch", "search"),
+        ("grep -3 x a.huf --colr", "--colr"),
+        ("grep -n3% x a.huf", "-%"),
+        ("grep -3 x a.huf --count=1", "--count"),
+        ("grep -3 x a.huf -A", "-A"),
         ("search", "ARCHIVE"),
         ("search a.huf", "no query"),
         ("search a.huf x --colour", "--color"),

@@ -1,5 +1,6 @@
 """A program written against a release keeps working. The surface files are what the releases offered."""
 
+import re
 from pathlib import Path
 
 from frozen.surface import library, surface
@@ -22,8 +23,9 @@ def test_no_released_call_has_gained_a_required_argument():
 
 def test_every_public_name_is_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs/library.md").read_text()
+    named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))
     methods = [name for name in vars(hufindex.Archive) if not name.startswith("_")]
-    assert [name for name in [*hufindex.__all__, *methods] if name not in manual] == []
+    assert [name for name in [*hufindex.__all__, *methods] if name not in named] == []
 
 
 def test_every_error_derives_from_one():

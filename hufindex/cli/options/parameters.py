@@ -83,17 +83,19 @@ class Options:
         }
 
     @classmethod
-    def parse(cls, words: list[str]) -> Self | None:
-        """Read a well-formed command line. None leaves it to Typer, which has the help and the errors."""
-        try:
-            given = _QuickParser(cls.parameters(), words, cls.DIGITS_OPTION).parse()
-        except _MalformedError:
-            return None
-        return cls(given)
+    def parse(cls, words: list[str]) -> Self:
+        """Read a well-formed command line, or raise MalformedError."""
+        return cls(_QuickParser(cls.parameters(), words, cls.DIGITS_OPTION).parse())
 
 
-class _MalformedError(Exception):
-    pass
+class MalformedError(Exception):
+    """A command line for Typer, which has the help and the errors.
+
+    `words` is only the part at fault: Typer knows no `-3`, and would blame that.
+    """
+
+    def __init__(self, *words: str) -> None:
+        self.words = list(words)
 
 
 class _QuickParser:
@@ -126,7 +128,7 @@ class _QuickParser:
     def _find(self, spelling: str) -> tuple[str, Parameter]:
         name = self._by_spelling.get(spelling)
         if name is None:
-            raise _MalformedError
+            raise MalformedError(spelling)
         return name, self._parameters[name]
 
     def _take_cluster(self, word: str) -> None:
@@ -146,7 +148,7 @@ class _QuickParser:
         name, declared = self._find(spelling)
         if not declared.metavar:
             if attached is not None:
-                raise _MalformedError
+                raise MalformedError(f"{spelling}={attached}")
             for other, rival in self._parameters.items() if declared.rivals else ():
                 if rival.rivals == declared.rivals:
                     self._given.pop(other, None)
@@ -154,10 +156,11 @@ class _QuickParser:
             return
         word = next(self._words, None) if attached is None else attached
         if word is None:
-            raise _MalformedError
+            raise MalformedError(spelling)
         self._given[name] = [*self._given.get(name, ()), word] if declared.repeats else word
 
     def _take_positionals(self, words: list[str]) -> None:
+        malformed = MalformedError("--", *words)
         for name, declared in self._parameters.items():
             if declared.names:
                 continue
@@ -166,9 +169,9 @@ class _QuickParser:
             elif words:
                 self._given[name] = words.pop(0)
             else:
-                raise _MalformedError
+                raise malformed
         if words:
-            raise _MalformedError
+            raise malformed
 
 
 def number(word: str) -> int:

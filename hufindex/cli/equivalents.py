@@ -40,7 +40,7 @@ _OPTIONS = {
         "-1 -2 -3 -4 -5": "-C N shows N lines round each match",
     },
     "search grep": {
-        "-a --text --hidden --no-ignore -u -z": "drop it, since every stored document is searched as its text",
+        "-a --text --hidden --no-ignore -u -z": "drop it, since the text of every document is searched",
         "--exclude-dir": "-g '!FOLDER' leaves a folder out",
     },
     "ls extract": {

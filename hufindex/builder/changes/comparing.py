@@ -44,7 +44,7 @@ def is_plain_and_untouched(entry: Entry, options: SourceOptions, old: Document) 
 def is_read_as_asked(document: Document, options: SourceOptions) -> bool:
     if not (document.details or options.convert):
         return True
-    return reads_the_same(document.raw_path, document.format, document.details.get("depends_on", {}), options)
+    return reads_the_same(document.raw_path, document.format, document.details.depends_on, options)
 
 
 def may_read_better(document: Document) -> bool:
@@ -73,7 +73,7 @@ class Comparison:
 
     def has_same_content(self, entry: Entry, old: Document) -> bool:
         """Brings the entry's time and stamp up to date, if it has to be read."""
-        if old.kind != entry.kind or tuple(old.details.get("member", ())) != entry.containers:
+        if old.kind != entry.kind or tuple(old.details.member) != entry.containers:
             return False
         if entry.kind != "file":
             return old.link_target == (entry.link_target and path_text(entry.link_target))

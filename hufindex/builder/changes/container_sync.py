@@ -35,7 +35,7 @@ def members_of(snapshot: Snapshot, path: bytes) -> Iterator[tuple[Document, bool
 
 
 def _is_member_of(document: Document, path: bytes) -> bool:
-    return bool(document.details.get("member", ())[:1] == [len(path)])
+    return document.details.member[:1] == [len(path)]
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ def unpack(pipeline: Pipeline, snapshot: Snapshot, unpackings: list[Unpacking], 
         except OSError as error:  # of this machine's, so the next run tries again
             fault = f"could not be unpacked: {error.strerror}; set TMPDIR to a place with room"
             row = replace(row, stamp=UNSETTLED)
-        if fault != container.details.get("unsearched"):
-            details = {key: value for key, value in container.details.items() if key != "unsearched"}
-            row = replace(row, details=details | ({"unsearched": fault} if fault else {}))
+        if fault != container.details.unsearched:
+            row = replace(row, details=container.details.copy())
+            row.details.unsearched = fault
         if fault:
             pipeline.tally.notices.append(Notice(container.path, fault, "warning"))
         finished.append((container, row))

@@ -15,7 +15,7 @@ from hufindex.builder.changes.pipeline import Pipeline, Tally
 from hufindex.builder.changes.walk_scope import OwnFiles, has_gone, shows_what_has_gone
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
-from hufindex.builder.encode.census import Census, is_container
+from hufindex.builder.encode.census import Census
 from hufindex.builder.encode.read_job import Task, row_like, row_of
 from hufindex.builder.registry import register, remembered_sources
 from hufindex.errors import SourceError
@@ -193,12 +193,12 @@ class Indexer:
         for document in self._inventory.unseen():
             self._census.find(document)
             path = document.raw_path
-            if lengths := document.details.get("member"):
+            if lengths := document.details.member:
                 with_members.add(path[: lengths[0]])
                 if _source_name(path) in self._sources and self._may_need_reading(document):
                     stale.add(path[: lengths[0]])
                 continue
-            if is_container(document.details):
+            if document.details.is_container:
                 unseen_containers.add(path)
             source = judged.get(_source_name(path))
             if source and has_gone(source, document, self._inventory):
@@ -234,7 +234,7 @@ class Indexer:
             versions = self._inventory.with_earlier_versions(gone)
             members = [
                 found
-                for path in {each.raw_path for each in versions if is_container(each.details)}
+                for path in {each.raw_path for each in versions if each.details.is_container}
                 for found in self._members_of(path)
             ]
             live = gone + [member for member, is_live in members if is_live]
@@ -252,7 +252,7 @@ class Indexer:
         for document in gone:
             if document.kind == "folder" or document.was_missing:
                 continue
-            members = self._members_of(document.raw_path) if is_container(document.details) else ()
+            members = self._members_of(document.raw_path) if document.details.is_container else ()
             for each in [document, *(member for member, is_live in members if is_live)]:
                 self._pipeline.touch(each, replace(row_like(each), stamp=GONE))
 

@@ -19,7 +19,7 @@ def remove_paths(editing: Editing, snapshot: Snapshot, paths: list[bytes]) -> in
         path, found = _find(snapshot, typed.removeprefix(b"./").rstrip(b"/"))
         stored_paths.append(path_text(path))
         # A member goes only with its container, which holds its bytes.
-        going = [each for each in found if each[1].details.get("member", [len(path)])[0] >= len(path)]
+        going = [each for each in found if (each[1].details.member or [len(path)])[0] >= len(path)]
         if not going:
             raise DocumentError(
                 f"{path_text(path)}: is inside {found[0][1].container}, which is stored whole; remove that"

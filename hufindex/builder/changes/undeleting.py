@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from hufindex.builder.editing import Editing
@@ -98,7 +98,9 @@ def _renumbered(oldest_first: list[Document]) -> Iterator[tuple[Document, NewDoc
     for document in oldest_first:
         number = max(number + 1, document.version)
         if number != document.version:
-            yield document, replace(draft_of(document), details=document.details | {"version": number})
+            draft = draft_of(document)
+            draft.details.version = number
+            yield document, draft
 
 
 def undelete_documents(editing: Editing, snapshot: Snapshot, globs: list[str]) -> UndeleteReport:

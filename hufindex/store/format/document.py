@@ -7,7 +7,8 @@ from bisect import bisect_right
 
 from hufindex._native import is_sound_row
 from hufindex.errors import DamageError
-from hufindex.store.format.manifest import parse_object
+from hufindex.store.format.details import CONTAINER_FORMATS as CONTAINER_FORMATS
+from hufindex.store.format.details import Details
 from hufindex.store.format.tables import DOCUMENT_COLUMNS
 
 TYPE_CHECKING = False
@@ -24,23 +25,8 @@ _NAME, _MODE, _SIZE, _MTIME, _STAMP, _DIGEST, _LINES, _WORDS, _BIT_OFFSET, _BIT_
     2, 2 + len(DOCUMENT_COLUMNS)
 )
 
-# What `details` may hold. A plain UTF-8 file has none of it.
-_DETAIL_TYPES: dict[str, type | tuple[type, ...]] = {
-    "version": int, "format": str, "encoding": (str, type(None)), "restore": str, "text_size": int,
-    "kept_at": int, "bom": str, "table": int, "cr_lines": bool, "checkpoints": list, "pages": list,
-    "problem": str, "warning": str, "depends_on": dict, "target": str, "member": list, "unsearched": str,
-    "opening": int, "whole_lines": list,
-}  # fmt: skip
-_RESTORE_METHODS = ("text", "encoded", "kept", "nothing")
-_NO_DETAILS: dict[str, Any] = {}
-CONTAINER_FORMATS = ("zip", "tar", "7z")
+_NO_DETAILS = Details()
 GONE = -(1 << 31)  # the stamp of a document whose source had gone at the last `index`
-
-
-def unsearched_reason(details: dict[str, Any]) -> str | None:
-    """Why some or all of a file with these details is not searched."""
-    reason: str | None = details.get("unsearched") or details.get("problem")
-    return reason or ("binary data" if details.get("format") == "binary" else None)
 
 
 def pack_mode(kind: str, permissions: int) -> int:
@@ -65,21 +51,6 @@ def status_of(document: Document) -> tuple[int, ...]:
     return document.row[_MODE : _STAMP + 1]
 
 
-def _has_valid_details(details: dict[str, Any]) -> bool:
-    """Raises KeyError for an unknown detail, and ValueError for a string that stands for no bytes."""
-    for key, value in details.items():
-        if not isinstance(value, _DETAIL_TYPES[key]):
-            return False
-        if isinstance(value, str):
-            path_bytes(value)
-        numbers = value if isinstance(value, list) else [value] if isinstance(value, int) else []
-        if not all(isinstance(number, int) and 0 <= number < 1 << 62 for number in numbers):
-            return False
-    pages = [1, *details.get("pages", ())]
-    is_paired = len(details.get("checkpoints", ())) % 2 == 0
-    return pages == sorted(pages) and is_paired and details.get("restore", "text") in _RESTORE_METHODS
-
-
 class Document:
     """A file, link or folder in an archive."""
 
@@ -96,21 +67,17 @@ class Document:
         return f"<Document {self.path!r}>"
 
     @property
-    def details(self) -> dict[str, Any]:
+    def details(self) -> Details:
         if self._details is None:
-            self._details = self._parse_details()
+            try:
+                self._details = Details.decode(self.row[_DETAILS])
+            except ValueError:
+                error = DamageError(
+                    f"{self.path}: damaged: its row is malformed; `hufindex extract` saves the rest"
+                )
+                error.cause = f"the row of {self.path} is malformed"
+                raise error from None
         return self._details
-
-    def _parse_details(self) -> dict[str, Any]:
-        try:
-            details = parse_object(self.row[_DETAILS])
-            if _has_valid_details(details):
-                return details
-        except (ValueError, KeyError):
-            pass
-        error = DamageError(f"{self.path}: damaged: its row is malformed; `hufindex extract` saves the rest")
-        error.cause = f"the row of {self.path} is malformed"
-        raise error
 
     def _mentions(self, key: bytes) -> bool:
         """Asked first for what a search needs of every hit: parsing JSON would cost the import of `re`."""
@@ -167,11 +134,11 @@ class Document:
 
     @property
     def version(self) -> int:
-        return int(self.details.get("version", 0))
+        return self.details.version
 
     @property
     def format(self) -> str:
-        return str(self.details.get("format", "text")) if self.kind == "file" else self.kind
+        return self.details.format if self.kind == "file" else self.kind
 
     @property
     def is_searchable(self) -> bool:
@@ -180,12 +147,12 @@ class Document:
     @property
     def unsearched(self) -> str | None:
         """Why some or all of it is not searched; None if all is."""
-        return unsearched_reason(self.details)
+        return self.details.unsearched_reason
 
     @property
     def container(self) -> str | None:
         """If it is a member of a zip, tar or 7z file, the path of that file (the outermost, if they nest)."""
-        lengths = self.details.get("member")
+        lengths = self.details.member
         return path_text(self.raw_path[: lengths[0]]) if lengths else None
 
     @property
@@ -196,36 +163,37 @@ class Document:
     @property
     def has_original(self) -> bool:
         """False if only its text was stored."""
-        if "member" in self.details:  # its bytes are in its container
-            return not self.details.get("depends_on", {}).get("text_only")
-        return self.details.get("restore") != "nothing"
+        if self.details.member:  # its bytes are in its container
+            return not self.details.depends_on.get("text_only")
+        return self.details.restore != "nothing"
 
     @property
     def encoding(self) -> str | None:
-        return self.details.get("encoding", "utf-8") if self.kind == "file" else None
+        return self.details.encoding if self.kind == "file" else None
 
     @property
     def text_size(self) -> int:
         if self.kind != "file":
             return 0
-        return int(self.details.get("text_size", self.size)) if self._mentions(b'"text_size"') else self.size
+        size = self.details.text_size if self._mentions(b'"text_size"') else None
+        return self.size if size is None else size
 
     @property
     def problem(self) -> str | None:
-        return self.details.get("problem")
+        return self.details.problem
 
     @property
     def warning(self) -> str | None:
-        return self.details.get("warning")
+        return self.details.warning
 
     @property
     def link_target(self) -> str | None:
-        return self.details.get("target")
+        return self.details.target
 
     @property
     def pages(self) -> int:
-        return len(self.details.get("pages", ())) if self._mentions(b'"pages"') else 0
+        return len(self.details.pages) if self._mentions(b'"pages"') else 0
 
     def page_of(self, line_number: int) -> int | None:
-        starts = self.details.get("pages")
+        starts = self.details.pages
         return max(1, bisect_right(starts, line_number)) if starts else None

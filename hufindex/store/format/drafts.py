@@ -1,8 +1,8 @@
 """What the writer is given to store."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
+from hufindex.store.format.details import Details
 from hufindex.store.format.document import Document, pack_mode
 from hufindex.store.format.manifest import LIVE
 
@@ -19,7 +19,7 @@ class NewDocument:
     words: int = 0
     bit_offset: int = 0
     bit_length: int = 0
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=Details)
     code_page: str | None = None
     state: int = LIVE
     state_before_removal: int = LIVE
@@ -30,7 +30,7 @@ def draft_of(document: Document) -> NewDocument:
     return NewDocument(
         document.raw_path, pack_mode(document.kind, document.mode), document.mtime_ns, document.stamp,
         document.size, document.digest, document.lines, document.words, document.bit_offset,
-        document.bit_length, dict(document.details),
+        document.bit_length, document.details.copy(),
     )  # fmt: skip
 
 

@@ -74,7 +74,7 @@ def _find(snapshot: Snapshot, member: Document) -> Entry:
 def _files(snapshot: Snapshot, container: Document, is_wanted: Callable[[bytes], bool]) -> Iterator[Entry]:
     from hufindex.sources.containers.unpacking import Unpacker, fault_of
 
-    encoding = container.details.get("depends_on", {}).get("encoding")
+    encoding = container.details.depends_on.get("encoding")
     unpacker = Unpacker(container.size, encoding if isinstance(encoding, str) else None, is_wanted=is_wanted)
     try:
         yield from unpacker.files(container.raw_path, stored_file(snapshot, container))

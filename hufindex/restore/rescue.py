@@ -9,8 +9,6 @@ from dataclasses import dataclass, field, replace
 from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import BatchBuilder, Workers, stage_large
-from hufindex.builder.encode.census import is_container
-from hufindex.builder.encode.duplicates import PLACE_DETAILS
 from hufindex.builder.encode.read_job import row_like
 from hufindex.errors import DamageError
 from hufindex.platform.locks import LockFile
@@ -38,7 +36,7 @@ class _Remnant:
     draft: NewDocument
 
     def pieces(self, reader: ContentReader) -> Iterator[tuple[bytes, bytes]]:
-        if self.draft.details["restore"] == "kept":
+        if self.draft.details.restore == "kept":
             return ((b"", piece) for piece in reader.original(self.document))
         return ((piece, b"") for piece in reader.text(self.document))
 
@@ -69,14 +67,13 @@ def _remnant(reader: ContentReader, document: Document) -> _Remnant | None:
         return None
     batch, draft = reader.batch, draft_of(document)
     draft.state = batch.state(document.id - batch.first_id)
-    for name in PLACE_DETAILS:
-        draft.details.pop(name, None)
+    draft.details.forget_place()
     if _succeeds(lambda: deque(reader.original(document), maxlen=0)):
-        draft.details.pop("pages", None)
+        draft.details.pages = draft.details.page_labels = ()
         # No source has such an option, so the next `index` takes the text from the file again.
-        draft.details |= {"problem": "its text was lost to damage", "depends_on": {"repaired": True}}
+        draft.details.problem, draft.details.depends_on = "its text was lost to damage", {"repaired": True}
     elif document.text_size and _succeeds(lambda: deque(reader.text(document), maxlen=0)):
-        draft.details |= {"restore": "nothing", "problem": "its original was lost to damage"}
+        draft.details.restore, draft.details.problem = "nothing", "its original was lost to damage"
         draft.state, draft.state_before_removal = REMOVED, draft.state
     else:
         return None
@@ -157,7 +154,7 @@ def _unsettle_containers(file: LockFile) -> None:
             (document, replace(row_like(document), stamp=UNSETTLED))
             for batch in snapshot.batches
             for document in snapshot.live_documents(batch)
-            if is_container(document.details) and not document.was_missing
+            if document.details.is_container and not document.was_missing
         ]
     if changes:
         with closing(Writer(file, manifest, is_scratch=True)) as writer:

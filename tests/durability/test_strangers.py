@@ -76,7 +76,7 @@ def is_refused():
 
 
 BAD_DETAILS = [
-    [], {"unknown": 1}, {"version": "1"}, {"version": -1}, {"text_size": HUGE}, {"text_size": 1 << 70},
+    [], {"version": "1"}, {"version": -1}, {"text_size": HUGE}, {"text_size": 1 << 70},
     {"restore": "kept", "kept_at": HUGE}, {"restore": "elsewhere"}, {"restore": "encoded", "table": 5},
     {"restore": "encoded", "encoding": "zlib"}, {"restore": "encoded", "bom": "zz"},
     {"restore": "encoded", "checkpoints": [0]}, {"pages": [0]}, {"pages": [9, 2]}, {"pages": ["1"]},

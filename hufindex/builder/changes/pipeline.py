@@ -12,7 +12,7 @@ from hufindex.builder.changes.meter import Meter
 from hufindex.builder.dedup.sharing import Sharer
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers, stage_large
-from hufindex.builder.encode.census import Census, is_container
+from hufindex.builder.encode.census import Census
 from hufindex.builder.encode.read_job import (
     Activity,
     Outcome,
@@ -52,7 +52,7 @@ class _Job:
 
 
 def _is_same_version(old: Document, new: NewDocument) -> bool:
-    return old.kind == "file" and bool(new.details.get("version", 0) == old.version)
+    return old.kind == "file" and new.details.version == old.version
 
 
 class Pipeline:
@@ -93,7 +93,7 @@ class Pipeline:
             self.add(Task(entry, options, old, old.version + 1, comparison.text_digest(old)))
         else:
             new = row_of(entry)
-            if is_container(old.details) and old.stamp in (UNSETTLED, GONE):
+            if old.details.is_container and old.stamp in (UNSETTLED, GONE):
                 self.containers[entry.path] = new
             elif self.touch(old, new):
                 self.tally.notices += time_notices(entry)
@@ -246,7 +246,7 @@ class Pipeline:
         # Any commit takes in all staged rows, so none may come between a batch's staging and its adding.
         for old, new in outcome.touched:
             self._note_touch(old, new)
-            self.tally.unchanged += "member" not in old.details
+            self.tally.unchanged += not old.details.member
         for batch in batches:
             self._editing.writer.add(batch)
         if batches:
@@ -263,7 +263,7 @@ class Pipeline:
             self.census.drop(old)
         if old and _is_same_version(old, new):
             self.tally.reconverted += 1
-        elif "member" not in new.details:
+        elif not new.details.member:
             self.tally.added += not old
             self.tally.changed += bool(old)
             self.tally.bytes_in += new.size

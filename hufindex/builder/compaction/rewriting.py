@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from hufindex.builder.dedup.plan import DedupPlan, Grown, Member, find_kinship
 from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits, Workers, stage_large
-from hufindex.builder.encode.duplicates import PLACE_DETAILS, Copy, Stored, plan_batches, stage_copies
+from hufindex.builder.encode.duplicates import Copy, Stored, plan_batches, stage_copies
 from hufindex.builder.encode.growth import Prefix, add_text, original_prefix
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import REMOVED, Batch
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 
 def _draft(reader: ContentReader, member: Member) -> NewDocument:
     draft = draft_of(member.document)
-    for name in (*PLACE_DETAILS, "table"):  # which the new batch works out anew
-        draft.details.pop(name, None)
+    draft.details.forget_place()
     draft.code_page = reader.code_page(member.document)
     draft.state = member.batch.state(member.ordinal)
     draft.state_before_removal = member.batch.state_before_removal(member.ordinal)

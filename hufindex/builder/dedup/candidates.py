@@ -34,7 +34,7 @@ class DuplicateCandidates:
     def _keys_of(self, document: Document) -> list[int]:
         if document.size <= self._limits.block_size:
             return [_key(unsigned_digest(document.digest), document.size)]
-        opening = document.details.get("opening", _UNKNOWN)  # format 1 has none
+        opening = document.details.opening or _UNKNOWN  # format 1 has none
         may_grow = opening != _UNKNOWN and document.size >= self._limits.least_grown
         return [_key(opening, document.size), *([_key(opening, _ANY_SIZE)] if may_grow else [])]
 

@@ -46,7 +46,7 @@ class Member:
     @property
     def original_lineage(self) -> Lineage:
         """Likewise for its kept original."""
-        kept_at = self.document.details.get("kept_at", 0)
+        kept_at = self.document.details.kept_at
         return tuple((pack.extent.first, kept_at) for pack in self.batch.packs if self.is_kept)
 
     def kept_original(self, reader: ContentReader, start: int = 0) -> Iterator[bytes]:

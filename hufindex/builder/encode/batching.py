@@ -68,8 +68,8 @@ def _make_pack(originals: Sequence[bytes], texts: Sequence[bytes] = (), threads:
 def _set_extent(document: NewDocument, end: Position, bit_offset: int, bit_length: int) -> None:
     document.words, document.lines = end.words, end.line_ends + (end.column > 0)
     document.bit_offset, document.bit_length = bit_offset, bit_length
-    if end.size != document.size and "target" not in document.details:
-        document.details["text_size"] = end.size
+    if end.size != document.size and document.details.target is None:
+        document.details.text_size = end.size
 
 
 class BatchBuilder:
@@ -85,7 +85,7 @@ class BatchBuilder:
     def finish(self, two_threads: bool = False) -> BuiltBatch | None:
         if not self._members:
             return None
-        self._members.sort(key=lambda member: (member[0].path, member[0].details.get("version", 0)))
+        self._members.sort(key=lambda member: (member[0].path, member[0].details.version))
         texts = tuple(text for _, text, _ in self._members)
         sections, extents, blocks = codec.encode(texts, True, self._limits.block_size, two_threads)
         segment = NewSegment(sections, blocks, sum(map(len, texts)))
@@ -94,9 +94,9 @@ class BatchBuilder:
             end, bit_offset, bit_length = extents[ordinal]
             _set_extent(document, Position(*end), bit_offset, bit_length)
             if len(text) >= self._limits.least_grown and (whole_lines := table.whole_lines(ordinal)):
-                document.details["whole_lines"] = list(whole_lines)
+                document.details.whole_lines = whole_lines
             if original and kept_at:
-                document.details["kept_at"] = kept_at
+                document.details.kept_at = kept_at
             kept_at += len(original)
         originals = [original for _, _, original in self._members]
         pack = _make_pack(originals, texts, 1 + two_threads) if kept_at else None
@@ -174,7 +174,7 @@ def stage_large(
         stage_oldest()
     _set_extent(document, end, prefix.bit_offset, bits)
     if whole_lines:
-        document.details["whole_lines"] = list(whole_lines)
+        document.details.whole_lines = whole_lines
     if prefix.kept_at:
-        document.details["kept_at"] = prefix.kept_at
+        document.details.kept_at = prefix.kept_at
     return writer.stage_batch([document])

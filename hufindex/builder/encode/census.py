@@ -1,15 +1,10 @@
 """A running count of an archive's live documents, kept through an update."""
 
 from collections import Counter
-from typing import Any
 
 from hufindex.catalog.file_types import extension_of
-from hufindex.store.format.document import CONTAINER_FORMATS, Document, unsearched_reason
-
-
-def is_container(details: dict[str, Any]) -> bool:
-    """Whether a row is that of an outermost container."""
-    return details.get("format") in CONTAINER_FORMATS and "member" not in details
+from hufindex.store.format.details import Details
+from hufindex.store.format.document import Document
 
 
 class Census:
@@ -20,15 +15,15 @@ class Census:
         self.containers: Counter[bytes] = Counter()  # 1 for the path of each
         self.unsearched: Counter[str] = Counter()  # by extension
 
-    def count(self, path: bytes, details: dict[str, Any], change: int) -> None:
+    def count(self, path: bytes, details: Details, change: int) -> None:
         """A file or link comes (1) or goes (-1)."""
-        if "member" in details:
+        if details and details.member:
             self.members += change
         else:
             self.documents[path.partition(b"/")[0]] += change
-        if details and is_container(details):
+        if details and details.is_container:
             self.containers[path] += change
-        if details and unsearched_reason(details):
+        if details and details.unsearched_reason:
             extension = extension_of(path)
             self.unsearched[f".{extension}" if extension else "other"] += change
 
@@ -37,7 +32,7 @@ class Census:
         if document.kind != "folder":
             path, details = document.raw_path, document.details
             self.count(path, details, 1)
-            self.stored_before[path.partition(b"/")[0]] += "member" not in details
+            self.stored_before[path.partition(b"/")[0]] += not (details and details.member)
 
     def drop(self, document: Document) -> None:
         if document.kind != "folder":

@@ -12,9 +12,6 @@ from hufindex.store.format.manifest import Batch
 if TYPE_CHECKING:
     from hufindex.store.write.writer import Writer
 
-# The details that say where a document is stored.
-PLACE_DETAILS = ("kept_at", "text_size", "whole_lines")
-
 SHARE_OF_SEGMENT = 256  # copies get a batch only if they are one part in so many of the segment
 
 Subject = TypeVar("Subject")
@@ -88,7 +85,7 @@ def stage_copies(writer: "Writer", copies: list[tuple[Stored, NewDocument]]) -> 
         first = stored.document
         document.lines, document.words = first.lines, first.words
         document.bit_offset, document.bit_length = first.bit_offset, first.bit_length
-        document.details |= {name: first.details[name] for name in PLACE_DETAILS if name in first.details}
+        document.details.take_place_of(first.details)
         texts[stored.ordinal] = document
     writer.share(batch.segments, batch.packs)
     return writer.stage_batch(texts)

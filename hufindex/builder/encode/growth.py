@@ -63,13 +63,9 @@ class BlockTable:
 def original_prefix(stored: Stored) -> Prefix:
     """All of a stored document's kept original, unless its frames need the text of their own segment."""
     document, packs = stored.document, stored.batch.packs
-    if (
-        document.details.get("restore") != "kept"
-        or not document.size
-        or any(pack.needs_text for pack in packs)
-    ):
+    if document.details.restore != "kept" or not document.size or any(pack.needs_text for pack in packs):
         return Prefix()
-    prefix = Prefix(kept_at=document.details.get("kept_at", 0), kept_size=document.size)
+    prefix = Prefix(kept_at=document.details.kept_at, kept_size=document.size)
     left = prefix.kept_at + prefix.kept_size
     for pack in packs:
         if left > 0:
@@ -80,7 +76,7 @@ def original_prefix(stored: Stored) -> Prefix:
 
 def add_text(prefix: Prefix, stored: Stored) -> None:
     """Gives the prefix the whole lines of a stored document, if they have blocks of their own."""
-    numbers = stored.document.details.get("whole_lines", ())
+    numbers = stored.document.details.whole_lines
     if len(numbers) != len(WholeLines._fields):
         return
     lines = WholeLines(*numbers)

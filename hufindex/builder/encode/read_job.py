@@ -5,17 +5,16 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, field, replace
 from threading import Event
-from typing import Any
 
 from hufindex import sources
 from hufindex._native import checksum
 from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits
-from hufindex.builder.encode.census import is_container
 from hufindex.builder.encode.worker_check import Mismatch
 from hufindex.codec.digests import new_digest
 from hufindex.sources import Content, Entry, Notice, SourceOptions
 from hufindex.sources.model import OnPage
 from hufindex.sources.stamps import UNSETTLED
+from hufindex.store.format.details import Details
 from hufindex.store.format.document import Document, pack_mode, path_text
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.read.content import short_digest, unsigned_digest
@@ -54,29 +53,29 @@ class Outcome:
     def count_stored(self, task: Task, document: NewDocument) -> None:
         self.stored.append((task.old, document))
         self._take_note(task, document)
-        if task.old and "convert" in task.old.details.get("depends_on", ()) and not task.options.convert:
+        if task.old and "convert" in task.old.details.depends_on and not task.options.convert:
             message = "has changed, and is not converted as it was; give --convert again"
             self.notices.append(Notice(path_text(document.path), message, "warning"))
 
     def count_read_again(self, task: Task, document: NewDocument) -> None:
         """The row stays, but takes the new reading's remarks."""
         assert task.old
-        details = {key: value for key, value in task.old.details.items() if key not in _REMARKS}
+        details = Details({key: value for key, value in task.old.details.items() if key not in _REMARKS})
         details |= {key: value for key, value in document.details.items() if key in _REMARKS}
         # To a touch, empty details mean "as before", so a row that loses its last detail gets a harmless one.
-        amended = {} if details == task.old.details else details or {"version": 0}
+        amended = Details() if details == task.old.details else details or Details(version=0)
         self.touched.append((task.old, replace(document, details=amended)))
         self._take_note(task, document)
 
     def _take_note(self, task: Task, document: NewDocument) -> None:
-        if is_container(document.details):
+        if document.details.is_container:
             self.containers.append(row_of(task.entry))
         self.notices += time_notices(task.entry)
         path, is_member = path_text(document.path), bool(task.entry.containers)
-        if problem := document.details.get("problem"):
+        if problem := document.details.problem:
             # The container is whole in the archive, whatever is wrong with a member.
             self.notices.append(Notice(path, problem, "warning" if is_member else "problem"))
-        if warning := document.details.get("warning"):
+        if warning := document.details.warning:
             self.notices.append(Notice(path, warning, "warning"))
 
     def count_unreadable(self, task: Task, error: OSError) -> None:
@@ -173,23 +172,20 @@ class Reading:
         version = task.old.version if task.old and self.has_same_original else task.version
         document.details = _details(content, version, checkpoints)
         if task.opening not in (0, unsigned_digest(document.digest)):  # a small file's is its digest
-            document.details["opening"] = task.opening
+            document.details.opening = task.opening
         if task.entry.containers:
-            document.details["member"] = list(task.entry.containers)
-        elif is_container(document.details):
+            document.details.member = task.entry.containers
+        elif document.details.is_container:
             document.stamp = UNSETTLED  # until its members are stored
 
 
-def _details(content: Content, version: int, checkpoints: list[int]) -> dict[str, Any]:
-    details = {
-        "version": version, "bom": content.bom.hex(), "cr_lines": content.cr_lines,
-        "checkpoints": checkpoints, "pages": content.page_starts, "problem": content.problem,
-        "warning": content.warning, "unsearched": content.unsearched, "depends_on": content.depends_on,
-    }  # fmt: skip
-    details = {key: value for key, value in details.items() if value}
-    for key, usual in (("restore", "text"), ("format", "text"), ("encoding", "utf-8")):
-        if getattr(content, key) != usual:
-            details[key] = getattr(content, key)
+def _details(content: Content, version: int, checkpoints: list[int]) -> Details:
+    details = Details()
+    details.version, details.format, details.encoding = version, content.format, content.encoding
+    details.restore, details.bom, details.cr_lines = content.restore, content.bom.hex(), content.cr_lines
+    details.checkpoints, details.pages = checkpoints, content.page_starts
+    details.problem, details.warning = content.problem, content.warning
+    details.unsearched, details.depends_on = content.unsearched, content.depends_on
     return details
 
 
@@ -201,9 +197,8 @@ def _add_without_content(task: Task, builder: BatchBuilder, outcome: Outcome) ->
     document = row_of(task.entry)
     if task.entry.link_target is not None:
         document.size = len(task.entry.link_target)
-        document.details["target"] = path_text(task.entry.link_target)
-    if task.version:
-        document.details["version"] = task.version
+        document.details.target = path_text(task.entry.link_target)
+    document.details.version = task.version
     builder.add(document)
     outcome.count_stored(task, document)
 

@@ -52,7 +52,7 @@ class PassageReader:
         if page is not None:
             if not document.pages:
                 raise DocumentError(f"{document.path}: has no pages; ask for a line")
-            line = document.details["pages"][max(min(page, document.pages), 1) - 1]
+            line = document.details.pages[max(min(page, document.pages), 1) - 1]
         if line is not None and document.lines:
             offset = self._reader.start_of_line(self._ordinal, max(min(line, document.lines), 1))
         offset = max(min(offset or 0, document.text_size - 1), 0)

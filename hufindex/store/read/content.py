@@ -28,7 +28,7 @@ def unsigned_digest(short: int) -> int:
 
 
 def restore_method(document: Document) -> str:
-    return str(document.details.get("restore", "text"))
+    return document.details.restore
 
 
 class ContentReader(BitRangeReader):
@@ -50,7 +50,7 @@ class ContentReader(BitRangeReader):
         return (strays.mend(piece) for _, piece in pieces)
 
     def page(self, document: Document, number: int) -> Iterator[bytes]:
-        starts = document.details.get("pages", ())
+        starts = document.details.pages
         if not starts:
             raise DocumentError(f"{document.path}: has no pages; ask for --lines")
         if number < 1:
@@ -102,12 +102,12 @@ class ContentReader(BitRangeReader):
         from hufindex.store.read.packs import PackReader
 
         self._packs = self._packs or PackReader(self.snapshot, self.batch)
-        base = document.details.get("kept_at", 0)
+        base = document.details.kept_at
         return self._packs.read(base + start, base + stop)
 
     def code_page(self, document: Document) -> str | None:
         """The character of each byte, if the original is in a single-byte encoding."""
-        number = document.details.get("table")
+        number = document.details.table
         if number is None:
             return None
         tables = self._tables = self._tables or self.snapshot.settings().get("tables")
@@ -120,13 +120,13 @@ class ContentReader(BitRangeReader):
 
         details = document.details
         try:
-            bom = bytes.fromhex(details.get("bom", ""))
+            bom = bytes.fromhex(details.bom)
             yield bom[start:stop]
             start, stop = max(start - len(bom), 0), stop - len(bom)
-            checkpoints = [0, 0, *details.get("checkpoints", ())]
+            checkpoints = [0, 0, *details.checkpoints]
             nearest = 2 * (bisect_right(checkpoints[1::2], start) - 1)
             text_offset, offset = checkpoints[nearest : nearest + 2]
-            recoder = Recoder(document.encoding, self.code_page(document), details.get("cr_lines", False))
+            recoder = Recoder(document.encoding, self.code_page(document), details.cr_lines)
             for piece in map(recoder.recode, self.text(document, text_offset) if start < stop else ()):
                 yield piece[max(start - offset, 0) : stop - offset]
                 offset += len(piece)

@@ -121,11 +121,12 @@ class Writer:
             tables = self.settings.setdefault("tables", [])
             if document.code_page not in tables:
                 tables.append(document.code_page)
-            details = details | {"table": tables.index(document.code_page)}
+            details = details.copy()
+            details.table = tables.index(document.code_page)
         values = (
             document.path[name_start:], document.mode, document.size, document.mtime_ns, document.stamp,
             document.digest, document.lines, document.words, document.bit_offset, document.bit_length,
-            inserting.compact_json(details) if details else None,
+            details.encode(),
         )  # fmt: skip
         folder_id = folder_ids.setdefault(folder, self._next_ids.folders + len(folder_ids))
         return _document_row(document_id, folder_id, folder, values)
@@ -268,7 +269,7 @@ class Writer:
             if new := changes.get(document_id):
                 columns = dict(zip(DOCUMENT_COLUMNS, values, strict=True))
                 columns |= {"mode": new.mode, "mtime_ns": new.mtime_ns, "stamp": new.stamp}
-                columns |= {"details": inserting.compact_json(new.details)} if new.details else {}
+                columns |= {"details": new.details.encode()} if new.details else {}
                 rows[at] = _document_row(document_id, folder_id, folders[folder_id], [*columns.values()])
                 changed = inserting.named("documents", rows[at])
                 changed["document_id"] = changed.pop("id")

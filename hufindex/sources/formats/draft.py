@@ -10,6 +10,14 @@ from hufindex.sources.formats.supervision import Supervisor
 
 _MAX_CAUSES = 3
 _MAX_CAUSE_LENGTH = 300
+_MAX_TITLE_LENGTH = 200
+_MAX_LABEL_LENGTH = 40
+# What programs put in place of a title that the author did not give.
+_NO_TITLE = re.compile(
+    r"(untitled|unknown|no title|powerpoint presentation|slide|document)( document)?[ -]?\d*"
+    r"|microsoft (word|powerpoint) - .*|\S+\.(docx?|pptx?|xlsx?|dvi|tex|indd|qxd|rtf|tmp)",
+    re.IGNORECASE,
+)
 # Soft hyphens, word joiners and BOMs are invisible, so they must not split a word.
 _INVISIBLE = "\xad\u2060\ufeff"
 _BLANKS = "\r\0\v\f\x85\u2028\u2029"
@@ -51,6 +59,10 @@ class Draft:
         self.depends_on_ocr = False
         self.unread_files: list[str] = []
         self.attachment_bytes = 0
+        self.title: str | None = None
+        self.page_labels: list[str] = []
+        self.unread_pages = 0
+        self.was_interrupted = False
         self._max_bytes = limits.text_for(size)
         self._body = self._text = bytearray()  # lines go to `_text`, which is the body or the appendix
         self._appendix = bytearray()
@@ -94,6 +106,8 @@ class Draft:
         """Note a title, an author and so on, under any of the names that formats have for it."""
         if value and value.strip() and (label := _PROPERTY_LABELS.get(name.lower())):
             self._properties[label, value.strip()] = None
+            if label == "Title" and not self.title:
+                self.title = value
 
     def add_link(self, target: str | None) -> None:
         if target and target.strip() and not target.startswith("#"):
@@ -129,6 +143,10 @@ class Draft:
             unread_files=[_printable(name) for name in dict.fromkeys(self.unread_files)],
             appendix_size=len(appendix),
             attachment_bytes=self.attachment_bytes,
+            title=_as_title(self.title or ""),
+            page_labels=[_printable(label)[:_MAX_LABEL_LENGTH].strip() for label in self.page_labels],
+            unread_pages=self.unread_pages,
+            was_interrupted=self.was_interrupted,
         )
 
     def _fill_empty_page(self) -> None:
@@ -164,6 +182,13 @@ def _encoded(line: str) -> bytes:
         for character in "\n" + _BLANKS:
             line = line.replace(character, " ")
     return line.rstrip().encode("utf-8", "replace")
+
+
+def _as_title(text: str) -> str | None:
+    title = " ".join(_printable(_encoded(text).decode()).split())
+    if len(title) > _MAX_TITLE_LENGTH:
+        title = title[: _MAX_TITLE_LENGTH - 1] + "…"
+    return None if _NO_TITLE.fullmatch(title) else title or None
 
 
 def _summary(causes: list[str]) -> str | None:

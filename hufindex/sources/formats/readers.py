@@ -18,6 +18,7 @@ _FORMATS_OF_MODULE = {
     "image": "image",
     "mail.mime": "eml mbox",
     "mail.tnef": "tnef",
+    "markup.calendar": "ics vcf",
     "markup.epub": "epub",
     "markup.fictionbook": "fb2",
     "markup.html": "html",

@@ -36,7 +36,15 @@ class Converted:
     unread_files: list[str] = field(default_factory=list)  # attachments of kinds that have no reader
     appendix_size: int = 0  # of the end of `text`; see `Draft`
     attachment_bytes: int = 0  # of the attachments that were read, at any depth
+    title: str | None = None  # the document's own, on one line
+    page_labels: list[str] = field(default_factory=list)  # what each page calls itself, if not its number
+    unread_pages: int = 0  # how many pages are scans, or have text that cannot be read
+    was_interrupted: bool = False  # its problem may be the machine's, so another try is worthwhile
 
 
 class Unreadable(SourceError):
     """A document, or a part of one, cannot be converted. The message is the cause, for the user."""
+
+
+class Interrupted(Unreadable):
+    """A program was killed, ran out of time or could not start. The document may be sound."""

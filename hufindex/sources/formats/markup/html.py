@@ -23,6 +23,8 @@ def add_markup(markup: str, draft: Draft, *, title: bool) -> None:
         page = LexborHTMLParser(_close_empty_elements(markup))
     except SelectolaxError as error:  # any text is valid to an HTML parser, so only memory can have failed
         raise MemoryError from error
+    if title and not draft.title and (element := page.css_first("title:not(svg *)")):
+        draft.title = element.text()
     framed = page.css("iframe[srcdoc]") if "srcdoc" in markup else []
     inner_pages = [frame.attributes["srcdoc"] or "" for frame in framed]
     page.strip_tags(["script"])  # a script may hold its own end tag, so C cannot skip it

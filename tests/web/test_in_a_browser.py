@@ -70,6 +70,7 @@ def test_typing_on_while_the_down_arrow_waits_keeps_the_box(page):
     search(page, "kite")
     expect(page.locator(".results li")).to_have_count(2)
     page.route("**/api/find?q=kite+-r&*", lambda route: None)  # never answered
+    page.clock.install(time=0)
     page.keyboard.insert_text(" -r")
     page.keyboard.press("ArrowDown")
     page.keyboard.insert_text("ed")
@@ -277,6 +278,19 @@ def test_a_pdf_hit_opens_as_the_drawn_page_and_steps_across_pages(page, library)
     expect(last.locator("mark.current")).to_be_in_viewport()
     page.keyboard.type("g1\n")
     expect(page.get_by_alt_text("Page 1")).to_be_in_viewport()
+
+
+def test_a_view_is_switched_before_the_next_matchs_page_is_drawn(page, library):
+    page.route(re.compile(r"page_image.*page=7"), lambda request: None)  # never answered
+    page.clock.install(time=0)
+    page.goto(f"{library.url}/?q=plover")
+    page.get_by_text("and a plover").click()
+    expect(page.locator(".counter")).to_have_text("2 of 3")
+    page.clock.pause_at(3600)  # so the place is not noted after scrolling
+    page.keyboard.press("n")
+    expect(page.locator('.sheet[data-page="7"] mark.current')).to_be_in_viewport()
+    page.get_by_role("button", name="Text").click()
+    expect(page.locator(".prose .row:has(mark.current)")).to_have_text("the last plover")
 
 
 def test_a_picture_is_found_by_name_and_shown_and_runs_no_script(page, library):

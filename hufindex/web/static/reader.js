@@ -107,6 +107,7 @@ class Reader {
   #stepper;
   #find;
   #goTo;
+  #isOpen = false;
 
   constructor(page, document, view, fields, signal) {
     this.#document = document;
@@ -127,7 +128,7 @@ class Reader {
 
   async open() {
     const { q, line } = this.#fields;
-    const offset = history.state?.offset;
+    const { offset, match } = history.state ?? {};
     this.#viewport.box.focus();
     await this.#search(q);
     if (offset === undefined && /^[1-9]\d{0,14}$/.test(line)) {
@@ -136,8 +137,10 @@ class Reader {
     } else {
       await this.#viewport.show({ offset: offset ?? 0 }, 0);
       if (offset === undefined) await this.#stepper.step(false);
-      else if (history.state.match) await this.#stepper.resume(history.state.match);
+      else if (match) await this.#stepper.resume(match);
     }
+    this.#isOpen = true;
+    this.#viewport.box.dispatchEvent(new Event("scroll"));
   }
 
   #record(change) {
@@ -147,7 +150,8 @@ class Reader {
   #notePlace(slider) {
     const top = this.#viewport.topRow();
     if (!top) return;
-    remember({ offset: offsetOf(top), match: this.#stepper.matchInView() });
+    // Until this view has taken over the match of the one before, it knows of none.
+    if (this.#isOpen) remember({ offset: offsetOf(top), match: this.#stepper.matchInView() });
     if (slider && !slider.matches(":active, :focus")) slider.value = offsetOf(top) / this.#document.text_size;
   }
 

@@ -17,6 +17,7 @@ export class Stepper {
   #searching = new AbortController();
   #first = null;
   #current = null;
+  #awaited = null; // the match to which the view is still on its way
   #steps = Promise.resolve();
 
   constructor(document, viewport, signal, onStep) {
@@ -56,6 +57,7 @@ export class Stepper {
 
   /** The current match, unless the reader has scrolled away from it. */
   matchInView() {
+    if (this.#awaited && this.#awaited === this.#current) return this.#current;
     const [mark] = this.#current ? this.#viewport.marksAt(this.#current.start) : [];
     // On a drawn page, a match in a comment or in a scan has no mark.
     const isOnTopPage = !mark && this.#current && this.#viewport.isOnTopPage?.(this.#current.start);
@@ -96,13 +98,18 @@ export class Stepper {
 
   async #select(match) {
     const viewport = this.#viewport;
-    this.#current = match;
-    if (!viewport.marksAt(match.start).length) await viewport.show({ offset: match.start }, 0.3);
+    this.#current = this.#awaited = match;
+    // Its mark may show long before its page has been drawn, and the reader may then switch views.
+    this.#onStep(match);
+    try {
+      if (!viewport.marksAt(match.start).length) await viewport.show({ offset: match.start }, 0.3);
+    } finally {
+      if (this.#awaited === match) this.#awaited = null;
+    }
     const [mark] = viewport.marksAt(match.start);
     if (mark && !viewport.isInView(mark, 0.1)) viewport.scrollTo(mark, 0.3);
     this.#paint();
     this.#describe();
-    this.#onStep(match);
   }
 
   #paint() {

@@ -1,0 +1,100 @@
+"""What a stored message says of itself.
+
+Its text starts with a line for each header that it has, as `Name: value`, and the first empty line ends them.
+"""
+
+from __future__ import annotations
+
+from hufindex.store.format.manifest import LIVE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.content import ContentReader
+    from hufindex.store.read.snapshot import Snapshot
+
+# The headers that a query can name.
+FIELDS = ("from", "to", "cc", "bcc", "subject", "message-id", "list-id", "label")
+_MOST_HEADER_LINES = 14
+_FIRST_READER_OF_FIELDS = 2  # see sources/formats/versions.py
+
+
+class Message:
+    """What heads a message in a list of them. A header that it lacks is empty."""
+
+    __slots__ = ("date_ns", "is_deleted", "message_id", "sender", "subject", "to")
+
+    def __init__(self, document: Document, fields: dict[str, str]) -> None:
+        self.sender = fields.get("from", "")
+        self.to = fields.get("to", "")
+        self.subject = fields.get("subject", "")
+        self.message_id = fields.get("message-id", "")
+        date = document.details.get("date")
+        self.date_ns: int = document.mtime_ns if date is None else date * 10**9
+        self.is_deleted = fields.get("status") == "deleted" or _is_trashed(document.raw_path)
+
+    def __repr__(self) -> str:
+        return f"<Message {self.subject!r} from {self.sender!r}>"
+
+
+def _is_trashed(path: bytes) -> bool:
+    """A Maildir keeps a message's flags in its name."""
+    name, _, flags = path.rpartition(b"2,")
+    return name[-1:] in (b":", b";", b"!") and flags.isalpha() and b"T" in flags
+
+
+def _format(document: Document) -> str:
+    return document.format.partition("+")[0]
+
+
+def is_message(document: Document) -> bool:
+    return _format(document) in ("eml", "msg")
+
+
+def lacks_fields(document: Document) -> bool:
+    """Whether it is mail that an earlier release has read. Such a message has no lines for `message-id`,
+    `list-id` and `label`, and no date. Such a mailbox is one text, in which no message can be told apart."""
+    if _format(document) not in ("eml", "msg", "mbox") or "serial" in document.details:
+        return False
+    version = document.details.get("depends_on", {}).get("reader", 0)
+    return not isinstance(version, int) or version < _FIRST_READER_OF_FIELDS
+
+
+def count_older_mail(snapshot: Snapshot) -> int:
+    """How many live documents `lacks_fields` holds for. It reads every row."""
+    return sum(
+        document is not None and batch.state(ordinal) == LIVE and lacks_fields(document)
+        for batch in snapshot.batches
+        for ordinal, document in snapshot.salvage(batch, batch.ordinals())
+    )
+
+
+def _header_lines(reader: ContentReader, document: Document) -> list[tuple[str, str]]:
+    if not is_message(document):
+        return []
+    headers = []
+    for line in b"".join(reader.lines(document, 1, _MOST_HEADER_LINES)).decode().split("\n"):
+        name, colon, value = line.partition(":")
+        if not colon:
+            break
+        headers.append((name.lower(), value.strip()))
+    return headers
+
+
+def read_fields(reader: ContentReader, document: Document) -> dict[str, str]:
+    """A message's headers, by their names in lower case. Any other document has none."""
+    fields: dict[str, str] = {}
+    for name, value in _header_lines(reader, document):
+        fields[name] = f"{fields[name]}, {value}" if name in fields else value
+    return fields
+
+
+def header_lines(reader: ContentReader, document: Document) -> dict[str, int]:
+    """The line, from 1, of each of those headers."""
+    numbered = list(enumerate(_header_lines(reader, document), 1))
+    return {name: number for number, (name, _) in reversed(numbered)}
+
+
+def summarize(reader: ContentReader, document: Document) -> Message | None:
+    """None if it is no message. This decodes the block in which the text starts, as a hit in it has."""
+    return Message(document, read_fields(reader, document)) if is_message(document) else None

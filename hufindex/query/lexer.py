@@ -7,12 +7,11 @@ from __future__ import annotations
 
 from hufindex.codec import is_space, joins, plain_word, word_spans
 from hufindex.errors import QueryError
+from hufindex.query.field_syntax import CLOSING_QUOTES, OPENING_QUOTES, closing_quote, name_end, split_field
 from hufindex.query.tree import QUOTES
 
 TERM, PHRASE, OPERATOR, OPEN, CLOSE = range(5)
 
-_OPENING_QUOTES = '"“„'
-_CLOSING_QUOTES = '"”“'
 # Dropped from the edges of a term in a question.
 _QUESTION_STARTS = QUOTES + "'‘’«»¿¡"
 _QUESTION_ENDS = QUOTES + "'‘’«».,;:?!…。，、；：？！؟،।"
@@ -145,21 +144,33 @@ def _split(text: Text, query: str, ranked: bool) -> list[_Chunk]:
             continue
         body = len(syntax) - len(syntax[start:].lstrip("("))
         quotes = None
-        if body < len(syntax) and syntax[body] in _OPENING_QUOTES:
-            closing = _find(syntax, _CLOSING_QUOTES, body + 1)
+        if body < len(syntax) and syntax[body] in OPENING_QUOTES:
+            closing = _find(syntax, CLOSING_QUOTES, body + 1)
             if closing < len(syntax):
                 quotes = (body, closing)
                 _refuse_phrase_suffix(text, closing + 1, query, ranked)
             elif not ranked:
                 message = 'this quote is never closed; close it, or write \\" to search for a quote'
                 raise QueryError(message, query, text.positions[body])
+        if value_end := _end_of_quoted_value(syntax, body, ranked):
+            quotes = (body, value_end)
         # An operator needs no space before a group or a phrase: NOT(a OR b).
-        end = _find(syntax, " (" + _OPENING_QUOTES, body)
+        end = _find(syntax, " (" + OPENING_QUOTES, body)
         if not _is_operator(syntax[body:end]):
             end = _find(syntax, " ", quotes[1] if quotes else end)
         chunks.append(_Chunk(start, end, quotes))
         start = end
     return chunks
+
+
+def _end_of_quoted_value(syntax: str, start: int, ranked: bool) -> int | None:
+    """The last quote of `from:"garden club"`, if such a term starts here."""
+    colon = name_end(syntax, start)
+    if colon == start or not syntax.startswith(tuple([":" + quote for quote in OPENING_QUOTES]), colon):
+        return None
+    closing = closing_quote(syntax, colon + 1)
+    following = syntax[closing + 1 : _find(syntax, " ", closing + 1)]
+    return None if closing < 0 or following.strip(")" + _QUESTION_ENDS * ranked) else closing
 
 
 def _refuse_phrase_suffix(text: Text, at: int, query: str, ranked: bool) -> None:
@@ -212,6 +223,10 @@ def _classify(text: Text, chunk: _Chunk, ranked: bool) -> Token:
     start, end = chunk.start, chunk.end
     if _is_operator(text.syntax[start:end]):
         return Token(OPERATOR, text.cut(start, end))
+    if chunk.quotes and _end_of_quoted_value(text.syntax, chunk.quotes[0], ranked):
+        return Token(TERM, text.cut(start, chunk.quotes[1] + 1 if ranked else end))
+    if chunk.quotes and split_field(text.syntax[start:end]):  # its name is quoted
+        return Token(TERM, text.cut(start, _trim_question(text.syntax, start, end)[1] if ranked else end))
     if ranked:
         start, end = _trim_question(text.syntax, start, end)
         if chunk.quotes and chunk.quotes[0] <= start and end <= chunk.quotes[1]:

@@ -3,15 +3,16 @@
 any      = sequence { "OR" sequence }
 sequence = unary { ["AND"] unary }
 unary    = "NOT" unary | primary { "NEAR/n" primary }
-primary  = term | phrase | "(" any ")"
+primary  = term | phrase | field | "(" any ")"
 """
 
 from __future__ import annotations
 
 from hufindex.errors import QueryError
+from hufindex.query.field_syntax import split_field
 from hufindex.query.lexer import CLOSE, OPEN, OPERATOR, PHRASE, TERM, Token, tokenize
 from hufindex.query.terms import read_term
-from hufindex.query.tree import And, Near, Node, Not, Or, Term
+from hufindex.query.tree import And, Field, Near, Node, Not, Or, Term
 
 MAX_LENGTH = 4096
 MAX_NESTING = 32
@@ -85,7 +86,7 @@ class _Parser:
         is_bare = (
             not (depth or after_and or self._operator() == "AND") and self._tokens[self._at - 1].kind == TERM
         )
-        if self._ranked and is_bare and isinstance(node, Term):
+        if self._ranked and is_bare and isinstance(node, Term) and not isinstance(node, Field):
             from hufindex.query.unspaced import split_unspaced
 
             node = _join(Or, list(split_unspaced(node)))
@@ -110,6 +111,11 @@ class _Parser:
         if token is None or token.kind in (OPERATOR, CLOSE):
             raise self._missing_term()
         self._at += 1
+        if token.kind == TERM and split_field(token.text.syntax):
+            from hufindex.query.fields import read_field
+
+            if field := read_field(token.text, self._query):
+                return field
         if token.kind != OPEN:
             return read_term(token, self._query, self._ranked)
         group = self.parse_any(self._deeper(depth))

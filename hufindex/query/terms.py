@@ -44,7 +44,7 @@ def _spans_with_stars(text: Text) -> list[tuple[int, int]]:
     return word_spans("".join(["x" if syntax == "*" else character for character, syntax in pairs]))
 
 
-def _term_of(atoms: list[QueryWord | Sign], links: list[int]) -> Term:
+def term_of(atoms: list[QueryWord | Sign], links: list[int]) -> Term:
     """Settles what depends on an atom's neighbours: which stars are wildcards, and which links touch."""
     for at, atom in enumerate(atoms):
         if not isinstance(atom, Sign):
@@ -95,7 +95,7 @@ class _TermReader:
                 atoms.append(atom)
                 links.append(link)
                 link = TIGHT
-        return _term_of(atoms, links[1:])
+        return term_of(atoms, links[1:])
 
     def _atoms_at(self, start: int) -> tuple[list[QueryWord | Sign], int]:
         if start not in self._ends:

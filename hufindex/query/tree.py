@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hufindex.codec import Link
+from hufindex.query.field_syntax import split_field
 
 # What may lie in the text between two neighbouring atoms of a term.
 LOOSE = Link.LOOSE  # any separators, but no word
@@ -110,7 +111,55 @@ class Term(_Value):
         for link, atom in zip(self.links, self.atoms[1:], strict=True):
             text += f" {atom}" if link == LOOSE else str(atom)
         has_syntax = text.partition("/")[0] in OPERATORS or any(sign in text for sign in "( )")
-        return f'"{text}"' if has_syntax or not text.isprintable() else text
+        return f'"{text}"' if has_syntax or not text.isprintable() or split_field(text) else text
+
+
+class Bounds(_Value):
+    """The numbers from `low` to `high`, either of which may be infinite."""
+
+    __slots__ = ("low", "high", "includes_ends")  # noqa: RUF023
+
+    def __init__(self, low: float, high: float, includes_ends: bool) -> None:
+        self.low = low
+        self.high = high
+        self.includes_ends = includes_ends
+
+    def __contains__(self, number: float) -> bool:
+        return self.low <= number <= self.high if self.includes_ends else self.low < number < self.high
+
+
+class Field(Term):
+    """NAME:VALUE, which holds where the field holds the value, or where the text has it as typed.
+
+    Its atoms are those of the text as typed, so whatever knows no fields treats it as any other term.
+    `name` is in lower case. `value` is a term to find in the field, bounds for the field's number, or None
+    if the field need only be there.
+    """
+
+    __slots__ = ("name", "source", "value")
+
+    def __init__(
+        self,
+        atoms: tuple[QueryWord | Sign, ...],
+        links: tuple[int, ...],
+        name: str,
+        value: Term | Bounds | None,
+        source: str,
+    ) -> None:
+        super().__init__(atoms, links)
+        self.name = name
+        self.value = value
+        self.source = source
+
+    def _fields(self) -> tuple[object, ...]:
+        return self.atoms, self.links, self.name, self.value, self.source
+
+    @property
+    def typed(self) -> Term:
+        return Term(self.atoms, self.links)
+
+    def __str__(self) -> str:
+        return self.source
 
 
 class Near(_Value):

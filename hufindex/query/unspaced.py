@@ -4,6 +4,7 @@ holds; its overlapping pairs of characters serve as its words."""
 from itertools import groupby, pairwise
 
 from hufindex.codec import is_solo
+from hufindex.query.terms import term_of
 from hufindex.query.tree import TIGHT, QueryWord, Sign, Term
 
 _SOLO, _SPACED, _BREAK = range(3)
@@ -23,5 +24,5 @@ def split_unspaced(term: Term) -> list[Term]:
     for kind, group in groupby(term.atoms, _kind):
         atoms = tuple(group)
         runs = list(pairwise(atoms)) if kind == _SOLO and len(atoms) > 1 else [atoms]
-        terms += [Term(run, (TIGHT,) * (len(run) - 1)) for run in runs]
+        terms += [term_of(list(run), [TIGHT] * (len(run) - 1)) for run in runs]
     return [each for each in terms if each.words]

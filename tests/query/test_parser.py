@@ -14,7 +14,7 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=3
 A, B, C = (Term((QueryWord(text),)) for text in "abc")
 FRAGMENTS = [
     *'()"“”\\*~ \n.?-/12aé图🚀\u0301\u200b\x1b\0\udcfc\ud800',
-    *(" ", " ", "AND", " OR ", "NOT ", "NEAR", " NEAR/2 ", "kite"),
+    *(" ", " ", "AND", " OR ", "NOT ", "NEAR", " NEAR/2 ", "kite", "to:", 'to:"', ":", ">="),
 ]
 noise = st.lists(st.sampled_from(FRAGMENTS), max_size=12).map("".join) | st.text(max_size=12)
 

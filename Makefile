@@ -1,4 +1,4 @@
-# Every target sets up what it needs in $(VENV). See docs/development.md.
+# Every target sets up what it needs in $(VENV). See docs/internals/development.md.
 
 PYTHON ?= python3
 VENV ?= .venv

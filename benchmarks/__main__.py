@@ -10,7 +10,6 @@ from benchmarks.results import Results
 from benchmarks.sections import SECTIONS
 from benchmarks.workloads import FOLDERS, folder_of
 
-PAGE = CHECKOUT / "docs" / "benchmarks.md"
 CHART = CHECKOUT / "docs" / "images" / "size-and-search-time.svg"
 USUAL = [name for name, section in SECTIONS.items() if not section.is_optional]
 
@@ -29,14 +28,10 @@ def measure(results: Results, sections: list[str], folders: list[str]) -> None:
 
 
 def publish(results: Results) -> None:
-    """Only a whole set of figures replaces the published one."""
-    missing = [name for name in USUAL if set(SECTIONS[name].folders) - set(results.figures.get(name, {}))]
-    if missing:
-        print(f"{PAGE.name} is left as it is until these are measured: {' '.join(missing)}", file=sys.stderr)
-        return
-    PAGE.write_text(tables.fill(PAGE.read_text("utf-8"), results), "utf-8")
-    CHART.parent.mkdir(exist_ok=True)
-    CHART.write_text(chart.draw(results, "kernel"), "utf-8")
+    for page in (CHECKOUT / "docs").rglob("*.md"):
+        page.write_text(tables.fill(page.read_text("utf-8"), results), "utf-8")
+    if all("kernel" in results.figures.get(section, {}) for section in ("build", "search")):
+        CHART.write_text(chart.draw(results, "kernel"), "utf-8")
 
 
 def main() -> None:

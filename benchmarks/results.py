@@ -1,12 +1,14 @@
 """The figures of this run and of earlier ones, and how they are written."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from math import isnan, nan
 
 from benchmarks.installing import WORK
 
 RESULTS = WORK / "results.json"
+UNMEASURED = "–"
 
 
 @dataclass
@@ -29,7 +31,7 @@ class Results:
 
 
 def number(value: float, form: str, unit: str = "") -> str:
-    return "–" if isnan(value) else f"{value:{form}}{unit}"
+    return UNMEASURED if isnan(value) else f"{value:{form}}{unit}"
 
 
 def _rounded(value: float, unit: str) -> str:
@@ -46,3 +48,29 @@ def size(count: float) -> str:
 
 def rate(bytes_a_second: float) -> str:
     return _rounded(bytes_a_second / 1e9, "GB/s")
+
+
+@dataclass(frozen=True)
+class Target:
+    """`ours` over `theirs` is at most `limit`; for a speed-up, `theirs` over `ours` is at least that."""
+
+    what: str
+    against: str
+    ours: float
+    theirs: float
+    limit: float | None = None  # None where the peer is only there to compare with
+    show: Callable[[float], str] = duration
+    is_speedup: bool = False
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours if self.is_speedup else self.ours / self.theirs
+
+    def row(self) -> list[str]:
+        ratio = number(self.ratio, ".3f" if self.ratio < 1.1 else ".2f")
+        figures = [self.what, self.show(self.ours), self.against, self.show(self.theirs), ratio]
+        if self.limit is None:
+            return [*figures, "", ""]
+        held = self.ratio >= self.limit if self.is_speedup else self.ratio <= self.limit
+        target = f"at least {self.limit:g} times as fast" if self.is_speedup else f"at most {self.limit:g}"
+        return [*figures, target, "yes" if held else "**no**"]

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from math import isnan
 
-from benchmarks.results import Results, duration, number, size
-from benchmarks.targets import targets
+from benchmarks.results import UNMEASURED, Results, duration, number, size
+from benchmarks.targets import GROUPS
 from benchmarks.tools import BUILDERS, SEARCHERS
 from benchmarks.workloads import CORPORA, DATA, QUERIES, SMALL
 
@@ -28,8 +29,15 @@ def _machine(results: Results) -> str:
 
 
 def target_table(results: Results) -> str:
+    """Every target that was measured."""
     head = ["what", "hufindex", "against", "its figure", "ratio", "target", "held"]
-    return _table(head, [target.row() for target in targets(results)])
+    measured = [target for name in GROUPS for target in GROUPS[name](results) if not isnan(target.ratio)]
+    return _table(head, [target.row() for target in measured])
+
+
+def _comparison(group: str, results: Results) -> str:
+    head = ["what", "hufindex", "against", "its figure", "ratio"]
+    return _table(head, [target.row()[: len(head)] for target in GROUPS[group](results)])
 
 
 def _sizes(results: Results) -> str:
@@ -78,21 +86,24 @@ def _others(results: Results) -> str:
     return _table(["on kernel", *SEARCHERS], rows)
 
 
-_TABLES = {
+_TABLES: dict[str, Callable[[Results], str]] = {
     "machine": _machine,
-    "targets": target_table,
     "sizes": _sizes,
     "build-times": _build_times,
     "searches": _searches,
     "others": _others,
+    **{group: partial(_comparison, group) for group in GROUPS},
 }
+_MARKED = re.compile(r"(<!-- figures: (\S+) -->\n)(.*?)(<!-- end -->)", re.DOTALL)
 
 
 def fill(page: str, results: Results) -> str:
-    """Rewrites what lies between each `<!-- figures: NAME -->` and its `<!-- end -->`."""
-    return re.sub(
-        r"(<!-- figures: (\S+) -->\n).*?(<!-- end -->)",
-        lambda marked: f"{marked[1]}\n{_TABLES[marked[2]](results)}\n{marked[3]}",
-        page,
-        flags=re.DOTALL,
-    )
+    """Rewrites each table between `<!-- figures: NAME -->` and `<!-- end -->` if no figure is lost."""
+
+    def filled(marked: re.Match[str]) -> str:
+        start, name, old, end = marked.groups()
+        new = f"\n{_TABLES[name](results)}\n"
+        loses_figures = old.strip() and new.count(UNMEASURED) > old.count(UNMEASURED)
+        return start + (old if loses_figures else new) + end
+
+    return _MARKED.sub(filled, page)

@@ -1,10 +1,8 @@
 """What the project holds itself to."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from math import isnan
 
-from benchmarks.results import Results, duration, number, rate, size
+from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
 _SIZE_LIMITS = {
@@ -13,32 +11,6 @@ _SIZE_LIMITS = {
 }  # fmt: skip
 _SPEEDUPS = {"rare": 8, "prefix": 2, "many": 2, "phrase": 2, "count": 2}
 _FLAT = 1.25
-
-
-@dataclass(frozen=True)
-class Target:
-    """`ours` over `theirs` is at most `limit`; for a speed-up, `theirs` over `ours` is at least that."""
-
-    what: str
-    against: str
-    ours: float
-    theirs: float
-    limit: float
-    show: Callable[[float], str] = duration
-    is_speedup: bool = False
-
-    def row(self) -> list[str]:
-        ratio = self.theirs / self.ours if self.is_speedup else self.ours / self.theirs
-        held = ratio >= self.limit if self.is_speedup else ratio <= self.limit
-        return [
-            self.what,
-            self.show(self.ours),
-            self.against,
-            self.show(self.theirs),
-            number(ratio, ".3f" if ratio < 1.1 else ".2f"),
-            f"at least {self.limit:g} times as fast" if self.is_speedup else f"at most {self.limit:g}",
-            "–" if isnan(ratio) else "yes" if held else "**no**",
-        ]
 
 
 def _building(results: Results) -> Iterator[Target]:
@@ -116,6 +88,12 @@ def _growth(results: Results) -> Iterator[Target]:
         yield Target(f"memory on tenfold, {what}", "kernel's", tenfold, memory, _FLAT, size)
 
 
-def targets(results: Results) -> list[Target]:
-    groups = _building, _memory, _reading, _patterns, _others, _growth
-    return [target for group in groups for target in group(results)]
+# Each is also a table that a page of the manual may show.
+GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
+    "building": _building,
+    "memory": _memory,
+    "reading": _reading,
+    "patterns": _patterns,
+    "miscellany": _others,
+    "growth": _growth,
+}

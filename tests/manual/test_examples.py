@@ -16,10 +16,12 @@ from hufindex.cli import launcher
 
 DOCS = Path(__file__).parents[2] / "docs"
 README = "../README.md"
+ALL = sorted(str(page.relative_to(DOCS)) for page in DOCS.rglob("*.md"))
+HOW_IT_WORKS = "internals/how-it-works.md"
 # Other pages' `sh` blocks install things, or need a cluster or a server.
-WITH_SHELL_EXAMPLES = {"commands.md", "filters.md", "grep.md", "how-it-works.md", "queries.md", "sql.md"}
+WITH_SHELL_EXAMPLES = {"commands.md", "filters.md", "grep.md", "queries.md", "sql.md", HOW_IT_WORKS}
 PAGES = sorted(
-    WITH_SHELL_EXAMPLES | {page.name for page in DOCS.glob("*.md") if "```console" in page.read_text("utf-8")}
+    WITH_SHELL_EXAMPLES | {page for page in ALL if "```console" in (DOCS / page).read_text("utf-8")}
 )
 
 
@@ -91,7 +93,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys, page):
         assert bool(capsys.readouterr().out) == ("print(" in program)
 
 
-@pytest.mark.parametrize("page", [README, *sorted(page.name for page in DOCS.glob("*.md"))])
+@pytest.mark.parametrize("page", [README, *ALL])
 def test_links_lead_to_a_page_and_a_heading(page):
     source = DOCS / page
     for path, anchor in re.findall(r"\]\(([\w./-]+\.md)?(?:#([\w-]+))?\)", source.read_text("utf-8")):
@@ -103,7 +105,7 @@ def test_links_lead_to_a_page_and_a_heading(page):
 
 
 def test_the_sentence_is_stored_as_the_bits_shown(run):
-    write_files("how-it-works.md")
+    write_files(HOW_IT_WORKS)
     run("hufindex index song")
     (batch,) = reader.Archive("song.huf").batches
     (segment,) = batch.segments
@@ -113,6 +115,6 @@ def test_the_sentence_is_stored_as_the_bits_shown(run):
         for *_, symbol in segment.blocks[0].codewords
         if symbol in segment.spellings
     ]
-    rows = dict(blocks("how-it-works.md"))["bits"].splitlines()
+    rows = dict(blocks(HOW_IT_WORKS))["bits"].splitlines()
     assert list(zip(*map(str.split, rows), strict=True)) == stored
     assert batch.documents[-1].row["bit_length"] == 32

@@ -1,4 +1,4 @@
-"""A reader of archives that follows docs/format.md, and uses nothing of hufindex. It is slow, reads
+"""A reader of archives that follows docs/internals/format.md, and uses nothing of hufindex. It is slow, reads
 everything at once, and takes no locks."""
 
 import json

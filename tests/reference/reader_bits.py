@@ -1,4 +1,4 @@
-"""The "Bits" section of docs/segments.md. Bits are a string of 0s and 1s."""
+"""The "Bits" section of docs/internals/segments.md. Bits are a string of 0s and 1s."""
 
 
 class CorruptError(Exception):

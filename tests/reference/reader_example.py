@@ -1,4 +1,4 @@
-"""The worked examples of docs/segments.md, assembled field by field. Each field has a name, so that a test
+"""The worked examples of segments.md, assembled field by field. Each field has a name, so that a test
 can replace it with a lie. Names that end in 2 are those of format 2."""
 
 TEXT = b"no not, no not\n"

@@ -1,4 +1,4 @@
-"""The segments of docs/segments.md, both formats, in slow, plain Python."""
+"""The segments of docs/internals/segments.md, both formats, in slow, plain Python."""
 
 from collections import defaultdict
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The plain reader's rows: checksums, extents and parity, as docs/format.md has them."""
+"""The plain reader's rows: checksums, extents and parity, as docs/internals/format.md has them."""
 
 import json
 from io import BytesIO

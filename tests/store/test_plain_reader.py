@@ -1,4 +1,4 @@
-"""The plain reader, which follows docs/format.md, reads what hufindex writes."""
+"""The plain reader, which follows docs/internals/format.md, reads what hufindex writes."""
 
 import codecs
 import gzip

@@ -1,4 +1,4 @@
-"""The examples in docs/segments.md are segments, and their bytes are the ones printed there."""
+"""The examples in docs/internals/segments.md are segments, and their bytes are the ones printed there."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from reference.reader_segment import Segment
 
 from hufindex import codec
 
-MANUAL = Path(__file__).parents[2] / "docs/segments.md"
+MANUAL = Path(__file__).parents[2] / "docs/internals/segments.md"
 FORMAT_1, FORMAT_2 = reader_example.assemble(), reader_example.assemble_2()
 
 

@@ -1,4 +1,4 @@
-/* The constants of docs/segments.md, and the ways in which a kernel can fail. */
+/* The constants of docs/internals/segments.md, and the ways in which a kernel can fail. */
 #ifndef HUF_FORMAT_H
 #define HUF_FORMAT_H
 

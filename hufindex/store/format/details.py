@@ -66,7 +66,7 @@ def _detail(default: object, is_valid: Callable[[Any], bool]) -> Any:
 
 class Details(dict[str, "Any"]):
     """The stored object, with a typed attribute for each key that this release knows. Any other key is
-    passed over, and stays through a rewrite. docs/format.md says what each means."""
+    passed over, and stays through a rewrite. docs/internals/format.md says what each means."""
 
     __slots__ = ()
 

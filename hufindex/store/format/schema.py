@@ -1,4 +1,4 @@
-"""The archive's tables. docs/format.md says what their values mean."""
+"""The archive's tables. docs/internals/format.md says what their values mean."""
 
 from sqlalchemy import Boolean, Column, Dialect, Integer, LargeBinary, MetaData, Table, Text, TypeDecorator
 

@@ -4,7 +4,9 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from durability.forging import forged_manifest
 from durability.support import contents, write
+from reference import reader
 
 import hufindex
 from hufindex.store.format import header
@@ -70,3 +72,28 @@ def test_a_migration_that_fails_changes_nothing(files, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         hufindex.remove("s.huf", "s/b")
     assert Path("s.huf").read_bytes() == image
+
+
+@pytest.mark.parametrize("old_format", [1, 2])
+def test_a_released_format_is_migrated_by_its_first_update_and_loses_nothing(here, old_format):
+    shutil.copy(Path(__file__).parents[1] / f"frozen/format-{old_format}.huf", "s.huf")
+    before = contents("s.huf")
+    assert run_sql("PRAGMA user_version") == [(old_format,)]
+    CHANGES["index"]()
+    assert run_sql("PRAGMA user_version") == [(NOW,)]
+    assert run_sql("SELECT * FROM alembic_version") == [(str(NOW),)]
+    assert contents("s.huf") == before | {"t": b"more"}
+    with hufindex.Archive("s.huf") as archive:
+        assert archive.verify().faults == []
+
+
+@pytest.mark.parametrize("command", [*CHANGES, "repair"])
+def test_an_unknown_part_of_the_manifest_is_ignored_and_kept(files, command):
+    with forged_manifest("s.huf") as manifest:
+        manifest.parts["later"] = b"\xff\0"
+    assert contents("s.huf") == files
+    if command == "repair":
+        hufindex.repair(shutil.move("s.huf", "old.huf"), "s.huf")
+    else:
+        CHANGES[command]()
+    assert reader.Archive("s.huf").parts["later"] == b"\xff\0"

@@ -18,6 +18,7 @@ from durability.support import contents, count_from, files_under, get, matches, 
 import hufindex
 from hufindex.builder.encode import batching
 from hufindex.store.format.manifest import distinct_extents
+from hufindex.store.format.manifest_coding import deflate
 from hufindex.store.read.snapshot import ArchiveFile
 
 FLIPS = count_from("HUFINDEX_TEST_FLIPS", 28)
@@ -207,7 +208,10 @@ def test_a_flip_in_shared_tables_loses_nothing_and_compact_repairs_it(sample, he
         )
 
 
-@pytest.mark.parametrize("text", [b'"sources"', b"unixepoch", b"VIEW files AS SEL", b"TABLE manifest ("])
+MANIFEST_START = deflate(b"")[:26]
+
+
+@pytest.mark.parametrize("text", [MANIFEST_START, b"unixepoch", b"VIEW files AS SEL", b"TABLE manifest ("])
 def test_a_flip_in_one_manifest_or_in_a_spare_definition_loses_nothing(sample, here, text):
     assert examine(sample, sample.flipped(sample.image.index(text) + len(text) - 1, 2)) in (
         "repaired",

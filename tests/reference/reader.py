@@ -52,7 +52,7 @@ class Archive:
         with closing(sqlite3.connect(path)) as self._database:
             self._database.row_factory = sqlite3.Row
             require(self._row("PRAGMA application_id")[0] == 0x48554649, "not an archive")
-            require(self._row("PRAGMA user_version")[0] in (1, 2), "another format")
+            require(self._row("PRAGMA user_version")[0] in (1, 2, 3), "another format")
             self._tables = Tables(self._database)
             self._read_manifest()
 
@@ -66,29 +66,39 @@ class Archive:
     def _next(self, count):
         return [int.from_bytes(self._numbers.read(8)) for _ in range(count)]
 
+    def _string(self):
+        return self._strings.read(self._next(1)[0])
+
+    def _split(self, data):
+        split = 8 + 8 * int.from_bytes(data[:8])
+        self._numbers, self._strings = BytesIO(data[8:split]), BytesIO(data[split:])
+
     def _read_manifest(self):
         tables = "manifest", "manifest_spare"
         rows = [self._row(f"SELECT data, checksum FROM {table} WHERE id = 1") for table in tables]
         copies = [row["data"] for row in rows if row and checksum(row["data"]) == row["checksum"]]
         require(copies, "no sound manifest")
-        split = 8 + 8 * int.from_bytes(copies[0][:8])
-        self._numbers, self._strings = BytesIO(copies[0][8:split]), BytesIO(copies[0][split:])
+        self._split(copies[0])
         self.format = 1 if any(copies[0][8:16]) else self._next(2)[1]
+        if self.format == 3:
+            self._split(zlib.decompress(self._strings.read()))
         self.generation, self.incomplete, *self.next_ids, settings_size, garbage = self._next(7)
         self.settings = json.loads(self._strings.read(settings_size))
         self.garbage = [self._next(7) for _ in range(garbage)]
-        if self.format == 2:
+        if self.format > 1:
             self._segments = [self._read_segment(*self._next(17)) for _ in range(self._next(1)[0])]
             self._packs = [self._next(6) for _ in range(self._next(1)[0])]
         self.batches = [self._read_batch() for _ in range(self._next(1)[0])]
+        if self.format == 3:
+            self.parts = {self._string().decode(): self._string() for _ in range(self._next(1)[0])}
 
     def _read_batch(self):
         first_id, count, _, _, live_texts, live_words, paths_checksum = self._next(7)
         *sizes, segment_count, pack_count = self._next(5)
         first_path, last_path, states = map(self._strings.read, sizes)
         states = zlib.decompress(states) if states else bytes(count)
-        if self.format == 2:
-            self._strings.read(self._next(1)[0])  # the states before removal
+        if self.format > 1:
+            self._string()  # the states before removal
             parts = [self._segments[index] for index in self._next(segment_count)]
             packs = [self._packs[index] for index in self._next(pack_count)]
         else:

@@ -147,7 +147,7 @@ def test_parity_and_the_spare_manifest_stand_in_for_lost_rows(workshop, table):
 
 
 @pytest.mark.parametrize("is_mixed", [False, True])
-def test_format_1_is_read_alone_and_beside_format_2(tmp_path, is_mixed):
+def test_format_1_is_read_alone_and_beside_the_latest(tmp_path, is_mixed):
     frozen = Path(__file__).parents[1] / "frozen/format-1.huf"
     path = shutil.copy(frozen, tmp_path)
     digests = {
@@ -161,4 +161,4 @@ def test_format_1_is_read_alone_and_beside_format_2(tmp_path, is_mixed):
     archive = reader.Archive(path)
     files = [each for each in archive.live().values() if each.kind == "file"]
     assert {os.fsdecode(each.path): sha256(each.original).hexdigest() for each in files} == digests
-    assert archive.format == 1 + is_mixed
+    assert archive.format == (3 if is_mixed else 1)

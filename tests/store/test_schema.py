@@ -38,8 +38,15 @@ def test_the_migrations_and_a_new_archive_have_the_declared_schema(connection, m
         assert names == ["id", *tables.COLUMNS[table], *derived]
 
 
-@pytest.mark.parametrize("name", [name for name in vars(database) if name.startswith("SELECT_")])
-@pytest.mark.parametrize("table", tables.COLUMNS)
+SELECTS = [
+    (name, table)
+    for name, statement in vars(database).items()
+    if name.startswith("SELECT_")
+    for table in (tables.COLUMNS if "{table}" in statement else ["documents"])
+]
+
+
+@pytest.mark.parametrize(("name", "table"), SELECTS)
 def test_each_select_runs_on_the_declared_schema_without_a_scan(connection, name, table):
     schema.metadata.create_all(connection)
     statement = getattr(database, name).format(

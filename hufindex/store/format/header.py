@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from hufindex.platform.locks import LockFile
 
 APPLICATION_ID = 0x48554649  # "HUFI"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PAGE_SIZE = 4096
 JOURNAL_SUFFIX, LOG_SUFFIX = "-journal", "-wal"
 

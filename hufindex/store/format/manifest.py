@@ -133,11 +133,17 @@ class Batch:
         "packs", "paths_checksum", "segments", "states", "states_before_removal",
     )  # fmt: skip
 
-    def __init__(self, numbers: tuple[int, ...], first_path: bytes, last_path: bytes, states: bytes) -> None:
-        (
-            self.first_id, self.count, self.first_folder, self.folders, self.live_texts, self.live_words,
-            self.paths_checksum,
-        ) = numbers  # fmt: skip
+    def __init__(
+        self, *, first_id: int, count: int, first_folder: int, folders: int, live_texts: int, live_words: int,
+        paths_checksum: int, first_path: bytes, last_path: bytes, states: bytes = b"",
+    ) -> None:  # fmt: skip
+        self.first_id = first_id
+        self.count = count  # of texts, whether or not they have a row
+        self.first_folder = first_folder
+        self.folders = folders
+        self.live_texts = live_texts  # live documents that have words
+        self.live_words = live_words
+        self.paths_checksum = paths_checksum
         self.first_path = first_path
         self.last_path = last_path
         self.states = states  # a byte for each ordinal, or none while all are live
@@ -145,12 +151,6 @@ class Batch:
         self.states_before_removal = b""
         self.segments: list[SegmentEntry] = []
         self.packs: list[PackEntry] = []
-
-    def numbers(self) -> tuple[int, ...]:
-        return (
-            self.first_id, self.count, self.first_folder, self.folders, self.live_texts, self.live_words,
-            self.paths_checksum,
-        )  # fmt: skip
 
     def has(self, document_id: int) -> bool:
         return 0 <= document_id - self.first_id < self.count
@@ -229,7 +229,7 @@ def owned_rows(batches: list[Batch]) -> list[Ids]:
 class Manifest:
     """Ids are never used twice. Rows at or past `next_ids` belong to a write that has not finished."""
 
-    __slots__ = ("batches", "garbage", "generation", "incomplete", "next_ids", "settings_json")
+    __slots__ = ("batches", "garbage", "generation", "incomplete", "next_ids", "parts", "settings_json")
 
     def __init__(self) -> None:
         self.generation = 1
@@ -238,12 +238,15 @@ class Manifest:
         self.batches: list[Batch] = []
         self.garbage: list[Garbage] = []
         self.settings_json = b"{}"
+        # Further data, by name. A reader ignores a part that it does not know, and a writer keeps it.
+        self.parts: dict[str, bytes] = {}
 
     def emptied(self) -> Manifest:
-        """For a new file that is to take this one's place: its settings and ids, and none of its batches."""
+        """For a new file that is to take this one's place: its settings, parts and ids, but no batches."""
         empty = Manifest()
         empty.generation, empty.incomplete = self.generation, self.incomplete
         empty.next_ids, empty.settings_json = self.next_ids, self.settings_json
+        empty.parts = dict(self.parts)
         return empty
 
     def settings(self) -> dict[str, Any]:

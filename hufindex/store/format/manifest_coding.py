@@ -1,8 +1,9 @@
-"""The manifest as bytes. Format 2 is written, and both formats are read."""
+"""The manifest as bytes. Format 3 is written, and every format is read."""
 
 from __future__ import annotations
 
 import struct
+import zlib
 
 from hufindex.store.format.extents import (
     CHUNK_SIZE,
@@ -32,7 +33,10 @@ if TYPE_CHECKING:
 
     Entry = TypeVar("Entry")
 
-_FORMAT_MARK = 0, 2  # a format-1 manifest starts with its generation, which is never 0
+# Format 1 has no mark, and starts with its generation, which is never 0.
+_FORMAT_2_MARK = 0, 2
+_FORMAT_3_START = struct.pack(">3Q", 2, 0, 3)  # a count, and the mark
+_MOST_INFLATED = 256 << 20
 _LEAST_ROW_SIZE = 1024
 ANY_SIZE = 1 << 62  # also the least number that is too large for a manifest
 
@@ -53,8 +57,16 @@ def _numbered(records: list[tuple[int, ...]]) -> dict[tuple[int, ...], int]:
 
 
 def encode_manifest(manifest: Manifest) -> bytes:
+    return deflate(encode_fields(manifest))
+
+
+def deflate(fields: bytes) -> bytes:
+    return _FORMAT_3_START + zlib.compress(fields, 3)
+
+
+def encode_fields(manifest: Manifest) -> bytes:
     batches, settings = manifest.batches, manifest.settings_json
-    numbers = [*_FORMAT_MARK, manifest.generation, manifest.incomplete, *manifest.next_ids, len(settings)]
+    numbers = [manifest.generation, manifest.incomplete, *manifest.next_ids, len(settings)]
     strings = [settings]
     garbage = [
         (each.generation, *[bound for ids in each.rows for bound in (ids.start, ids.stop)])
@@ -71,28 +83,36 @@ def encode_manifest(manifest: Manifest) -> bytes:
         texts = batch.first_path, batch.last_path, _pack_states(batch.states)
         before_removal = _pack_states(batch.states_before_removal)
         strings += *texts, before_removal
-        numbers += *batch.numbers(), *map(len, texts), len(batch.segments), len(batch.packs)
-        numbers.append(len(before_removal))
+        numbers += batch.first_id, batch.count, batch.first_folder, batch.folders
+        numbers += batch.live_texts, batch.live_words, batch.paths_checksum
+        numbers += *map(len, texts), len(batch.segments), len(batch.packs), len(before_removal)
         numbers += [segments[_segment_numbers(entry)] for entry in batch.segments]
         numbers += [packs[_pack_numbers(pack)] for pack in batch.packs]
+    numbers.append(len(manifest.parts))
+    for name, data in sorted(manifest.parts.items()):
+        strings += name.encode(), data
+        numbers += map(len, strings[-2:])
     return struct.pack(f">{len(numbers) + 1}Q", len(numbers), *numbers) + b"".join(strings)
 
 
 def _pack_states(states: bytes) -> bytes:
-    import zlib
-
     return states and zlib.compress(states)
+
+
+def _inflate(packed: bytes, most: int) -> bytes:
+    stream = zlib.decompressobj()
+    try:
+        data = stream.decompress(packed, most + 1)
+    except zlib.error as error:
+        raise ValueError(error) from None
+    _require(stream.eof)
+    return data
 
 
 def _unpack_states(packed: bytes, count: int) -> bytes:
     if not packed:
         return b""
-    import zlib
-
-    try:
-        states = zlib.decompressobj().decompress(packed, count + 1)
-    except zlib.error as error:
-        raise ValueError(error) from None
+    states = _inflate(packed, count)
     _require(len(states) == count and min(states) < ABSENT and max(states) <= ABSENT)
     return states
 
@@ -135,6 +155,9 @@ class _Fields:
         _require(self._string_at <= len(self._data))
         return self._data[self._string_at - size : self._string_at]
 
+    def text(self) -> str:
+        return self.string(self.number()).decode()
+
 
 def _check_extent(extent: Extent) -> None:
     chunk_size, dictionary_row_size = extent.layout
@@ -143,11 +166,11 @@ def _check_extent(extent: Extent) -> None:
     _require(not dictionary_row_size or _LEAST_ROW_SIZE <= dictionary_row_size <= chunk_size)
 
 
-def _decode_segment(fields: _Fields, is_format_2: bool) -> SegmentEntry:
+def _decode_segment(fields: _Fields, version: int) -> SegmentEntry:
     first, blocks, text_size = fields.numbers(3)
     sizes, origin = fields.numbers(5), fields.numbers(4)
-    is_stretch, ordinal, first_block = fields.numbers(3) if is_format_2 else (0, 0, 0)
-    layout = RowSizes(*fields.numbers(2)) if is_format_2 else FORMAT_1_LAYOUT
+    is_stretch, ordinal, first_block = fields.numbers(3) if version > 1 else (0, 0, 0)
+    layout = RowSizes(*fields.numbers(2)) if version > 1 else FORMAT_1_LAYOUT
     _require(blocks and sum(sizes) <= MAX_EXTENT)
     stretch = Stretch(ordinal, first_block, blocks) if is_stretch else None
     entry = SegmentEntry(first, blocks, text_size, sizes, origin, layout, stretch)
@@ -155,9 +178,9 @@ def _decode_segment(fields: _Fields, is_format_2: bool) -> SegmentEntry:
     return entry
 
 
-def _decode_pack(fields: _Fields, is_format_2: bool) -> PackEntry:
+def _decode_pack(fields: _Fields, version: int) -> PackEntry:
     first, size, original_size = fields.numbers(3)
-    table_size, used, chunk_size = fields.numbers(3) if is_format_2 else (0, original_size, 0)
+    table_size, used, chunk_size = fields.numbers(3) if version > 1 else (0, original_size, 0)
     pack = PackEntry(first, size, original_size, table_size, used, RowSizes(chunk_size, 0))
     _check_extent(pack.extent)
     _require(0 < used <= original_size)
@@ -170,9 +193,13 @@ def _decode_garbage(fields: _Fields) -> Garbage:
 
 def _decode_batch(fields: _Fields, shared: tuple[list[SegmentEntry], list[PackEntry]] | None) -> Batch:
     """In format 1 nothing is `shared`, and a batch's segments and packs follow it."""
-    numbers = fields.numbers(7)
+    first_id, count, first_folder, folders, live_texts, live_words, paths_checksum = fields.numbers(7)
     first_size, last_size, states_size, segments, packs = fields.numbers(5)
-    batch = Batch(numbers, fields.string(first_size), fields.string(last_size), b"")
+    batch = Batch(
+        first_id=first_id, count=count, first_folder=first_folder, folders=folders, live_texts=live_texts,
+        live_words=live_words, paths_checksum=paths_checksum, first_path=fields.string(first_size),
+        last_path=fields.string(last_size),
+    )  # fmt: skip
     _require(0 < batch.count <= MAX_BATCH_DOCUMENTS and batch.first_path <= batch.last_path)
     _require(segments == 1 or (segments and batch.count == 1))
     _require(
@@ -183,26 +210,31 @@ def _decode_batch(fields: _Fields, shared: tuple[list[SegmentEntry], list[PackEn
         batch.states_before_removal = _unpack_states(fields.string(fields.number()), batch.count)
         batch.segments, batch.packs = fields.choices(segments, shared[0]), fields.choices(packs, shared[1])
     else:
-        batch.segments = [_decode_segment(fields, is_format_2=False) for _ in range(segments)]
-        batch.packs = [_decode_pack(fields, is_format_2=False) for _ in range(packs)]
+        batch.segments = [_decode_segment(fields, version=1) for _ in range(segments)]
+        batch.packs = [_decode_pack(fields, version=1) for _ in range(packs)]
     _require(not any(batch.segments[0].origin) and not batch.segments[-1].stretch)
     return batch
 
 
 def decode_manifest(data: bytes, file_size: int) -> Manifest:
     """Raises ValueError if the manifest is malformed, or claims more than a file of this size can hold."""
-    fields = _Fields(data)
+    if data.startswith(_FORMAT_3_START):
+        fields, version = _Fields(_inflate(data[len(_FORMAT_3_START) :], _MOST_INFLATED)), 3
+    else:
+        fields = _Fields(data)
+        version = 2 if fields.skip(_FORMAT_2_MARK) else 1
     manifest = Manifest()
-    is_format_2 = fields.skip(_FORMAT_MARK)
     manifest.generation, manifest.incomplete = fields.number(), bool(fields.number())
     manifest.next_ids = Ids(*fields.numbers(3))
     manifest.settings_json = fields.string(fields.number())
     manifest.garbage = [_decode_garbage(fields) for _ in range(fields.number())]
     shared = None
-    if is_format_2:
-        segments = [_decode_segment(fields, is_format_2) for _ in range(fields.number())]
-        shared = segments, [_decode_pack(fields, is_format_2) for _ in range(fields.number())]
+    if version > 1:
+        segments = [_decode_segment(fields, version) for _ in range(fields.number())]
+        shared = segments, [_decode_pack(fields, version) for _ in range(fields.number())]
     manifest.batches = [_decode_batch(fields, shared) for _ in range(fields.number())]
+    if version > 2:
+        manifest.parts = {fields.text(): fields.string(fields.number()) for _ in range(fields.number())}
     _check_rows(manifest)
     rows = sum([batch.count - batch.states.count(ABSENT) for batch in manifest.batches])
     _require(rows + sum([each.size for each in distinct_extents(manifest.batches)]) <= 2 * file_size)

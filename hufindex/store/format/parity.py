@@ -7,7 +7,6 @@ no longer than that can be filled. A sector holds neighbouring rows of one table
 from __future__ import annotations
 
 import json
-from collections import namedtuple
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,7 @@ from hufindex._native import checksum, encode_records, xor_pieces
 from hufindex.store.format.header import PAGE_SIZE
 from hufindex.store.format.sqlite_records import LEAF_HEADER_SIZE, least_local_size, local_size, take_record
 from hufindex.store.format.tables import COLUMNS
+from hufindex.store.format.tables import Stripe as Stripe
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -27,12 +27,6 @@ _MOST_ROWS = 220  # in a stripe of an extent, each of which can mend one gap
 _SHARE = 100  # parity is at least this part of its stripe, which lets it fill a gap of several sectors
 _LEAST_CELL_OVERHEAD = 4  # a cell's pointer, its size and its id
 _MOST_COVERED = 1 << 17
-
-
-class Stripe(namedtuple("Stripe", "first_chunk first_document covers size digest batch data")):
-    """What a row of `parity` says after its checksum."""
-
-    __slots__ = ()
 
 
 def _width(table: str, sizes: list[int]) -> int:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import namedtuple
+
 from hufindex._native import checksum
 
 TYPE_CHECKING = False
@@ -19,7 +21,8 @@ DOCUMENT_COLUMNS = (
 )  # fmt: skip
 # The last columns of `documents`. They repeat the manifest for SQL tools, and so are not among COLUMNS.
 DERIVED_COLUMNS = ("listed", "segment_id")
-
+# What a row of `parity` says after its checksum.
+Stripe = namedtuple("Stripe", "first_chunk first_document covers size digest batch data")
 
 COLUMNS = {
     **dict.fromkeys(MANIFEST_TABLES, ("checksum", "data")),
@@ -31,7 +34,7 @@ COLUMNS = {
         "directory_size", "bitstream_size",
     ),
     "dictionary": ("checksum", "segment_id", "first_word", "last_word", "data"),
-    "parity": ("checksum", "first_chunk", "first_document", "covers", "size", "digest", "batch", "data"),
+    "parity": ("checksum", *Stripe._fields),
 }  # fmt: skip
 FORMAT_1_TABLES = (*MANIFEST_TABLES, "chunks", "folders", "documents")
 TABLES_OF_EXTENTS = ("segments", "dictionary", "chunks")  # which draw their ids from one sequence

@@ -148,8 +148,11 @@ class Writer:
         words = [document.words for document in documents if document.state == LIVE and document.words]
         states = unless_all_live(document.state if document else ABSENT for document in texts)
         paths = paths_checksum(PATH_JOINT.join(document.path for document in documents))
-        numbers = first_id, len(texts), first_folder, len(folder_ids), len(words), sum(words), paths
-        batch = Batch(numbers, documents[0].path, documents[-1].path, states)
+        batch = Batch(
+            first_id=first_id, count=len(texts), first_folder=first_folder, folders=len(folder_ids),
+            live_texts=len(words), live_words=sum(words), paths_checksum=paths, first_path=documents[0].path,
+            last_path=documents[-1].path, states=states,
+        )  # fmt: skip
         batch.states_before_removal = unless_all_live(
             document.state_before_removal if document else LIVE for document in texts
         )

@@ -10,6 +10,7 @@ import pytest
 STANDARD_LIBRARY_ALLOWED = {
     *("__future__", "_bisect", "_heapq", "_queue", "_struct", "bisect", "fcntl", "gc", "heapq", "struct"),
     "errno",  # which is built in
+    "zlib",  # for the manifest
 }
 
 

@@ -13,7 +13,7 @@ from durability.support import get, matches, prose, write
 
 import hufindex
 from hufindex.store.format.manifest import Garbage, Ids
-from hufindex.store.format.manifest_coding import encode_manifest
+from hufindex.store.format.manifest_coding import deflate, encode_fields
 from hufindex.store.read.snapshot import ArchiveFile
 
 HUGE = (1 << 62) - 1
@@ -109,12 +109,12 @@ def test_a_row_with_false_counts_does_no_harm(columns):
 
 def test_no_number_in_the_manifest_can_crash_or_hang_a_command(image):
     with ArchiveFile("s.huf") as file:
-        data = encode_manifest(file.read_manifest())
+        data = encode_fields(file.read_manifest())
     refused = 0
     for index in range(int.from_bytes(data[:8]) + 1):
         at = 8 * index
         Path("s.huf").write_bytes(image)
-        save_manifest("s.huf", data[:at] + HUGE.to_bytes(8) + data[at + 8 :])
+        save_manifest("s.huf", deflate(data[:at] + HUGE.to_bytes(8) + data[at + 8 :]))
         refused += is_refused()
         use_in_every_way()
     assert refused > index // 2

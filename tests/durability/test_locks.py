@@ -46,12 +46,12 @@ def is_reserved(descriptor):
 
 @pytest.mark.skipif(not hasattr(fcntl, "F_OFD_GETLK"), reason="asks Linux about a lock")
 def test_indexing_the_folder_of_an_archive_leaves_its_locks(files):
-    with ArchiveFile("held/s.huf") as file, closing(connections.connect(file.lock_file)) as writer:
+    with ArchiveFile("held/s.huf") as file, closing(connections.connect(file.source.lock_file)) as writer:
         writer.execute("BEGIN IMMEDIATE")
         hufindex.build("held", "outer.huf")
         open_files = len(os.listdir("/dev/fd"))
         hufindex.build("held", "again.huf")
-        assert is_reserved(file.lock_file.descriptor)
+        assert is_reserved(file.source.lock_file.descriptor)
         assert len(os.listdir("/dev/fd")) == open_files
     assert contents("again.huf") == {"held/s.huf": Path("held/s.huf").read_bytes()}
 
@@ -152,7 +152,7 @@ def test_a_lack_of_memory_is_not_called_damage(files):
             raise MemoryError
 
     with ArchiveFile("held/s.huf") as file, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(file.database, "_connection", Exhausted())
+        patch.setattr(file.source.tables, "_connection", Exhausted())
         with pytest.raises(MemoryError):
             file.read_manifest()
 

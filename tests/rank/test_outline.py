@@ -6,7 +6,7 @@ import tracemalloc
 import pytest
 
 import hufindex
-from hufindex.store.rows.page_reader import PageReader
+from hufindex.store.rows.reader import RowReader
 
 NAMES = [
     "Kite.txt", "kites.txt", "red-KITE/notes.txt", "red-KITE/deep/d.txt", "kité.txt", "ki\u00adte.txt",
@@ -38,7 +38,7 @@ def test_both_ways_give_one_ranking(archive, question, monkeypatch):
         return [(each.document.path, each.score) for each in archive.rank(question, limit=50).results]
 
     from_pages = ranked()
-    monkeypatch.setattr(PageReader, "outline", lambda *_, **__: None)
+    monkeypatch.setattr(RowReader, "outline_in_pages", lambda *_, **__: None)
     assert from_pages == ranked() != []
 
 

@@ -7,7 +7,7 @@ from durability.support import contents, prose, write
 
 import hufindex
 from hufindex.builder.editing import Editing
-from hufindex.restore import copying
+from hufindex.store.write import copying
 
 
 @pytest.fixture

@@ -15,8 +15,9 @@ from hufindex.store.format.manifest import distinct_extents
 from hufindex.store.format.sqlite_records import take_record
 from hufindex.store.format.tables import COLUMNS, MANIFEST_TABLES
 from hufindex.store.read.snapshot import ArchiveFile
-from hufindex.store.rows import page_reader
+from hufindex.store.rows import reader
 from hufindex.store.rows.database import Database
+from hufindex.store.rows.local_file import LocalFile
 from hufindex.store.rows.page_scan import PageScan
 
 PAGE = 4096
@@ -51,9 +52,16 @@ def by_sql(file):
     runs = [
         run for extent in distinct_extents(batches) for run in (extent.dictionary, extent.chunks) if run.size
     ]
-    extents = {run: b"".join([row[-1] for row in file.database.rows(run.table, run.ids)]) for run in runs}
+    extents = {
+        run: b"".join([row[-1] for row in file.source.tables.rows(run.table, run.ids)]) for run in runs
+    }
     ids = [batch.first_id + ordinal for batch in batches for ordinal in range(batch.count)]
-    return extents, file.database.documents(ids)
+    return extents, file.source.tables.documents(ids)
+
+
+def in_pages(snapshot):
+    read = snapshot.rows._documents_in_pages
+    return [row for batch in snapshot.batches for row in read(batch, [*range(batch.count), 1 << 40])]
 
 
 @pytest.mark.parametrize("script", ["", "VACUUM"])
@@ -62,16 +70,16 @@ def test_every_row_and_any_ranges_are_found(path, script):
     chance = random.Random(0)
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
         extents, rows = by_sql(file)
-        assert snapshot.page_reader.documents([row[0] for row in rows] + [1 << 40]) == rows
+        assert in_pages(snapshot) == rows
         for extent, data in extents.items():
-            assert snapshot.page_reader.ranges(extent, [0, extent.size]) == (data, extent.size)
+            assert snapshot.rows._ranges_in_pages(extent, [0, extent.size]) == (data, extent.size)
             bounds = sorted(chance.sample(range(extent.size + 1), 6))
             wanted = b"".join(data[start:stop] for start, stop in zip(bounds[::2], bounds[1::2], strict=True))
-            assert snapshot.page_reader.ranges(extent, bounds)[0] == wanted
+            assert snapshot.rows._ranges_in_pages(extent, bounds)[0] == wanted
 
 
 def test_a_search_of_a_sound_archive_selects_no_chunk_and_no_document(path, monkeypatch):
-    monkeypatch.setattr(ArchiveFile, "mender", lambda _: pytest.fail("a row was mended"))
+    monkeypatch.setattr(LocalFile, "mender", lambda _: pytest.fail("a row was mended"))
     monkeypatch.delattr(Database, "documents")
     with hufindex.Archive(path) as archive:
         assert [match.line for match in archive.search('"long path"')] == ["at the end of a long path"]
@@ -86,16 +94,16 @@ def test_pages_of_another_size_are_left_to_sqlite(path, size):
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
         extent = next(pack.extent for batch in snapshot.batches for pack in batch.packs)
         data, size = by_sql(file)[0][extent.chunks], extent.chunks.row_size
-        gathered = snapshot.chunks.gather(extent, [5, 10, 20, size + 9, size + 9, size + 10], "a pack")
+        gathered = snapshot.rows.gather(extent, [5, 10, 20, size + 9, size + 9, size + 10], "a pack")
         assert gathered == data[5:10] + data[20 : size + 10]
-        assert snapshot.chunks.bytes_read == 2 * size
+        assert snapshot.rows.bytes_read == 2 * size
 
 
 def test_mangled_pages_give_the_right_rows_or_none(path, stored):
     chance, refusals = random.Random(0), 0
     with ArchiveFile(path) as file, file.snapshot() as snapshot, open(path, "r+b", buffering=0) as raw:
         extents, rows = by_sql(file)
-        ids, known = [row[0] for row in rows], set(rows)
+        known = set(rows)
         for _ in range(count_from("HUFINDEX_TEST_MANGLINGS", 200)):
             # Headers, cell pointers and links to overflow pages are near a page's two ends.
             places = [
@@ -103,9 +111,9 @@ def test_mangled_pages_give_the_right_rows_or_none(path, stored):
             ]
             for place in places:
                 os.pwrite(raw.fileno(), bytes([chance.choice([0, 5, 13, 255, chance.randrange(256)])]), place)
-            assert set(filter(is_sound, snapshot.page_reader.documents(ids))) <= known
+            assert set(filter(is_sound, in_pages(snapshot))) <= known
             for extent, data in extents.items():
-                found = snapshot.page_reader.ranges(extent, [0, extent.size])
+                found = snapshot.rows._ranges_in_pages(extent, [0, extent.size])
                 assert found in (None, (data, extent.size))
                 refusals += found is None
             for place in places:
@@ -117,20 +125,18 @@ def test_a_file_that_is_cut_short_gives_nothing(path):
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
         last = list(by_sql(file)[0])[-1]
         os.truncate(path, 12 * PAGE + 100)
-        assert snapshot.page_reader.ranges(last, [0, last.size]) is None
+        assert snapshot.rows._ranges_in_pages(last, [0, last.size]) is None
 
 
 @pytest.mark.parametrize("kernel", ["read_ranges", "read_documents"])
 def test_nothing_is_trusted_from_a_file_that_was_closed_meanwhile(path, monkeypatch, kernel):
-    read, found = getattr(page_reader, kernel), []
-    monkeypatch.setattr(
-        page_reader, kernel, lambda *given: found.append(read(*given)) or file.close() or found[0]
-    )
+    read, found = getattr(reader, kernel), []
+    monkeypatch.setattr(reader, kernel, lambda *given: found.append(read(*given)) or file.close() or found[0])
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
         if kernel == "read_ranges":
-            assert snapshot.page_reader.ranges(snapshot.batches[0].extents()[0].chunks, [0, 10]) is None
+            assert snapshot.rows._ranges_in_pages(snapshot.batches[0].extents()[0].chunks, [0, 10]) is None
         else:
-            assert snapshot.page_reader.documents([1]) == []
+            assert snapshot.rows._documents_in_pages(snapshot.batches[0], [0]) == []
     assert found[0]
 
 
@@ -161,8 +167,8 @@ def test_a_range_of_a_segment_may_cross_its_dictionary(path):
         start, stop = extent.dictionary_at.start, extent.dictionary_at.stop
         chunks, directory_at = runs[extent.chunks], start + extent.size - extent.guarded
         whole = chunks[:start] + runs[extent.dictionary] + chunks[directory_at:] + chunks[start:directory_at]
-        assert snapshot.chunks.read(extent, 0, extent.size, "a segment") == whole
-        gathered = snapshot.chunks.gather(extent, [1, start, start + 2, stop + 3], "a segment")
+        assert snapshot.rows.read(extent, 0, extent.size, "a segment") == whole
+        gathered = snapshot.rows.gather(extent, [1, start, start + 2, stop + 3], "a segment")
         assert gathered == whole[1:start] + whole[start + 2 : stop + 3]
 
 
@@ -170,9 +176,9 @@ def test_a_range_of_a_segment_may_cross_its_dictionary(path):
 def test_a_scan_of_the_leaves_finds_the_rows_that_sqlite_gives(path, size):
     run_sql(path, f"PRAGMA page_size = {size}; VACUUM")
     with ArchiveFile(path) as file:
-        scan = PageScan(file.lock_file, size)
+        scan = PageScan(file.source.lock_file, size)
         for table in COLUMNS:
-            selected = file.database.rows(table, range(2 if table == "chunks" else 1, 100))
+            selected = file.source.tables.rows(table, range(2 if table == "chunks" else 1, 100))
             found = scan.rows(table, [row[0] for row in selected])
             assert selected and (found == selected or (table in MANIFEST_TABLES and selected[0] in found))
 

@@ -5,17 +5,23 @@
 #include "sqlite/outline.h"
 #include "sqlite/records.h"
 
+/* Anything but an integer or bytes is taken for NULL. */
+static struct huf_value to_value(PyObject *object) {
+    struct huf_value value = {.kind = HUF_NULL};
+    if (PyLong_CheckExact(object))
+        value.kind = HUF_INTEGER, value.integer = (int64_t)PyLong_AsUnsignedLongLongMask(object);
+    else if (PyBytes_CheckExact(object) && to_bytes(object, &value.blob))
+        value.kind = HUF_BLOB;
+    return value;
+}
+
 static int32_t checksum_of(PyObject *values, Py_ssize_t count) {
     uint32_t crc = 0;
     for (Py_ssize_t i = 0; i < count; i++) {
-        PyObject *value = PyTuple_GetItem(values, i);
-        struct huf_bytes bytes;
-        if (PyLong_CheckExact(value))
-            crc = huf_crc32c_field(crc, 'i', PyLong_AsUnsignedLongLongMask(value));
-        else if (PyBytes_CheckExact(value) && to_bytes(value, &bytes))
-            crc = huf_crc32c(huf_crc32c_field(crc, 'b', bytes.size), bytes.data, bytes.size);
-        else
-            crc = huf_crc32c_field(crc, value == Py_None ? 'n' : '?', 0);
+        PyObject *object = PyTuple_GetItem(values, i);
+        struct huf_value value = to_value(object);
+        bool is_foreign = value.kind == HUF_NULL && object != Py_None; /* which must not pass for NULL */
+        crc = is_foreign ? huf_crc32c_field(crc, '?', 0) : huf_crc32c_values(crc, &value, 1);
     }
     return (int32_t)crc;
 }
@@ -39,16 +45,6 @@ PyObject *is_sound_row(PyObject *Py_UNUSED(module), PyObject *arguments) {
     for (Py_ssize_t i = 0; sound && i < count; i++) sound = has_type(PyTuple_GetItem(row, i), types[i]);
     return PyBool_FromLong(sound && PyLong_AsUnsignedLongLongMask(PyTuple_GetItem(row, count)) ==
                                         (unsigned long long)checksum_of(row, count));
-}
-
-/* Anything but an integer or bytes is taken for NULL. */
-static struct huf_value to_value(PyObject *object) {
-    struct huf_value value = {.kind = HUF_NULL};
-    if (PyLong_CheckExact(object))
-        value.kind = HUF_INTEGER, value.integer = (int64_t)PyLong_AsUnsignedLongLongMask(object);
-    else if (PyBytes_CheckExact(object) && to_bytes(object, &value.blob))
-        value.kind = HUF_BLOB;
-    return value;
 }
 
 static PyObject *encode_record(PyObject *row) {
@@ -80,6 +76,45 @@ PyObject *xor_pieces(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return parity;
 }
 
+/* Where pages come from: a file's descriptor, or a list of (first page, buffer). */
+struct pages {
+    int descriptor;
+    size_t count;
+    struct huf_piece *pieces;
+    Py_buffer *views;
+};
+
+static void release_pages(struct pages *pages) {
+    while (pages->count) PyBuffer_Release(&pages->views[--pages->count]);
+    free(pages->pieces);
+    free(pages->views);
+}
+
+/* Unless it fails, the result is for `release_pages`. */
+static bool take_pages(PyObject *object, struct pages *pages) {
+    *pages = (struct pages){.descriptor = -1};
+    if (!PyList_Check(object)) return PyArg_Parse(object, "i", &pages->descriptor);
+    size_t count = (size_t)PyList_Size(object);
+    pages->pieces = calloc(count + 1, sizeof *pages->pieces);
+    pages->views = calloc(count + 1, sizeof *pages->views);
+    bool ok = (pages->pieces && pages->views) || PyErr_NoMemory();
+    while (ok && pages->count < count) {
+        PyObject *item = PyList_GetItem(object, (Py_ssize_t)pages->count);
+        Py_buffer *view = &pages->views[pages->count];
+        unsigned first_page;
+        if ((ok = item && PyArg_ParseTuple(item, "Iy*", &first_page, view)))
+            pages->pieces[pages->count++] = (struct huf_piece){first_page, {view->buf, (size_t)view->len}};
+    }
+    if (!ok) release_pages(pages);
+    return ok;
+}
+
+static struct huf_btree *new_tree(const struct pages *pages, uint32_t root) {
+    struct huf_btree *tree = huf_btree_new(pages->descriptor, root);
+    if (tree && pages->pieces) huf_btree_use_pieces(tree, pages->pieces, pages->count);
+    return tree;
+}
+
 static PyObject *join_ranges(struct huf_btree *chunks, struct huf_extent extent, const uint32_t *bounds,
                              size_t count) {
     size_t size = 0, bytes_read;
@@ -97,21 +132,24 @@ static PyObject *join_ranges(struct huf_btree *chunks, struct huf_extent extent,
 }
 
 PyObject *read_ranges(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *list, *result = NULL;
-    int descriptor;
+    PyObject *source, *list, *result = NULL;
+    struct pages pages;
     unsigned root, size, chunk_size;
     unsigned long long first_id;
-    if (!PyArg_ParseTuple(arguments, "iIKIIO", &descriptor, &root, &first_id, &size, &chunk_size, &list))
+    if (!PyArg_ParseTuple(arguments, "OIKIIO", &source, &root, &first_id, &size, &chunk_size, &list))
         return NULL;
     if (!chunk_size) return raise_misuse("a chunk has some bytes");
-    struct huf_btree *chunks = huf_btree_new(descriptor, root);
+    if (!take_pages(source, &pages)) return NULL;
+    struct huf_btree *chunks = new_tree(&pages, root);
     struct huf_buffer bounds = {0};
-    if (!chunks) return PyErr_NoMemory();
-    if (to_numbers(list, (uint64_t)size + 1, &bounds))
+    if (!chunks)
+        PyErr_NoMemory();
+    else if (to_numbers(list, (uint64_t)size + 1, &bounds))
         result = join_ranges(chunks, (struct huf_extent){first_id, size, chunk_size},
                              HUF_ITEMS(uint32_t, bounds), HUF_COUNT(uint32_t, bounds) / 2);
     huf_buffer_free(&bounds);
     free(chunks);
+    release_pages(&pages);
     return result;
 }
 
@@ -143,15 +181,16 @@ static PyObject *read_document(struct huf_btree *documents, struct huf_btree *fo
 }
 
 PyObject *read_documents(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    PyObject *ids;
-    int descriptor;
+    PyObject *source, *ids;
+    struct pages pages;
     unsigned documents_root, folders_root, size;
-    if (!PyArg_ParseTuple(arguments, "iIIO!I", &descriptor, &documents_root, &folders_root, &PyList_Type,
-                          &ids, &size))
+    if (!PyArg_ParseTuple(arguments, "OIIO!I", &source, &documents_root, &folders_root, &PyList_Type, &ids,
+                          &size))
         return NULL;
     if (size < 2) return raise_misuse("a row has an id and a folder");
-    struct huf_btree *documents = huf_btree_new(descriptor, documents_root);
-    struct huf_btree *folders = huf_btree_new(descriptor, folders_root);
+    if (!take_pages(source, &pages)) return NULL;
+    struct huf_btree *documents = new_tree(&pages, documents_root);
+    struct huf_btree *folders = new_tree(&pages, folders_root);
     PyObject *rows = documents && folders ? PyList_New(0) : PyErr_NoMemory();
     for (Py_ssize_t i = 0; rows && i < PyList_Size(ids); i++) {
         PyObject *row = read_document(documents, folders, PyList_GetItem(ids, i), size);
@@ -162,21 +201,24 @@ PyObject *read_documents(PyObject *Py_UNUSED(module), PyObject *arguments) {
     }
     free(documents);
     free(folders);
+    release_pages(&pages);
     return rows;
 }
 
 PyObject *read_outline(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    int descriptor;
+    PyObject *source;
+    struct pages pages;
     unsigned documents_root, folders_root, root_size;
     unsigned long long first_id;
     struct huf_bytes wanted, keys;
     int with_folders;
-    if (!PyArg_ParseTuple(arguments, "iIIKO&pO&I", &descriptor, &documents_root, &folders_root, &first_id,
+    if (!PyArg_ParseTuple(arguments, "OIIKO&pO&I", &source, &documents_root, &folders_root, &first_id,
                           to_bytes, &wanted, &with_folders, to_bytes, &keys, &root_size))
         return NULL;
     struct huf_path_sieve sieve = {with_folders, keys, root_size};
-    struct huf_btree *documents = huf_btree_new(descriptor, documents_root);
-    struct huf_btree *folders = huf_btree_new(descriptor, folders_root);
+    if (!take_pages(source, &pages)) return NULL;
+    struct huf_btree *documents = new_tree(&pages, documents_root);
+    struct huf_btree *folders = new_tree(&pages, folders_root);
     struct huf_outline outline = {0};
     bool found;
     Py_BEGIN_ALLOW_THREADS found =
@@ -191,5 +233,6 @@ PyObject *read_outline(PyObject *Py_UNUSED(module), PyObject *arguments) {
     huf_buffer_free(&outline.ordinals);
     free(documents);
     free(folders);
+    release_pages(&pages);
     return result;
 }

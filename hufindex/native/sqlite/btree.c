@@ -17,6 +17,8 @@
 
 struct huf_btree {
     int descriptor;
+    const struct huf_piece *pieces;
+    size_t piece_count, latest_piece;
     uint32_t root, path_numbers[MOST_DEPTH], window_first, window_pages;
     uint32_t leaf_number, next_cell;        /* of the latest row, and the place after it there */
     bool rows_are_small;                    /* a guess from the latest: it had no overflow pages */
@@ -29,6 +31,10 @@ struct huf_btree *huf_btree_new(int descriptor, uint32_t root) {
     struct huf_btree *tree = calloc(1, sizeof *tree);
     if (tree) tree->descriptor = descriptor, tree->root = root, tree->rows_are_small = true;
     return tree;
+}
+
+void huf_btree_use_pieces(struct huf_btree *tree, const struct huf_piece *pieces, size_t count) {
+    tree->descriptor = -1, tree->pieces = pieces, tree->piece_count = count;
 }
 
 static uint64_t take_number(const uint8_t **at, unsigned size) {
@@ -48,11 +54,25 @@ static uint64_t take_varint(const uint8_t **at) {
     return number << 8 | *(*at)++;
 }
 
+/* The page is copied for the sake of the window's slack. */
+static const uint8_t *get_page_of_pieces(struct huf_btree *tree, uint32_t number) {
+    for (size_t tried = 0; tried < tree->piece_count; tried++) {
+        const struct huf_piece *piece = &tree->pieces[tree->latest_piece];
+        if (number >= piece->first_page && number - piece->first_page < piece->bytes.size / PAGE) {
+            tree->window_first = number, tree->window_pages = 1;
+            return memcpy(tree->window, piece->bytes.data + (size_t)(number - piece->first_page) * PAGE, PAGE);
+        }
+        tree->latest_piece = (tree->latest_piece + 1) % tree->piece_count;
+    }
+    return NULL;
+}
+
 /* Valid until the next call. Pages are read several at a time where the others will be needed: a large row's
  * overflow pages mostly lie just before its leaf, and small rows that are read in turn fill the next leaves.
  */
 static const uint8_t *get_page(struct huf_btree *tree, uint32_t number, bool is_overflow) {
     if (number - tree->window_first >= tree->window_pages) {
+        if (tree->descriptor < 0) return get_page_of_pieces(tree, number);
         bool is_next = number == tree->window_first + tree->window_pages;
         size_t pages = is_overflow || is_next || !tree->rows_are_small ? ROW_PAGES : 1;
         uint32_t first = is_overflow || tree->rows_are_small ? number

@@ -9,8 +9,17 @@
 
 struct huf_btree;
 
+/* Consecutive pages of a file that is kept elsewhere. Pages count from 1. */
+struct huf_piece {
+    uint32_t first_page;
+    struct huf_bytes bytes;
+};
+
 /* For the table whose first page is `root`. Returns NULL without memory; the result is for free(). */
 struct huf_btree *huf_btree_new(int descriptor, uint32_t root);
+
+/* Makes the tree read these pieces, which must outlive it, in place of its descriptor. */
+void huf_btree_use_pieces(struct huf_btree *tree, const struct huf_piece *pieces, size_t count);
 
 /* A row's record, valid until the next call. It is empty if the row is not found, or is over four pages. */
 struct huf_bytes huf_btree_find(struct huf_btree *tree, uint64_t id);

@@ -51,7 +51,7 @@ class SearchRun:
             stats.segments_total += len(batch.segments)
             stats.blocks_total += sum([entry.blocks for entry in batch.segments])
             stats.bytes_total += sum([entry.text_size for entry in batch.segments])
-        stats.bytes_read += sum([snapshot.chunks.bytes_read for snapshot in self.snapshots])
+        stats.bytes_read += sum([snapshot.rows.bytes_read for snapshot in self.snapshots])
         return stats
 
     def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:

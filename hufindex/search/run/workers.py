@@ -29,7 +29,7 @@ class Order:
     path: str
     name: str | None
     batch: Batch
-    fingerprint: list[Any]
+    fingerprint: list[object]
     most_bytes: int
 
 
@@ -40,18 +40,12 @@ class Answer:
     damage: DamageError | None  # which came after those results
 
 
-def _fingerprint(file: ArchiveFile, batch: Batch) -> list[Any]:
-    """Tells the client's archive from another at that path, whatever has been committed since."""
-    rows = file.database.rows("chunks", [batch.segments[0].extent.chunks.first])
-    return [checksum for _, checksum, _ in rows]
-
-
 def _open(order: Order) -> ArchiveFile:
     try:
         file = ArchiveFile(order.path, name=order.name)
     except ArchiveError as error:
         raise ArchiveError.about(order.path, f"a worker cannot read it ({error.cause})", _REMEDY) from None
-    if _fingerprint(file, order.batch) != order.fingerprint:
+    if file.fingerprint(order.batch) != order.fingerprint:
         file.close()
         raise ArchiveError.about(order.path, "a worker sees another archive there", _REMEDY)
     return file
@@ -71,7 +65,7 @@ def run_order(order: Order) -> Answer | None:
                     return None
         except DamageError as error:
             damage = error
-        stats.bytes_read += snapshot.chunks.bytes_read
+        stats.bytes_read += snapshot.rows.bytes_read
     return Answer(buffer.getvalue(), stats, damage)
 
 
@@ -81,7 +75,7 @@ class RemoteStream:
         self._snapshot = snapshot
         file = snapshot.file
         self._order = Order(
-            job, os.path.abspath(file.path), file.name, batch, _fingerprint(file, batch), MOST_RESULT_BYTES
+            job, os.path.abspath(file.path), file.name, batch, file.fingerprint(batch), MOST_RESULT_BYTES
         )
         self._future = executor.submit(run_order, self._order)
         self._lists: Iterator[list[Any]] | None = None

@@ -7,11 +7,11 @@ from _thread import RLock
 from bisect import bisect_left
 
 from hufindex.errors import ArchiveError, DamageError
-from hufindex.platform.descriptors import identity
 from hufindex.store.format.document import path_bytes
 from hufindex.store.read.segment_cache import SegmentCache
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.rows.connections import closed
+from hufindex.store.rows.local_file import LocalFile
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
     from hufindex.store.format.document import Document
     from hufindex.store.format.manifest import Batch
-    from hufindex.store.read.connection_pool import ConnectionPool
     from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.rows.connection_pool import ConnectionPool
 
     Result = TypeVar("Result")
     OnError = Callable[[ArchiveError], object]
@@ -176,7 +176,7 @@ class ArchiveSet:
             return [None]
         names = _names_among(self._listed, self.path) if self._listed else _names_in(self.path)
         if len(names) > _FEW_ARCHIVES:
-            from hufindex.store.read import connection_pool
+            from hufindex.store.rows import connection_pool
 
             if not connection_pool.make_room(self.path or names[0], len(names)):
                 self._pool = self._pool or connection_pool.ConnectionPool()
@@ -184,14 +184,11 @@ class ArchiveSet:
 
     def _current(self, known: ArchiveFile | None, name: str | None) -> ArchiveFile:
         path = self.path if name is None else os.path.join(self.path, name)
-        try:
-            if known and known.lock_file.identity == identity(os.stat(path)):
-                return known
-        except OSError:
-            pass
+        if known and known.source.is_at(path):
+            return known
         file = ArchiveFile(path, self._cache, name)
-        if self._pool:
-            self._pool.adopt(file)
+        if self._pool and isinstance(file.source, LocalFile):
+            self._pool.adopt(file.source)
         return file
 
     def snapshots(self) -> Snapshots:

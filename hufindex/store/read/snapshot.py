@@ -5,27 +5,29 @@ from __future__ import annotations
 from bisect import bisect_left
 
 from hufindex.errors import DamageError
-from hufindex.store.format.document import Document, is_sound, path_text
+from hufindex.store.format.document import Document, path_text
 from hufindex.store.format.manifest import ABSENT, LIVE, PATH_JOINT, REPLACED, paths_checksum
 from hufindex.store.format.manifest_coding import decode_manifest
 from hufindex.store.format.tables import MANIFEST_TABLES, manifest_data
+from hufindex.store.read.outline import Outline
+from hufindex.store.read.sections import Sections
 from hufindex.store.read.segment import Segment
 from hufindex.store.read.segment_cache import SegmentCache
-from hufindex.store.rows.chunks import IS_LOST, ChunkReader
-from hufindex.store.rows.connections import closed, damage, open_file
-from hufindex.store.rows.database import Database
-from hufindex.store.rows.page_reader import PageReader
+from hufindex.store.rows.connections import damage
+from hufindex.store.rows.local_file import LocalFile
+from hufindex.store.rows.reader import IS_LOST, RowReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Iterator, Sequence
     from typing import Any
 
     from hufindex.store.format.manifest import Batch, Manifest, SegmentEntry
-    from hufindex.store.rows.mending import Mender
+    from hufindex.store.rows.source import Source
 
 DEFAULT_CACHE_BYTES = 32 << 20
 _ROWS_AT_ONCE = 512
+_ROWS_FETCHED_AT_ONCE = 16 * _ROWS_AT_ONCE
 _NEIGHBOURS = 4
 _HAS_ROW = bytes([state != ABSENT for state in range(256)])
 
@@ -34,25 +36,18 @@ class ArchiveFile:
     """One .huf file, open for reading. `name` is given when it is one of a folder's."""
 
     def __init__(self, path: str, cache: SegmentCache | None = None, name: str | None = None) -> None:
-        self.path = path
+        self.source: Source = LocalFile(path)
+        self.path = self.source.path
         self.name = name
         self.cache = cache or SegmentCache(DEFAULT_CACHE_BYTES)
         self.cache_owner = object()
         self._latest: tuple[bytes, Manifest] | None = None
-        self._mender: tuple[object, Mender] | None = None
-        self.lock_file = open_file(path, writable=False)
-        try:
-            self.database = Database(self.lock_file)
-        except BaseException:
-            self.lock_file.close()
-            raise
 
     def close(self) -> None:
-        self.database.close()
-        self.lock_file.close()
+        self.source.close()
 
     def __del__(self) -> None:
-        if hasattr(self, "database"):
+        if hasattr(self, "source"):
             self.close()
 
     def __enter__(self) -> ArchiveFile:
@@ -63,22 +58,27 @@ class ArchiveFile:
 
     @property
     def size(self) -> int:
-        return self.lock_file.size
+        return self.source.size
 
-    def mender(self) -> Mender:
-        """It keeps what it has worked out for as long as the file stays as it is."""
-        from hufindex.store.rows.mending import Mender
-        from hufindex.store.rows.page_scan import PageScan
+    @property
+    def format(self) -> int:
+        return self.source.header().format
 
-        if self.lock_file.descriptor < 0:
-            raise closed(self.path)
-        state, known = self.lock_file.state(), self._mender
-        if known is None or known[0] != state:
-            known = self._mender = state, Mender(self.database, PageScan(self.lock_file))
-        return known[1]
+    def structure_faults(self) -> list[str]:
+        """What is wrong with SQLite's own pages. Reads the whole file."""
+        return self.source.tables.structure_faults()
+
+    @property
+    def ends_inside_a_page(self) -> bool:
+        header = self.source.header()
+        return header.has_valid_page_size and bool(self.size % header.page_size)
+
+    def fingerprint(self, batch: Batch) -> list[object]:
+        """Tells this archive from another at its path, whatever has been committed since."""
+        return [row[1] for row in self.source.tables.rows("chunks", [batch.segments[0].extent.chunks.first])]
 
     def manifest_bytes(self, table: str) -> bytes | None:
-        return next(map(manifest_data, self.database.rows(table, [1])), None)
+        return next(map(manifest_data, self.source.tables.rows(table, [1])), None)
 
     def read_manifest(self) -> Manifest:
         """The result is shared, and must not be changed."""
@@ -95,11 +95,11 @@ class ArchiveFile:
 
     def snapshot(self) -> Snapshot:
         # A pin on generation 0 keeps all rows, until the manifest has said which generation this is.
-        self.lock_file.pin(0)
+        self.source.pin(0)
         try:
             return Snapshot(self, self.read_manifest())
         finally:
-            self.lock_file.unpin(0)
+            self.source.unpin(0)
 
 
 class Snapshot:
@@ -109,14 +109,13 @@ class Snapshot:
         self.file = file
         self.manifest = manifest
         self.batches = manifest.batches
-        self.page_reader = PageReader(file.lock_file, file.database.roots)
-        self.chunks = ChunkReader(file.path, self.page_reader, file.mender)
+        self.rows = RowReader(file.source)
         self._pinned = [manifest.generation]
-        file.lock_file.pin(manifest.generation)
+        file.source.pin(manifest.generation)
 
     def close(self) -> None:
         while self._pinned:
-            self.file.lock_file.unpin(self._pinned.pop())
+            self.file.source.unpin(self._pinned.pop())
 
     __del__ = close
 
@@ -136,38 +135,23 @@ class Snapshot:
             raise self.damage("the manifest's settings are malformed") from None
 
     def segment(self, batch: Batch, entry: SegmentEntry) -> Segment:
-        return Segment(self.file, self.chunks, batch, entry)
+        return Segment(Sections(self.file, self.rows, entry).open(batch), self.file.name)
 
     def batch_of(self, document: Document) -> Batch | None:
         at = bisect_left(self.batches, document.id + 1, key=lambda batch: batch.first_id) - 1
         return self.batches[at] if at >= 0 and self.batches[at].has(document.id) else None
 
-    def _sound_rows(
-        self, select: Callable[[Sequence[int]], list[Any]], ids: Sequence[int]
-    ) -> dict[int, Document]:
-        try:
-            rows = select(ids)
-        except DamageError:
-            return {}
-        name = self.file.name
-        return {row[0]: Document(row, name) for row in rows if is_sound(row)}
-
-    def _sound_documents(self, ids: Sequence[int]) -> dict[int, Document]:
-        sound = self._sound_rows(self.page_reader.documents, ids)
-        if len(sound) < len(ids):
-            sound |= self._sound_rows(self.file.database.documents, ids)
-        if len(sound) < len(ids):
-            sound |= self._sound_rows(
-                self.file.mender().documents, [each for each in ids if each not in sound]
-            )
-        return sound
-
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
         """The documents at some ascending ordinals, with None for each whose row is damaged."""
+        name, first_id = self.file.name, batch.first_id
         for start in range(0, len(ordinals), _ROWS_AT_ONCE):
+            if start % _ROWS_FETCHED_AT_ONCE == 0 and len(ordinals) > _ROWS_AT_ONCE:
+                self.rows.prefetch_documents(batch, ordinals[start : start + _ROWS_FETCHED_AT_ONCE])
             some = ordinals[start : start + _ROWS_AT_ONCE]
-            ids = [batch.first_id + ordinal for ordinal in some]
-            yield from zip(some, map(self._sound_documents(ids).get, ids), strict=True)
+            rows = self.rows.documents(batch, some)
+            for ordinal in some:
+                row = rows.get(first_id + ordinal)
+                yield ordinal, Document(row, name) if row else None
 
     def documents(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[Document]:
         for ordinal, document in self.salvage(batch, ordinals):
@@ -179,7 +163,7 @@ class Snapshot:
         """The path at each ordinal, which is empty if that has no row, at a tenth of the cost of the rows.
         None if any is damaged, or if only SQLite can read them."""
         has_row = batch.states.translate(_HAS_ROW) or batch.live()
-        if not (outline := self.page_reader.outline(batch.first_id, has_row, with_folders=True)):
+        if not (outline := self.rows.outline_in_pages(batch, has_row, with_folders=True)):
             return None
         joined, _, _ = outline
         if paths_checksum(joined) != batch.paths_checksum:
@@ -191,6 +175,28 @@ class Snapshot:
             return paths
         by_ordinal = dict(zip(ordinals, paths, strict=True))
         return [by_ordinal.get(ordinal, b"") for ordinal in range(batch.count)]
+
+    def outline(self, batch: Batch, keys: list[bytes], root: bytes) -> Outline:
+        """If `keys` are given, paths that have none of them after the `root` may be left out."""
+        from array import array
+
+        sought = b"".join([key + b" " for key in keys])
+        if found := self.rows.outline_in_pages(batch, batch.live(), False, sought, len(root)):
+            joined, lengths, ordinals = found
+            paths = joined.split(PATH_JOINT) if joined else []
+            if len(paths) == len(ordinals):
+                return Outline(ordinals, paths, array("Q", lengths))
+        # A lost row counts as one of average length. If its text matches, reading it reports the damage.
+        average = batch.live_words // max(batch.live_texts, 1)
+        outline = Outline([], [], array("Q", [0] * batch.count))
+        for ordinal, document in self.salvage(batch, batch.live_ordinals()):
+            outline.lengths[ordinal] = document.words if document else average
+            if document is None:
+                outline.lost.append(ordinal)
+            elif document.kind != "folder":
+                outline.ordinals.append(ordinal)
+                outline.paths.append(document.raw_path)
+        return outline
 
     def row_damage(self, batch: Batch, ordinal: int) -> DamageError:
         return self.damage(f"the row of document {batch.first_id + ordinal} {IS_LOST}")
@@ -235,8 +241,8 @@ class Snapshot:
 
         def path_at(index: int) -> bytes:
             for at in range(index, len(ordinals) if step > 0 else -1, step):
-                wanted = batch.first_id + ordinals[at]
-                if document := self._sound_documents([wanted]).get(wanted):
+                _, document = next(self.salvage(batch, [ordinals[at]]))
+                if document:
                     return document.raw_path
                 if abs(at - index) > _ROWS_AT_ONCE:
                     raise self.row_damage(batch, ordinals[index])

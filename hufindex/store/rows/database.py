@@ -16,7 +16,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     import sqlite3
     from collections.abc import Sequence
-    from typing import Any
 
     from hufindex.platform.locks import LockFile
     from hufindex.store.format.tables import Row
@@ -86,7 +85,7 @@ class Database:
             self._cookie = -1
             raise
 
-    def _schema(self) -> list[Any]:
+    def _schema(self) -> list[Row]:
         objects = self._run("SELECT type, name, rootpage, sql FROM sqlite_master", _MOST_SCHEMA_ROWS)
         if len(objects) == _MOST_SCHEMA_ROWS:
             raise damage(self.path, "its schema is not hufindex's")
@@ -122,7 +121,7 @@ class Database:
                 _inherited.append(self._connection)
         end_turns(self._turn)
 
-    def _select(self, statement: str, most: int = 1000) -> list[Any]:
+    def _select(self, statement: str, most: int = 1000) -> list[Row]:
         with self._turn:
             if self._process != os.getpid():
                 _inherited.append(self._connection)
@@ -132,7 +131,7 @@ class Database:
                 self._prepare()
             return self._run(statement, most)
 
-    def _run(self, statement: str, most: int = 1000) -> list[Any]:
+    def _run(self, statement: str, most: int = 1000) -> list[Row]:
         with self._turn:
             check_journal(self._file)
             try:
@@ -176,7 +175,7 @@ class Database:
         """How many of these documents do not name that segment."""
         return int(self._select(SELECT_STRAYS.format(ids=_among(ids), segment=segment))[0][0])
 
-    def documents(self, ids: Sequence[int]) -> list[Any]:
+    def documents(self, ids: Sequence[int]) -> list[Row]:
         return self._select(SELECT_DOCUMENTS.format(ids=_among(ids)), len(ids))
 
     def structure_faults(self) -> list[str]:

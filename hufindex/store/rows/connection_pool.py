@@ -7,12 +7,15 @@ stay open.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
-from typing import Any
+from typing import TYPE_CHECKING
 
 from hufindex.errors import ArchiveError
 from hufindex.platform.resources import allow_open_files
-from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.rows.database import Database
+from hufindex.store.rows.local_file import LocalFile
+
+if TYPE_CHECKING:
+    from hufindex.store.format.tables import Row
 
 _SPARE = 96  # for the rest of the program, and for the pool
 _IDLE_CONNECTIONS = 16
@@ -38,9 +41,9 @@ class ConnectionPool:
         self._idle: list[tuple[object, Database]] = []
         self._guard = RLock()  # the garbage collector may close an archive at any point
 
-    def adopt(self, file: ArchiveFile) -> None:
-        connected, file.database = file.database, _PooledDatabase(file, self)
-        self.put(file.database, connected)
+    def adopt(self, file: LocalFile) -> None:
+        connected, file.tables = file.tables, _PooledDatabase(file, self)
+        self.put(file.tables, connected)
 
     def take(self, owner: object) -> Database | None:
         with self._guard:
@@ -57,9 +60,9 @@ class ConnectionPool:
 class _PooledDatabase(Database):
     """Borrows a connection for each statement."""
 
-    def __init__(self, file: ArchiveFile, pool: ConnectionPool) -> None:
+    def __init__(self, file: LocalFile, pool: ConnectionPool) -> None:
         self.path = file.path
-        self.roots = file.database.roots
+        self.roots = file.tables.roots
         self._lock_file = file.lock_file
         self._pool = pool
 
@@ -75,7 +78,7 @@ class _PooledDatabase(Database):
         finally:
             self._pool.put(self, database)
 
-    def _select(self, statement: str, most: int = 1000) -> list[Any]:
+    def _select(self, statement: str, most: int = 1000) -> "list[Row]":
         with self._borrowed() as database:
             return database._select(statement, most)
 

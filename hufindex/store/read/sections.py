@@ -1,0 +1,151 @@
+"""A segment's five sections: their bytes, its head, and its decoder, each read at its first use."""
+
+from __future__ import annotations
+
+from hufindex.codec import BlockColumn, Decoder, FormatError, Head, Section
+from hufindex.errors import DamageError
+from hufindex.store.read.segment_cache import OpenSegment
+from hufindex.store.rows.connections import damage
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import ParamSpec, Protocol, TypeVar
+
+    from hufindex.store.format.manifest import Batch, SegmentEntry
+    from hufindex.store.read.segment_cache import SegmentCache
+    from hufindex.store.rows.reader import Ranges, RowReader
+
+    class SegmentOwner(Protocol):
+        """What a segment needs of the open archive that holds it."""
+
+        path: str
+        name: str | None
+        cache: SegmentCache
+        cache_owner: object
+
+        @property
+        def size(self) -> int: ...
+
+    Arguments = ParamSpec("Arguments")
+    Result = TypeVar("Result")
+
+_WORTH_LISTING_PARENTS = 6  # scanners bound; one ranking binds at most five
+_OPEN_OVER_STORED = 2.4  # an archive's memory with all of it held, over its size on disk
+_BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
+_MOST_PREFETCHED = 64  # blocks; more are fetched as the scan comes to them
+
+
+class Sections:
+    """`open` comes first."""
+
+    kept: OpenSegment
+
+    def __init__(self, file: SegmentOwner, rows: RowReader, entry: SegmentEntry) -> None:
+        self.name = f"segment {entry.extent.first}"
+        self.entry = entry
+        self._file = file
+        self._rows = rows
+        # Ids are never used twice in one archive, but another may be copied over it.
+        self._key = file.cache_owner, entry.extent.first, entry.sizes, entry.stretch
+
+    def open(self, batch: Batch) -> Sections:
+        self.kept = self._file.cache.get(self._key) or self._read_head(batch)
+        return self
+
+    def _read_head(self, batch: Batch) -> OpenSegment:
+        entry = self.entry
+        self._rows.prefetch_ways_into(batch, entry.extent)
+        data = self.read(Section.HEAD)
+        head = self.checked(Head, data, entry.sizes, entry.origin, *entry.narrowing)
+        kept = OpenSegment(head, 8 * len(data) + 256 * entry.blocks + (128 << 10))
+        documents = kept.columns[BlockColumn.DOCUMENT] = head.block_column(BlockColumn.DOCUMENT)
+        ends = batch.count if entry is batch.segments[-1] else 0
+        if (len(documents) - 1, documents[-1]) != (entry.blocks, ends):
+            raise damage(self._file.path, f"{self.name} disagrees with the manifest")
+        self._file.cache.put(self._key, kept)
+        return kept
+
+    def checked(
+        self, call: Callable[Arguments, Result], *values: Arguments.args, **named: Arguments.kwargs
+    ) -> Result:
+        """Calls the codec, whose complaints are damage to this segment."""
+        try:
+            return call(*values, **named)
+        except FormatError as error:
+            raise damage(self._file.path, f"in {self.name}, {error}") from None
+
+    def _bounds(self, section: int, start: int = 0, stop: int | None = None) -> tuple[int, int]:
+        sizes = self.entry.sizes
+        base = sum(sizes[:section])
+        return base + start, base + (sizes[section] if stop is None else stop)
+
+    def read(self, section: int, start: int = 0, stop: int | None = None) -> bytes:
+        if section != Section.HEAD and section in self.kept.sections:
+            return self.kept.sections[section][start:stop]
+        return self._rows.read(self.entry.extent, *self._bounds(section, start, stop), self.name)
+
+    def column(self, column: int) -> list[int]:
+        """One BlockColumn, with a last element for the segment's end."""
+        columns = self.kept.columns
+        if column not in columns:
+            columns[column] = self.kept.head.block_column(column)
+        return columns[column]
+
+    def gather(self, blocks: list[int]) -> tuple[bytes, list[int]]:
+        """Bits that hold these blocks, and where each starts in them."""
+        if bitstream := self.kept.sections.get(Section.BITSTREAM):
+            starts = self.column(BlockColumn.START)
+            return bitstream, [starts[block] for block in blocks]
+        extent = self.entry.extent
+        bounds, offsets = self.kept.head.block_ranges(blocks, extent.guarded)
+        return self._rows.gather(extent, bounds, self.name), offsets
+
+    def prefetch(self, blocks: list[int]) -> None:
+        """Says that these blocks are about to be scanned or decoded, so that they come with the decoder."""
+
+        def ranges() -> Iterator[Ranges]:
+            extent = self.entry.extent
+            if self.kept.decoder is None:
+                yield extent, [self._bounds(Section.PHRASES)[0], self._bounds(Section.DICTIONARY)[1]]
+            if blocks and Section.BITSTREAM not in self.kept.sections:
+                yield extent, self.kept.head.block_ranges(blocks[:_MOST_PREFETCHED], extent.guarded)[0]
+
+        self._rows.prefetch(ranges())
+
+    @property
+    def decoder(self) -> Decoder:
+        kept = self.kept
+        if kept.decoder is None:
+            self.prefetch([])
+            dictionary = kept.sections[Section.DICTIONARY] = self.read(Section.DICTIONARY)
+            kept.decoder = self.checked(Decoder, kept.head, self.read(Section.PHRASES), dictionary)
+            _, _, _, symbols, _ = kept.head.shape()
+            self._grow(_BYTES_PER_SYMBOL * symbols)
+        return kept.decoder
+
+    def decoder_to_bind(self) -> Decoder:
+        """The decoder. A segment that proves to be in demand is made quicker to plan for, and to bind."""
+        self.kept.bindings += 1
+        if self.kept.bindings == _WORTH_LISTING_PARENTS:
+            directory = self.kept.sections[Section.DIRECTORY] = self.read(Section.DIRECTORY)
+            self._grow(len(directory) + self.checked(self.decoder.list_parents))
+            if _OPEN_OVER_STORED * self._file.size <= self._file.cache.capacity:
+                self._hold_bitstream()
+        return self.decoder
+
+    def _hold_bitstream(self) -> None:
+        try:
+            bitstream = self.kept.sections[Section.BITSTREAM] = self.read(Section.BITSTREAM)
+        except DamageError:
+            return  # the blocks that are sound can still be read one by one
+        self._grow(len(bitstream))
+
+    def flatten(self) -> None:
+        if not self.kept.is_flat:
+            self._grow(self.checked(self.decoder.flatten))
+            self.kept.is_flat = True
+
+    def _grow(self, size: int) -> None:
+        self.kept.weight += size
+        self._file.cache.put(self._key, self.kept)

@@ -53,8 +53,11 @@ def add_text_scores(
     """Adds `most * count / (count + damping)` to the score of each text that has a count. `lengths` is an
     array of type Q, with the words of each text."""
 
+# A file's descriptor; or some of its pages, as pieces that each come after the number of their first page.
+Pages = int | list[tuple[int, memoryview]]
+
 def read_ranges(
-    descriptor: int, root: int, first_id: int, size: int, chunk_size: int, bounds: list[int], /
+    pages: Pages, root: int, first_id: int, size: int, chunk_size: int, bounds: list[int], /
 ) -> tuple[bytes, int] | None:
     """Ranges of an extent, joined, and the bytes in their chunks; None if SQLite must be asked instead.
 
@@ -62,12 +65,12 @@ def read_ranges(
     """
 
 def read_documents(
-    descriptor: int, documents_root: int, folders_root: int, ids: list[int], size: int, /
+    pages: Pages, documents_root: int, folders_root: int, ids: list[int], size: int, /
 ) -> list[tuple[Any, ...]]:
     """Those rows that are found, unchecked: the id, the folder's path, and more columns up to `size`."""
 
 def read_outline(
-    descriptor: int,
+    pages: Pages,
     documents_root: int,
     folders_root: int,
     first_id: int,

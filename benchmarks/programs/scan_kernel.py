@@ -18,7 +18,7 @@ def fastest_pass(snapshot: Snapshot, plan: SegmentPlan) -> tuple[float, int]:
     segment, extent = plan.segment, plan.segment.entry.extent
     blocks = list(range(segment.blocks))
     offsets = segment.column(BlockColumn.START)[:-1]
-    data = snapshot.chunks.read(extent, extent.guarded, extent.size, segment.name)
+    data = snapshot.rows.read(extent, extent.guarded, extent.size, segment.name)
     times = []
     for _ in range(PASSES):
         scanner = plan.compiled.scanner(Report.TALLIES, None)

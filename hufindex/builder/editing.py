@@ -91,7 +91,7 @@ class Editing:
     def writer(self) -> "Writer":
         if self._writer is None:
             # SQLite trusts its pointers, so a write among damaged pages could wipe sound ones.
-            if faults := (self.file or self._create()).database.structure_faults():
+            if faults := (self.file or self._create()).structure_faults():
                 raise damage(self.path, faults[0])
             self._writer = self._new_writer()
         return self._writer

@@ -8,7 +8,6 @@ from hufindex.errors import DamageError
 from hufindex.query.keys import key_of
 from hufindex.query.tree import OneOf, QueryWord, Sign, Term
 from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
-from hufindex.rank.outline import Outline
 from hufindex.rank.question import stems_of
 from hufindex.store.format.manifest import LIVE
 
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     from hufindex.search.plan.compiled_query import CompiledQuery
     from hufindex.search.run.merging import Unit
     from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.outline import Outline
     from hufindex.store.read.snapshot import Snapshot
 
 
@@ -72,7 +72,7 @@ class PathFinder:
 
     def find(self, snapshot: Snapshot, batch: Batch, compiled: CompiledQuery) -> list[Postings]:
         """For each clause, what it counts for in each live document whose path has it. No text is scanned."""
-        outline = Outline(snapshot, batch, self._needed_keys(compiled), self.root)
+        outline = snapshot.outline(batch, self._needed_keys(compiled), self.root)
         roots = {
             clause: self._left_out_for(clause) for clause in compiled.clauses if isinstance(clause, Term)
         }

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from hufindex.errors import ArchiveError, DamageError
 from hufindex.platform.locks import LockFile
-from hufindex.restore.copying import Progress, new_archive
+from hufindex.restore.copying import Progress
 from hufindex.restore.manifest_search import find_manifest, rebuild_manifest
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
@@ -22,6 +22,7 @@ from hufindex.store.rows.connections import BUSY_SECONDS, busy, check_format, op
 from hufindex.store.rows.journals import pages_before_commit
 from hufindex.store.rows.mending import Mender
 from hufindex.store.rows.page_scan import PageScan
+from hufindex.store.write.copying import new_archive
 from hufindex.store.write.migrate import empty_archive
 from hufindex.store.write.writer import Writer
 

@@ -11,13 +11,12 @@ from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
 from hufindex.platform.resources import usable_cores
-from hufindex.restore.row_checks import RowChecker
 from hufindex.store.format.document import Document
-from hufindex.store.format.header import Header
 from hufindex.store.format.manifest import LIVE, REMOVED, Batch
 from hufindex.store.format.tables import MANIFEST_TABLES
 from hufindex.store.read.archive_set import ArchiveSet, Snapshots
 from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.row_checks import RowChecker
 from hufindex.store.read.segment import Segment
 from hufindex.store.read.snapshot import Snapshot
 
@@ -49,9 +48,8 @@ def _noting(report: VerifyReport, document: str | None = None) -> Iterator[None]
 
 def _check_file(snapshot: Snapshot) -> VerifyReport:
     report, file = VerifyReport(), snapshot.file
-    report.faults += file.database.structure_faults()
-    header = Header.of(file.lock_file)
-    if header.has_valid_page_size and file.size % header.page_size:
+    report.faults += file.structure_faults()
+    if file.ends_inside_a_page:
         report.faults.append("its last page is cut short")
     with _noting(report):
         remembered_sources(snapshot)

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, BinaryIO, cast
 
 from hufindex.codec.digests import new_digest
+from hufindex.platform.seekable import SeekableFile
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources.model import Opener
 
@@ -101,24 +102,13 @@ class ChunkFile(io.RawIOBase):
             raise
 
 
-class _PositionedFile(io.RawIOBase):
+class _PositionedFile(SeekableFile):
     def __init__(self, read_at: Callable[[int, int], bytes], size: int) -> None:
+        super().__init__(size)
         self._read_at = read_at
-        self._size = size
-        self._position = 0
 
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        position = offset + {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._size}[whence]
-        if position < 0:
-            raise OSError(errno.EINVAL, "corrupt: an offset points before the start of the file")
-        self._position = position
-        return position
+    def _before_start(self, position: int) -> Exception:
+        return OSError(errno.EINVAL, "corrupt: an offset points before the start of the file")
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
         target = memoryview(buffer).cast("B")

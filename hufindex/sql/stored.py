@@ -1,6 +1,6 @@
 """Copies of the tables that show an archive's design, from rows that have passed their checksums."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from hufindex.errors import ArchiveError
 from hufindex.store.format.extents import FORMAT_1_LAYOUT
@@ -18,17 +18,10 @@ def columns_of(table: str) -> str:
     return ", ".join([f"{name} {_TYPES.get(name, 'INTEGER')}" for name in ("id", *COLUMNS[table])])
 
 
-def _checked(snapshot: Snapshot, table: str, ids: Sequence[int]) -> list[tuple[int | bytes, ...]]:
-    rows = snapshot.file.mender().rows(table, ids)
-    if len(rows) < len(ids):
-        raise snapshot.damage(f"a row of `{table}` is missing or fails its checksum")
-    return rows
-
-
 def _rows(snapshot: Snapshot, table: str, entry: SegmentEntry) -> list[tuple[int | bytes, ...]]:
     extent = entry.extent
     if extent.layout != FORMAT_1_LAYOUT:
-        return _checked(snapshot, table, [extent.first] if table == "segments" else extent.dictionary.ids)
+        return snapshot.rows.sealed(table, [extent.first] if table == "segments" else extent.dictionary.ids)
     if table == "segments":
         return [segment_row(entry, 1)]
     remedy = "read `words` instead, or upgrade it with `hufindex compact`"

@@ -49,5 +49,5 @@ def _forge_parity(path):
         transactions.begin() as connection,
     ):
         for batch in file.read_manifest().batches:
-            rows = {table: file.database.rows(table, ids) for table, ids in batch.ids().items()}
+            rows = {table: file.source.tables.rows(table, ids) for table, ids in batch.ids().items()}
             inserting.renew_parity(connection, batch, rows, [])

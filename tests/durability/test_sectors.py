@@ -68,8 +68,8 @@ def test_reading_one_row_does_not_touch_the_next_leaf(updated, here):
     ids, leaves = range(1, 200), sectors_by_kind(updated)["dictionary leaf"]
     Path("x.huf").write_bytes(spoiled(Path(updated).read_bytes(), leaves[1], False))
     with ArchiveFile(updated) as whole, ArchiveFile("x.huf") as damaged:
-        rows = whole.database.rows("dictionary", ids)
-        assert damaged.database.rows("dictionary", ids) == rows[:1] + rows[2:]
+        rows = whole.source.tables.rows("dictionary", ids)
+        assert damaged.source.tables.rows("dictionary", ids) == rows[:1] + rows[2:]
 
 
 def test_in_format_1_a_sector_loses_only_the_rows_or_the_text_in_it(here):

@@ -21,8 +21,8 @@ from hufindex.platform import destination, flushing
 from hufindex.restore import extract as extracting
 from hufindex.restore import tar as taring
 from hufindex.store.format.manifest import FRAME_SIZE
-from hufindex.store.rows import chunks
 from hufindex.store.rows.connections import damage
+from hufindex.store.rows.reader import RowReader
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -168,7 +168,7 @@ def lose(monkeypatch):
     """`lose(fraction)` makes one place, so far through each segment or pack, damaged beyond repair."""
 
     def install(fraction):
-        gather = chunks.ChunkReader.gather
+        gather = RowReader.gather
 
         def gather_around(self, extent, bounds, name):
             lost = extent.guarded + (extent.size - extent.guarded) * fraction
@@ -176,7 +176,7 @@ def lose(monkeypatch):
                 raise damage("s.huf", "a chunk is lost")
             return gather(self, extent, bounds, name)
 
-        monkeypatch.setattr(chunks.ChunkReader, "gather", gather_around)
+        monkeypatch.setattr(RowReader, "gather", gather_around)
 
     return install
 

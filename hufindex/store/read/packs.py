@@ -81,7 +81,7 @@ def make_pack(originals: Sequence[bytes], texts: Sequence[bytes] = (), threads: 
 
 def read_frames(snapshot: Snapshot, pack: PackEntry) -> list[Frame]:
     extent = pack.extent
-    table = snapshot.chunks.read(extent, 0, extent.guarded, f"pack {extent.first}")
+    table = snapshot.rows.read(extent, 0, extent.guarded, f"pack {extent.first}")
     numbers = struct.unpack_from(f">{len(table) // 4}I", table)
     frames: list[Frame] = []
     start, at = extent.guarded, 0
@@ -125,7 +125,7 @@ class PackReader:
             self._tables[pack] = read_frames(self._snapshot, pack)
         frame, name = self._tables[pack][number], f"pack {pack.extent.first}"
         size = min(pack.frame_size, pack.original_size - number * pack.frame_size)
-        packed = self._snapshot.chunks.read(pack.extent, frame.start, frame.stop, name)
+        packed = self._snapshot.rows.read(pack.extent, frame.start, frame.stop, name)
         text = self._text_of(frame)
         try:
             if text is not None and zstandard.frame_content_size(packed) == size:

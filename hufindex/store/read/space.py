@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import dataclass
 
 from hufindex.codec import Section
-from hufindex.store.format.header import Header
 from hufindex.store.format.manifest import REMOVED, REPLACED, Batch, distinct_extents, distinct_segments
 from hufindex.store.read.snapshot import Snapshot
 
@@ -55,8 +54,8 @@ def measure(snapshots: list[Snapshot]) -> Stats:
     totals: Counter[str] = Counter()
     for snapshot in snapshots:
         totals["file_size"] += snapshot.file.size
-        parts["documents"] += snapshot.file.database.documents_size()
-        parts["parity"] += snapshot.file.database.parity_size()
+        parts["documents"] += snapshot.file.source.tables.documents_size()
+        parts["parity"] += snapshot.file.source.tables.parity_size()
         _add_parts(parts, totals, snapshot.batches)
         for batch in snapshot.batches:
             totals.update(
@@ -86,6 +85,6 @@ def measure(snapshots: list[Snapshot]) -> Stats:
         totals["file_size"],
         parts,
         **{name: totals[name] for name in counts},
-        format_version=max(Header.of(snapshot.file.lock_file).format for snapshot in snapshots),
+        format_version=max(snapshot.file.format for snapshot in snapshots),
         bits_per_word=8 * parts["text"] / coded_words if coded_words else 0.0,
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hufindex.api.searching import start_run, suggestions
 from hufindex.query.tree import Term
-from hufindex.rank.ranker import Ranker
+from hufindex.rank.ranker import find_candidates, rank_page
 from hufindex.rank.snippets import snippets
 
 TYPE_CHECKING = False
@@ -21,16 +21,19 @@ if TYPE_CHECKING:
 
 class Ranked:
     """`hits` is the number of matches in the document's text; `lines` are its best lines, in their order.
-    A document that matches only by its path has neither."""
+    A document that matches only by its path has neither. `focus` has, by line number, the byte at which the
+    line's best match starts, for a display that must cut the line."""
 
-    __slots__ = ("document", "has_all_terms", "hits", "lines", "score")
+    __slots__ = ("document", "focus", "has_all_terms", "hits", "lines", "score")
 
     def __init__(
-        self, document: Document, score: float, lines: list[Line], hits: int, has_all_terms: bool = False
-    ) -> None:
+        self, document: Document, score: float, lines: list[Line], hits: int, has_all_terms: bool = False,
+        focus: dict[int, int] | None = None,
+    ) -> None:  # fmt: skip
         self.document = document
         self.score = score
         self.lines = lines
+        self.focus = focus or {}
         self.hits = hits
         self.has_all_terms = has_all_terms
 
@@ -39,9 +42,9 @@ class Ranked:
 
 
 class Ranking:
-    """`total` counts all the matching documents; after `count=False` it may be too low, unless
-    `total_is_exact`. `terms` are what was looked for. In a folder of archives, `error` names those that were
-    damaged and so left out; a single archive's damage is raised."""
+    """`total` counts all the matching documents, and `total_with_all_terms` those that lack no term; after
+    `count=False` both may be too low, unless `total_is_exact`. `terms` are what was looked for. In a folder
+    of archives, `error` names the damaged ones, which were left out; a single archive's damage is raised."""
 
     def __init__(
         self, archives: ArchiveSet, query: RankedQuery, selection: Selection, ordering: Ordering,
@@ -57,20 +60,20 @@ class Ranking:
             run = start_run(snapshots, scheduler)
             run.cancelled = cancelled
             try:
-                ranker = Ranker(run, query, selection, ordering.allows_pruning)
-                best = ranker.page(ordering)
-                shown = snippets(run, query.compiled, ranker.weights.of_clause, best, lines, offsets)
+                page = rank_page(run, query, selection, ordering)
+                shown = snippets(run, query.compiled, page.weights.of_clause, page.documents, lines, offsets)
             finally:
                 run.close()
-            self._found_clauses = ranker.found_clauses
-            self.total = ranker.total
-            self.total_is_exact = ranker.total_is_exact
+            self._found_clauses = page.pool.found_clauses
+            self.total = sum([len(each.ordinals) for each in page.pool])
+            self.total_with_all_terms = sum([len(each.with_all_terms()) for each in page.pool])
+            self.total_is_exact = page.pool.is_complete
             self.results = [
                 Ranked(
-                    snapshots.tell_apart(each.document), each.score, found, sum(each.counts.values()),
-                    each.has_all_terms,
+                    snapshots.tell_apart(each.document), each.score, snippet.lines, sum(each.counts.values()),
+                    each.has_all_terms, snippet.focus,
                 )
-                for each, found in zip(best, shown, strict=True)
+                for each, snippet in zip(page.documents, shown, strict=True)
             ]  # fmt: skip
             self.stats = run.stats()
             self.error = snapshots.failure(run.errors)
@@ -83,7 +86,7 @@ class Ranking:
             run = start_run(snapshots, self._scheduler)
             run.cancelled = self._cancelled
             try:
-                found = Ranker(run, self._query, self._selection).documents()
+                found = list(find_candidates(run, self._query, self._selection)[0].documents())
             finally:
                 run.close()
             if _is_one_archive(snapshots):

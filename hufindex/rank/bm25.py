@@ -32,8 +32,8 @@ def saturated(count: float, damping: float) -> float:
     return count * (K1 + 1) / (count + damping)
 
 
-def idf(holders: int, documents: int) -> float:
-    return log(1 + (max(documents - holders, 0) + 0.5) / (holders + 0.5))
+def idf(document_frequency: int, documents: int) -> float:
+    return log(1 + (max(documents - document_frequency, 0) + 0.5) / (document_frequency + 0.5))
 
 
 class Postings:
@@ -50,17 +50,20 @@ class Postings:
     def documents(self) -> set[int]:
         return self.text.keys() | self.path.keys()
 
+    def among(self, ordinals: set[int]) -> set[int]:
+        return (self.text.keys() & ordinals) | (self.path.keys() & ordinals)
+
 
 class Weights:
     """The statistics of all the open archives, so that the way documents are stored changes no score.
-    `holders` has for each clause the number of live documents whose text has it."""
+    A clause's document frequency is the number of live documents whose text has it."""
 
-    def __init__(self, query: RankedQuery, units: list[Unit], holders: list[int]) -> None:
+    def __init__(self, query: RankedQuery, units: list[Unit], document_frequencies: list[int]) -> None:
         texts = sum([batch.live_texts for _, batch in units])
         mean_words = sum([batch.live_words for _, batch in units]) / max(texts, 1) or 1
         self._damping_per_word = K1 * B / mean_words
         self._wanted = query.wanted
-        self.rarities = [idf(count, texts) for count in holders]
+        self.rarities = [idf(count, texts) for count in document_frequencies]
         self.of_clause = [rarity * times for rarity, times in zip(self.rarities, query.emphasis, strict=True)]
 
     def lightest(self, score: float) -> set[int]:
@@ -98,11 +101,11 @@ class Weights:
         return scores
 
 
-def weighty(postings: list[Postings], light: set[int]) -> set[int]:
-    """The documents that have some clause in their path, or any but the `light` ones in their text."""
+def matching(postings: list[Postings], ignored: set[int]) -> set[int]:
+    """The documents that have some clause in their path, or any but the `ignored` ones in their text."""
     return set[int]().union(
         *[each.path for each in postings],
-        *[each.text for clause, each in enumerate(postings) if clause not in light],
+        *[each.text for clause, each in enumerate(postings) if clause not in ignored],
     )
 
 

@@ -92,7 +92,7 @@ class WordShares:
 def typical_words(run: SearchRun, query: RankedQuery, examples: list[Scored]) -> dict[Term, float]:
     """The weightiest words that the examples share. The better an example, the more it counts."""
     keys = {each: (each.ordinal, query.case_sensitive) for each in examples}
-    counted = {each: recent.recall(each.unit, keys[each]) for each in examples}
+    counted = {each: recent.recall_words(each.unit, keys[each]) for each in examples}
     lacking = [each for each in examples if counted[each] is None]
     jobs = run.each([(OpeningWords(each.document, query.case_sensitive), each.unit) for each in lacking])
     for each, results in zip(lacking, jobs, strict=True):

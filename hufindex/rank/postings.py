@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hufindex.query.tree import Or
 from hufindex.rank import recent
+from hufindex.rank.jobs import run_jobs
 from hufindex.search.plan.compiled_query import CompiledQuery
 from hufindex.search.scan.batch_scan import BatchScan
 
@@ -56,7 +57,7 @@ def whole_postings(
     lacking: dict[Unit, list[int]] = {}
     for unit in units:
         found[unit] = {
-            clause: held[0] for clause, key in enumerate(keys) if (held := recent.recall(unit, key))
+            clause: held[0] for clause, key in enumerate(keys) if (held := recent.recall_postings(unit, key))
         }
         if len(found[unit]) < len(clauses):
             lacking[unit] = [clause for clause in range(len(clauses)) if clause not in found[unit]]
@@ -65,12 +66,10 @@ def whole_postings(
         union = Or(tuple([clauses[number] for number in numbers]))
         return PostingsJob(CompiledQuery(union, query.compiled.expander), path_finder)
 
-    jobs = run.each([(job_for(numbers), unit) for unit, numbers in lacking.items()])
-    for (unit, numbers), results in zip(lacking.items(), jobs, strict=True):
-        for scanned in results:
-            for number, postings in zip(numbers, scanned, strict=True):
-                found[unit][number] = postings
-                recent.keep_postings(unit, keys[number], [postings])
+    for unit, scanned in run_jobs(run, {unit: job_for(numbers) for unit, numbers in lacking.items()}):
+        for number, postings in zip(lacking[unit], scanned, strict=True):
+            found[unit][number] = postings
+            recent.keep_postings(unit, keys[number], [postings])
     return {
         unit: [each[number] for number in range(len(clauses))]
         for unit, each in found.items()

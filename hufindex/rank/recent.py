@@ -8,11 +8,11 @@ from weakref import WeakKeyDictionary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from hufindex.rank.bm25 import Postings
     from hufindex.search.run.merging import Unit
     from hufindex.store.format.manifest import Batch
+
+    Counts = list[Postings] | dict[str, int]
 
 _SHARE_OF_CACHE = 8  # they may take this fraction of the memory that open segments may
 _BYTES_PER_POSTING = 80
@@ -27,17 +27,17 @@ class _RecentCounts:
 
     def __init__(self, capacity: int) -> None:
         self._room = capacity
-        self._entries: dict[tuple[Batch, object], object] = {}
+        self._entries: dict[tuple[Batch, object], Counts] = {}
         self._sizes: dict[tuple[Batch, object], int] = {}
         self._guard = allocate_lock()
 
-    def get(self, key: tuple[Batch, object]) -> object:
+    def get(self, key: tuple[Batch, object]) -> Counts | None:
         with self._guard:
             if key in self._entries:
                 self._entries[key] = self._entries.pop(key)
             return self._entries.get(key)
 
-    def put(self, key: tuple[Batch, object], counts: object, size: int) -> None:
+    def put(self, key: tuple[Batch, object], counts: Counts, size: int) -> None:
         with self._guard:
             if key not in self._entries:
                 self._entries[key], self._sizes[key] = counts, size
@@ -55,10 +55,15 @@ def _of_archive(unit: Unit) -> _RecentCounts:
     return _by_segment_cache.setdefault(segments, _RecentCounts(segments.capacity // _SHARE_OF_CACHE))
 
 
-def recall(unit: Unit, key: object) -> Any:
-    """What was kept under the key, or None. It is shared, and must not be changed."""
-    recent = _by_segment_cache.get(unit[0].file.cache)
-    return recent.get((unit[1], key)) if recent else None
+def recall_postings(unit: Unit, key: object) -> list[Postings] | None:
+    """They are shared, and must not be changed."""
+    kept = _of_archive(unit).get((unit[1], key))
+    return kept if isinstance(kept, list) else None
+
+
+def recall_words(unit: Unit, key: object) -> dict[str, int] | None:
+    kept = _of_archive(unit).get((unit[1], key))
+    return kept if isinstance(kept, dict) else None
 
 
 def keep_postings(unit: Unit, key: object, postings: list[Postings]) -> None:

@@ -12,6 +12,7 @@ from hufindex.query.tree import LOOSE, Near, Or, Term
 from hufindex.rank import recent
 from hufindex.rank.bm25 import Postings, by_unit, idf, rank_order, saturated
 from hufindex.rank.feedback import EXAMPLES, typical_words
+from hufindex.rank.jobs import run_jobs
 from hufindex.rank.postings import count_matches
 from hufindex.search.plan.compiled_query import CompiledQuery
 from hufindex.search.scan.batch_scan import BatchScan
@@ -91,13 +92,11 @@ def _count(
     groups = by_unit([each for each in documents if each.document.words] if clauses else [])
     asked = repr(compiled.root), query.case_sensitive, query.stem
     ordinals = {unit: tuple([each.ordinal for each in group]) for unit, group in groups.items()}
-    found = {unit: held for unit in groups if (held := recent.recall(unit, (asked, ordinals[unit])))}
-    lacking = [unit for unit in groups if unit not in found]
-    jobs = run.each([(ShortlistJob(compiled, ordinals[unit], are_short), unit) for unit in lacking])
-    for unit, results in zip(lacking, jobs, strict=True):
-        for postings in results:
-            found[unit] = postings
-            recent.keep_postings(unit, (asked, ordinals[unit]), postings)
+    found = {unit: held for unit in groups if (held := recent.recall_postings(unit, (asked, ordinals[unit])))}
+    jobs = {unit: ShortlistJob(compiled, ordinals[unit], are_short) for unit in groups if unit not in found}
+    for unit, postings in run_jobs(run, jobs):
+        found[unit] = postings
+        recent.keep_postings(unit, (asked, ordinals[unit]), postings)
 
     counts: list[dict[Scored, int]] = [{} for _ in compiled.clauses]
     for unit, postings in found.items():

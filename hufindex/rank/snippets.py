@@ -7,6 +7,7 @@ from os.path import commonprefix
 
 from hufindex.query.keys import key_of
 from hufindex.rank.bm25 import by_unit
+from hufindex.rank.jobs import run_jobs
 from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.scan.excerpts import Excerpter, View
 from hufindex.search.statistics import SearchStats
@@ -18,18 +19,23 @@ if TYPE_CHECKING:
 
     from hufindex.rank.bm25 import Scored
     from hufindex.search.plan.compiled_query import CompiledQuery
-    from hufindex.search.run.merging import SearchRun
+    from hufindex.search.run.merging import SearchRun, Unit
     from hufindex.search.scan.excerpts import Line
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
 
 MATCHES_WEIGHED = 1000  # in one document, so that a large one's snippet costs no more than a moment
-_SPANS_WEIGHED = 32  # on one line
 _BYTES_COMPARED = 64
 
 
 def _shared(one: bytes, other: bytes) -> int:
     return len(commonprefix([one, other]))  # noqa: RUF071 (these are not paths)
+
+
+class WeightedTerm:
+    def __init__(self, key: bytes, weight: float) -> None:
+        self.key = key
+        self.weight = weight
 
 
 class LineJudge:
@@ -38,28 +44,39 @@ class LineJudge:
 
     def __init__(self, compiled: CompiledQuery, weights: list[float]) -> None:
         self._terms = [
-            (key_of(" ".join([word.text for word in term.words]) or str(term)), weights[clause])
+            WeightedTerm(key_of(" ".join([word.text for word in term.words]) or str(term)), weights[clause])
             for clause, _, term in compiled.terms()
             if weights[clause]
         ]
-        self._known: dict[bytes, tuple[bytes, float]] = {}
+        self._known: dict[bytes, WeightedTerm] = {}
 
-    def _term_of(self, matched: bytes) -> tuple[bytes, float]:
-        key = key_of(matched[:_BYTES_COMPARED].decode(errors="ignore"))
-        term = max(self._terms, key=lambda term: (_shared(term[0], key), -len(term[0])))
-        if len(matched) <= _BYTES_COMPARED:
-            self._known[matched] = term
-        return term
+    def term_of(self, matched: bytes) -> WeightedTerm:
+        start = matched[:_BYTES_COMPARED]
+        if start not in self._known:
+            key = key_of(start.decode(errors="ignore"))
+            self._known[start] = max(self._terms, key=lambda term: (_shared(term.key, key), -len(term.key)))
+        return self._known[start]
 
     def worth(self, line: Line) -> float:
-        text, known, terms = line.text or b"", self._known, set()
-        for start, end in line.spans[:_SPANS_WEIGHED]:
-            terms.add(known.get(matched := text[start:end]) or self._term_of(matched))
-        return terms.pop()[1] if len(terms) == 1 else sum(sorted([weight for _, weight in terms]))
+        terms = {self.term_of(line.text[start:end]) for start, end in line.spans}
+        return sum(sorted([term.weight for term in terms]))  # sorted, so that rounding breaks no tie
+
+    def focus(self, line: Line) -> int:
+        """Where the line first has its weightiest term."""
+        spans = line.spans[:MATCHES_WEIGHED] or ((0, 0),)
+        return max(spans, key=lambda span: self.term_of(line.text[span[0] : span[1]]).weight)[0]
+
+
+class Snippet:
+    """A document's best lines, in their order. `focus` has, by line number, the byte to keep in view."""
+
+    def __init__(self, lines: list[Line], focus: dict[int, int]) -> None:
+        self.lines = lines
+        self.focus = focus
 
 
 class SnippetJob:
-    """Yields (document, lines) for each of `documents`, which maps to the clauses that show."""
+    """Yields an ordinal and a Snippet for each of `documents`, which maps to the clauses that show."""
 
     def __init__(
         self,
@@ -102,7 +119,7 @@ class SnippetJob:
 
     def __call__(
         self, snapshot: Snapshot, batch: Batch, stats: SearchStats
-    ) -> Iterator[list[tuple[int, list[Line]]]]:
+    ) -> Iterator[list[tuple[int, Snippet]]]:
         gathered: dict[int, list[Line]] = {}
         scan = BatchScan(snapshot, batch, self._compiled, SearchStats())  # the first scan counted its blocks
         for _ in self._gather(scan, batch.count, gathered):
@@ -111,9 +128,11 @@ class SnippetJob:
         for document, lines in gathered.items():
             stats.bytes_decoded += sum([len(line.text or b"") for line in lines])
             if len(self._documents[document]) > 1 and len(lines) > self._lines:
-                lines = sorted(nlargest(self._lines, lines, key=judge.worth), key=lambda line: line.number)
-            pieces = Excerpter(reader, document, self._view).take(lines[: self._lines])
-            yield [(document, [line for piece in pieces for line in piece])]
+                # The scanner leaves out the text of a line that crosses the end of a block.
+                spelled = map(Excerpter(reader, document, View()).complete, lines)
+                lines = sorted(nlargest(self._lines, spelled, key=judge.worth), key=lambda line: line.number)
+            best = list(map(Excerpter(reader, document, self._view).complete, lines[: self._lines]))
+            yield [(document, Snippet(best, {line.number: judge.focus(line) for line in best}))]
 
 
 def _telling_clauses(scored: Scored, weights: list[float], most_matches: int) -> list[int]:
@@ -126,20 +145,21 @@ def _telling_clauses(scored: Scored, weights: list[float], most_matches: int) ->
     return chosen
 
 
-def snippets(
-    run: SearchRun,
-    compiled: CompiledQuery,
-    weights: list[float],
-    ranked: list[Scored],
-    lines: int,
-    offsets: bool,
-) -> list[list[Line]]:
+def snippet_jobs(
+    compiled: CompiledQuery, weights: list[float], ranked: list[Scored], lines: int, offsets: bool
+) -> dict[Unit, SnippetJob]:
     def job_for(group: list[Scored]) -> SnippetJob:
         most = max(lines, MATCHES_WEIGHED)
         documents = {each.ordinal: _telling_clauses(each, weights, most) for each in group}
         return SnippetJob(compiled, weights, documents, lines, View(offsets=offsets))
 
-    groups = by_unit([each for each in ranked if each.counts]) if lines else {}
-    jobs = run.each([(job_for(group), unit) for unit, group in groups.items()])
-    found = {unit: dict(results) for unit, results in zip(groups, jobs, strict=True)}
-    return [found.get(each.unit, {}).get(each.ordinal, []) for each in ranked]
+    return {unit: job_for(group) for unit, group in by_unit([each for each in ranked if each.counts]).items()}
+
+
+def snippets(
+    run: SearchRun, compiled: CompiledQuery, weights: list[float], ranked: list[Scored], lines: int,
+    offsets: bool,
+) -> list[Snippet]:  # fmt: skip
+    jobs = snippet_jobs(compiled, weights, ranked, lines, offsets) if lines else {}
+    found = {(unit, ordinal): snippet for unit, (ordinal, snippet) in run_jobs(run, jobs)}
+    return [found.get((each.unit, each.ordinal)) or Snippet([], {}) for each in ranked]

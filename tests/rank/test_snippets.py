@@ -67,3 +67,11 @@ def test_all_lines_can_be_asked_for(best):
 def test_excluded_and_failed_parts_show_no_lines(best):
     found = best({"a": "wren\nheron\nowl\n"}, "heron OR (wren AND absent) OR (crow NOT owl)")
     assert numbers(found["a"]) == [2]
+
+
+@pytest.mark.parametrize("filler", ["w{} ", "kite w{} "], ids=["over blocks", "behind many matches"])
+def test_a_long_line_can_be_the_best(best, filler):
+    long_line = "kite " + "".join(map(filler.format, range(300))) + "heron"
+    found = best({"a": "kite\n" * 5 + long_line + "\nkite\n"}, "heron kite", lines=1)["a"]
+    assert numbers(found) == [6]
+    assert found.focus == {6: long_line.index("heron")}

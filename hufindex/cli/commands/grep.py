@@ -27,7 +27,8 @@ _FAULTS = {  # of a PATH, by its kind
 def grep(options: GrepOptions) -> int:
     """Print the lines that match a regular expression, as ripgrep does.
 
-    The output and the status are those of `rg -uu` in the folder that `extract` makes.
+    The output and the status are those of `rg -uu` in the folder that `extract` makes,
+    except that HTML, PDF and other documents are searched as their text, not their markup.
     -3 is -C3.
 
     Examples:

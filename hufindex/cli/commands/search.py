@@ -164,7 +164,7 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, layout: Layout, out
 
     printer = _choose_printer(options, layout, output)
     for ranked in best:
-        printer.begin(ranked.document, ranked.score)
+        printer.begin(ranked.document, ranked)
         printer.print_lines(ranked.lines)
     printer.finish(ranking.stats, ranking)
     return bool(best)

@@ -12,7 +12,7 @@ from hufindex.cli.output.json_text import encode_safely, to_json
 from hufindex.cli.printers.printer import Printer
 
 if TYPE_CHECKING:
-    from hufindex import Document, Line, Ranking, SearchStats
+    from hufindex import Document, Line, Ranked, Ranking, SearchStats
     from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
 
@@ -30,12 +30,12 @@ class JsonPrinter(Printer):
         self._counts: Counter[str] = Counter()  # Of the open document; empty when there is none.
         self._totals: Counter[str] = Counter()
 
-    def begin(self, document: Document, score: float | None = None) -> None:
+    def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         self._end_document()
         self._document = document
         self._path = _text_or_bytes(self._layout.path_prefix + document.label)
         self._counts.update(searches=1, searches_with_match=1, bytes_searched=document.text_size)
-        ranking = {} if score is None else {"rank": self._totals["searches"] + 1, "score": score}
+        ranking = {} if ranked is None else {"rank": self._totals["searches"] + 1, "score": ranked.score}
         gone = {"gone": True} if self._layout.is_gone and self._layout.is_gone(document) else {}
         self._print("begin", {"path": self._path, **ranking, **gone})
 
@@ -62,8 +62,11 @@ class JsonPrinter(Printer):
     def finish(self, stats: SearchStats, ranking: Ranking | None = None) -> None:
         self._end_document()
         data = {"elapsed_total": _elapsed(self._started), "stats": _stats(self._totals, self._started)}
-        total = {} if ranking is None else {"matching_documents": ranking.total}
-        self._print("summary", data | total)
+        totals = ranking and {
+            "matching_documents": ranking.total,
+            "with_all_terms": ranking.total_with_all_terms,
+        }
+        self._print("summary", data | (totals or {}))
 
     def _end_document(self) -> None:
         if not self._counts:

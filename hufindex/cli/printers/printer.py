@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from hufindex import Document, Line, Ranking, Search, SearchStats
+    from hufindex import Document, Line, Ranked, Ranking, Search, SearchStats
     from hufindex.cli.options.layout import OutputOptions
     from hufindex.cli.output.streams import Output
 
@@ -59,7 +59,7 @@ class Printer:
 
     needs_spans = True
 
-    def begin(self, document: Document, score: float | None = None) -> None:
+    def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         raise NotImplementedError
 
     def print_lines(self, lines: list[Line]) -> None:

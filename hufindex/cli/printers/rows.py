@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
-    from hufindex import Document, Line
+    from hufindex import Document, Line, Ranked
     from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
     from hufindex.search.scan.excerpts import Spans
@@ -29,7 +29,7 @@ class RowPrinter(Printer):
         self._has_begun = False
         self._last_number: int | None = None  # of the document's last line so far
 
-    def begin(self, document: Document, score: float | None = None) -> None:
+    def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         layout = self._layout
         self._document, self._path, self._last_number = document, layout.path(document.label), None
         if self._has_begun and layout.heading:
@@ -73,8 +73,9 @@ class RowPrinter(Printer):
         layout, match = self._layout, self._template(b":")
         if layout.only_matching and all(line.spans for line in lines):
             return [
-                match % (line.number, (line.text + line.ending)[begin:end], b"\n")
+                match % (line.number, text[begin:end], b"\n")
                 for line in lines
+                for text in [line.text + line.ending]
                 for begin, end in line.spans
             ]
         if layout.only_matching:

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from hufindex import Document, Line, Ranking, SearchStats
+    from hufindex import Document, Line, Ranked, Ranking, SearchStats
     from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
 
@@ -21,6 +21,7 @@ _NARROWEST_GUTTER = 4
 
 class TerminalPrinter(Printer):
     _document: Document
+    _focus: dict[int, int]
     _gutter: int
 
     def __init__(self, layout: Layout, output: Output) -> None:
@@ -30,19 +31,20 @@ class TerminalPrinter(Printer):
         self._documents = 0
         self._last_number: int | None = None  # Of the last line shown under the current heading.
 
-    def begin(self, document: Document, score: float | None = None) -> None:
+    def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         self._documents += 1
         heading = self._layout.path(document.label)
         if self._layout.is_gone and self._layout.is_gone(document):
             heading += self._layout.paint(FAINT, b" (source gone)")
-        if score is not None:
+        if ranked:
             heading = b"%d. %b  %b" % (
                 self._documents,
                 heading,
-                self._layout.paint(FAINT, b"score %.3g" % score),
+                self._layout.paint(FAINT, b"score %.3g" % ranked.score),
             )
         self._output.write(self._gap() + heading + b"\n")
         self._document = document
+        self._focus = ranked.focus if ranked else {}
         self._gutter = max(_NARROWEST_GUTTER, len(str(document.lines)))
         self._last_number = None
 
@@ -68,13 +70,21 @@ class TerminalPrinter(Printer):
                 for begin, end in spans:
                     yield self._row(number, text[begin:end], [(0, end - begin)], is_match)
             else:
-                yield self._row(number, text, spans, is_match)
+                yield self._row(number, text, spans, is_match, self._focus.get(number))
 
-    def _row(self, number: int, text: bytes, spans: Sequence[tuple[int, int]], is_match: bool) -> bytes:
+    def _row(
+        self,
+        number: int,
+        text: bytes,
+        spans: Sequence[tuple[int, int]],
+        is_match: bool,
+        focus: int | None = None,
+    ) -> bytes:
         paint = self._layout.paint
         digits = b"%*d" % (self._gutter, number)
         gutter = paint(NUMBER_COLOR, digits) + b": " if is_match else paint(FAINT, digits + b"-") + b" "
         page = self._layout.page_mark(self._document, number)
         room = max(_NARROWEST_TEXT, self._columns - len(digits) - 2 - len(page))
-        shown = b"".join(paint(_COLORS[role], run.encode()) for run, role in window.fit(text, spans, room))
+        runs = window.fit(text, spans, room, focus)
+        shown = b"".join(paint(_COLORS[role], run.encode()) for run, role in runs)
         return gutter + paint(FAINT, page) + shown + b"\n"

@@ -1,4 +1,4 @@
-"""Fits a line of any length into one row of a terminal, keeping its first match in view."""
+"""Fits a line of any length into one row of a terminal, keeping a match in view."""
 
 from __future__ import annotations
 
@@ -30,11 +30,13 @@ class _Glyph:
         self.width = width(shown)
 
 
-def fit(text: bytes, spans: Spans, columns: int) -> list[Run]:
-    """Runs that fill at most `columns`. Cuts are marked, and matches that fall outside are counted."""
+def fit(text: bytes, spans: Spans, columns: int, focus: int | None = None) -> list[Run]:
+    """Runs that fill at most `columns`, round the byte at `focus` or else the first match. Cuts are marked,
+    and matches that fall outside are counted."""
     if len(text) <= columns and text.isascii() and (plain := text.decode()).isprintable():
         return _whole_runs(plain, spans)
-    focus = spans[0][0] if spans else 0
+    if focus is None:
+        focus = spans[0][0] if spans else 0
     reach = columns * _BYTES_PER_COLUMN
     start, stop = _character_start(text, focus - reach), _character_start(text, focus + reach)
     cells = _cells(text, start, stop, spans)
@@ -43,9 +45,9 @@ def fit(text: bytes, spans: Spans, columns: int) -> list[Run]:
         return _runs(cells)
 
     shown, runs = _cut(cells, focus, continues, columns)
-    if _count_after(spans, shown):
+    if _count_outside(spans, shown):
         shown, runs = _cut(cells, focus, continues, columns - len(f" (+{len(spans)})"))
-        runs.append((f" (+{_count_after(spans, shown)})", REMARK))
+        runs.append((f" (+{_count_outside(spans, shown)})", REMARK))
     return runs
 
 
@@ -70,7 +72,7 @@ def _cells(text: bytes, start: int, stop: int, spans: Spans) -> list[_Glyph]:
     for begin, end in spans:
         if begin >= stop:
             break
-        matched.update(range(begin, min(end, stop)))
+        matched.update(range(max(begin, start), min(end, stop)))
     cells = []
     offset, column = start, 0
     for character in text[start:stop].decode():
@@ -137,9 +139,11 @@ def _to_whole_words(cells: list[_Glyph], first: int, last: int, center: int) -> 
     return first, last
 
 
-def _count_after(spans: Spans, shown: list[_Glyph]) -> int:
-    end = shown[-1].offset if shown else -1
-    return sum(begin > end for begin, _ in spans[1:])
+def _count_outside(spans: Spans, shown: list[_Glyph]) -> int:
+    if not shown:
+        return len(spans[1:])
+    first, last = shown[0].offset, shown[-1].offset
+    return sum(begin > last or end <= first for begin, end in spans)
 
 
 def _runs(cells: list[_Glyph]) -> list[Run]:

@@ -84,7 +84,8 @@ class Excerpter:
             self._last_shown = number
             yield Line((number, strays.mend(text), (), False, offset if self._view.offsets else -1, ending))
 
-    def _complete(self, line: Line) -> Line:
+    def complete(self, line: Line) -> Line:
+        """A matching line with its text, and with its offset if the view has those."""
         number, text, spans, _, _, ending = line
         if text is not None and not self._view.offsets:
             return line
@@ -106,7 +107,7 @@ class Excerpter:
             if view.before or view.after:
                 yield from self._context(1, min(self._context_until, number - 1))
                 yield from self._context(number - view.before, number - 1)
-            yield self._complete(line)
+            yield self.complete(line)
             self._matches += 1
             self._last_shown, self._context_until = number, number + view.after
 

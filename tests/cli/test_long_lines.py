@@ -13,7 +13,7 @@ def minified(make_archive, tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("options", "mark"),
-    [("-o", b"user"), ("-ob --column", b"user"), ("--json", b'"start"'), ("-o --replace $1x", b"x\n")],
+    [("-o", b"user"), ("-ob --column", b"user"), ("--json", b'"start"'), ("-o --replace ${1}x", b"x\n")],
 )
 def test_a_match_does_not_cost_the_length_of_its_line(spawn, minified, options, mark):
     """If it did, this would copy a terabyte."""

@@ -1,16 +1,13 @@
 """The pages of a PDF as pictures, and where the matches are on them. PDFium runs only in a worker process."""
 
-import json
 from collections.abc import Iterator
-from typing import Any
 
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from hufindex import Document, DocumentError, Row
 from hufindex.sources.formats import limits, pool
-from hufindex.sources.formats.result import Conversion
-from hufindex.sources.formats.supervision import RootSupervisor
+from hufindex.sources.formats.result import Drawing, Drawn
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.shapes import Json
@@ -29,22 +26,22 @@ def _requested(call: Call) -> tuple[Document, int]:
     return document, page
 
 
-def _draw(call: Call, document: Document, **drawing: Any) -> bytes:
+def _draw(call: Call, document: Document, drawing: Drawing) -> Drawn:
     problem: str | None = f"the file is over {limits.MAX_DOCUMENT_BYTES // limits.MB} MB"
     if document.size <= limits.MAX_DOCUMENT_BYTES:
         original = b"".join(call.archive.read(document))
-        drawn = pool.submit(Conversion("pdf", drawing=drawing), original, RootSupervisor(), _SECONDS)
+        drawn = pool.draw(drawing, original, _SECONDS)
         if not (problem := drawn.problem):
-            return drawn.text
+            return drawn
     raise HTTPException(
-        422, f"{document.path}: page {drawing['page']} cannot be drawn ({problem}); read its text"
+        422, f"{document.path}: page {drawing.page} cannot be drawn ({problem}); read its text"
     )
 
 
 def page_image(call: Call) -> Response:
     document, page = _requested(call)
     width = call.parameters.number("width", 16, WIDEST) or WIDTH
-    return Response(_draw(call, document, page=page, width=width), media_type="image/png")
+    return Response(_draw(call, document, Drawing(page, width)).picture, media_type="image/png")
 
 
 def _rows_of_page(call: Call, document: Document, page: int) -> Iterator[Row]:
@@ -70,7 +67,7 @@ def page_marks(call: Call) -> Json:
     for row in rows:
         parts += [parts.pop() + row.parts[0], *row.parts[1:]]
     starts = [start for row in rows for start in row.matches]
-    boxes = json.loads(_draw(call, document, page=page, parts=parts)) if starts else []
+    boxes = _draw(call, document, Drawing(page, parts=parts)).boxes if starts else []
     return {
         "offset": rows[0].offset if rows else document.text_size,
         "end": rows[-1].offset + len("".join(rows[-1].parts).encode()) if rows else document.text_size,

@@ -20,6 +20,7 @@ from hufindex.sources.streams import CHUNK_BYTES, WHOLE_BYTES, ChunkFile, Corrup
 _MAX_CURSORS = 6  # the passes that judging one large member can take
 _TRUNCATED = "truncated: the tar data ends early"
 _FAR = Decimal(10**12)  # seconds; a header can hold a number of any length
+_GNU_SIGNATURE = b"ustar  \0"
 _END_BLOCK = bytes(tarfile.BLOCKSIZE)
 
 _Extent = tuple[int, int, object]  # of a member's data: offset, size, the map of a sparse file
@@ -92,6 +93,18 @@ class _Stream(io.RawIOBase):
         return cursor
 
 
+class _Header(tarfile.TarInfo):
+    """Where POSIX has the start of a long name, GNU tar's incremental dumps have times. tarfile takes those
+    for a folder."""
+
+    def _proc_member(self, tar: tarfile.TarFile) -> tarfile.TarInfo:
+        block = cast(_Stream, tar.fileobj).last_read
+        if block.startswith(_GNU_SIGNATURE, 257):
+            name = block[:100].partition(b"\0")[0].decode("utf-8", "surrogateescape")
+            self.name = name.rstrip("/") if self.isdir() else name
+        return cast(tarfile.TarInfo, super()._proc_member(tar))  # type: ignore[misc]
+
+
 class _TarMember(io.BufferedIOBase):
     def __init__(self, tar: tarfile.TarFile, header: tarfile.TarInfo) -> None:
         self._file = cast(BinaryIO, tar.extractfile(header))
@@ -120,12 +133,13 @@ class TarReader:
         self._stream = _Stream(opener, most_bytes)
         self._stamp = stamp
         with _faults_as_corrupt():
-            self._tar = tarfile.TarFile(fileobj=cast(BinaryIO, self._stream), encoding="utf-8")
+            file = cast(BinaryIO, self._stream)
+            self._tar = tarfile.TarFile(fileobj=file, tarinfo=_Header, encoding="utf-8")
 
     def names(self, budget: int) -> Iterator[bytes | None]:
         """Members' names, a folder's with a slash; then None if more than `budget` must be expanded."""
         for header in self._headers():
-            yield _raw(header.name) + (b"/" if header.isdir() else b"")
+            yield _raw(header.name) + (b"/" if _is_folder(header) else b"")
             if self._stream.compression and self._tar.offset > budget:
                 yield None
                 return
@@ -192,7 +206,7 @@ class TarReader:
             return Omission(name, SPECIAL_CAUSE, is_problem=False)
         stamp = member_stamp(self._stamp, header.offset)
         entry = Entry(name, "file", header.size, header.mode & 0o7777, _mtime_ns(header), stamp)
-        if header.isdir() or header.type == b"D":  # a folder of an incremental dump
+        if _is_folder(header):
             entry.kind, entry.size = "folder", 0
         elif header.issym():
             entry.link_target = _raw(header.linkname)
@@ -200,6 +214,10 @@ class TarReader:
         else:
             entry.opener = lambda: cast(BinaryIO, _TarMember(self._tar, header))
         return entry
+
+
+def _is_folder(header: tarfile.TarInfo) -> bool:
+    return header.isdir() or header.type == b"D"  # as an incremental dump has them
 
 
 def _mtime_ns(header: tarfile.TarInfo) -> int:

@@ -76,7 +76,7 @@ class Unpacker:
             return ZipReader(opener, UNSETTLED, self._encoding).members()
         from hufindex.sources.containers.sevenzips import seven_zip_members
 
-        return seven_zip_members(opener, self._room)
+        return seven_zip_members(path, opener, self._room)
 
     def _place(self, container: bytes, name: bytes) -> bytes:
         """A second member with one name is `name~2`."""

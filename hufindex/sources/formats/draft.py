@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hufindex.sources.formats import limits
-from hufindex.sources.formats.result import Conversion, Converted, Unreadable
+from hufindex.sources.formats.result import Conversion, Converted, Interrupted, Unreadable
 from hufindex.sources.formats.supervision import Supervisor
 
 _MAX_CAUSES = 3
@@ -112,6 +112,10 @@ class Draft:
     def add_link(self, target: str | None) -> None:
         if target and target.strip() and not target.startswith("#"):
             self._links[target.strip()] = None
+
+    def add_failure(self, error: Unreadable, where: str = "") -> None:
+        self.problems.append(f"{where}{error}")
+        self.was_interrupted |= isinstance(error, Interrupted)
 
     @contextmanager
     def appendix(self) -> Iterator[None]:

@@ -1,20 +1,30 @@
 """Read the text in a picture with the Tesseract program."""
 
+import io
 import os
 import re
+import signal
 import subprocess
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
 
 from hufindex.errors import SourceError
 from hufindex.sources.formats.limits import OCR_PAGE_SECONDS
-from hufindex.sources.formats.result import Unreadable
+from hufindex.sources.formats.result import Interrupted, Unreadable
 from hufindex.sources.formats.supervision import Supervisor
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _PROGRAM = "tesseract"
 _LANGUAGES = re.compile(r"\w[\w/-]*(\+\w[\w/-]*)*", re.ASCII)
-_FIND_ORIENTATION = "1"  # a mode of page segmentation
+_SURE = 75  # Tesseract's confidence in a word, of 100. Print gets over 90, and print upside down under 50
+_TURNS = (180, 90, 270)
+_TSV_COLUMNS = 12
+_KILLS = (signal.SIGKILL, signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGXCPU)
 _INSTALL = "install it with `apt install tesseract-ocr` or `brew install tesseract`"
 
 
@@ -37,14 +47,41 @@ def check_ocr(languages: str) -> None:
             )
 
 
-def recognise(picture: bytes, languages: str, *, page: int = 0, dpi: int | None = None) -> str:
-    """The lines of text in a picture, whichever way up it is.
+class _Word(NamedTuple):
+    line: tuple[str, ...]  # the numbers of its block, its paragraph and its line
+    text: str
+    confidence: float
 
-    `picture` must start with an image's signature: Tesseract takes anything else for a list of files.
+
+def recognise(picture: "Image", languages: str, dpi: int | None = None) -> str:
+    """The lines of text in a grey picture, whichever way up it is.
+
+    If it does not read well, it is tried the other ways up. Tesseract's own test of that needs a long text,
+    and data that is not always installed.
     """
-    options = ["-l", languages, "--psm", _FIND_ORIENTATION, *(["--dpi", str(dpi)] if dpi else [])]
-    text = _run(["stdin", "stdout", *options, "-c", f"tessedit_page_number={page}"], picture)
-    return "\n".join(line for line in text.splitlines() if line.strip())
+    best = _words(picture, languages, dpi)
+    for turn in _TURNS:
+        if 2 * _sure_letters(best) >= sum(len(word.text) for word in best):
+            break
+        best = max(best, _words(picture.rotate(turn, expand=True), languages, dpi), key=_sure_letters)
+    lines = groupby(best, lambda word: word.line)
+    return "\n".join(" ".join(word.text for word in words) for _, words in lines)
+
+
+def _sure_letters(words: list[_Word]) -> int:
+    return sum(len(word.text) for word in words if word.confidence >= _SURE)
+
+
+def _words(picture: "Image", languages: str, dpi: int | None) -> list[_Word]:
+    greymap = io.BytesIO()
+    picture.save(greymap, "PPM")
+    options = ["-l", languages, *(["--dpi", str(dpi)] if dpi else []), "-c", "tessedit_create_tsv=1"]
+    rows = [line.split("\t") for line in _run(["stdin", "stdout", *options], greymap.getvalue()).split("\n")]
+    return [
+        _Word(tuple(row[2:5]), row[11], float(row[10]))
+        for row in rows[1:]
+        if len(row) == _TSV_COLUMNS and row[11].strip()
+    ]
 
 
 def run_jobs(jobs: Iterable[Callable[[], str]], count: int, supervisor: Supervisor) -> list[str | Unreadable]:
@@ -81,11 +118,13 @@ def _run(arguments: list[str], data: bytes) -> str:
             env=os.environ | {"OMP_THREAD_LIMIT": "1"},  # its own threads cost more than they save
         )
     except FileNotFoundError:
-        raise Unreadable(f"Tesseract is not installed; {_INSTALL}") from None
+        raise Interrupted(f"Tesseract is not installed; {_INSTALL}") from None
     except OSError as error:
-        raise Unreadable(f"Tesseract cannot be started ({error.strerror}); {_INSTALL}") from None
+        raise Interrupted(f"Tesseract cannot be started ({error.strerror}); {_INSTALL}") from None
     except subprocess.TimeoutExpired:
-        raise Unreadable(f"OCR took longer than the time limit of {OCR_PAGE_SECONDS} s for a page") from None
+        raise Interrupted(f"OCR took longer than the time limit of {OCR_PAGE_SECONDS} s for a page") from None
+    if -done.returncode in _KILLS:
+        raise Interrupted("Tesseract was killed, perhaps because the machine ran out of memory")
     if done.returncode:
         said = done.stderr.decode("utf-8", "replace").strip().partition("\n")[0]
         raise Unreadable(f"Tesseract failed ({said or f'exit status {done.returncode}'})")

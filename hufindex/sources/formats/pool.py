@@ -12,11 +12,12 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import asdict
+from typing import Any
 
 from hufindex.platform import processes
 from hufindex.sources.formats import limits
 from hufindex.sources.formats.channel import Channel
-from hufindex.sources.formats.result import Conversion, Converted
+from hufindex.sources.formats.result import Conversion, Converted, Drawing, Drawn, Interrupted, Unreadable
 from hufindex.sources.formats.supervision import OcrProgress, RootSupervisor, Supervisor
 
 # Loads this very copy of the package without putting the folder that holds it on the path.
@@ -32,6 +33,8 @@ serve(int(descriptor), int(parent))
 """
 # After a larger document a worker is retired, to hand its memory back.
 _MAX_BYTES_FOR_REUSE = 64 * limits.MB
+
+_Header = dict[str, Any]  # JSON
 
 
 class _Worker:
@@ -56,19 +59,19 @@ class _Worker:
         self.channel = Channel(ours)
         _running.add(self)
 
-    def convert(self, conversion: Conversion, data: bytes, seconds: int, supervisor: Supervisor) -> Converted:
+    def ask(self, job: _Header, data: bytes, seconds: int, supervisor: Supervisor) -> tuple[_Header, bytes]:
         self.channel.seconds_left = seconds
         memory = limits.memory_for(len(data))
-        self.channel.send({"conversion": asdict(conversion), "seconds": seconds, "memory": memory}, data)
+        self.channel.send(job | {"seconds": seconds, "memory": memory}, data)
         while True:
-            header, text = self.channel.receive()
+            header, body = self.channel.receive()
             if "progress" in header:  # OCR has a limit for each page in place of one for the document
                 self.channel.seconds_left = seconds + limits.OCR_PAGE_SECONDS
                 supervisor.report_progress(*header["progress"])
             elif "cores" in header:
                 self.channel.send({"cores": supervisor.claim_cores(header["cores"])}, b"")
             else:
-                return Converted(text, **header)
+                return header, body
 
     def kill(self) -> int:
         return processes.kill_group(self.process)
@@ -107,22 +110,38 @@ def convert(
 
 def submit(conversion: Conversion, data: bytes, supervisor: Supervisor, seconds: int | None) -> Converted:
     """Have a worker convert `data`, and wait for it."""
+    try:
+        header, text = _ask({"conversion": asdict(conversion)}, data, supervisor, seconds)
+    except Unreadable as error:
+        return Converted(problem=str(error), was_interrupted=isinstance(error, Interrupted))
+    return Converted(text, **header)
+
+
+def draw(drawing: Drawing, pdf: bytes, seconds: int) -> Drawn:
+    try:
+        header, picture = _ask({"drawing": asdict(drawing)}, pdf, RootSupervisor(), seconds)
+    except Unreadable as error:
+        return Drawn(problem=str(error))
+    return Drawn(picture, **header)
+
+
+def _ask(job: _Header, data: bytes, supervisor: Supervisor, seconds: int | None) -> tuple[_Header, bytes]:
     if len(data) > limits.MAX_DOCUMENT_BYTES:
-        return Converted(problem=f"too large to convert: over {limits.MAX_DOCUMENT_BYTES // limits.MB} MB")
+        raise Unreadable(f"too large to convert: over {limits.MAX_DOCUMENT_BYTES // limits.MB} MB")
     seconds = seconds or limits.seconds_for(len(data))
     try:
         worker = _borrow()
     except OSError as error:
-        return Converted(problem=f"the converter could not be started: {error.strerror}")
+        raise Interrupted(f"the converter could not be started: {error.strerror}") from None
     reusable = False
     try:
-        converted = worker.convert(conversion, data, seconds, supervisor)
-        reusable = len(data) + len(converted.text) <= _MAX_BYTES_FOR_REUSE
-        return converted
+        header, body = worker.ask(job, data, seconds, supervisor)
+        reusable = len(data) + len(body) <= _MAX_BYTES_FOR_REUSE
+        return header, body
     except TimeoutError:
-        return Converted(problem=f"conversion took longer than the time limit of {seconds} s")
+        raise Interrupted(f"conversion took longer than the time limit of {seconds} s") from None
     except (EOFError, OSError):
-        return Converted(problem=_cause_of_death(worker, len(data)))
+        raise _cause_of_death(worker, len(data)) from None
     finally:
         if reusable:
             _idle.append(worker)
@@ -165,18 +184,18 @@ def _is_current_folder(path: str) -> bool:
         return False
 
 
-def _cause_of_death(worker: _Worker, size: int) -> str:
+def _cause_of_death(worker: _Worker, size: int) -> Unreadable:
     with suppress(subprocess.TimeoutExpired):
         worker.process.wait(1)
     status = worker.kill()
     if status >= 0:
-        return f"the converter failed with exit status {status}"
-    if status == -signal.SIGKILL:
-        return "the converter was killed, perhaps because the machine ran out of memory"
+        return Unreadable(f"the converter failed with exit status {status}")
+    if status in (-signal.SIGKILL, -signal.SIGTERM):
+        return Interrupted("the converter was killed, perhaps because the machine ran out of memory")
     cause = f"the converter crashed ({signal.strsignal(-status)})"
     if status in (-signal.SIGABRT, -signal.SIGTRAP, -signal.SIGILL):  # how PDFium meets a failed allocation
-        return f"{cause}, perhaps at the memory limit of {limits.memory_for(size) // limits.MB} MB"
-    return cause
+        cause += f", perhaps at the memory limit of {limits.memory_for(size) // limits.MB} MB"
+    return Unreadable(cause)
 
 
 def _disown_workers() -> None:

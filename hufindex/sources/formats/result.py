@@ -1,7 +1,6 @@
 """What is asked of a conversion, and what comes of it."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from hufindex.errors import SourceError
 
@@ -17,11 +16,26 @@ class Conversion:
     format: str
     encoding: str | None = None  # for text that is neither Unicode nor declared
     ocr: str | None = None  # Tesseract's languages
-    drawing: dict[str, Any] | None = None  # asks for a page of a PDF in place of the text; see pdf_drawing
     depth: int = 0  # how many documents are around this one
     attachment_room: int | None = None  # the bytes of attachments that those have left to it
     first_page: int = 0  # these two choose a share of a long PDF's pages
     page_step: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Drawing:
+    """What is wanted of one page of a PDF: a picture, or the places of some words, or both."""
+
+    page: int  # from 1
+    width: int = 0  # of the picture, in pixels
+    parts: list[str] = field(default_factory=list)  # the page's text, plain and marked by turns
+
+
+@dataclass(slots=True)
+class Drawn:
+    picture: bytes = b""  # a PNG file
+    boxes: list[list[list[float]]] = field(default_factory=list)  # of each marked part
+    problem: str | None = None
 
 
 @dataclass(slots=True)

@@ -2,11 +2,12 @@
 
 import socket
 from dataclasses import fields
+from typing import Any
 
 from hufindex.platform import processes
 from hufindex.sources.formats.channel import Channel
 from hufindex.sources.formats.readers import read_document
-from hufindex.sources.formats.result import Conversion
+from hufindex.sources.formats.result import Conversion, Converted, Drawing, Drawn
 
 
 def serve(descriptor: int, parent: int) -> None:
@@ -26,15 +27,19 @@ def _answer(channel: Channel) -> None:
     processes.limit_memory(None)
     job, data = channel.receive()
     processes.limit_memory(job["memory"])
-    conversion = Conversion(**job["conversion"])
-    if conversion.drawing:
-        from hufindex.sources.formats import pdf_drawing
+    supervisor = _ParentSupervisor(channel, job["seconds"])
+    if "drawing" in job:
+        from hufindex.sources.formats.pdf.drawing import draw
 
-        converted = pdf_drawing.answer(conversion.drawing, data)
+        header = _fields_of(draw(Drawing(**job["drawing"]), data))
+        channel.send(header, header.pop("picture"))
     else:
-        converted = read_document(conversion, data, _ParentSupervisor(channel, job["seconds"]))
-    header = {field.name: getattr(converted, field.name) for field in fields(converted)}
-    channel.send(header, header.pop("text"))
+        header = _fields_of(read_document(Conversion(**job["conversion"]), data, supervisor))
+        channel.send(header, header.pop("text"))
+
+
+def _fields_of(result: Converted | Drawn) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result)}
 
 
 class _ParentSupervisor:

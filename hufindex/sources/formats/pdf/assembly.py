@@ -13,12 +13,14 @@ from hufindex.sources.formats import ocr
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_attachment
 from hufindex.sources.formats.pdf.glyphs import join_hyphenated
-from hufindex.sources.formats.pdf.pages import UNMAPPED, Flaw, PdfPage, open_pdf, read_pages
+from hufindex.sources.formats.pdf.pages import Flaw, PdfPage, open_pdf, read_pages
+from hufindex.sources.formats.pdf.unmapped import UNMAPPED
 from hufindex.sources.formats.result import OCR_REMEDY, Unreadable
 
 _PAGES_NAMED = 8
 _PROPERTIES = ("Title", "Author", "Subject", "Keywords")
 _COLLECTION = re.compile(rb"/Collection\s*(<<|\d+ \d+ R)")
+_WORD = re.compile(r"\w{2,}")
 _OCR_DPI = 300
 _MAX_OCR_PIXELS = 36_000_000  # a sheet of A2 at that resolution
 _MAX_OCR_SIDE = 30_000  # Tesseract's coordinates have 16 bits
@@ -32,6 +34,7 @@ def read(data: bytes, draft: Draft) -> None:
             _add_files(document, pages, draft)
         else:
             _add_pages(document, pages, draft)
+            draft.page_labels = _labels(document)
             with draft.appendix():
                 _add_files(document, pages, draft)
         for name in _PROPERTIES:
@@ -41,13 +44,14 @@ def read(data: bytes, draft: Draft) -> None:
 
 
 def _add_pages(document: pdfium.PdfDocument, pages: list[PdfPage], draft: Draft) -> None:
-    scans = [index for index, page in enumerate(pages) if page.flaw in ("scanned", "drawn", "garbled")]
+    scans = [index for index, page in enumerate(pages) if page.flaw not in (None, "corrupt")]
     draft.depends_on_ocr |= bool(scans)
     if scans and (languages := draft.conversion.ocr):
         jobs = (_ocr_job(document, index, languages) for index in scans)
         for index, outcome in zip(scans, ocr.run_jobs(jobs, len(scans), draft.supervisor), strict=True):
             if isinstance(outcome, Unreadable):
-                draft.problems.append(f"page {index + 1}: {outcome}")
+                draft.add_failure(outcome, f"page {index + 1}: ")
+                draft.unread_pages += pages[index].flaw != "gapped"
             pages[index] = _with_ocr(pages[index], outcome if isinstance(outcome, str) else "")
     texts = ["\n".join(filter(None, [page.text, *page.remarks])) for page in pages]
     for page, text in zip(pages, join_hyphenated(texts), strict=True):
@@ -69,15 +73,17 @@ def _ocr_job(document: pdfium.PdfDocument, index: int, languages: str) -> Callab
     )
     # Comments and fields are left out, because they are read as text.
     bitmap = page.render(scale=scale, grayscale=True, draw_annots=False, may_draw_forms=False)
-    pixels = memoryview(bitmap.buffer)
-    rows = (pixels[start : start + bitmap.width] for start in range(0, len(pixels), bitmap.stride))
-    greymap = b"P5 %d %d 255\n" % (bitmap.width, bitmap.height) + b"".join(rows)
+    picture = bitmap.to_pil().copy()
     page.close()
-    return partial(ocr.recognise, greymap, languages, dpi=max(round(scale * _POINTS_AN_INCH), 70))
+    return partial(ocr.recognise, picture, languages, max(round(scale * _POINTS_AN_INCH), 70))
 
 
 def _with_ocr(page: PdfPage, recognised: str) -> PdfPage:
     """What text the page had is kept too, unless OCR has read the same or it is all unmapped."""
+    if page.flaw == "gapped":  # its own text is the better, so OCR only adds the lines that have other words
+        known = set(_WORD.findall(page.text))
+        news = [line for line in recognised.splitlines() if not known.issuperset(_WORD.findall(line))]
+        return page._replace(text="\r\n".join([page.text, *news]), flaw=None)
     old_lines = UNMAPPED.sub(" ", page.text).splitlines()
     kept = [line for line in old_lines if line.strip() not in recognised]
     # With CR LF, as PDFium ends them, the lines have their broken words joined.
@@ -89,6 +95,14 @@ def _property(document: pdfium.PdfDocument, name: str) -> str:
         return UNMAPPED.sub(" ", document.get_metadata_value(name))
     except UnicodeError:
         return ""
+
+
+def _labels(document: pdfium.PdfDocument) -> list[str]:
+    try:
+        labels = [document.get_page_label(index) for index in range(len(document))]
+    except UnicodeError:
+        return []
+    return labels if any(labels) else []
 
 
 def _is_portfolio(document: pdfium.PdfDocument) -> bool:
@@ -141,8 +155,11 @@ def _report(pages: list[PdfPage], draft: Draft) -> None:
         causes.append(f"partly scanned: pictures in place of text on {_pages(scanned)}; {OCR_REMEDY}")
     if garbled := having("garbled"):
         draft.problems.append(f"fonts with no mapping to text on {_pages(garbled)}; {OCR_REMEDY}")
+    if gapped := having("gapped"):
+        draft.warnings.append(f"some letters have no mapping to text on {_pages(gapped)}; {OCR_REMEDY}")
     if corrupt := having("corrupt"):
         draft.problems.append(f"corrupt: {_pages(corrupt)} cannot be read")
+    draft.unread_pages += len(scanned + drawn + garbled + corrupt)
 
 
 def _pages(numbers: list[int]) -> str:

@@ -5,7 +5,6 @@ The pages of a long document are dealt out to a worker for each core.
 
 import ctypes
 import json
-import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -17,17 +16,19 @@ import pypdfium2.raw as raw
 from hufindex.sources.formats import limits, pool
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.pdf.glyphs import page_text
+from hufindex.sources.formats.pdf.unmapped import has_gaps, is_garbled
 from hufindex.sources.formats.result import LOCKED, Unreadable
 
-# Why a page gives no text: it is a picture, it is lines and curves, its fonts map to no text, it is damaged.
-Flaw = Literal["scanned", "drawn", "garbled", "corrupt"]
+# Why a page gives no text, or not all: it is a picture, it is lines and curves, its fonts map to no text,
+# some of their letters do not, it is damaged.
+Flaw = Literal["scanned", "drawn", "garbled", "gapped", "corrupt"]
 
-UNMAPPED = re.compile("[\0-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
 _CAUSES = {
     raw.FPDF_ERR_PASSWORD: LOCKED,
     raw.FPDF_ERR_SECURITY: "locked by DRM or a certificate; index an unprotected copy",
 }
 _STAMP_LENGTH = 40  # a scanner may print its name or a page number on the picture
+_LEAST_WIDTH = 0.01  # points
 _LEAST_PAGES_FOR_A_WORKER = 50  # fewer are read before it has started
 _CHOICE_FIELDS = (raw.FPDF_FORMFIELD_COMBOBOX, raw.FPDF_FORMFIELD_LISTBOX)
 
@@ -85,7 +86,7 @@ def _read_share(document: pdfium.PdfDocument, first: int, step: int) -> list[Pdf
 def _read_page(document: pdfium.PdfDocument, index: int) -> PdfPage:
     try:
         page = document[index]
-        text = page_text(page.get_textpage())
+        text = page_text(text_page(page))
     except pdfium.PdfiumError:
         return PdfPage("", "corrupt", [], [], False)
     remarks, links, has_files = [], [], False
@@ -105,14 +106,41 @@ def _read_page(document: pdfium.PdfDocument, index: int) -> PdfPage:
     return PdfPage(text, flaw, list(filter(None, remarks)), list(filter(None, links)), has_files)
 
 
+def text_page(page: pdfium.PdfPage) -> pdfium.PdfTextPage:
+    _widen_missing_glyphs(page, raw.FPDFPage_CountObjects, raw.FPDFPage_GetObject)
+    return page.get_textpage()
+
+
+def _widen_missing_glyphs(parent: object, count: Callable[..., int], child: Callable[..., object]) -> None:
+    """PDFium leaves out text that has no width, as Chinese has if its font is neither in the file nor on
+    this machine. An outline gives it one. `parent` is a page or a form, with the calls for its objects."""
+    left, right, other = ctypes.c_float(), ctypes.c_float(), ctypes.c_float()
+    for index in range(count(parent)):
+        drawn = child(parent, index)
+        kind = raw.FPDFPageObj_GetType(drawn)
+        if kind == raw.FPDF_PAGEOBJ_FORM:
+            _widen_missing_glyphs(drawn, raw.FPDFFormObj_CountObjects, raw.FPDFFormObj_GetObject)
+        elif kind == raw.FPDF_PAGEOBJ_TEXT:
+            raw.FPDFPageObj_GetBounds(drawn, left, other, right, other)
+            is_unseen = right.value - left.value < _LEAST_WIDTH
+            if is_unseen and not raw.FPDFFont_GetIsEmbedded(raw.FPDFTextObj_GetFont(drawn)):
+                raw.FPDFTextObj_SetTextRenderMode(drawn, raw.FPDF_TEXTRENDERMODE_STROKE)
+                raw.FPDFPageObj_SetStrokeWidth(drawn, 1)
+                raw.FPDFPageObj_Transform(drawn, 1, 0, 0, 1, 0, 0)  # has its bounds measured again
+
+
 def _flaw(page: pdfium.PdfPage, text: str) -> Flaw | None:
+    if is_garbled(text):
+        return "garbled"
     if len(text) > _STAMP_LENGTH:
-        return "garbled" if len(UNMAPPED.findall(text)) > len(text) // 3 else None
+        return "gapped" if has_gaps(text) else None
     pictures = [picture.get_bounds() for picture in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])]
     covered = sum((right - left) * (top - bottom) for left, bottom, right, top in pictures)
     width, height = page.get_size()
     if covered > width * height * (0.9 if text else 0.5):
         return "scanned"
+    if has_gaps(text):
+        return "gapped"
     return "drawn" if not text and raw.FPDFPage_CountObjects(page) else None
 
 

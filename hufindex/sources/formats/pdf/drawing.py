@@ -1,53 +1,43 @@
 """One page of a PDF as a picture, and the places of some words on it. This runs in a worker process."""
 
 import ctypes
-import json
-import struct
+import io
 import unicodedata
-import zlib
 from collections.abc import Iterator
 from math import sqrt
-from typing import Any
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from hufindex.sources.formats.result import Converted
+from hufindex.sources.formats.pdf.pages import text_page
+from hufindex.sources.formats.result import Drawing, Drawn
 
 _MOST_PIXELS = 16_000_000
 _MENDED = "-\u2010`^~ˆˇ\ufffd"  # hyphens at line ends, accents beside their letters, and unmapped glyphs
 _GRID = 100_000  # places are measured on a page of this width and height, and given as fractions
 
 
-def answer(drawing: dict[str, Any], data: bytes) -> Converted:
-    """`drawing` has a `page`, from 1, and either a `width`, for a PNG file; or the page's text as `parts`,
-    plain and marked by turns, for JSON that lists each marked part's boxes. Either comes back as `text`."""
+def draw(drawing: Drawing, data: bytes) -> Drawn:
     try:
         with pdfium.PdfDocument(data) as document:
             document.init_forms()  # so that filled-in fields are drawn; this build of PDFium runs no script
-            page = document[drawing["page"] - 1]
-            if "width" in drawing:
-                return Converted(_picture(page, drawing["width"]))
-            return Converted(json.dumps(list(_boxes_of_marks(page, drawing["parts"]))).encode())
+            page = document[drawing.page - 1]
+            return Drawn(
+                _picture(page, drawing.width) if drawing.width else b"",
+                list(_boxes_of_marks(page, drawing.parts)) if drawing.parts else [],
+            )
     except pdfium.PdfiumError:
-        return Converted(problem="it is damaged or locked")
+        return Drawn(problem="it is damaged or locked")
     except MemoryError:
-        return Converted(problem="it needs more than the memory limit")
+        return Drawn(problem="it needs more than the memory limit")
 
 
 def _picture(page: pdfium.PdfPage, width: int) -> bytes:
     across, down = page.get_size()
     scale = min(width / across, sqrt(_MOST_PIXELS / (across * down)))
-    bitmap = page.render(scale=scale, rev_byteorder=True, force_bitmap_format=raw.FPDFBitmap_BGR)
-    pixels = memoryview(bitmap.buffer).cast("B")
-    starts = range(0, bitmap.height * bitmap.stride, bitmap.stride)
-    rows = b"".join(b"\0" + pixels[start : start + 3 * bitmap.width] for start in starts)  # 0: no filter
-    header = struct.pack(">IIBBBBB", bitmap.width, bitmap.height, 8, 2, 0, 0, 0)  # 8 bits each of R, G and B
-    chunks = [b"IHDR" + header, b"IDAT" + zlib.compress(rows, 1), b"IEND"]
-    framed = [
-        struct.pack(">I", len(each) - 4) + each + struct.pack(">I", zlib.crc32(each)) for each in chunks
-    ]
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+    png = io.BytesIO()
+    page.render(scale=scale).to_pil().convert("RGB").save(png, "PNG", compress_level=1)
+    return png.getvalue()
 
 
 def _letters(text: str) -> str:
@@ -68,7 +58,7 @@ def _occurrences(text: str, part: str) -> list[int]:
 def _boxes_of_marks(page: pdfium.PdfPage, parts: list[str]) -> Iterator[list[list[float]]]:
     """The stored text differs a little from PDFium's, so the nth occurrence of some letters in one is taken
     for the nth in the other. A mark in a comment, or in text that came from OCR, has no box."""
-    glyphs = page.get_textpage()
+    glyphs = text_page(page)
     codes = [min(raw.FPDFText_GetUnicode(glyphs, index), 0x10FFFF) for index in range(glyphs.count_chars())]
     spelled = [_letters(chr(code)) for code in codes]
     glyph_at = [index for index, letters in enumerate(spelled) for _ in letters]

@@ -14,8 +14,8 @@ _MAX_TITLE_LENGTH = 200
 _MAX_LABEL_LENGTH = 40
 # What programs put in place of a title that the author did not give.
 _NO_TITLE = re.compile(
-    r"(untitled|unknown|no title|powerpoint presentation|slide|document)( document)?[ -]?\d*"
-    r"|microsoft (word|powerpoint) - .*|\S+\.(docx?|pptx?|xlsx?|dvi|tex|indd|qxd|rtf|tmp)",
+    r"(untitled|unknown|no title|powerpoint presentation|presentation|slide|document)( document)?[ -]?\d*"
+    r"|microsoft (word|powerpoint) - .*|\S+\.(docx?|pptx?|xlsx?|dvi|tex|indd|qxd|rtf|tiff?|tmp)",
     re.IGNORECASE,
 )
 # Soft hyphens, word joiners and BOMs are invisible, so they must not split a word.

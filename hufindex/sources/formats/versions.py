@@ -2,15 +2,20 @@
 
 import re
 
-# Raise a format's number when its reader gives other text for some file.
-_READER_VERSIONS = dict.fromkeys(
-    ("pdf", "docx", "xlsx", "pptx", "odt", "ods", "odp", "epub", "rtf", "html", "eml", "mbox", "ole"), 1
-)
+# Raise a format's number when its reader gives other text, or other details, for some file.
+_READER_VERSIONS = {
+    **dict.fromkeys(["pdf", "docx", "xlsx", "pptx", "odt", "ods", "odp", "epub", "rtf", "html"], 2),
+    **dict.fromkeys(["doc", "xls", "ppt", "xlsb", "wordml", "excelml", "fodt", "fods", "fodp", "fb2"], 1),
+    **dict.fromkeys(["image", "ole"], 1),
+    **dict.fromkeys(["eml", "mbox"], 1),
+}
 
 # Raise this, and extend the names, when `detect` learns of files that it used to leave alone.
-DETECTION_VERSION = 1
+DETECTION_VERSION = 2
 _NEWLY_DETECTED = re.compile(
-    rb"(?:^|/)[^./]+$|\.(?:ipynb|fb2|fod[tspg]|xml|dat|tnef|wbk|xlam?|oft|doc|xls|msg)$", re.I
+    rb"(?:^|/)[^./]+$|\.(?:ipynb|fb2|fod[tspg]|xml|dat|tnef|wbk|xlam?|oft|doc|xls|msg"
+    rb"|ics|ical|ifb|vcs|vcf|vcard)$",
+    re.I,
 )
 
 

@@ -44,13 +44,15 @@ def reads_the_same(path: bytes, format: str, depends_on: dict[str, Any], options
         return True  # a command is not remembered, so its absence is no change of mind
     if depends_on.get("convert") != (fingerprint(command) if command else None):
         return False
+    if "interrupted" in depends_on and not options.is_watched:  # a watch would try at each change of any file
+        return False
     stored_by = depends_on.get("reader", 0)
     if not isinstance(stored_by, int) or stored_by < formats.reader_version(format.partition("+")[0]):
         return False
     return all(
         getattr(options, name, None) == value
         for name, value in depends_on.items()
-        if name not in ("convert", "reader")
+        if name not in ("convert", "reader", "interrupted")
     )
 
 

@@ -1,11 +1,14 @@
+import io
 import struct
 
 import documents
 import pypdfium2 as pdfium
 import pytest
+from PIL import Image
 
+import hufindex
 from hufindex.errors import SourceError
-from hufindex.sources.formats import check_ocr, convert, is_image, ocr
+from hufindex.sources.formats import check_ocr, close_workers, convert, is_image, ocr
 from hufindex.sources.formats.readers import read_document
 from hufindex.sources.formats.result import Conversion
 
@@ -81,7 +84,7 @@ def test_only_a_picture_is_given_to_tesseract(tmp_path):
 
 
 def test_a_damaged_picture_is_a_problem():
-    assert "Tesseract failed" in convert("image", b"\x89PNG\r\n\x1a\n" + bytes(40), ocr="eng").problem
+    assert "cannot be decoded" in convert("image", b"\x89PNG\r\n\x1a\n" + bytes(40), ocr="eng").problem
 
 
 def test_a_page_has_a_time_limit(supervisor, tmp_path, monkeypatch):
@@ -92,6 +95,72 @@ def test_a_page_has_a_time_limit(supervisor, tmp_path, monkeypatch):
     converted = read_document(Conversion("pdf", ocr="eng"), scanned_pdf("otter"), supervisor)
     assert converted.text == b"typed\n\n"
     assert converted.problem.startswith("page 2: OCR took longer than the time limit")
+
+
+def saved(picture, format, **options):
+    file = io.BytesIO()
+    picture.save(file, format, **options)
+    return file.getvalue()
+
+
+def printed(text):
+    return Image.open(io.BytesIO(greymap(text)))
+
+
+@pytest.mark.parametrize("turn", [90, 180, 270])
+def test_a_few_words_are_read_whichever_way_up(turn):
+    picture = saved(printed("otter pond river").rotate(turn, expand=True), "PNG")
+    assert convert("image", picture, ocr="eng").text == b"otter pond river\n"
+
+
+def test_a_photo_is_seen_as_its_camera_says():
+    exif = Image.Exif()
+    exif[0x112] = 2  # mirrored, which no turning would undo
+    photo = saved(printed("otter pond").transpose(Image.FLIP_LEFT_RIGHT), "JPEG", exif=exif)
+    assert convert("image", photo, ocr="eng").text == b"otter pond\n"
+
+
+def test_big_deep_and_transparent_pictures_are_read():
+    grey = printed("otter pond")
+    big = saved(grey, "TIFF", big_tiff=True, save_all=True, append_images=[printed("river bank")])
+    assert is_image(big)
+    assert convert("image", big, ocr="eng").text == b"otter pond\nriver bank\n"
+    deep = grey.convert("I").point(lambda value: value * 200 + 9000).convert("I;16")
+    clear = Image.merge("LA", [Image.new("L", grey.size), grey.point(lambda value: 255 - value)])
+    for picture in deep, clear:
+        assert convert("image", saved(picture, "PNG"), ocr="eng").text == b"otter pond\n"
+
+
+def test_a_page_that_cannot_be_decoded_is_named_and_the_rest_are_read():
+    bits = struct.pack("<HHII", 258, 4, 1, 8)
+    first, second, third, rest = tiff("otter pond", "lost", "river bank").split(bits)
+    converted = convert(
+        "image", first + bits + second + bits[:8] + b"\7\0\0\0" + third + bits + rest, ocr="eng"
+    )
+    assert (converted.text, converted.unread_pages) == (b"otter pond\n\nriver bank\n", 1)
+    assert converted.problem.startswith("page 2: corrupt")
+
+
+def test_letters_with_no_mapping_are_named_and_read():
+    data = documents.pdf_of("BT /F 14 Tf 9 9 Td (the otter pond) Tj ET", page_entries="/CropBox [0 0 150 30]")
+    data = data.replace(b"endcodespacerange\n", b"endcodespacerange 1 beginbfchar <70> <e000> endbfchar ")
+    data = data.replace(b"(the otter pond)", b"(the copper one)")
+    assert "some letters have no mapping" in convert("pdf", data).warning
+    assert b"copper" in convert("pdf", data, ocr="eng").text
+
+
+def test_a_run_that_was_killed_is_tried_again(tmp_path, monkeypatch):
+    (tmp_path / "d").mkdir()
+    (tmp_path / "d/a.pgm").write_bytes(greymap("otter pond"))
+    (tmp_path / "tesseract").write_text("#!/bin/sh\n[ $1 = stdin ] && kill -9 $$\necho; echo eng\n")
+    (tmp_path / "tesseract").chmod(0o755)
+    close_workers()
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", str(tmp_path))
+        assert "killed" in hufindex.build(tmp_path / "d", tmp_path / "d.huf", ocr="eng").notices[0].message
+    assert hufindex.update(tmp_path / "d.huf").reconverted == 1
+    with hufindex.Archive(tmp_path / "d.huf") as archive:
+        assert archive.document("d/a.pgm").words == 2
 
 
 def test_a_missing_program_or_language_is_named_with_its_remedy(monkeypatch, tmp_path):

@@ -1,4 +1,4 @@
-"""What office-oxide leaves out of .ppt and .xls files. Their streams are runs of typed records."""
+"""What the libraries leave out of .ppt and .xls files. Their streams are runs of typed records."""
 
 import re
 import struct
@@ -17,6 +17,7 @@ _COMMENT_TEXT = (0xFBA, 1)  # type and instance
 _SHEET_RECORD = struct.Struct("<HH")  # type, size
 _BIFF8_START = re.compile(rb"\x09\x08..\0\x06", re.DOTALL)
 _HEADER, _FOOTER, _CONTINUE, _OBJECT, _TEXT_BOX, _HYPERLINK = 0x14, 0x15, 0x3C, 0x5D, 0x1B6, 0x1B8
+_CHART_TEXT = 0x100D
 _COMMENT_OBJECT = b"\x19\0"
 _WIDE_ADDRESS = re.compile(rb"(?:[a-z]\0){3,6}:\0(?:[^\0].|\0[^\0])+", re.DOTALL)
 
@@ -58,12 +59,12 @@ def _sheet_records(stream: bytes) -> Iterator[tuple[int, bytes]]:
     while position + _SHEET_RECORD.size <= len(stream):
         kind, size = _SHEET_RECORD.unpack_from(stream, position)
         position += _SHEET_RECORD.size + size
-        if kind in (_HEADER, _FOOTER, _CONTINUE, _OBJECT, _TEXT_BOX, _HYPERLINK):
+        if kind in (_HEADER, _FOOTER, _CONTINUE, _OBJECT, _TEXT_BOX, _HYPERLINK, _CHART_TEXT):
             yield kind, stream[position - size : position]
 
 
 def add_beside_cells(stream: bytes, draft: Draft) -> None:
-    """The text boxes, headers, footers and links of a workbook."""
+    """The text boxes, charts' titles, headers, footers and links of a workbook."""
     if not _BIFF8_START.match(stream):
         return
     margins, box, missing, is_comment = [], "", 0, False
@@ -77,6 +78,8 @@ def add_beside_cells(stream: bytes, draft: Draft) -> None:
             missing -= len(piece.encode("utf-16-le")) // 2
             if missing <= 0:
                 draft.add_lines(box)
+        elif kind == _CHART_TEXT:
+            draft.add_unless_blank(_sheet_string(content[3:]))
         elif kind in (_HEADER, _FOOTER):
             margins.append(_sheet_string(content[2:]))
         elif kind == _HYPERLINK and (addresses := _WIDE_ADDRESS.findall(content)):

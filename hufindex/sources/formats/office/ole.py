@@ -14,7 +14,7 @@ from hufindex.sources.formats import decoding
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_document, add_object, add_packaged_file
 from hufindex.sources.formats.mail import msg
-from hufindex.sources.formats.office import binary, binary_records
+from hufindex.sources.formats.office import binary, binary_records, xls
 from hufindex.sources.formats.result import LOCKED, Unreadable
 
 _FORMAT_OF_STREAM = {
@@ -65,7 +65,7 @@ def _add_office_file(data: bytes, file: OleFileIO, draft: Draft) -> None:
         for number, embedded in enumerate(binary_records.slide_objects(stream), 1):
             add_object(f"object {number}", embedded, draft)
     else:
-        binary.add_workbook(data, "xls", draft)
+        xls.add_workbook(data, draft)
         binary_records.add_beside_cells(_stream(file, "Workbook"), draft)
     _add_summary(file, draft)
     pools = [entry for entry in file.root.kids if entry.name == "ObjectPool"]

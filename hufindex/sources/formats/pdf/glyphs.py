@@ -12,7 +12,7 @@ from statistics import median
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from hufindex.sources.formats.pdf.turned_text import mend_turned_lines
+from hufindex.sources.formats.pdf.baselines import follow_baselines
 
 _HYPHEN_AT_BREAK = "\ufffe"  # PDFium's stand-in for a hyphen and the line break after it
 # Word for Mac maps its space glyph to all four of these characters, and the CR would end the line.
@@ -56,7 +56,7 @@ def page_text(page: pdfium.PdfTextPage) -> str:
         glyphs.detach_leading_mark(mark.start() if mark[0].isdigit() else mark.start() - 1)
     for run in _RIGHT_TO_LEFT_RUN.finditer(glyphs.text):
         glyphs.order_right_to_left(run.start(), run.end())
-    mend_turned_lines(page, glyphs.text, glyphs.mended)
+    follow_baselines(page, glyphs.text, glyphs.mended)
     text = _MAC_SPACE.sub(" ", "".join(glyphs.mended))
     return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 

@@ -1,7 +1,7 @@
-"""Mend lines that are not upright, such as the label of a chart's axis.
+"""Put letters that stand on one baseline on one line, whichever way it runs.
 
-PDFium looks for a line's next letter to the right. Where turned letters are placed one by one, it gives each
-a line of its own, and it reads a line that is upside down from its end.
+PDFium guesses one direction for a whole page. Where letters are placed one by one in another, as on a chart's
+axes, it gives each a line of its own. And it reads a line that is upside down from its end.
 """
 
 import ctypes
@@ -17,7 +17,8 @@ import pypdfium2.raw as raw
 _LINE = re.compile(r"\S(?:[^\r\n]*\S)?")
 # In sizes of the type.
 _LEAST_SPACE = 0.15
-_WIDEST_SPACE = 1.5
+_WIDEST_SPACE = 1
+_MOST_OVERLAP = 0.3
 _OFF_THE_LINE = 0.3
 
 
@@ -31,16 +32,21 @@ class _Place(NamedTuple):
     size: float
 
 
-def mend_turned_lines(page: pdfium.PdfTextPage, text: str, mended: list[str]) -> None:
+def follow_baselines(page: pdfium.PdfTextPage, text: str, mended: list[str]) -> None:
     """`text` has a character for each of PDFium's, and `mended` what is to stand in its place."""
     last: tuple[int, _Place] | None = None
     for line in _LINE.finditer(text):
         first, final = _place(page, line.start()), _place(page, line.end() - 1)
-        if first and last and (gap := _gap(last[1], first)) is not None and -1 < gap < _WIDEST_SPACE:
+        if (
+            first
+            and last
+            and (gap := _gap(last[1], first)) is not None
+            and -_MOST_OVERLAP < gap < _WIDEST_SPACE
+        ):
             between = range(last[0], line.start())
             mended[between.start : between.stop] = [""] * len(between)
             mended[between.start] = " " if gap > _LEAST_SPACE or " " in text[last[0] : line.start()] else ""
-        if first and final and _gap(first, final) is not None and final.start < first.start:
+        if first and final and first.angle and _gap(first, final) is not None and final.start < first.start:
             _put_in_order(page, text, range(*line.span()), mended)
         last = (line.end(), final) if final else None
 
@@ -65,9 +71,8 @@ def _gap(first: _Place, second: _Place) -> float | None:
 
 
 def _place(page: pdfium.PdfTextPage, index: int) -> _Place | None:
-    """None for an upright glyph."""
     matrix = raw.FS_MATRIX()
-    if not raw.FPDFText_GetMatrix(page.raw, index, matrix) or abs(matrix.b) < matrix.a / 20:
+    if not raw.FPDFText_GetMatrix(page.raw, index, matrix):
         return None
     size = raw.FPDFText_GetFontSize(page.raw, index) * math.hypot(matrix.c, matrix.d)
     if not size > 0:

@@ -31,6 +31,7 @@ class SourceOptions:
     text_only: bool = False
     ocr: str | None = None
     convert: tuple[tuple[str, str], ...] = ()  # globs and commands, which are never remembered
+    is_watched: bool = False  # this run is one of a watch's many
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,9 @@ class Content:
     table: str | None = None  # for "encoded" in a single-byte code page: the character of each byte
     cr_lines: bool = False  # for "encoded": each LF of the text is a CR in the original
     page_starts: list[int] = field(default_factory=list)  # the line, from 1, on which each page starts
+    page_labels: list[str] = field(default_factory=list)
+    unread_pages: int = 0
+    title: str | None = None
     problem: str | None = None  # why the text is missing or partial
     warning: str | None = None
     unsearched: str | None = None  # why there is no text, or not all, where that is no fault

@@ -115,7 +115,8 @@ def _snippet(document: Document, line: Line) -> Json:
     bounds = [min(bound, stop) for span in spans[:_SNIPPET_BYTES] if span[0] < stop for bound in span]
     return {
         "line": number,
-        "page": document.page_of(number),
+        "page": (page := document.page_of(number)),
+        "page_label": page and document.page_label(page),
         "parts": [text[a:b].decode(errors="ignore") for a, b in pairwise([start, *bounds, stop])],
         "cut_before": start > 0,
         "cut_after": stop < len(text),
@@ -129,6 +130,7 @@ def of_row(document: Document, row: Row) -> Json:
         "offset": row.offset,
         "continued": row.is_continued,
         "page": page,
+        "page_label": page and document.page_label(page),
         "opens_page": bool(page)
         and not row.is_continued
         and (row.line == 1 or page != document.page_of(row.line - 1)),

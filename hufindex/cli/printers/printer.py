@@ -51,7 +51,10 @@ class Layout:
 
     def page_mark(self, document: Document, line_number: int) -> bytes:
         page = document.page_of(line_number) if document.pages and not self.is_verbatim else None
-        return b"" if page is None else b"[p. %d] " % page
+        if page is None:
+            return b""
+        label = document.page_label(page)
+        return b"[p. %d (%s)] " % (page, label.encode()) if label else b"[p. %d] " % page
 
 
 class Printer:

@@ -19,6 +19,7 @@ _EXTENSIONS = {
     "mbox": b"mbox mbx",
     "ole": b"doc dot wbk xls xlt xla ppt pps pot msg oft",
     "ipynb": b"ipynb",
+    "ics": b"ics ical ifb vcs vcf vcard",  # its first line tells a calendar from a contact
     "xml": b"xml fb2 fodt fods fodp fodg",  # its root element tells the format, if it has one
 }
 _FORMAT_OF = {extension: format for format, listed in _EXTENSIONS.items() for extension in listed.split()}
@@ -27,7 +28,7 @@ PACKAGED = frozenset({"docx", "xlsx", "pptx", "odt", "ods", "odp", "epub"})
 # Text files that one slip makes unreadable as documents.
 STRICT_MARKUP = frozenset({"ipynb", "fb2", "fodt", "fods", "fodp", "wordml", "excelml"})
 # Formats that are still of some use when read as plain text.
-TEXTUAL = STRICT_MARKUP | {"html", "eml", "mbox", "rtf"}
+TEXTUAL = STRICT_MARKUP | {"html", "eml", "mbox", "rtf", "ics", "vcf"}
 MEDIA_TYPES = {
     b"application/epub+zip": "epub",
     b"application/vnd.oasis.opendocument.text": "odt",
@@ -51,12 +52,13 @@ _SIGNS = frozenset(
 
 _PDF_START = re.compile(rb"%PDF-\d\.\d[ \t]*[\r\n%]")
 _IMAGE_START = re.compile(
-    rb"\x89PNG\r\n|\xff\xd8\xff|II\*\0|MM\0\*|GIF8[79]a|RIFF....WEBP|BM....\0{4}..\0\0|\0\0\0\x0cjP  \r\n"
+    rb"\x89PNG\r\n|\xff\xd8\xff|II[*+]\0|MM\0[*+]|GIF8[79]a|RIFF....WEBP|BM....\0{4}..\0\0|\0\0\0\x0cjP  \r\n"
     rb"|P[456]\s(#[^\n]*\n)*\d+\s+\d+\s",
     re.DOTALL,
 )
 _OFFICE_MEMBER = re.compile(rb"PK\x03\x04.{26}(word/|xl/|ppt/)", re.DOTALL)
 _HTML_START = re.compile(rb"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|table|meta)\b", re.IGNORECASE)
+_CALENDAR_START = re.compile(rb"\s*BEGIN:(?:(?P<ics>VCALENDAR)|(?P<vcf>VCARD))", re.IGNORECASE)
 _WIDE_TAG = re.compile(rb"<(\0|\0\0\0)[A-Za-z!?]\1[A-Za-z1-6>-]\0")
 _CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a]")
 _MBOX_START = re.compile(rb"\s*From [^\n]*\n>?[!-9;-~]+:")
@@ -151,6 +153,9 @@ def _confirm(claimed: str, head: bytes) -> str | None:
         return None
     if claimed == "ipynb":
         return "ipynb" if _as_utf8(head).lstrip().startswith(b"{") else None
+    if claimed == "ics":  # a .vcf file may also be a table of genetic variants
+        opening = _CALENDAR_START.match(_as_utf8(head))
+        return opening.lastgroup if opening else None
     if (format := _xml_format(head)) or claimed == "xml":
         return format
     if head.startswith(OLE_SIGNATURE):

@@ -77,6 +77,7 @@ def add_document(name: str, data: bytes, format: str, draft: Draft, *, is_copy: 
     converted = _convert(format, data, draft)
     draft.attachment_bytes += converted.attachment_bytes
     draft.depends_on_ocr |= converted.depends_on_ocr
+    draft.was_interrupted |= converted.was_interrupted
     draft.unread_files += converted.unread_files
     body_size = len(converted.text) - converted.appendix_size
     draft.add_lines(converted.text[:body_size].decode())

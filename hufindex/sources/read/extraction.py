@@ -18,11 +18,11 @@ from hufindex.sources.compression import (
 )
 from hufindex.sources.encodings.plain_text import Text, is_surely_not_text, plain_text
 from hufindex.sources.encodings.sniffing import (
-    APPLE_DOUBLE,
     HEAD_BYTES,
     container_format,
 )
 from hufindex.sources.encodings.transcoding import Transcoder
+from hufindex.sources.formats.unread_kinds import unread_kind
 from hufindex.sources.model import Content, OnPage, SourceOptions
 from hufindex.sources.read.rereading import fingerprint
 from hufindex.sources.streams import Corrupt, Replay, read_chunks
@@ -151,6 +151,10 @@ class _Extractor:
             return self._from_compressed(name, data, compression)
         if format := _document_format(name, head):
             return self._from_document(data, format)
+        if cause := unread_kind(name, head):
+            self._mark_binary()
+            self._content.unsearched = cause
+            return None
         if format := container_format(name, head):
             self._mark_container(format)
             return None
@@ -158,9 +162,7 @@ class _Extractor:
             self._mark_binary()
             return self._from_image(data)
         text = self._from_plain(data)
-        if text is None and head.startswith(APPLE_DOUBLE):
-            self._content.unsearched = "macOS metadata of the file whose name lacks the ._"
-        elif text is None and (claimed := SUFFIXES.get(suffix_of(name))):
+        if text is None and (claimed := SUFFIXES.get(suffix_of(name))):
             self._content.depends_on["plain"] = self._options.plain
             if not self._options.plain:
                 self._content.problem = f"corrupt, or misnamed: it does not start as {claimed} data does"
@@ -198,10 +200,14 @@ class _Extractor:
             content.unsearched = _PLAIN_CAUSE
             return None
         converted = self._convert(data, format)
+        if converted.was_interrupted:
+            content.depends_on["interrupted"] = True
         if converted.depends_on_ocr:
             content.depends_on["ocr"] = self._options.ocr
             content.unsearched = (
-                None if self._options.ocr else "it holds pictures or scans, which --ocr reads"
+                None
+                if self._options.ocr
+                else "it holds pictures, scans or unmapped letters, which --ocr reads"
             )
         if files := converted.unread_files:
             more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
@@ -214,7 +220,8 @@ class _Extractor:
         if version := formats.reader_version(content.format):
             content.depends_on["reader"] = version
         content.encoding = converted.encoding
-        content.page_starts = converted.page_starts
+        content.page_starts, content.page_labels = converted.page_starts, converted.page_labels
+        content.title, content.unread_pages = converted.title, converted.unread_pages
         content.warning = converted.warning
         if content.format in _ENCODED_FORMATS and not (converted.encoding or "").startswith("utf"):
             content.depends_on["encoding"] = self._options.encoding

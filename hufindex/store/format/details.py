@@ -81,6 +81,7 @@ class Details(dict[str, "Any"]):
     problem: str | None = _detail(None, _is_text)
     warning: str | None = _detail(None, _is_text)
     unsearched: str | None = _detail(None, _is_text)
+    unread_pages: int = _detail(0, _is_count)
 
     # What the document says of itself.
     title: str | None = _detail(None, _is_text)

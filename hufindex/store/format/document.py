@@ -150,6 +150,16 @@ class Document:
         return self.details.unsearched_reason
 
     @property
+    def is_wholly_unsearched(self) -> bool:
+        """As a scan is, but not a PDF with one scanned page."""
+        return bool(self.unsearched) and (not self.words or 0 < self.pages <= self.details.unread_pages)
+
+    @property
+    def title(self) -> str | None:
+        """Its own title or subject, if it has one."""
+        return self.details.title if self._mentions(b'"title"') else None
+
+    @property
     def container(self) -> str | None:
         """If it is a member of a zip, tar or 7z file, the path of that file (the outermost, if they nest)."""
         lengths = self.details.member
@@ -193,6 +203,12 @@ class Document:
     @property
     def pages(self) -> int:
         return len(self.details.pages) if self._mentions(b'"pages"') else 0
+
+    def page_label(self, page: int) -> str | None:
+        """What a page calls itself, such as `xii`, if that is not its number."""
+        from hufindex.store.format.page_labels import label_of
+
+        return label_of(self.details.page_labels, page)
 
     def page_of(self, line_number: int) -> int | None:
         starts = self.details.pages

@@ -66,6 +66,28 @@ class OneOf(QueryWord):
         self.words = words
 
 
+class CodePoint(OneOf):
+    """The ways to write the number in an entity such as `&#233;`. Only readings have these."""
+
+    __slots__ = ()
+
+    def _fields(self) -> tuple[object, ...]:
+        return (self.words,)
+
+
+class Garbled(QueryWord):
+    """A word of UTF-8 that was encoded twice. Its letters beyond ASCII stand for bytes, and so are never
+    folded: `tÃº` is not `tao`. Only readings have these."""
+
+    __slots__ = ()
+
+    def _fields(self) -> tuple[object, ...]:
+        return self.text, self.wildcard
+
+    def is_spelled_in(self, word: str) -> bool:
+        return all(letter.isascii() or letter in word for letter in self.text)
+
+
 class Sign(_Value):
     """One character that is not part of a word."""
 
@@ -160,6 +182,15 @@ class Field(Term):
 
     def __str__(self) -> str:
         return self.source
+
+
+class InField(Term):
+    """A reading of a field that counts only on that field's lines."""
+
+    __slots__ = ()
+
+    def _fields(self) -> tuple[object, ...]:
+        return self.atoms, self.links
 
 
 class Near(_Value):

@@ -11,8 +11,25 @@ import Stemmer
 from reference import words
 
 from hufindex.query.readings import readings
-from hufindex.query.tree import LOOSE, TIGHT, TOUCHING, And, Near, Not, OneOf, Or, Sign, Star, Term
+from hufindex.query.spellings import spellings
+from hufindex.query.tree import (
+    LOOSE,
+    TIGHT,
+    TOUCHING,
+    And,
+    Bounds,
+    Field,
+    Garbled,
+    Near,
+    Not,
+    OneOf,
+    Or,
+    Sign,
+    Star,
+    Term,
+)
 
+MAIL_FIELDS = ("from", "to", "cc", "bcc", "subject", "message-id", "list-id", "label")
 WORD, VISIBLE, BLANK, UNSEEN = "word", "visible", "blank", "unseen"
 MAY_PASS = {LOOSE: (VISIBLE, BLANK, UNSEEN), TIGHT: (BLANK, UNSEEN), TOUCHING: (UNSEEN,)}
 
@@ -142,6 +159,10 @@ def stands_for(word, spelling, exact, language):
         return stands_for(typed, spelling, exact, language) or any(
             stands_for(each, spelling, exact, None) for each in others
         )
+    if isinstance(word, Garbled):
+        language = None
+        if not {letter for letter in word.text if not letter.isascii()} <= set(words.plain(spelling)):
+            return False
     # A wildcard that starts inside a lead must spell all of it.
     lead, start = words.lead_size(spelling), word.wildcard[0] if word.wildcard else ""
     has_second_reading = lead and (not start or len(key(start, False)) >= lead - 1)
@@ -158,7 +179,8 @@ def unmarked(atom, spelling):
 
 
 class Document:
-    def __init__(self, text, case_sensitive, stem):
+    def __init__(self, text, case_sensitive, stem, is_message=False):
+        self.is_message = is_message
         self.text = text if "\n" in text else text.replace("\r", "\n")
         self.items = split_items(self.text)
         self.word_ends = [item.end - 1 for item in self.items if item.kind == WORD]
@@ -210,7 +232,26 @@ class Document:
                     yield from (first, second)
 
     def occurrences(self, term):
-        return [found for reading in readings(term) for found in self.occurrences_of_reading(reading)]
+        ways = readings(term) + spellings(term, self.case_sensitive)
+        found = [each for reading in ways for each in self.occurrences_of_reading(reading)]
+        return found + self.in_header(term) if isinstance(term, Field) else found
+
+    def in_header(self, field):
+        """The matches of a field's value; or its header's name, if the value is not a term."""
+        if not self.is_message or field.name not in MAIL_FIELDS:
+            return []
+        headers = ("\n" + self.text).partition("\n\n")[0][1:]
+        found = []
+        for header in regex.finditer(rf"(?im)^({field.name}):(.*)", headers):
+            if isinstance(field.value, Term):
+                start, end = header.span(2)
+                matches = self.occurrences(field.value)
+                found += [each for each in matches if start - 1 <= each.start and each.end <= end]
+            elif not isinstance(field.value, Bounds) or (
+                header[2].strip().isdecimal() and int(header[2]) in field.value
+            ):
+                found.append(Occurrence(header.start(), header.end(1), header.start()))
+        return found
 
     def occurrences_of_reading(self, term):
         """Of the matches that end at one place, only the shortest counts."""

@@ -127,3 +127,18 @@ def clauses(draw):
 def queries():
     """Well-formed query text."""
     return st.recursive(clauses(), combinations, max_leaves=4)
+
+
+MAIL_WORDS = ["red", "kite", "Kite", "café", "to", "subject", "id", "7", "12"]
+mail_texts = st.lists(st.sampled_from(MAIL_WORDS), min_size=1, max_size=4).map(" ".join)
+mail_values = st.one_of(
+    st.sampled_from([*MAIL_WORDS, "k*", "kyte~", "*", ">7", "<=7", "7..12"]), mail_texts.map('"{}"'.format)
+)
+mail_fields = st.builds(
+    "{}:{}".format, st.sampled_from(["to", "CC", "subject", "message-id", "date", "red"]), mail_values
+)
+
+
+def mail_queries():
+    terms = mail_fields | mail_fields | st.sampled_from(MAIL_WORDS)
+    return st.recursive(terms | st.builds("{} NEAR/2 {}".format, terms, terms), combinations, max_leaves=3)

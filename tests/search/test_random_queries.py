@@ -206,3 +206,23 @@ def test_matches_run_across_blocks_and_segments(workshop, segment_size, block_si
     with workshop(files, segment_size=segment_size, block_size=block_size) as (shop, archive):
         for query in EDGE_QUERIES:
             check(shop, archive, query, {}, {}, lambda data: word_spans(data, query))  # noqa: B023
+
+
+@pytest.mark.parametrize("limits", [{}, {"block_size": 3000, "segment_size": 20_000}])
+def test_common_words_in_a_rare_order_are_found(workshop, limits):
+    """Nearly every anchor is a false alarm here, so the scanner sieves them."""
+    rng = random.Random(1)
+    usual = ["a b c d\n", "b a, c c\n", "d d a\n"] * 30
+    text = "".join(rng.choice([*usual, " ".join(rng.choices("abcd", k=6)) + "\n"]) for _ in range(5000))
+    queries = [
+        '"c b"',
+        '"a d b"',
+        '"b b" OR "c a c"',
+        '"d c" NEAR/2 "b d"',
+        '"a b c d d c"',
+        "c,a",
+        '"b b b"',
+    ]
+    with workshop({"a": text, "b": text[:9000] + "c b"}, **limits) as (shop, archive):
+        for query in queries:
+            check(shop, archive, query, {}, {}, lambda data: word_spans(data, query))  # noqa: B023

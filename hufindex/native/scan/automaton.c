@@ -13,6 +13,7 @@ void huf_automaton_start(struct huf_automaton *automaton) {
         if (!atom->literal) atom->sign = huf_plain_sign(atom->sign);
         atom->clock = atom->literal ? HUF_EVERYTHING : atom->link;
         automaton->has_signs |= is_sign || atom->link == HUF_TIGHT || atom->link == HUF_TOUCHING;
+        automaton->has_literals |= atom->literal;
         automaton->has_stars |= atom->sign == HUF_STAR_ATOM;
         automaton->starts_with_sign |= is_sign && atom->link == HUF_FIRST;
         term_size = atom->link == HUF_FIRST ? 1 : term_size + 1;
@@ -23,6 +24,7 @@ void huf_automaton_start(struct huf_automaton *automaton) {
 
 static void finish_match(struct huf_automaton *automaton, const struct huf_atom *atom,
                          const struct huf_hit *where) {
+    if (atom->field && !huf_hits_in_field(&automaton->hits, atom->field, where)) return;
     /* Two readings of one term may match the same text, which counts once. */
     bool is_repeat = automaton->last_match == where->end.order && automaton->last_clause == atom->clause;
     automaton->matched = true;
@@ -96,7 +98,7 @@ static void feed_characters(struct huf_automaton *automaton, const uint8_t *at, 
         at += size;
         where.end.column += size;
         automaton->clocks[HUF_EVERYTHING]++;
-        for (uint32_t number = automaton->atom_count; number-- > 0;)
+        for (uint32_t number = automaton->has_literals ? automaton->atom_count : 0; number-- > 0;)
             if (automaton->atoms[number].sign == character && automaton->atoms[number].literal)
                 offer_sign(automaton, number, ticked, where);
     }

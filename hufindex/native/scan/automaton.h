@@ -33,17 +33,18 @@ struct huf_progress {
 struct huf_atom {
     uint32_t sign; /* a character, HUF_WORD_ATOM or HUF_STAR_ATOM */
     uint32_t link, clause, side;
-    bool literal; /* of a fixed string: it matches only itself, and nothing may lie before */
+    uint32_t field; /* unless 0, its term matches only on the lines of that field: see huf_field_line */
+    bool literal;   /* of a fixed string: it matches only itself, and nothing may lie before */
     char initials[HUF_ATOM_INITIALS + 1]; /* of a word that may start inside a lead, in lower case */
 
-    uint32_t clock;
+    uint32_t clock, sieve_bit;
     struct huf_progress latest, previous;
 };
 
 struct huf_automaton {
     struct huf_atom *atoms;
     uint32_t atom_count;
-    bool has_signs, has_stars, starts_with_sign; /* true if of any term */
+    bool has_signs, has_stars, has_literals, starts_with_sign; /* true if of any term */
     uint64_t clocks[HUF_CLOCKS];
     uint64_t last_progress; /* on the HUF_LOOSE clock */
     uint64_t last_match;    /* on the HUF_EVERYTHING clock */

@@ -81,6 +81,21 @@ static void drop_stale(const struct huf_hits *hits, uint32_t clause, struct huf_
     if (stale) memmove(queue->data, queue->data + stale, queue->size -= stale);
 }
 
+static int compare_field_lines(const void *left, const void *right) {
+    const struct huf_field_line *a = left, *b = right;
+    if (a->document != b->document) return a->document < b->document ? -1 : 1;
+    if (a->line != b->line) return a->line < b->line ? -1 : 1;
+    return (a->field > b->field) - (a->field < b->field);
+}
+
+bool huf_hits_in_field(const struct huf_hits *hits, uint32_t field, const struct huf_hit *hit) {
+    if (!hits->field_lines.size || hit->start.line != hit->end.line || hit->end.line > UINT32_MAX) return false;
+    struct huf_field_line sought = {hits->document, (uint32_t)hit->end.line, field, 0};
+    const struct huf_field_line *found = bsearch(
+        &sought, hits->field_lines.data, HUF_COUNT(sought, hits->field_lines), sizeof sought, compare_field_lines);
+    return found && hit->start.word - hits->line_start >= found->skipped;
+}
+
 void huf_hits_add(struct huf_hits *hits, uint32_t clause, enum huf_side side, const struct huf_hit *hit) {
     if (side == HUF_ALONE) {
         report(hits, clause, hit);
@@ -136,6 +151,7 @@ void huf_hits_free(struct huf_hits *hits) {
     for (uint32_t clause = 0; clause < hits->clause_count; clause++)
         for (int side = 0; side < 2; side++) huf_buffer_free(&hits->clauses[clause].waiting[side]);
     free(hits->clauses);
+    huf_buffer_free(&hits->field_lines);
     huf_buffer_free(&hits->tallies);
     huf_buffer_free(&hits->marks);
 }

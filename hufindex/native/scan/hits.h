@@ -34,6 +34,11 @@ struct huf_tally {
     uint32_t document, clause;
 };
 
+/* A line that holds a field, whose value starts after `skipped` words. */
+struct huf_field_line {
+    uint32_t document, line, field, skipped;
+};
+
 /* A term, or a NEAR: the unit that a Boolean query is made of. */
 struct huf_clause {
     uint32_t distance;
@@ -48,7 +53,9 @@ struct huf_hits {
     uint32_t longest_term;   /* in words, or more */
     struct huf_bytes wanted; /* a byte for each document; if NULL, all are wanted */
     struct huf_bytes shown;  /* likewise for each clause of each document, where lines are marked */
+    struct huf_buffer field_lines; /* of huf_field_line, in ascending order */
     uint32_t document;
+    uint64_t line_start;    /* the word at which the latest line that was seen to start did so */
     uint64_t waiting_until; /* the word up to which some match may still find a partner */
     struct huf_buffer tallies, marks;
     bool unsorted;
@@ -58,6 +65,9 @@ struct huf_hits {
 static inline bool huf_hits_are_wanted(const struct huf_hits *hits) {
     return !hits->wanted.data || (hits->document < hits->wanted.size && hits->wanted.data[hits->document]);
 }
+
+/* Whether a match, which has just ended, lies in the value of a field. */
+bool huf_hits_in_field(const struct huf_hits *hits, uint32_t field, const struct huf_hit *hit);
 
 void huf_hits_add(struct huf_hits *hits, uint32_t clause, enum huf_side side, const struct huf_hit *hit);
 

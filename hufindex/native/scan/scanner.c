@@ -4,6 +4,8 @@
 #include "segment/bitstream.h"
 #include "skim.h"
 
+#define WORTH_SIEVING 64 /* false alarms */
+
 /* One block's symbols, of which those before `at` have been skipped or followed. */
 struct walk {
     const uint32_t *ids;
@@ -45,6 +47,7 @@ huf_status huf_scanner_bind(struct huf_scanner *scanner, const struct huf_decode
               compare_bindings);
     scanner->rules_status = huf_find_traits(decoder, landmarks, scanner->traits);
     mark_bound_tokens(scanner);
+    huf_sieve_start(scanner);
     /* A number's leading groups come after the word before it. */
     scanner->look_back = landmarks->look_back + scanner->seeks_numbers;
     return HUF_OK;
@@ -100,6 +103,7 @@ static huf_status end_line(struct huf_scanner *scanner) {
     forget_line(scanner, true);
     scanner->position.line++;
     scanner->position.column = 0;
+    automaton->hits.line_start = scanner->position.word;
     return HUF_OK;
 }
 
@@ -107,7 +111,7 @@ static void start_document(struct huf_scanner *scanner, uint32_t document) {
     huf_hits_move(&scanner->automaton.hits, document);
     huf_automaton_tick(&scanner->automaton);
     scanner->position = (struct huf_position){0};
-    scanner->words_passed = 0;
+    scanner->words_passed = scanner->automaton.hits.line_start = 0;
     scanner->numeral = HUF_NO_DIGITS;
     forget_line(scanner, true);
 }
@@ -249,9 +253,18 @@ static uint32_t look_back(const struct huf_scanner *scanner, const struct walk *
     return at;
 }
 
+static bool passes_sieve(struct huf_scanner *scanner, const struct walk *walk, uint32_t stop) {
+    uint32_t from = stop;
+    for (uint32_t words = 0; words < scanner->look_back; words += !!(walk->traits[from] & HUF_HAS_WORD))
+        if (!from--) return true; /* it may start in the block before */
+    bool passes = huf_sieve_passes(scanner, walk->ids, from, stop, walk->count);
+    scanner->false_alarms += !passes;
+    return passes;
+}
+
 /* Whether the document is wanted, and a partner may be within reach of the anchor at `stop`. One could lie
  * beyond the block. */
-static bool may_match(const struct huf_scanner *scanner, const struct walk *walk, uint32_t stop) {
+static bool may_match(struct huf_scanner *scanner, const struct walk *walk, uint32_t stop) {
     uint8_t seen = walk->traits[stop];
     if ((seen & HUF_LINE_ENDS) == HUF_LINE_ENDS) return true; /* it cannot be skipped */
     if (!huf_hits_are_wanted(&scanner->automaton.hits)) return false;
@@ -265,7 +278,8 @@ static bool may_match(const struct huf_scanner *scanner, const struct walk *walk
         if (++at == walk->count) return true;
         seen |= walk->traits[at];
     }
-    return seen & HUF_HAS_PARTNER;
+    if (!(seen & HUF_HAS_PARTNER)) return false;
+    return scanner->false_alarms < WORTH_SIEVING || passes_sieve(scanner, walk, stop);
 }
 
 /* Whether a match whose anchor is in a later block may start in this one. The block's last word would then be
@@ -285,7 +299,12 @@ static huf_status walk_block(struct huf_scanner *scanner, const struct huf_block
         if (stop < walk->at || !may_match(scanner, walk, stop)) continue;
         bool ends_document = walk->ids[stop] == scanner->decoder->head->end_symbol;
         skip(scanner, walk, ends_document ? stop : look_back(scanner, walk, stop));
+        uint64_t last_match = scanner->automaton.last_match;
         HUF_TRY(follow(scanner, walk, stop + 1));
+        if (scanner->automaton.last_match != last_match)
+            scanner->false_alarms -= scanner->false_alarms > 0;
+        else
+            scanner->false_alarms += !ends_document;
     }
     skip(scanner, walk, may_run_on(scanner, block) ? look_back(scanner, walk, walk->count) : walk->count);
     return follow(scanner, walk, walk->count);
@@ -296,6 +315,7 @@ static void move_to(struct huf_scanner *scanner, const struct huf_block *block) 
     uint64_t word = scanner->position.word;
     scanner->position = block->start;
     scanner->position.word = word;
+    if (!block->start.column) scanner->automaton.hits.line_start = word;
     forget_line(scanner, !block->start.column);
 }
 
@@ -346,6 +366,7 @@ void huf_scanner_collect(struct huf_scanner *scanner, size_t marks) {
 void huf_scanner_free(struct huf_scanner *scanner) {
     huf_hits_free(&scanner->automaton.hits);
     free(scanner->automaton.atoms);
+    free(scanner->sieve.cache);
     free(scanner->traits);
     huf_buffer_free(&scanner->bindings);
     huf_buffer_free(&scanner->symbols);

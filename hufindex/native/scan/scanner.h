@@ -4,6 +4,7 @@
 #define HUF_SCANNER_H
 
 #include "automaton.h"
+#include "sieve.h"
 #include "traits.h"
 
 /* A line that was decoded whole, with its line end. */
@@ -34,6 +35,8 @@ struct huf_scanner {
     uint32_t look_back, reach;  /* see huf_landmarks */
     bool seeks_numbers;         /* some binding is to a split number */
     uint64_t numeral;           /* of the groups since the latest word, if they can matter */
+    struct huf_sieve sieve;
+    uint64_t false_alarms; /* anchors that led to no match, less those that led to one */
 
     struct huf_buffer symbols, symbol_traits; /* of the current block */
     struct huf_buffer text, lines;

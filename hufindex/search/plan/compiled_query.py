@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from hufindex.codec import STAR_ATOM, WORD_ATOM, Link, Scanner, Side
-from hufindex.query.tree import And, Near, Not, Or, QueryWord, Sign, Star, Term
+from hufindex.query.tree import LOOSE, And, Field, InField, Near, Not, OneOf, Or, QueryWord, Sign, Star, Term
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Container, Iterator, Sequence
+    from typing import TypeGuard
 
     from hufindex.query.tree import Node
     from hufindex.search.plan.expansion import Expander
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 # character beyond the Latin letters, which come before all other joiners and all apostrophe letters.
 _SIGNS_OF_READINGS = frozenset("0123456789\\%\xad")
 _LAST_LATIN = "\u024f"
+_SIGNS_OF_ENTITIES = frozenset("&<>'\"")
 
 
 def leaves(node: Node, negated: bool = False) -> Iterator[tuple[Term | Near, bool]]:
@@ -41,13 +43,42 @@ def _is_union(node: Node) -> bool:
     return all(map(_is_union, node.parts)) if isinstance(node, Or) else isinstance(node, Term | Near)
 
 
-def _readings_of(term: Term) -> list[Term]:
-    typed = str(term)
+def plain_readings(term: Term) -> list[Term]:
+    """Those that a path may have too. The commonest terms have one, and need not load the rules."""
+    typed = "".join(map(str, term.atoms))
     if max(typed) <= _LAST_LATIN and _SIGNS_OF_READINGS.isdisjoint(typed):
-        return [term]  # the commonest case, which need not load the rules
+        return [term]
     from hufindex.query.readings import readings
 
     return readings(term)
+
+
+def _readings_of(term: Term, exact: bool) -> list[Term]:
+    typed = "".join(map(str, term.atoms))
+    if typed.isascii() and _SIGNS_OF_ENTITIES.isdisjoint(typed):
+        return plain_readings(term)
+    from hufindex.query.spellings import spellings
+
+    return plain_readings(term) + spellings(term, exact)
+
+
+def _is_header(term: Term) -> TypeGuard[Field]:
+    if not isinstance(term, Field):
+        return False
+    from hufindex.catalog.messages import FIELDS
+
+    return term.name in FIELDS
+
+
+def header_name(field: Field) -> Term:
+    """The words that start a header's line, whatever their case."""
+    words = [OneOf(tuple(map(QueryWord, (part.title(), part.upper())))) for part in field.name.split("-")]
+    return Term(tuple(words), (LOOSE,) * (len(words) - 1))
+
+
+def sought_in_header(field: Field) -> Term:
+    """Any value but a term is judged when the header is read, and then the header's name is what matches."""
+    return field.value if isinstance(field.value, Term) else header_name(field)
 
 
 def _scanner_code(atom: QueryWord | Sign) -> int:
@@ -64,6 +95,23 @@ def _initials(atom: QueryWord | Sign) -> bytes:
     return start[: next((at for at, byte in enumerate(start) if byte >= 0x80), None)]
 
 
+class _Chain:
+    """One reading of a term, as the scanner is given it."""
+
+    __slots__ = ("atoms", "clause", "reading", "side", "term")
+
+    def __init__(self, clause: int, side: int, term: Term, reading: Term) -> None:
+        self.clause = clause
+        self.side = side
+        self.term = term
+        self.reading = reading
+        is_literal = not reading.words
+        self.atoms = [
+            (_scanner_code(atom), link, clause, side, is_literal, _initials(atom))
+            for atom, link in zip(reading.atoms, (Link.FIRST, *reading.links), strict=True)
+        ]
+
+
 class CompiledQuery:
     """A clause is a term or a NEAR: the unit that is present in a document, or is not."""
 
@@ -72,23 +120,21 @@ class CompiledQuery:
         self.expander = expander
         self.clauses = list(dict.fromkeys(clause for clause, _ in leaves(root)))
         self.numbers = {clause: number for number, clause in enumerate(self.clauses)}
-        self.readings = {
-            term: _readings_of(term)
-            for clause in self.clauses
-            for _, terms in sides(clause)
-            for term in terms
-        }
-        self._terms = [
-            (number, side, reading)
+        terms = [
+            (number, side, term)
             for number, clause in enumerate(self.clauses)
-            for side, terms in sides(clause)
-            for term in terms
-            for reading in self.readings[term]
+            for side, alternatives in sides(clause)
+            for term in alternatives
         ]
-        self._atoms = [
-            (_scanner_code(atom), link, clause, side, not term.words, _initials(atom))
-            for clause, side, term in self._terms
-            for atom, link in zip(term.atoms, (Link.FIRST, *term.links), strict=True)
+        self.readings = {term: _readings_of(term, expander.exact) for _, _, term in terms}
+        self.headers = [term for term in self.readings if _is_header(term)]  # the fields that mail has
+        for field in self.headers:
+            values = _readings_of(sought_in_header(field), expander.exact)
+            self.readings[field] += [InField(value.atoms, value.links) for value in values]
+        self._chains = [
+            _Chain(number, side, term, reading)
+            for number, side, term in terms
+            for reading in self.readings[term]
         ]
         # In a union any match shows its line at once; otherwise a document must first be judged whole.
         self.is_union = _is_union(root)
@@ -96,7 +142,7 @@ class CompiledQuery:
 
     def terms(self) -> list[tuple[int, int, Term]]:
         """(clause, side, reading of a term), in the order of the scanner's atoms."""
-        return self._terms
+        return [(chain.clause, chain.side, chain.reading) for chain in self._chains]
 
     def looked_up(self) -> list[QueryWord | Sign]:
         """The atoms that are looked up in a dictionary."""
@@ -104,10 +150,38 @@ class CompiledQuery:
             dict.fromkeys([atom for _, _, term in self.terms() for atom in term.words or term.atoms[:1]])
         )
 
-    def scanner(self, report: int, wanted: bytes | None = None, shown: bytes | None = None) -> Scanner:
-        """`wanted` has a byte for each document, and `shown` for each clause of each. None stands for all."""
+    def narrowed(self, possible: Container[Term]) -> CompiledQuery:
+        """The same query with only these readings, and each term as typed. Every reading slows a scanner."""
+        narrow = object.__new__(CompiledQuery)
+        vars(narrow).update(vars(self))
+        narrow._chains = [
+            chain
+            for chain in self._chains
+            if chain.reading is self.readings[chain.term][0] or chain.reading in possible
+        ]
+        return narrow
+
+    def scanner(
+        self,
+        report: int,
+        wanted: bytes | None = None,
+        shown: bytes | None = None,
+        field_lines: Sequence[int] = (),
+    ) -> Scanner:
+        """`wanted` has a byte for each document, and `shown` for each clause of each. None stands for all.
+        Headers are matched only on the `field_lines`: see scan/headers.py."""
         distances = [clause.distance if isinstance(clause, Near) else 0 for clause in self.clauses]
-        return Scanner(self._atoms, distances, report, wanted, shown)
+        atoms = [atom for chain in self._chains for atom in chain.atoms]
+        scanner = Scanner(atoms, distances, report, wanted, shown)
+        if self.headers:
+            numbers: dict[Term, int] = {field: number for number, field in enumerate(self.headers, 1)}
+            fields = [
+                numbers[chain.term] if isinstance(chain.reading, InField) else 0
+                for chain in self._chains
+                for _ in chain.atoms
+            ]
+            scanner.confine(fields, list(field_lines))
+        return scanner
 
     def verdict(self, present: int) -> bytes | None:
         """For a document that has the clauses whose bits are set: None if the query does not hold,

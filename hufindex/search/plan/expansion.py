@@ -3,9 +3,9 @@ dictionary, and never over the text."""
 
 from __future__ import annotations
 
-from hufindex.codec import FIRST_NUMBER, LONGEST_LEAD, STAR, Likeness, read_escape
+from hufindex.codec import FIRST_NUMBER, LONGEST_LEAD, PAGE_TOKENS, STAR, Likeness, plain_word, read_escape
 from hufindex.query.keys import key_of, stable_prefix
-from hufindex.query.tree import OneOf, QueryWord
+from hufindex.query.tree import CodePoint, Garbled, OneOf, QueryWord
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -71,14 +71,26 @@ class Expander:
 
     def _look_up(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
         found: dict[int, int] = {}
+        if isinstance(word, CodePoint) and not _has_numbered_entities(segment):
+            return [], []  # and a long number's look-up would walk the blocks
         for each in word.words if isinstance(word, OneOf) else (word,):
             if (each, segment.format) not in self._lookups:
                 self._lookups[each, segment.format] = _lookups_of(each, self.exact, segment.format)
             found |= _select(segment, self._lookups[each, segment.format], self.exact)
-        if self._stems is not None and not word.wildcard and not word.edits:
+        if self._stems is not None and not (word.wildcard or word.edits or isinstance(word, Garbled)):
             found |= _forms(segment, word.text, self._stems)
         places = sorted(found)
+        if isinstance(word, Garbled):
+            places = [at for at in places if word.is_spelled_in(plain_word(segment.token_at(at)).decode())]
         return [found[place] for place in places], places
+
+
+def _has_numbered_entities(segment: Segment) -> bool:
+    key = QueryWord("&#"), False, None  # no word is spelled so
+    if not (known := segment.known_words.get(key)):
+        tokens, places = segment.select((segment.word_pages, segment.pages), Likeness.HAS_SIGN, b"&#")
+        known = segment.known_words[key] = tokens[:1], places[:1]
+    return bool(known[0])
 
 
 def _lookups_of(word: QueryWord, exact: bool, format: int) -> list[_Lookup]:
@@ -111,8 +123,6 @@ def _select(segment: Segment, lookups: list[_Lookup], exact: bool) -> dict[int, 
 
 def _forms(segment: Segment, word: str, stems: Stems) -> dict[int, int]:
     """The token at each dictionary place whose word has this word's stem."""
-    from hufindex.codec import PAGE_TOKENS, plain_word
-
     start = stems.shared_start(word, segment.format)
     first, end = segment.page_range(key_of(start, False, segment.format), True)
     tokens = dict(enumerate(segment.tokens(first, end), first * PAGE_TOKENS))

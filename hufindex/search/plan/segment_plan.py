@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from hufindex.codec import NO_SYMBOL, BlockColumn, Likeness
-from hufindex.query.tree import TOUCHING, And, Near, Not, Sign, Star, Term
+from hufindex.query.tree import TOUCHING, And, InField, Near, Not, Sign, Star, Term
 from hufindex.search.plan.compiled_query import sides
 from hufindex.store.read import masks
 
@@ -17,16 +17,26 @@ if TYPE_CHECKING:
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.segment import Segment
 
+_NAME_WORDS = 3  # to look back by, so as to see where a header's line starts
+
 
 class SegmentPlan:
     """Sets of blocks and of documents are masks. The scanner stops only at a term's anchor, its rarest word,
     and looks closer only if the partner, the next rarest, is within reach."""
 
     def __init__(
-        self, compiled: CompiledQuery, batch: Batch, segment: Segment, uses_directory: bool = True
+        self,
+        compiled: CompiledQuery,
+        batch: Batch,
+        segment: Segment,
+        uses_directory: bool = True,
+        has_mail: bool = False,
     ) -> None:
         """Without the directory, every block is proposed for a term whose words the segment has. That is
-        quicker for a caller that wants only a few blocks."""
+        quicker for a caller that wants only a few blocks. Unless the batch `has_mail`, a field is only the
+        text as typed."""
+        self._has_mail = has_mail
+        self._possible: set[Term] = set()  # the readings that some block may have
         self._uses_directory = uses_directory
         self.segment = segment
         self.compiled = compiled
@@ -43,6 +53,10 @@ class SegmentPlan:
         self.blocks = 0
         for blocks in self._clause_blocks:
             self.blocks |= blocks
+
+    def narrow(self) -> None:
+        """Drops from `compiled` the readings that cannot match, for a scanner that sees no other segment."""
+        self.compiled = self.compiled.narrowed(self._possible)
 
     def tokens(self, atom: QueryWord | Sign) -> list[int]:
         """The words that a query's word stands for, or the tokens that hold a sign."""
@@ -67,7 +81,8 @@ class SegmentPlan:
         for index, (_, terms) in enumerate(sides(clause)):
             for term in terms:
                 for reading in self.compiled.readings[term]:
-                    by_side[index] |= self._blocks_of_term(reading)
+                    if self._has_mail or not isinstance(reading, InField):
+                        by_side[index] |= self._blocks_of_term(reading)
         left, right = by_side
         if isinstance(clause, Term) or self._is_one_of_several or not self._uses_directory:
             return left | right
@@ -77,7 +92,10 @@ class SegmentPlan:
 
     def _blocks_of_term(self, term: Term) -> int:
         words = term.words
+        name_words = _NAME_WORDS * isinstance(term, InField)
         if not words:  # the directory lists only words, so a sign may be in any block
+            self._possible.add(term)
+            self._look_back = max(self._look_back, name_words)
             self._anchors.update(self.tokens(term.atoms[0]))
             self._partners.update(self.tokens(term.atoms[0]))
             return (
@@ -95,15 +113,20 @@ class SegmentPlan:
             commonness = [self._blocks_of_word(word).bit_count() for word in words]
         else:
             commonness = [-len(word.text) for word in words]  # a guess, which only speed depends on
+        if len(term.atoms) > 1 and self._uses_directory:
+            inside |= self._straddled_blocks(term)
+        if not inside and not self._is_one_of_several:
+            return 0
+        self._possible.add(term)
         by_rarity = sorted(range(len(words)), key=commonness.__getitem__)
         rarest, partner = by_rarity[0], by_rarity[1 if len(words) > 1 else 0]
         stars = sum([isinstance(atom, Star) for atom in term.atoms])  # each may be a word
         self._anchors.update(self.tokens(words[rarest]))
         self._partners.update(self.tokens(words[partner]))
         self._reach = max(self._reach, abs(partner - rarest) + stars * (partner != rarest))
-        self._look_back = max(self._look_back, rarest + stars + isinstance(term.atoms[0], Sign))
-        may_straddle = len(term.atoms) > 1 and self._uses_directory
-        return inside | self._straddled_blocks(term) if may_straddle else inside
+        before_anchor = rarest + stars + isinstance(term.atoms[0], Sign)
+        self._look_back = max(self._look_back, before_anchor + name_words)
+        return inside
 
     def _straddled_blocks(self, term: Term) -> int:
         """The blocks on both sides of each boundary that a match could run across, going by the words

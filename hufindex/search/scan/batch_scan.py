@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from hufindex.codec import Report
+from hufindex.query.tree import And, Or
+from hufindex.search.plan.compiled_query import CompiledQuery, header_name, sought_in_header
 from hufindex.search.plan.segment_plan import SegmentPlan
+from hufindex.search.statistics import SearchStats
 from hufindex.store.read import masks
+from hufindex.store.read.text import TextReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
     from typing import Any
 
-    from hufindex.search.plan.compiled_query import CompiledQuery
     from hufindex.search.scan.excerpts import Line
-    from hufindex.search.statistics import SearchStats
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
@@ -63,12 +65,17 @@ class BatchScan:
         self.line_judge: dict[bytes, bytes | None] | None = None  # see Scanner.judge_lines
         self.needs_spans = True
         self._is_first_pass = True  # a later pass reads no block that the first did not
+        self._headers = _Headers(snapshot, batch, compiled) if compiled.headers else None
         self._only_plan = next(self._make_plans()) if len(batch.segments) == 1 else None
+        if self._only_plan:
+            self._only_plan.narrow()
+            self._compiled = self._only_plan.compiled
 
     def _make_plans(self) -> Iterator[SegmentPlan]:
         for entry in self._batch.segments:
             segment = self._snapshot.segment(self._batch, entry)
-            yield SegmentPlan(self._compiled, self._batch, segment, self._uses_directory)
+            has_mail = self._headers is not None and self._headers.has_mail
+            yield SegmentPlan(self._compiled, self._batch, segment, self._uses_directory, has_mail)
 
     def _plans(self) -> Iterable[SegmentPlan]:
         return [self._only_plan] if self._only_plan else self._make_plans()
@@ -91,7 +98,8 @@ class BatchScan:
 
     def _run(self, report: int, wanted: bytes | None, shown: bytes | None) -> Iterator[list[Any]]:
         """The scanner's findings."""
-        scanner = self._compiled.scanner(report, wanted, shown)
+        field_lines = self._headers.lines(wanted) if self._headers else []
+        scanner = self._compiled.scanner(report, wanted, shown, field_lines)
         if self.line_judge is not None:
             scanner.judge_lines(self.line_judge)
         if not self.needs_spans:
@@ -115,6 +123,40 @@ class BatchScan:
                     pace.saw(sum([len(texts) for _, texts, _ in found]))
                 yield checked(self._snapshot, self._batch, found)
         yield checked(self._snapshot, self._batch, scanner.finish())
+
+
+class _Headers:
+    """Reading a message's headers costs far more than scanning it. So the values are first sought anywhere,
+    and only the messages that have one are read."""
+
+    def __init__(self, snapshot: Snapshot, batch: Batch, compiled: CompiledQuery) -> None:
+        from hufindex.search.scan.headers import messages_among
+
+        self._fields = compiled.headers
+        self._reader = TextReader(snapshot, batch)
+        self._examined = 0  # a mask of documents
+        self._lines: list[int] = []
+        values = [sought_in_header(field) for field in self._fields]
+        named = [And((header_name(field), value)) for field, value in zip(self._fields, values, strict=True)]
+
+        def scan(query: Or) -> BatchScan:
+            return BatchScan(snapshot, batch, CompiledQuery(query, compiled.expander), SearchStats())
+
+        self._possible = scan(Or(tuple(named))).possible_documents()
+        messages = messages_among(self._reader, masks.members(self._possible, batch.count))
+        self._values = scan(Or(tuple(values))) if next(messages, None) is not None else None
+        self.has_mail = self._values is not None
+
+    def lines(self, wanted: bytes | None) -> list[int]:
+        from hufindex.search.scan.headers import field_lines
+
+        documents = self._possible if wanted is None else self._possible & masks.mask_of(wanted)
+        if self._values and documents & ~self._examined:
+            found = self._values.tallies(masks.flags_of(documents, self._reader.batch.count))
+            ordinals = dict.fromkeys([document for tallies in found for document, _, _ in tallies])
+            self._lines = field_lines(self._reader, self._fields, list(ordinals))
+            self._examined = documents
+        return self._lines
 
 
 def checked(snapshot: Snapshot, batch: Batch, found: list[Any]) -> list[Any]:

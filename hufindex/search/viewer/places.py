@@ -11,6 +11,7 @@ from hufindex.codec import BlockColumn, Report
 from hufindex.search.plan.compiled_query import CompiledQuery, leaves
 from hufindex.search.plan.segment_plan import SegmentPlan
 from hufindex.search.scan.excerpts import Spans
+from hufindex.search.scan.headers import field_lines
 from hufindex.store.format.document import Document
 from hufindex.store.read import masks
 from hufindex.store.read.text import TextReader
@@ -100,6 +101,7 @@ class TermPlaces(PlaceFinder):
         for clause, negated in leaves(compiled.root):
             shown[self._ordinal * clauses + compiled.numbers[clause]] |= not negated
         self._shown = bytes(shown)
+        self._field_lines = field_lines(reader, compiled.headers, [self._ordinal]) if compiled.headers else []
 
     def overlapping(self, start: int, stop: int) -> list[Place]:
         marked = self._scan(max(start - _MARGIN, 0), stop + _MARGIN) if start < stop else []
@@ -128,7 +130,9 @@ class TermPlaces(PlaceFinder):
     def _scan(self, start: int, stop: int) -> list[tuple[int, Spans]]:
         scanner, findings = None, []
         for plan, blocks in self._candidates(start, stop):
-            scanner = scanner or self._compiled.scanner(Report.LINE_TEXTS, shown=self._shown)
+            scanner = scanner or self._compiled.scanner(
+                Report.LINE_TEXTS, None, self._shown, self._field_lines
+            )
             plan.bind(scanner)
             findings += plan.segment.scan(scanner, blocks)
             self._blocks_scanned += len(blocks)
@@ -151,7 +155,6 @@ class TermPlaces(PlaceFinder):
 
     def _plan(self, number: int) -> tuple[SegmentPlan, bytes]:
         batch = self._reader.batch
-        plan = SegmentPlan(
-            self._compiled, batch, self._reader.snapshot.segment(batch, batch.segments[number])
-        )
+        segment = self._reader.snapshot.segment(batch, batch.segments[number])
+        plan = SegmentPlan(self._compiled, batch, segment, has_mail=bool(self._field_lines))
         return plan, masks.flags_of(plan.blocks, plan.segment.blocks)

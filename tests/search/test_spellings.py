@@ -1,0 +1,65 @@
+"""Words are found as programs write them into plain text."""
+
+import html
+import json
+from html.entities import codepoint2name
+
+import pytest
+
+from hufindex.query.parser import parse
+from hufindex.query.spellings import spellings
+
+PHRASES = [
+    *("AT&T", "don't", "don’t", "café", "École", "Kraków", "Łódź", "María", "aquí", "voilà", "Straße"),
+    *("привет", "图书馆", "🎉", "Tom & Zoë's café", "<b>bold", 'say "hi"', "Ærø"),
+]
+WRITERS = {
+    "escaped": html.escape,
+    "xml": lambda text: html.escape(text).replace("&#x27;", "&apos;"),
+    "decimal": lambda text: html.escape(text, False).encode("ascii", "xmlcharrefreplace").decode(),
+    "hex": lambda text: "".join(c if c.isascii() and c not in "&<>'" else f"&#x{ord(c):X};" for c in text),
+    "named": lambda text: "".join(
+        f"&{codepoint2name[ord(c)]};" if ord(c) in codepoint2name else c for c in text
+    ),
+    "latin": lambda text: text.encode().decode("latin-1"),
+    "windows": lambda text: "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in text.encode()),
+    "chat": lambda text: json.dumps(text.encode().decode("latin-1")),
+}
+
+
+@pytest.fixture(scope="module")
+def archive(workshop):
+    files = {name: "".join(f"x {write(each)} y\n" for each in PHRASES) for name, write in WRITERS.items()}
+    with workshop(files | {"others": "aqua tao sa 233 amp\nAT T\n"}) as (_, opened):
+        yield opened
+
+
+def places(archive, query, **options):
+    return {(match.path[2:], match.line_number) for match in archive.search(query, **options)}
+
+
+@pytest.mark.parametrize("phrase", PHRASES)
+def test_a_phrase_is_found_however_it_was_written(archive, phrase):
+    query = '"x {} y"'.format(phrase.replace('"', '\\"'))
+    expected = {(name, PHRASES.index(phrase) + 1) for name in WRITERS}
+    assert places(archive, query, case_sensitive=True) >= expected
+    assert places(archive, query.lower()) >= expected
+
+
+def test_case_counts_only_when_asked(archive):
+    assert len(places(archive, "école")) == len(places(archive, "Éco*")) == len(WRITERS)
+    assert places(archive, "école", case_sensitive=True) == set()
+
+
+@pytest.mark.parametrize("query", ["aquí", "tú", "sí", "é", "AT&T"])
+def test_a_spelling_is_not_taken_for_a_plain_word(archive, query):
+    assert not list(archive.search(query, globs=["others"]))
+
+
+def test_the_whole_spelling_is_marked(archive):
+    [match] = archive.search("Kraków", globs=["decimal"])
+    assert [match.line[start:end] for start, end in match.spans] == ["Krak&#243;w"]
+
+
+def test_a_plain_word_has_no_other_spelling():
+    assert spellings(parse('"red kite"'), exact=False) == []

@@ -249,6 +249,9 @@ class Scanner:
         """
     def finish(self) -> list[Any]: ...
     def omit_spans(self) -> None: ...
+    def confine(self, fields: list[int], lines: list[int], /) -> None:
+        """Keeps terms to the lines of fields. Each atom has its field's number, or 0. `lines` has, in
+        ascending order, four numbers for each: document, line from 0, field, and words before the value."""
     def judge_lines(self, judge: dict[bytes, bytes | None], /) -> None:
         """Has each line looked up by its clauses, as bits. None drops it; or else a byte for each clause
         says whether its matches are shown."""

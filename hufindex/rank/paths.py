@@ -9,6 +9,7 @@ from hufindex.query.keys import key_of
 from hufindex.query.tree import OneOf, QueryWord, Sign, Term
 from hufindex.rank.bm25 import IN_FOLDER, IN_NAME, Postings
 from hufindex.rank.question import stems_of
+from hufindex.search.plan.compiled_query import plain_readings
 from hufindex.store.format.manifest import LIVE
 
 TYPE_CHECKING = False
@@ -81,7 +82,7 @@ class PathFinder:
             for root in set(roots.values())
         }
         worths = {
-            term: self._worths(outline, root, words[root], compiled.readings[term])
+            term: self._worths(outline, root, words[root], plain_readings(term))
             for term, root in roots.items()
         }
         return [

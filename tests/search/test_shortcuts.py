@@ -11,8 +11,7 @@ from reference import texts
 from hufindex.codec import Likeness, fold
 from hufindex.query.readings import readings
 from hufindex.query.tree import QueryWord, Term
-from hufindex.search.plan.compiled_query import CompiledQuery
-from hufindex.search.plan.expansion import Expander
+from hufindex.search.plan.compiled_query import plain_readings
 from hufindex.store.read import masks
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.read.text import TextReader
@@ -58,7 +57,7 @@ def test_an_opening_is_the_start_of_the_text_and_lies_in_its_documents_blocks(wo
 def test_a_latin_word_is_spared_the_rules_only_if_they_give_no_other_reading():
     letters = [chr(point) for point in range(0xAA, 0x300) if chr(point).isalpha() or point == 0xAD]
     for term in [Term((QueryWord(f"a{letter}b"),)) for letter in letters]:
-        assert CompiledQuery(term, Expander()).readings[term] == readings(term)
+        assert plain_readings(term) == readings(term)
 
 
 @pytest.mark.parametrize("query", ["kite", "kite OR red", "kit* OR kite"])

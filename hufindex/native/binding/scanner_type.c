@@ -170,6 +170,23 @@ static PyObject *judge_lines(PyObject *object, PyObject *judge) {
     Py_RETURN_NONE;
 }
 
+static PyObject *confine(PyObject *self, PyObject *arguments) {
+    struct huf_automaton *automaton = &scanner_of(self)->automaton;
+    PyObject *field_list, *line_list, *result = NULL;
+    struct huf_buffer fields = {0};
+    automaton->hits.field_lines.size = 0;
+    if (PyArg_ParseTuple(arguments, "OO", &field_list, &line_list) &&
+        to_numbers(field_list, UINT32_MAX, &fields) &&
+        to_numbers(line_list, UINT32_MAX, &automaton->hits.field_lines)) {
+        bool fits = HUF_COUNT(uint32_t, fields) == automaton->atom_count;
+        for (uint32_t atom = 0; fits && atom < automaton->atom_count; atom++)
+            automaton->atoms[atom].field = HUF_ITEMS(uint32_t, fields)[atom];
+        result = fits ? Py_NewRef(Py_None) : raise_misuse("one field is needed for each atom");
+    }
+    huf_buffer_free(&fields);
+    return result;
+}
+
 static PyObject *scan_blocks(PyObject *self, struct huf_bytes data, const struct huf_buffer *blocks,
                              const struct huf_buffer *offsets) {
     struct huf_scanner *scanner = scanner_of(self);
@@ -201,7 +218,8 @@ static PyObject *finish(PyObject *self, PyObject *Py_UNUSED(nothing)) { return c
 static PyMethodDef methods[] = {
     {"bind", bind_segment, METH_VARARGS, NULL},    {"judge_lines", judge_lines, METH_O, NULL},
     {"omit_spans", omit_spans, METH_NOARGS, NULL}, {"scan", scan, METH_VARARGS, NULL},
-    {"finish", finish, METH_NOARGS, NULL},         {0},
+    {"finish", finish, METH_NOARGS, NULL},         {"confine", confine, METH_VARARGS, NULL},
+    {0},
 };
 
 static PyType_Slot slots[] = {

@@ -32,7 +32,7 @@ static bool contains(struct huf_bytes text, struct huf_bytes part) {
 
 static bool has_sign(struct huf_bytes text, struct huf_bytes sign) {
     uint32_t wanted, character;
-    huf_read_character(sign.data, sign.data + sign.size, &wanted);
+    if (huf_read_character(sign.data, sign.data + sign.size, &wanted) < sign.size) return contains(text, sign);
     for (const uint8_t *at = text.data, *end = at + text.size; at < end;) {
         at += huf_read_character(at, end, &character);
         if (character == wanted) return true;

@@ -13,7 +13,7 @@ enum huf_likeness {
     HUF_WILDCARD,
     HUF_ONE_EDIT,
     HUF_TWO_EDITS,
-    HUF_HAS_SIGN, /* separators that hold the pattern, which is one character */
+    HUF_HAS_SIGN, /* separators that hold the pattern, which is a few signs */
 };
 
 struct huf_selector {

@@ -54,7 +54,9 @@ def is_message(document: Document) -> bool:
 def lacks_fields(document: Document) -> bool:
     """Whether it is mail that an earlier release has read. Such a message has no lines for `message-id`,
     `list-id` and `label`, and no date. Such a mailbox is one text, in which no message can be told apart."""
-    if _format(document) not in ("eml", "msg", "mbox") or "serial" in document.details:
+    if _format(document) == "mbox":
+        return "messages" not in document.details
+    if not is_message(document) or "serial" in document.details:
         return False
     version = document.details.get("depends_on", {}).get("reader", 0)
     return not isinstance(version, int) or version < _FIRST_READER_OF_FIELDS

@@ -85,6 +85,7 @@ class Content:
     page_labels: list[str] = field(default_factory=list)
     unread_pages: int = 0
     title: str | None = None
+    date: int | None = None  # of a message, in seconds since 1970
     problem: str | None = None  # why the text is missing or partial
     warning: str | None = None
     unsearched: str | None = None  # why there is no text, or not all, where that is no fault

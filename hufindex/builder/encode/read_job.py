@@ -24,7 +24,7 @@ from hufindex.store.read.recoding import Recoder
 _MOST_NANOSECONDS = (1 << 63) - 1
 # The details that say how the text was had and how the original comes back, and those that only remark on it.
 _READING = ("bom", "cr_lines", "pages", "restore", "format", "encoding")
-_REMARKS = ("problem", "warning", "unsearched", "depends_on", "title", "page_labels", "unread_pages")
+_REMARKS = ("problem", "warning", "unsearched", "depends_on", "title", "date", "page_labels", "unread_pages")
 _FAR_TIME = "its time is not between 1677 and 2262, and is stored as the nearest that is"
 _PLAIN_FILES_AHEAD = 16  # so many files in a row that need no converter end the reading ahead
 
@@ -186,6 +186,7 @@ def _details(content: Content, version: int, checkpoints: list[int]) -> Details:
     details.restore, details.bom, details.cr_lines = content.restore, content.bom.hex(), content.cr_lines
     details.checkpoints, details.pages = checkpoints, content.page_starts
     details.title, details.unread_pages = content.title, content.unread_pages
+    details.date = content.date
     details.page_labels = pack_labels(content.page_labels)
     details.problem, details.warning = content.problem, content.warning
     details.unsearched, details.depends_on = content.unsearched, content.depends_on

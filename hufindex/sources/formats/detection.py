@@ -3,6 +3,7 @@
 import re
 
 from hufindex.sources.encodings.sniffing import APPLE_DOUBLE
+from hufindex.sources.formats.mail.recognition import in_maildir, mail_headers, named_mail, unnamed_mail
 
 _EXTENSIONS = {
     "pdf": b"pdf",
@@ -61,18 +62,6 @@ _HTML_START = re.compile(rb"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|
 _CALENDAR_START = re.compile(rb"\s*BEGIN:(?:(?P<ics>VCALENDAR)|(?P<vcf>VCARD))", re.IGNORECASE)
 _WIDE_TAG = re.compile(rb"<(\0|\0\0\0)[A-Za-z!?]\1[A-Za-z1-6>-]\0")
 _CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a]")
-_MBOX_START = re.compile(rb"\s*From [^\n]*\n>?[!-9;-~]+:")
-_MBOX_DATED = re.compile(rb"From \S+ [^\n]*\d\d:\d\d[^\n]*\d{4}")
-_MAIL_START = re.compile(rb"\s*(\d+ *\n)?[!-9;-~]+:")  # Apple Mail puts a byte count first
-_MAIL_HEADER = re.compile(
-    rb"^(from|to|subject|date|received|return-path|message-id|mime-version|content-type):", re.I | re.M
-)
-# Written by mail programs, and not by someone who starts a memo with "From:".
-_TECHNICAL_HEADERS = frozenset({b"received", b"return-path", b"message-id", b"mime-version"})
-_USUAL_HEADERS = frozenset({b"from", b"to", b"date", b"subject"})
-_MAILDIR_NAME = re.compile(rb"\d{9,}[._][^.]+\.|.*[:;!]2,[A-Za-z]*$")
-_MAILDIR_FOLDERS = (b"/cur", b"/new")
-_IN_MAILDIR = re.compile(rb"/(?:cur|new)/").search
 _XML_ROOT = re.compile(
     rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)([^>]*)", re.DOTALL
 )
@@ -92,7 +81,7 @@ def detect(name: bytes, head: bytes) -> str | None:
     """The format of the file with this name or path and these first 8 kB; None if it is no document."""
     claimed = _FORMAT_OF.get(name.rpartition(b".")[2].lower())
     is_bare = b"." not in name.rpartition(b"/")[2]
-    if not (claimed or is_bare or head[:4] in _SIGNS or _IN_MAILDIR(name)):
+    if not (claimed or is_bare or head[:4] in _SIGNS or in_maildir(name)):
         return None
     if head.startswith(TNEF_SIGNATURE):
         return "tnef"
@@ -105,7 +94,7 @@ def detect(name: bytes, head: bytes) -> str | None:
     if head.startswith(_ZIP):
         return claimed if claimed in PACKAGED else _packaged_format(head, claimed)
     if claimed is None or is_bare:
-        return _unnamed_mail(name, head)
+        return unnamed_mail(name, head.removeprefix(_UTF8_BOM))
     return _confirm(claimed, head.removeprefix(_UTF8_BOM))
 
 
@@ -122,29 +111,6 @@ def _packaged_format(head: bytes, claimed: str | None) -> str | None:
         if member:
             return _OFFICE_FOLDERS[member[1]]
     return "docx" if claimed == "ole" else None  # its reader will tell which kind of package it is
-
-
-def _unnamed_mail(name: bytes, head: bytes) -> str | None:
-    """Mail as mail programs keep it. A patch or a note that merely starts like mail stays plain text."""
-    folder, _, base = (b"/" + name).rpartition(b"/")
-    bare = b"." not in base
-    if bare and _MBOX_DATED.match(head) and _MBOX_START.match(head):
-        return "mbox"
-    headers = _mail_headers(head)
-    if _MAILDIR_NAME.match(base) or (bare and folder.endswith(_MAILDIR_FOLDERS)):
-        return "eml" if b"from" in headers or b"received" in headers else None
-    if not bare:
-        return None
-    has_sender = b"from" in headers and (headers & _TECHNICAL_HEADERS or headers >= _USUAL_HEADERS)
-    is_all_headers = b"received" in headers and b"\n\n" not in head.replace(b"\r", b"")
-    return "eml" if has_sender or is_all_headers else None
-
-
-def _mail_headers(head: bytes) -> set[bytes]:
-    if not _MAIL_START.match(head):
-        return set()
-    block = head.lstrip().replace(b"\r", b"").partition(b"\n\n")[0]
-    return {header.lower() for header in _MAIL_HEADER.findall(block)}
 
 
 def _confirm(claimed: str, head: bytes) -> str | None:
@@ -169,8 +135,8 @@ def _confirm(claimed: str, head: bytes) -> str | None:
     if claimed == "html":
         return "html" if (b"<" in head or b"&" in head) and not _is_binary(head) else None
     if claimed in ("eml", "mbox"):
-        return "mbox" if _MBOX_START.match(head) else "eml" if _mail_headers(head) else None
-    if b"mime-version" in _mail_headers(head):  # a web archive saved as .doc
+        return named_mail(head)
+    if b"mime-version" in mail_headers(head):  # a web archive saved as .doc
         return "eml"
     # Binary content is a damaged document, to be reported. But .dot, .pot and .msg have other uses.
     return claimed if claimed != "ole" and _is_binary(head) else None

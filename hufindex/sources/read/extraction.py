@@ -223,6 +223,10 @@ class _Extractor:
         content.page_starts, content.page_labels = converted.page_starts, converted.page_labels
         content.title, content.unread_pages = converted.title, converted.unread_pages
         content.warning = converted.warning
+        if content.format in ("eml", "msg"):
+            from hufindex.sources.formats.mail.headers import date_in_text
+
+            content.date = date_in_text(converted.text)
         if content.format in _ENCODED_FORMATS and not (converted.encoding or "").startswith("utf"):
             content.depends_on["encoding"] = self._options.encoding
         return [converted.text]

@@ -1,5 +1,6 @@
 """A message as Outlook holds it, in .msg files and in winmail.dat: numbered properties, and attachments."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -12,6 +13,8 @@ from hufindex.sources.formats import decoding
 from hufindex.sources.formats.detection import OLE_SIGNATURE
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_attachment, add_document
+from hufindex.sources.formats.mail.fields import add_fields
+from hufindex.sources.formats.mail.signed import signed_content
 from hufindex.sources.formats.markup import html
 from hufindex.sources.formats.result import ENCRYPTED_MAIL
 
@@ -34,6 +37,9 @@ _NAME, _ADDRESSES, _RECIPIENT_KIND = 0x3001, (0x39FE, 0x3003), 0x0C15
 # The header for each kind of recipient, and the property that lists their names.
 _RECIPIENT_HEADERS = {1: ("To", 0x0E04), 2: ("Cc", 0x0E03), 3: ("Bcc", 0x0E02)}
 _FILE_NAMES, _MEDIA_TYPE = (0x3707, SHORT_FILE_NAME, _NAME), 0x370E
+_THREAD_HEADERS = {"Message-ID": 0x1035, "In-Reply-To": 0x1042, "References": 0x1039}
+_TRANSPORT_HEADERS = 0x007D
+_LIST_ID = re.compile(r"^List-Id:(.*(?:\n[ \t].*)*)", re.I | re.M)
 _CONTACT_DETAILS = range(0x3A00, 0x3B00)
 _WINDOWS_CODE_PAGES = frozenset({874, 932, 936, 949, 950, *range(1250, 1259)})
 # By the low byte of a locale, which is its language; or by all of it, where that is not enough.
@@ -90,13 +96,13 @@ class MapiObject:
 
 def add_message(message: MapiObject, draft: Draft) -> None:
     encoding, body_encoding = _narrow_encodings(message, draft)
-    for name, value in _headers(message, encoding):
-        if value:
-            draft.add_line(f"{name}: {value}")
-    draft.add_line("")
+    fields, is_outermost = dict(_headers(message, encoding)), not draft.conversion.depth
+    draft.title = fields["Subject"]
+    add_fields(fields, draft, is_outermost=is_outermost)
     _add_body(message, body_encoding, draft)
     for line in dict.fromkeys(_details(message, encoding)):
-        draft.add_lines(line)
+        if not (is_outermost and line == fields.get("Label")):
+            draft.add_lines(line)
     for attachment in message.attachments:
         _add_attachment(attachment, encoding, draft)
 
@@ -133,6 +139,12 @@ def _headers(message: MapiObject, encoding: str) -> Iterator[tuple[str, str]]:
         yield header, named or message.text((listing,), encoding)
     yield "Date", _date(message.data(_SENT) or message.data(_RECEIVED))
     yield "Subject", message.text((SUBJECT,), encoding)
+    for header, number in _THREAD_HEADERS.items():
+        yield header, message.text((number,), encoding)
+    if mailing_list := _LIST_ID.search(message.text((_TRANSPORT_HEADERS,), encoding)):
+        yield "List-Id", " ".join(mailing_list[1].split())
+    if _is_mail(message, encoding):
+        yield "Label", ", ".join(filter(None, _details(message, encoding)))
 
 
 def _date(stored: bytes) -> str:
@@ -162,11 +174,15 @@ def _add_body(message: MapiObject, encoding: str, draft: Draft) -> None:
             add_document("body", rtf, "rtf", draft)
 
 
-def _details(message: MapiObject, encoding: str) -> Iterator[str]:
-    """Categories; and the fields of a contact, an appointment or a task, which in mail are bookkeeping."""
-    is_mail = (
+def _is_mail(message: MapiObject, encoding: str) -> bool:
+    return (
         message.text((MESSAGE_CLASS,), encoding).lower().startswith(("ipm.note", "ipm.microsoft", "report"))
     )
+
+
+def _details(message: MapiObject, encoding: str) -> Iterator[str]:
+    """Categories; and the fields of a contact, an appointment or a task, which in mail are bookkeeping."""
+    is_mail = _is_mail(message, encoding)
     for number, kind in sorted(message.types.items()):
         is_field = number in _CONTACT_DETAILS or number >= FIRST_NAMED
         if is_field and (kind & MULTIPLE or not is_mail):
@@ -179,7 +195,10 @@ def _add_attachment(attachment: MapiObject, encoding: str, draft: Draft) -> None
     if media_type.startswith("multipart/signed"):  # the whole of a signed message
         add_document(name, data, "eml", draft)
     elif media_type.endswith("pkcs7-mime"):
-        draft.problems.append(ENCRYPTED_MAIL)
+        if (content := signed_content(data)) is None:
+            draft.problems.append(ENCRYPTED_MAIL)
+        else:
+            add_document(name, content, "eml", draft)
     elif attachment.as_file:
         draft.add_line(f"Attachment: {name}")
         add_document(name, attachment.as_file(), "ole", draft, is_copy=True)

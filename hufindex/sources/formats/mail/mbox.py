@@ -1,0 +1,125 @@
+"""Cutting a mailbox into its messages, and naming them. End to end they are the mailbox, byte for byte."""
+
+import re
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from hufindex.codec.digests import new_digest
+from hufindex.sources.formats.mail.headers import first_line, header_block, read_date
+from hufindex.sources.formats.mail.recognition import GIT_DATE
+
+MOST_MESSAGE_BYTES = 100 << 20  # a longer one is cut, so that memory is bounded
+
+# Not every program escapes the "From " lines of a body, so a header must follow; or, for a message that has
+# none, the line must be just as programs write it.
+_SEPARATOR = re.compile(
+    rb"From(?: (?:[^\n]{0,500}\d:\d\d[^\n]{0,500}|\S{0,500} {0,9}\r?)\n(?:>?[!-9;-~]{1,200}:|>From )"
+    rb"| \S{1,500} +[A-Z][a-z][a-z] [A-Z][a-z][a-z] [ \d]\d \d\d:\d\d:\d\d \d{4}\r?\n\r?\n)"
+)
+_LOOKAHEAD = 2048  # no separator is longer
+_CONTENT_LENGTH = re.compile(rb"\ncontent-length:[ \t]*(\d{1,10})\s", re.I)
+_LINE_ENDS = re.compile(rb"(?:\r?\n){0,2}")
+_DATE = re.compile(rb"\ndate[ \t]*:([^\n]*(?:\n[ \t][^\n]*)*+)", re.I)
+_DELIVERY_DATE = re.compile(rb"\nreceived:(?:[^\n]|\n[ \t])*;((?:[^\n;]|\n[ \t])*+)", re.I)
+_SEPARATOR_DATE = re.compile(rb"\A\s*From [^\n]*? ([A-Z][a-z][a-z] +\d\d? [^\n]*)")
+# What a mail program changes as a message is read, marked or moved.
+_MARKS = re.compile(
+    rb"\n(?:status|lines|content-length|x-(?:status|keywords|label|gmail-labels|uid|imapbase|mozilla-[\w-]+))"
+    rb":[^\n]*(?:\n[ \t][^\n]*)*+",
+    re.I,
+)
+_DIGITS = "0123456789abcdefghjkmnpqrstvwxyz"
+
+
+class _Cutter:
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks = iter(chunks)
+        self._held = bytearray()  # from the start of a message
+        self._has(_LOOKAHEAD)
+        self._is_patches = self._is_patch(0)
+
+    def _has(self, size: int) -> bool:
+        """Reads on until so many bytes are held, and says whether there were that many."""
+        while len(self._held) < size:
+            chunk = next(self._chunks, None)
+            if chunk is None:
+                return False
+            self._held += chunk
+        return True
+
+    def _is_patch(self, at: int) -> bool:
+        return GIT_DATE in self._held[at : at + 120].partition(b"\n")[0]
+
+    def _starts_message(self, at: int) -> bool:
+        """A patch that is pasted into a message starts just as a message does."""
+        self._has(at + _LOOKAHEAD)
+        return bool(_SEPARATOR.match(self._held, at)) and (self._is_patches or not self._is_patch(at))
+
+    def _next_separator(self) -> int:
+        searched = 0
+        while searched < MOST_MESSAGE_BYTES:
+            found = self._held.find(b"\nFrom ", searched)
+            if found < 0:
+                searched = max(searched, len(self._held) - len(b"\nFrom"))
+                if not self._has(len(self._held) + 1):
+                    return len(self._held)
+            elif self._starts_message(found + 1) and found >= first_line(self._held):
+                return found + 1
+            else:
+                searched = found + 1
+        return MOST_MESSAGE_BYTES
+
+    def _stated_end(self, message: bytes) -> int | None:
+        """Some programs give each body's length, and escape nothing. It counts only if it fits."""
+        headers_end, body = header_block(message, 0, len(message))
+        stated = _CONTENT_LENGTH.search(message, 0, headers_end)
+        end = body + int(stated[1]) if stated else 0
+        if not len(message) < end <= MOST_MESSAGE_BYTES or not self._has(end):
+            return None
+        self._has(end + _LOOKAHEAD)
+        line_ends = _LINE_ENDS.match(self._held, end)
+        end = line_ends.end() if line_ends else end
+        return end if end == len(self._held) or _SEPARATOR.match(self._held, end) else None
+
+    def messages(self) -> Iterator[bytes]:
+        while self._has(1):
+            message = bytes(self._held[: min(self._next_separator(), MOST_MESSAGE_BYTES)])
+            if end := self._stated_end(message):
+                message = bytes(self._held[:end])
+            del self._held[: len(message)]
+            yield message
+
+
+def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Each message, with its "From " line and the blank lines after it."""
+    return _Cutter(chunks).messages()
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    name: bytes
+    date: int | None  # in seconds since 1970
+
+
+def identify(message: bytes) -> Identity:
+    """The name is the date and a digest, so it depends neither on the other messages nor on being read."""
+    start = first_line(message)
+    headers_end, _ = header_block(message, start, len(message))
+    headers = b"\n" + message[start:headers_end]
+    dates = (pattern.search(headers) for pattern in (_DATE, _DELIVERY_DATE, _SEPARATOR_DATE))
+    readable = (read_date(" ".join(found[1].decode("latin-1").split())) for found in dates if found)
+    date = next((each for each in readable if each is not None), None)
+    digest = new_digest()
+    digest.update(_MARKS.sub(b"", headers[headers.find(b"\n", 1) :]).rstrip())
+    digest.update(message[headers_end:].rstrip())
+    number = digest.intdigest()
+    mark = "".join([_DIGITS[number >> shift & 31] for shift in range(0, 25 if date else 50, 5)])
+    when = time.strftime("%Y%m%d-%H%M", time.gmtime(date)) if date else "undated"
+    return Identity(f"{when}-{mark}".encode(), date)
+
+
+def unique_name(name: bytes, uses: dict[bytes, int]) -> bytes:
+    """A mailbox may hold a message twice. The second is `name~2`."""
+    uses[name] = count = uses.get(name, 0) + 1
+    return name if count == 1 else b"%s~%d" % (name, count)

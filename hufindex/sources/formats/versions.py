@@ -7,14 +7,15 @@ _READER_VERSIONS = {
     **dict.fromkeys(["pdf", "docx", "xlsx", "pptx", "odt", "ods", "odp", "epub", "rtf", "html"], 2),
     **dict.fromkeys(["doc", "xls", "ppt", "xlsb", "wordml", "excelml", "fodt", "fods", "fodp", "fb2"], 1),
     **dict.fromkeys(["image", "ole"], 1),
-    **dict.fromkeys(["eml", "mbox"], 1),
+    **dict.fromkeys(["eml", "msg"], 2),
+    "mbox": 1,
 }
 
 # Raise this, and extend the names, when `detect` learns of files that it used to leave alone.
 DETECTION_VERSION = 2
 _NEWLY_DETECTED = re.compile(
     rb"(?:^|/)[^./]+$|\.(?:ipynb|fb2|fod[tspg]|xml|dat|tnef|wbk|xlam?|oft|doc|xls|msg"
-    rb"|ics|ical|ifb|vcs|vcf|vcard)$",
+    rb"|ics|ical|ifb|vcs|vcf|vcard)$|/(?:cur|new)/|/\d{4}-?[a-z]\w*\.txt(?:\.gz)?$",
     re.I,
 )
 

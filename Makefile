@@ -36,7 +36,7 @@ FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=60 -len_control=0 -artif
 
 .PHONY: sanitize sanitized-objects sanitized-package fuzz fuzz-segments fuzz-pages fuzz-queries atheris-queries
 .PHONY: demo develop test lint lint-python lint-types lint-layers lint-c format bench wheel clean
-.PHONY: test-floors test-aarch64
+.PHONY: test-quick test-floors test-aarch64
 .DELETE_ON_ERROR:
 
 demo: $(VENV)/.package
@@ -53,6 +53,9 @@ develop: $(VENV)/.tools
 
 test: develop
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
+
+test-quick:
+	$(MAKE) --no-print-directory test ARGS="-m 'not slow and not hypothesis' $(ARGS)"
 
 # The tests, with the oldest release of each dependency that pyproject.toml allows.
 test-floors:

@@ -173,6 +173,7 @@ def test_a_change_that_unseeded_xxh3_cannot_see_is_stored():
     assert contents("s.huf") == files
 
 
+@pytest.mark.slow
 def test_updates_leave_few_batches():
     files = write({f"s/{number:02}": prose(number, 100) for number in range(20)})
     hufindex.build("s")

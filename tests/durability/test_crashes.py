@@ -16,6 +16,8 @@ from durability.support import contents, count_from, get, prose, run_command, st
 import hufindex
 from hufindex.store.write.writer import Writer
 
+pytestmark = pytest.mark.slow
+
 COMMANDS = {
     "first index": ("index", "s", "-o", "a/s.huf"),
     "update": ("index", "s", "-o", "a/s.huf", "--prune"),

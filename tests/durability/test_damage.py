@@ -21,6 +21,8 @@ from hufindex.store.format.manifest import distinct_extents
 from hufindex.store.format.manifest_coding import deflate
 from hufindex.store.read.snapshot import ArchiveFile
 
+pytestmark = pytest.mark.slow
+
 FLIPS = count_from("HUFINDEX_TEST_FLIPS", 28)
 PAGE = 4096
 DAMAGED = object()

@@ -21,6 +21,8 @@ from hufindex.builder.encode import batching
 from hufindex.store.format import extents
 from hufindex.store.read.snapshot import ArchiveFile
 
+pytestmark = pytest.mark.slow
+
 EACH = count_from("HUFINDEX_TEST_SECTORS", 1)
 FROZEN = Path(__file__).parents[1] / "frozen/format-1.huf"
 

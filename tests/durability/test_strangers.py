@@ -16,6 +16,8 @@ from hufindex.store.format.manifest import Garbage, Ids
 from hufindex.store.format.manifest_coding import deflate, encode_fields
 from hufindex.store.read.snapshot import ArchiveFile
 
+pytestmark = pytest.mark.slow
+
 HUGE = (1 << 62) - 1
 ENDLESS = (
     "WITH RECURSIVE r AS (SELECT 1 AS id UNION ALL SELECT id + 1 FROM r)"

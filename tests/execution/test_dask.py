@@ -19,6 +19,8 @@ from hufindex.builder.encode import batching
 from hufindex.execution import cluster as dask_executor
 from hufindex.search.run import workers
 
+pytestmark = pytest.mark.slow
+
 SMALL = batching.Limits(8192, 512, 16)
 WORDS = ["the", "red", "kite", "kites", "hawk", "hill", "café", "BX-417", "river"]
 

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from frozen.surface import library, surface
 
 import hufindex
@@ -12,6 +13,7 @@ RELEASED = {
 }
 
 
+@pytest.mark.slow
 def test_all_that_was_released_is_still_there():
     assert sorted(RELEASED - surface()) == []
 

@@ -4,6 +4,8 @@ import pytest
 
 import hufindex
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 
 

@@ -1,0 +1,134 @@
+"""Chooses a text's layout from its start."""
+
+from __future__ import annotations
+
+import re
+from itertools import pairwise
+
+from hufindex.layouts.layout import DateOrder, Kind, Layout, NameHint
+from hufindex.layouts.tables import table_layout
+
+SAMPLE_SIZE = 1 << 16  # no later byte bears on a layout, so a text of this size keeps it as it grows
+
+# The traits of a time, as in native/records/timestamps.h.
+_IN_FRONT, _FAR_IN, _IS_EPOCH, _CONTRADICTED, _BY_ORDER, _OUT_OF_ORDER = 1, 2, 4, 8, 16, 32
+
+_BOM = b"\xef\xbb\xbf"
+_LONGEST_EPOCH_SPAN = 10 * 365 * 86_400_000_000  # numbers that lie further apart are not one log's times
+_DOCKER_PIECE = 16384  # the size at which Docker splits a line
+
+# Patterns are compiled as they are first used, since most runs meet few kinds of text.
+_TABLE_NAME = rb"(?i)\.(csv|tsv|tab|psv)(\.(gz|zst|xz|bz2))?$"
+_LOG_NAME = rb"(?i)[._-](log|out|err)([._-][^/]*)?$|(^|/)(syslog|messages)[^/]*$"
+_OBJECT_LINE = rb'(?m)^[ \t\[,\x1e]*\{[ \t]*"[^\n]*\}[ \t\r,\]]*$'
+_CRI_LINE = rb"(?m)^\d{4}-\S+ std(?:out|err) [PF]"
+_DOCKER_LINE = rb'(?m)^\{"log": ?".*\\n", ?"stream":'
+_CODED_LEVEL = rb"(?m)^(?:<\d{1,3}>|(?:\d+:[MSCX]|\[\d+\]) \d\d \w{3} )"
+_SPARK_LINE = rb"(?m)^\d\d/\d\d/\d\d \d\d:\d\d:\d\d (?:INFO|WARN|ERROR|DEBUG) "
+
+
+def name_hint(path: bytes) -> NameHint:
+    if re.search(_TABLE_NAME, path):
+        return NameHint.TABLE
+    return NameHint.LOG if re.search(_LOG_NAME, path) else NameHint.NONE
+
+
+def layout_of(opening: bytes, path: bytes) -> Layout:
+    """`opening` is the text's first SAMPLE_SIZE bytes, or all of a shorter one."""
+    hint = name_hint(path)
+    sample = opening[:SAMPLE_SIZE]
+    if len(sample) == SAMPLE_SIZE and sample.count(b"\n") > 1:
+        sample = sample[: sample.rindex(b"\n") + 1]
+    layout = (
+        _wrapped_layout(sample, hint)
+        or _json_layout(sample, hint)
+        or table_layout(sample, hint)
+        or _log_layout(sample, hint)
+    )
+    if layout is None:
+        return Layout(Kind.LINES, hint)
+    if not layout.splitter.times(sample[layout.body :]):
+        return layout
+    return with_date_order(layout._replace(has_times=True), sample[layout.body :])
+
+
+def _count_lines(sample: bytes) -> int:
+    """Those that are not empty, and not indented as the frames of a stack are."""
+    lines = sample.count(b"\n") + (not sample.endswith(b"\n"))
+    return max(1, lines - sum(map(sample.count, (b"\n\n", b"\n\r", b"\n ", b"\n\t"))))
+
+
+def _wrapped_layout(sample: bytes, hint: NameHint) -> Layout | None:
+    if sample.startswith(b'{"log":'):
+        is_split = len(first := sample.partition(b"\n")[0]) > _DOCKER_PIECE and b'"stream":' in first
+        return Layout(Kind.DOCKER, hint) if is_split or re.search(_DOCKER_LINE, sample) else None
+    if b" std" in sample[:200] and 2 * len(re.findall(_CRI_LINE, sample)) > _count_lines(sample):
+        return Layout(Kind.CRI, hint)
+    return None
+
+
+def _json_layout(sample: bytes, hint: NameHint) -> Layout | None:
+    if b"{" not in sample or hint == NameHint.TABLE:
+        return None
+    text = sample.removeprefix(_BOM).lstrip()
+    first = text.partition(b"\n")[0]
+    is_one_long_line = len(first) > SAMPLE_SIZE // 2 and re.match(rb'\{\s*"', first)
+    if is_one_long_line or re.match(_OBJECT_LINE, first):
+        return Layout(Kind.JSON_LINES, hint)
+    objects = len(re.findall(_OBJECT_LINE, text))
+    return (
+        Layout(Kind.JSON_LINES, hint) if objects and 2 * objects >= text.rstrip().count(b"\n") + 1 else None
+    )
+
+
+def _log_layout(sample: bytes, hint: NameHint) -> Layout | None:
+    """The strictest rules that find the times are taken, since looser ones would also take a time that is
+    only quoted in an entry's later lines for the start of another."""
+    layout = Layout(Kind.LOG, hint, epochs=True, anywhere=True)
+    if not (times := layout.splitter.times(sample)):
+        return None
+    lines = _count_lines(sample)
+    epochs = [value for _, value, traits in times if traits & _IS_EPOCH and not traits & _CONTRADICTED]
+    if (
+        2 * len(epochs) <= len(times)
+        or 2 * len(epochs) < lines
+        or max(epochs) - min(epochs) > _LONGEST_EPOCH_SPAN
+    ):
+        layout = layout._replace(epochs=False)
+        times = layout.splitter.times(sample)
+    near = [time for time in times if not time[2] & _FAR_IN]
+    if 2 * len(near) >= len(times) or 2 * len(times) < lines:
+        layout, times = layout._replace(anywhere=False), near
+    if not times:
+        return None
+    in_front = [offset for offset, _, traits in times if traits & _IN_FRONT]
+    opens_with_time = bool(in_front) and not sample[: in_front[0]].strip()
+    is_dense = 3 * len(times) > lines or (len(in_front) > 1 and 20 * len(in_front) > lines)
+    if not (opens_with_time or is_dense or hint == NameHint.LOG):
+        return None
+    named_words = re.search(rb"(?m)^#Fields: (.*)", sample) if sample.startswith((b"#", _BOM)) else None
+    return layout._replace(
+        body=times[0][0],
+        coded_levels=bool(re.search(_CODED_LEVEL, sample)),
+        columns=tuple(named_words[1].split()) if named_words else (),
+    )
+
+
+def with_date_order(layout: Layout, records: bytes) -> Layout:
+    """Settles how dates such as 01/02/03 are read: in the order that makes dates of most of them. Among
+    equals it is guessed, as the one in which time moves least from each record to the next."""
+    if not any(traits & _BY_ORDER for _, _, traits in layout.splitter.times(records)):
+        return layout
+    readings: dict[tuple[int, ...], tuple[int, int, DateOrder]] = {}
+    for order in DateOrder:
+        times = [time for time in layout._replace(order=order).splitter.times(records) if time[2] & _BY_ORDER]
+        values = tuple(value for _, value, _ in times)
+        misfits = sum(1 for _, _, traits in times if traits & _OUT_OF_ORDER)
+        if order == DateOrder.YMD and not misfits and re.search(_SPARK_LINE, records):
+            return layout._replace(order=order, order_is_guessed=False)
+        reading = misfits, sum(abs(later - earlier) for earlier, later in pairwise(values)), order
+        # 01/01/2024 reads alike both ways, and so settles nothing about the dates that follow it.
+        key = (*values, order == DateOrder.DMY)
+        readings[key] = min(reading, readings.get(key, reading))
+    best, *others = sorted(readings.values())
+    return layout._replace(order=best[2], order_is_guessed=any(other[0] == best[0] for other in others))

@@ -1,0 +1,97 @@
+"""How a text is cut into records, and how their times are read. The enumerations are those of the C."""
+
+from __future__ import annotations
+
+import struct
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from hufindex._native import Splitter
+
+RULES = 1  # goes up whenever some text gets another layout, or some record another time
+
+
+class Kind(IntEnum):
+    LINES = 0
+    JSON_LINES = 1
+    TABLE = 2
+    LOG = 3
+    CRI = 4  # what containerd and CRI-O write around a program's output
+    DOCKER = 5  # the same by Docker's json-file driver
+    MAIL = 6
+
+
+class DateOrder(IntEnum):
+    """How 01/02/03 is read."""
+
+    MDY = 0
+    DMY = 1
+    YMD = 2
+
+
+class NameHint(IntEnum):
+    """What a file's name says of its text."""
+
+    NONE = 0
+    TABLE = 1
+    LOG = 2
+
+
+_FIXED_PART = struct.Struct("<BBBBBI")
+_FLAGS = ("has_times", "order_is_guessed", "epochs", "anywhere", "decimal_commas", "coded_levels")
+
+
+class Layout(NamedTuple):
+    kind: Kind
+    hint: NameHint = NameHint.NONE  # the same text under another hint may have another layout
+    body: int = 0  # the offset of a table's first row, or of a log's first line with a time
+    has_times: bool = False  # or else a record with no time has its file's
+    order: DateOrder = DateOrder.MDY
+    order_is_guessed: bool = False
+    epochs: bool = False  # in a line of a log, a bare number may be seconds since 1970
+    anywhere: bool = False  # a line's time may stand far from its start
+    coded_levels: bool = False  # levels are signs or numbers, as those of Redis and of syslog's <11>
+    separator: int = 0
+    decimal_commas: bool = False
+    columns: tuple[bytes, ...] = ()  # of a table, or of a log that names its words, as IIS does
+
+    @property
+    def splitter(self) -> Splitter:
+        return _splitter_of(self)
+
+    def to_bytes(self) -> bytes:
+        flags = sum(getattr(self, name) << bit for bit, name in enumerate(_FLAGS))
+        fixed = _FIXED_PART.pack(self.kind, self.hint, self.order, flags, self.separator, self.body)
+        return fixed + b"\n".join(self.columns)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Layout:
+        """Raises ValueError if these are not the bytes of a layout."""
+        if len(data) < _FIXED_PART.size:
+            raise ValueError("a layout is cut short")
+        kind, hint, order, flags, separator, body = _FIXED_PART.unpack_from(data)
+        names = data[_FIXED_PART.size :]
+        return cls(
+            Kind(kind),
+            NameHint(hint),
+            body,
+            order=DateOrder(order),
+            separator=separator,
+            columns=tuple(names.split(b"\n")) if names else (),
+            **{name: bool(flags >> bit & 1) for bit, name in enumerate(_FLAGS)},
+        )
+
+
+@lru_cache(maxsize=64)
+def _splitter_of(layout: Layout) -> Splitter:
+    return Splitter(
+        layout.kind,
+        layout.order,
+        layout.epochs,
+        layout.anywhere,
+        layout.separator,
+        layout.decimal_commas,
+        layout.coded_levels,
+        layout.columns,
+    )

@@ -1,0 +1,131 @@
+#include "fields.h"
+
+enum likeness { SURE_TIME, LIKELY_TIME, POSSIBLE_TIME, POSSIBLE_WRITTEN_TIME, NOT_A_TIME };
+
+static bool is_sure_name(struct huf_bytes name) {
+    static const char *const names[] = {
+        "timestamp",
+        "@timestamp",
+        "time",
+        "ts",
+        "t",
+        "@t",
+        "_time",
+        "datetime",
+        "date_time",
+        "asctime",
+        "time_local",
+        "time_iso8601",
+        "eventtime",
+        "event_time",
+        "logtime",
+        "log_time",
+        "timemillis",
+        "timegenerated",
+        "_timestamp",
+        "timeunixnano",
+        "__realtime_timestamp",
+    };
+    return huf_spells_one_of(name, names, HUF_LENGTH(names));
+}
+
+static bool has_ending(struct huf_bytes name, const char *ending) {
+    size_t size = strlen(ending);
+    return name.size >= size && huf_spells(huf_between(huf_end(name) - size, huf_end(name)), ending);
+}
+
+static bool has_start(struct huf_bytes name, const char *start) {
+    size_t size = strlen(start);
+    return name.size >= size && huf_spells((struct huf_bytes){name.data, size}, start);
+}
+
+/* A large number under a name such as `response_time` is a duration, and so only a written date counts. */
+static enum likeness likeness_of(const struct huf_field *field) {
+    static const char *const likely[] = {"date",      "$date",       "created",  "created_at",
+                                         "createdat", "created_utc", "unixtime", "epoch",
+                                         "when",      "day",         "datum",    "epochsecond"};
+    struct huf_bytes name = field->name;
+    if (!name.size || field->form >= HUF_OBJECT) return NOT_A_TIME;
+    if (is_sure_name(name)) return field->parent ? POSSIBLE_TIME : SURE_TIME;
+    if (huf_spells_one_of(name, likely, HUF_LENGTH(likely)))
+        return field->parent ? POSSIBLE_TIME : LIKELY_TIME;
+    if (has_ending(name, "timestamp") || has_start(name, "timestamp") || has_ending(name, "_at") ||
+        has_ending(name, "_ts"))
+        return POSSIBLE_TIME;
+    bool is_like = has_ending(name, "time") || has_ending(name, "date") || has_ending(name, "edat") ||
+                   has_ending(name, " at") || has_ending(name, "utc") || has_start(name, "time") ||
+                   has_start(name, "date");
+    return is_like ? POSSIBLE_WRITTEN_TIME : NOT_A_TIME;
+}
+
+bool huf_is_sure_time(const struct huf_field *field, enum huf_date_order order) {
+    return !field->parent && is_sure_name(field->name) && huf_time_of_value(field->value, order, true).clock;
+}
+
+struct huf_time huf_time_in_fields(const struct huf_fields *fields) {
+    struct huf_time best = {0};
+    enum likeness best_likeness = NOT_A_TIME;
+    struct huf_bytes time_of_day = {0};
+    for (size_t place = 0; place < huf_field_count(fields); place++) {
+        const struct huf_field *field = huf_field_at(fields, place);
+        enum likeness likeness = likeness_of(field);
+        if (likeness >= best_likeness) continue;
+        struct huf_time time =
+            huf_time_of_value(field->value, fields->order, likeness < POSSIBLE_WRITTEN_TIME);
+        if (time.clock && likeness == SURE_TIME) return time;
+        if (time.clock)
+            best = time, best_likeness = likeness;
+        else if (likeness == SURE_TIME)
+            time_of_day = field->value;
+    }
+    if (best.traits & HUF_DATE_ONLY && time_of_day.size) huf_add_time_of_day(&best, time_of_day);
+    return best;
+}
+
+static bool read_unit(const uint8_t *at, const uint8_t *end, uint32_t *unit) {
+    if (end - at < 6 || at[0] != '\\' || at[1] != 'u') return false;
+    *unit = 0;
+    for (int i = 2; i < 6; i++) {
+        uint32_t digit = huf_is_digit(at[i]) ? at[i] - (uint32_t)'0' : huf_lower(at[i]) - (uint32_t)'a' + 10;
+        if (!huf_is_alnum(at[i]) || digit > 15) return false;
+        *unit = *unit << 4 | digit;
+    }
+    return true;
+}
+
+/* Appends what the backslash at `at` stands for, and returns where the text goes on. */
+static const uint8_t *append_escape(struct huf_buffer *out, const uint8_t *at, const uint8_t *end) {
+    static const char written[] = "\"\\/nrtbf", meant[] = "\"\\/\n\r\t\b\f";
+    uint32_t character, low;
+    if (read_unit(at, end, &character)) {
+        at += 6;
+        if (character >> 10 == 0xD800 >> 10 && read_unit(at, end, &low) && low >> 10 == 0xDC00 >> 10)
+            character = 0x10000 + ((character & 0x3FF) << 10 | (low & 0x3FF)), at += 6;
+        uint8_t bytes[4];
+        huf_buffer_add(out, bytes,
+                       huf_write_character(character >> 11 == 0xD800 >> 11 ? 0xFFFD : character, bytes));
+        return at;
+    }
+    const char *known = at + 1 < end && at[1] ? strchr(written, at[1]) : NULL;
+    huf_buffer_add(out, known ? &meant[known - written] : "\\", 1);
+    return at + (known ? 2 : 1);
+}
+
+void huf_append_value(struct huf_buffer *out, struct huf_bytes value, enum huf_form form) {
+    const uint8_t *at = value.data, *end = huf_end(value);
+    while (at < end) {
+        const uint8_t *sign = form == HUF_ESCAPED  ? huf_find(at, end, '\\')
+                              : form == HUF_QUOTED ? huf_find(at, end, '"')
+                                                   : end;
+        huf_buffer_add(out, at, (size_t)(sign - at));
+        if (sign == end) return;
+        if (form == HUF_QUOTED) huf_buffer_add(out, sign, 1);
+        at = form == HUF_ESCAPED ? append_escape(out, sign, end) : sign + 1 + (sign + 1 < end);
+    }
+}
+
+void huf_append_name(struct huf_buffer *out, const struct huf_fields *fields, const struct huf_field *field) {
+    if (field->parent) huf_append_name(out, fields, huf_field_at(fields, field->parent - 1));
+    if (field->parent && field->name.data) huf_buffer_add(out, ".", 1);
+    if (field->name.data) huf_append_value(out, field->name, HUF_ESCAPED);
+}

@@ -1,0 +1,82 @@
+#include "dates.h"
+
+#define NEAR_WORDS 2   /* may stand before a time, as a level and a process do */
+#define NEAR_BYTES 256 /* within which a time in brackets, or after `time=`, counts too */
+#define FAR_BYTES 2048
+/* Outside a field, a number is taken for a time only from 2001 to 2039. */
+#define EARLIEST_EPOCH (1000000000 * HUF_SECOND)
+#define LATEST_EPOCH (2200000000 * HUF_SECOND)
+
+/* Not a dot, a dash or a slash: those tie a date to a file's name. */
+static bool parts_words(uint8_t byte) { return huf_is_blank(byte) || huf_is_among(byte, "[(<>{]\"'=|,;*"); }
+
+static bool follows_time_key(const uint8_t *line, const uint8_t *at) {
+    static const char *const keys[] = {"time", "ts", "t", "timestamp", "date", "datetime"};
+    if (at > line && at[-1] == '"') at--;
+    if (at == line || *--at != '=') return false;
+    const uint8_t *key = at;
+    while (key > line && huf_is_alpha(key[-1])) key--;
+    return huf_spells_one_of(huf_between(key, at), keys, HUF_LENGTH(keys));
+}
+
+/* As firewalls write: date=2024-01-10 time=09:00:00. */
+static bool read_date_and_time_keys(struct huf_cursor *cursor, enum huf_date_order order,
+                                    struct huf_time *time) {
+    struct huf_bytes key = HUF_LITERAL(" time=");
+    if (!huf_read_timestamp(cursor, order, true, time) ||
+        !huf_starts_with(huf_between(cursor->at, cursor->end), key))
+        return false;
+    cursor->at += key.size;
+    return huf_read_time_of_day(cursor, time);
+}
+
+static bool read_in_line(const uint8_t *at, struct huf_bytes line, const struct huf_time_rules *rules,
+                         struct huf_time *time) {
+    struct huf_cursor cursor = {at, huf_end(line)};
+    if (huf_read_timestamp(&cursor, rules->order, false, time)) return true;
+    if (rules->epochs && huf_read_epoch(&cursor, time))
+        return time->value >= EARLIEST_EPOCH && time->value < LATEST_EPOCH &&
+               (cursor.at == cursor.end || !huf_is_alpha(*cursor.at));
+    return at > line.data && at[-1] == '=' && read_date_and_time_keys(&cursor, rules->order, time);
+}
+
+struct huf_time huf_time_of_line(struct huf_bytes line, const struct huf_time_rules *rules) {
+    line = huf_without_bom(line);
+    size_t reach = rules->anywhere ? FAR_BYTES : NEAR_BYTES;
+    const uint8_t *stop = line.data + (line.size < reach ? line.size : reach);
+    bool is_indented = line.size && huf_is_blank(line.data[0]), in_front = true;
+    unsigned words = 0;
+    struct huf_time time;
+    for (const uint8_t *at = line.data; (at = huf_skip_colours(at, stop)) < stop;) {
+        if (parts_words(*at)) {
+            words += huf_is_blank(*at) && !in_front && !huf_is_blank(at[-1]);
+            at++;
+            continue;
+        }
+        /* An indented line goes on from the one before, and may well quote a time. */
+        bool is_near =
+            in_front ||
+            (!is_indented && (words <= NEAR_WORDS || at[-1] == '[' || follows_time_key(line.data, at)));
+        if ((is_near || rules->anywhere) && read_in_line(at, line, rules, &time)) {
+            time.traits |= in_front ? HUF_IN_FRONT : is_near && at < line.data + NEAR_BYTES ? 0 : HUF_FAR_IN;
+            return time;
+        }
+        if (is_indented && (in_front ? *at == '"' || at[-1] == '"' : words > 2 * NEAR_WORDS)) break;
+        in_front = false;
+        for (at++; at < stop && !parts_words(*at) && *at != HUF_ESC;) at++;
+    }
+    return (struct huf_time){0};
+}
+
+struct huf_time huf_time_of_value(struct huf_bytes value, enum huf_date_order order, bool epochs) {
+    value = huf_trim(value);
+    struct huf_cursor cursor = {value.data + (value.size && value.data[0] == '['), huf_end(value)};
+    struct huf_time time;
+    if (huf_read_timestamp(&cursor, order, true, &time)) return time;
+    return epochs && huf_read_epoch(&cursor, &time) && cursor.at == cursor.end ? time : (struct huf_time){0};
+}
+
+void huf_add_time_of_day(struct huf_time *date, struct huf_bytes value) {
+    value = huf_trim(value);
+    huf_read_time_of_day(&(struct huf_cursor){value.data, huf_end(value)}, date);
+}

@@ -1,0 +1,66 @@
+import pytest
+
+from hufindex.layouts.detection import layout_of
+from hufindex.layouts.layout import DateOrder, Kind
+
+CODE = "".join(f"x{number} = call(a, b)\n" for number in range(50))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("a", '{"a":1}\nbroken\n', Kind.JSON_LINES),
+        ("a", 'starting\n{"a":1}\n{"a":2}\n', Kind.JSON_LINES),
+        ("a.json", '{\n  "a": 1,\n  "made": "2024-01-10 09:00:00"\n}\n', Kind.LINES),
+        ("a", "name,town\nkiln,Leeds\nmill,York\n", Kind.TABLE),
+        (
+            "a",
+            "Dear friend, it is far too late now, and\nwe are, I think, done\nYours, as ever, me\n",
+            Kind.LINES,
+        ),
+        ("a", "2024-01-10 09:00:00,100 a\n" * 5, Kind.LOG),
+        ("a.csv", "2024-01-10 09:00:00,a,b\n" * 5, Kind.LOG),
+        ("a", "2024-01-10 09:00:00 failed\n" + "\tat Main\n" * 200, Kind.LOG),
+        ("a.py", "# made 2024-01-10 09:00:00\n" + CODE, Kind.LINES),
+        ("a.log", CODE + "2024-01-10 09:00:00 up\n", Kind.LOG),
+        ("a", "2024-01-10T09:00:00.1Z stdout F up\n", Kind.CRI),
+        ("a", '{"log":"up\\n","stream":"stdout","time":"2024-01-10T09:00:00Z"}\n', Kind.DOCKER),
+        ("a", '{"log":"up","stream":"stdout"}\n' * 3, Kind.JSON_LINES),
+        ("a", "", Kind.LINES),
+    ],
+)
+def test_the_kind_of_a_text(name, text, kind):
+    assert layout_of(text.encode(), name.encode()).kind == kind
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,town\nkiln,Leeds\n",
+        "\ufeffname;town\r\nkiln;Leeds, West, Upper\r\n",
+        '"name"\t"town"\n"kiln"\t"Leeds"\n',
+        "name | town\nkiln | Leeds\n",
+        "sep=;\nname;town\nkiln;Leeds\n",
+        "Kilns of the north\n\nname,town\nkiln,Leeds\n",
+        "Kilns of the north,\n,\nname,town\nkiln,Leeds\n",
+        "Kilns, mills, and more\nname;town\nkiln;Leeds\n",
+    ],
+)
+def test_a_tables_header_is_found(text):
+    layout = layout_of(text.encode(), b"a.csv")
+    assert layout.columns == (b"name", b"town")
+    assert text.encode()[layout.body :].lstrip(b'"').startswith(b"kiln")
+
+
+@pytest.mark.parametrize(
+    ("dates", "order", "is_guessed"),
+    [
+        (["01/02/2024", "13/02/2024"], DateOrder.DMY, False),
+        (["01/02/2024", "01/13/2024"], DateOrder.MDY, False),
+        (["01/02/2024"], DateOrder.MDY, True),
+        (["01/02/2024", "02/02/2024"], DateOrder.DMY, True),
+    ],
+)
+def test_day_and_month_are_told_apart_or_said_to_be_guessed(dates, order, is_guessed):
+    layout = layout_of("".join(f"{date} 09:00:00 up\n" for date in dates).encode(), b"a")
+    assert (layout.order, layout.order_is_guessed) == (order, is_guessed)

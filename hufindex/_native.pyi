@@ -258,3 +258,29 @@ class Scanner:
 
 def lay_out_html(markup: bytes, /) -> bytes:
     """The lines of a parsed and serialized page. A NUL stands before each raised number."""
+
+class Splitter:
+    """The records of texts that have one layout. layouts/layout.py explains the arguments."""
+
+    def __new__(
+        cls,
+        kind: int,
+        order: int,
+        epochs: bool,
+        anywhere: bool,
+        separator: int,
+        decimal_commas: bool,
+        coded_levels: bool,
+        columns: tuple[bytes, ...],
+        /,
+    ) -> Splitter: ...
+    def first_start(self, text: bytes, line_start: int, is_last: bool, /) -> int | None:
+        """The first offset from `line_start` on that is sure to start a record, whatever came before."""
+    def times(self, text: bytes, /) -> list[tuple[int, int, int]]:
+        """The offset, the microseconds and the traits of each line or row that has a time."""
+    def rows(self, text: bytes, most: int, /) -> list[tuple[list[bytes], int]]:
+        """The cells of a table's first rows, and where each row ends."""
+    def bounds(
+        self, text: bytes | memoryview, cuts: list[int], at_line_start: bool, /
+    ) -> list[tuple[int, int, int]]:
+        """The clocks, and the earliest and latest microseconds, of each block."""

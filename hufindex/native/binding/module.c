@@ -1,6 +1,7 @@
 /* The module, and the conversions that its parts share. */
 #include "binding.h"
 #include "findings.h"
+#include "records.h"
 #include "sqlite/crc32c.h"
 
 PyTypeObject *head_type, *decoder_type;
@@ -85,7 +86,7 @@ PyMODINIT_FUNC PyInit__native(void) {
     if (module && (format_error = PyErr_NewException("hufindex._native.FormatError", NULL, NULL)) &&
         PyModule_AddObjectRef(module, "FormatError", format_error) == 0 &&
         (head_type = add_type(module, &head_spec)) && (decoder_type = add_type(module, &decoder_spec)) &&
-        add_type(module, &scanner_spec) && add_search_types(module))
+        add_type(module, &scanner_spec) && add_search_types(module) && add_record_types(module))
         return module;
     Py_XDECREF(module);
     return NULL;

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, cast
 from hufindex.builder.changes.indexing import Indexed, Indexer, IndexRequest
 from hufindex.builder.changes.meter import Meter, Progress
 from hufindex.builder.changes.removing import remove_paths
+from hufindex.builder.changes.renumbering import put_versions_in_order
 from hufindex.builder.changes.resolving import resolve_sources
 from hufindex.builder.changes.undeleting import UndeleteReport, undelete_documents
 from hufindex.builder.compaction.merge_policy import worth_merging
@@ -82,6 +83,14 @@ def _workers(
         yield workers
     finally:
         workers.executor.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def _editing(path: str, may_create: bool = False) -> Iterator[Editing]:
+    with Editing(path, may_create=may_create) as editing:
+        if editing.file:
+            put_versions_in_order(editing)
+        yield editing
 
 
 def build(
@@ -159,7 +168,7 @@ def run_indexer(
 
 
 def _index(path: str, request: IndexRequest, workers: Workers, meter: Meter) -> Indexed:
-    with Editing(path, may_create=True) as editing:
+    with _editing(path, may_create=True) as editing:
         is_update = editing.file is not None
         with editing.snapshot() if is_update else nullcontext() as before:
             indexed = Indexer(editing, before, request, workers, batching.LIMITS, meter).run()
@@ -190,13 +199,13 @@ def remove(archive: AnyPath, paths: AnyPath | Iterable[AnyPath]) -> int:
 
     Their text stays in the file until `compact`. If any path is unknown, nothing is removed.
     """
-    with Editing(os.fsdecode(archive)) as editing, editing.snapshot() as snapshot:
+    with _editing(os.fsdecode(archive)) as editing, editing.snapshot() as snapshot:
         return remove_paths(editing, snapshot, [path_bytes(path) for path in _listed(paths)])
 
 
 def undelete(archive: AnyPath, globs: Iterable[str] = ()) -> UndeleteReport:
     """Bring back what `remove` and pruning have dropped since the last `compact`, with earlier versions."""
-    with Editing(os.fsdecode(archive)) as editing, editing.snapshot() as snapshot:
+    with _editing(os.fsdecode(archive)) as editing, editing.snapshot() as snapshot:
         return undelete_documents(editing, snapshot, [globs] if isinstance(globs, str) else list(globs))
 
 
@@ -205,7 +214,7 @@ def compact(
 ) -> CompactReport:
     """Encode the archive anew, without what was removed, and with `drop_old`, without earlier versions."""
     started, path = time.monotonic(), os.fsdecode(archive)
-    with Editing(path) as editing, _workers(jobs) as workers, editing.replacement() as fresh:
+    with _editing(path) as editing, _workers(jobs) as workers, editing.replacement() as fresh:
         bytes_before = os.path.getsize(path)
         states = (LIVE,) if drop_old else (LIVE, REPLACED)
         fresh.writer.settings.pop(REMOVED_SOURCES, None)

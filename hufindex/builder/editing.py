@@ -6,8 +6,10 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from hufindex.builder.registry import remembered_sources
+from hufindex.catalog.updates import logged_updates
 from hufindex.errors import ArchiveError, Error
 from hufindex.store.format.manifest import Manifest
+from hufindex.store.format.update_log import LoggedUpdate
 from hufindex.store.read.snapshot import ArchiveFile, Snapshot
 from hufindex.store.rows.connections import damage
 from hufindex.store.write import write_access
@@ -73,6 +75,12 @@ class Editing:
 
     def snapshot(self) -> Snapshot:
         return (self.file or self._create()).snapshot()
+
+    def update_log(self) -> list[LoggedUpdate]:
+        if self.file is None:
+            return []
+        with self.snapshot() as snapshot:
+            return logged_updates(snapshot)
 
     def _create(self) -> ArchiveFile:
         from hufindex.store.write.migrate import empty_archive

@@ -48,7 +48,7 @@ class Criteria:
         for names, wanted in (filter.types, True), (filter.not_types, False):
             if names:
                 self._require_type(TypeSet(names), wanted)
-        self._require_range(lambda document: document.mtime_ns, *self._times)
+        self._require_range(lambda document: document.date_ns, *self._times)
         self._require_range(lambda document: document.size, filter.min_size, filter.max_size)
         self.reads_paths = bool(self._name or self._path_tests or scope)
         self.reads_rows = bool(self._row_tests or filter.present)

@@ -16,10 +16,14 @@ def by_path_and_age(document: Document) -> bytes:
 
 
 def label_version(snapshots: Snapshots, document: Document) -> None:
-    """Ends an earlier version's label with `@N`, where N counts the changes since."""
+    """Ends an earlier version's label with `@N`, where N counts the changes since. A file may have
+    just that name, and the label is then `@0N`."""
     snapshots.tell_apart(document)
     snapshot = next(each for each in snapshots.all if each.file.name == document.archive)
     batch = snapshot.batch_of(document)
     if batch and batch.state(document.id - batch.first_id) == REPLACED:
         ids = [version.id for version in snapshot.versions(document.raw_path)]
-        document.label += b"@%d" % ids.index(document.id)
+        number = b"%d" % ids.index(document.id)
+        while any(each.versions(document.raw_path + b"@" + number) for each in snapshots.all):
+            number = b"0" + number
+        document.label += b"@" + number

@@ -7,6 +7,7 @@ from heapq import merge
 from hufindex.catalog.selection import Selection
 from hufindex.errors import DamageError, DocumentError
 from hufindex.store.format.document import Document, path_bytes, path_text
+from hufindex.store.format.manifest import ABSENT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,13 +27,11 @@ _MOST_COMPARED = 200_000  # paths, in the search for near ones
 def locate(
     snapshots: Snapshots, wanted: str | bytes | Document, previous: int
 ) -> tuple[Snapshot, Batch, Document]:
-    if isinstance(wanted, Document):
-        for snapshot in snapshots.all:
-            if not previous and snapshot.file.name == wanted.archive and (batch := snapshot.batch_of(wanted)):
-                current = snapshot.document(batch, wanted.id - batch.first_id)
-                if current.raw_path == wanted.raw_path:
-                    return snapshot, batch, current
+    if isinstance(wanted, Document) and not previous and (found := _by_id(snapshots, wanted)):
+        return found
     snapshot, versions, skipped = _find(snapshots, _path_of(wanted))
+    if isinstance(wanted, Document):
+        skipped = _place_among(versions, wanted)
     if not 0 <= previous < len(versions) - skipped:
         count = len(versions) - 1
         raise DocumentError(
@@ -50,8 +49,36 @@ def all_versions(snapshots: Snapshots, wanted: str | bytes | Document) -> list[D
     return [snapshots.tell_apart(version) for version in versions]
 
 
+def _identity(document: Document) -> tuple[bytes, str, int, int, int]:
+    """What stays the same when a merge gives a version a new id."""
+    return document.raw_path, document.kind, document.details.since, document.size, document.digest
+
+
+def _by_id(snapshots: Snapshots, wanted: Document) -> tuple[Snapshot, Batch, Document] | None:
+    for snapshot in snapshots.all:
+        if snapshot.file.name == wanted.archive and (batch := snapshot.batch_of(wanted)):
+            ordinal = wanted.id - batch.first_id
+            if batch.state(ordinal) != ABSENT:  # the file may have been made anew, with other rows
+                current = snapshot.document(batch, ordinal)
+                if current.row == wanted.row or _identity(current) == _identity(wanted):
+                    return snapshot, batch, current
+    return None
+
+
+def _place_among(versions: list[Document], wanted: Document) -> int:
+    """Versions that were stored before format 3 may be equal but for their numbers."""
+    places = [place for place, version in enumerate(versions) if _identity(version) == _identity(wanted)]
+    if not places:
+        raise DocumentError(
+            f"{wanted.path}: that version is no longer stored; `hufindex history` lists those that are"
+        )
+    return min(places, key=lambda place: abs(versions[place].version - wanted.version))
+
+
 def _path_of(wanted: str | bytes | Document) -> bytes:
-    return wanted.label if isinstance(wanted, Document) else path_bytes(wanted).removeprefix(b"./")
+    if not isinstance(wanted, Document):
+        return path_bytes(wanted).removeprefix(b"./")
+    return path_bytes(wanted.archive) + b":" + wanted.raw_path if wanted.archive else wanted.raw_path
 
 
 def _find(snapshots: Snapshots, path: bytes) -> tuple[Snapshot, list[Document], int]:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from hufindex.store.format.document import Document
 
-SORT_KEYS = {"path": attrgetter("raw_path"), "date": attrgetter("mtime_ns"), "size": attrgetter("size")}
+SORT_KEYS = {"path": attrgetter("raw_path"), "date": attrgetter("date_ns"), "size": attrgetter("size")}
 
 
 def sort_documents(documents: Iterable[Document], sort: str, reverse: bool) -> list[Document]:

@@ -1,12 +1,11 @@
 """What `remove` and `--prune` drop can be brought back until `compact`."""
 
-import io
 import random
 import shutil
-import zipfile
 from pathlib import Path
 
 import pytest
+from durability.support import zipped
 
 import hufindex
 from hufindex.store.read.snapshot import ArchiveFile
@@ -14,14 +13,6 @@ from hufindex.store.read.snapshot import ArchiveFile
 
 def contents(archive):
     return {each.path: b"".join(archive.read(each)) for each in archive.documents()}
-
-
-def zipped(members):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as file:
-        for name, text in members.items():
-            file.writestr(name, text)
-    return packed.getvalue()
 
 
 def test_a_prune_is_undone_after_merges_with_its_earlier_versions(workshop):
@@ -76,24 +67,6 @@ def test_what_the_first_release_removed_comes_back(tmp_path):
         before = {each.path for each in archive.documents()}
         restored = hufindex.undelete(path).restored
         assert len({each.path for each in archive.documents()} - before) == restored > 0
-        assert archive.verify().ok
-
-
-@pytest.mark.parametrize("is_removed_again", [False, True])
-def test_versions_that_format_1_numbered_from_0_again_keep_their_order(
-    workshop, monkeypatch, is_removed_again
-):
-    monkeypatch.setattr("hufindex.builder.changes.inventory.Inventory.first_version", lambda self, path: 0)
-    with workshop({"x": "one\n"}) as (shop, archive):
-        shop.index({"x": "two\n"})
-        hufindex.remove(shop.path, "d/x")
-        shop.index({"x": "three\n"})
-        if is_removed_again:
-            hufindex.remove(shop.path, "d/x")
-        hufindex.undelete(shop.path)
-        versions = [b"".join(archive.read("d/x", previous=back)) for back in range(3)]
-        assert versions == [b"three\n", b"two\n", b"one\n"]
-        assert [match.line for match in archive.search("one OR two OR three")] == ["three"]
         assert archive.verify().ok
 
 

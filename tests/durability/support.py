@@ -1,11 +1,13 @@
 """Sources to index, and ways to see what an archive holds."""
 
+import io
 import itertools
 import multiprocessing
 import os
 import random
 import re
 import signal
+import zipfile
 from pathlib import Path
 
 import hufindex
@@ -35,6 +37,14 @@ def write(files):
         Path(path).write_bytes(data)
         os.utime(path, (next(_clock),) * 2)
     return files
+
+
+def zipped(members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as file:
+        for name, text in members.items():
+            file.writestr(zipfile.ZipInfo(name), text)
+    return packed.getvalue()
 
 
 def get(archive, path, previous=0):

@@ -49,15 +49,15 @@ class Unpacking:
     is_outdated: bool
 
 
-def unpack(pipeline: Pipeline, snapshot: Snapshot, unpackings: list[Unpacking], before: Inventory) -> None:
+def unpack(pipeline: Pipeline, snapshot: Snapshot, unpackings: list[Unpacking]) -> None:
     """`snapshot` holds the containers as they now are."""
-    finished = []
+    finished, inventory = [], Inventory(snapshot)
     for number, unpacking in enumerate(unpackings, 1):
         pipeline.meter.enter(f"Unpacking {number:,} of {len(unpackings):,}")
         container = snapshot.versions(unpacking.path)[0]
         row = unpacking.row or row_like(container)
         try:
-            fault = _take_members(pipeline, snapshot, before, container, unpacking)
+            fault = _take_members(pipeline, snapshot, inventory, container, unpacking)
         except OSError as error:  # of this machine's, so the next run tries again
             fault = f"could not be unpacked: {error.strerror}; set TMPDIR to a place with room"
             row = replace(row, stamp=UNSETTLED)
@@ -73,33 +73,33 @@ def unpack(pipeline: Pipeline, snapshot: Snapshot, unpackings: list[Unpacking], 
 
 
 def _take_members(
-    pipeline: Pipeline, snapshot: Snapshot, before: Inventory, container: Document, unpacking: Unpacking
+    pipeline: Pipeline, snapshot: Snapshot, inventory: Inventory, container: Document, unpacking: Unpacking
 ) -> str | None:
     """Returns why the container could not be read to its end."""
     from hufindex.sources.containers.unpacking import Unpacker, fault_of
 
     path, options = unpacking.path, unpacking.options
     live: dict[bytes, Document] = {}
-    next_versions: dict[bytes, int] = {}
-    others = []  # from a folder that once had the container's name
+    displaced: dict[bytes, Document] = {}  # files of a folder that had the container's name
+    taken = []  # a tar file that is a source can hold both
     for document, is_live in rows_under(snapshot, path):
-        if not _is_member_of(document, path):
-            others.append(document.raw_path)
+        if document.kind == "folder" or not is_live:
             continue
-        next_versions[document.raw_path] = max(next_versions.get(document.raw_path, 0), document.version + 1)
-        if is_live:
+        if _is_member_of(document, path):
             live[document.raw_path] = document
+        elif document.was_missing:
+            displaced[document.raw_path] = document
+        else:
+            taken.append(document.raw_path)
     if container.has_original:
         options = replace(options, text_only=False)
     comparison, fault = Comparison(snapshot), None
     try:
         opener = _opener(snapshot, container, unpacking.source)
-        for entry in Unpacker(container.size, options.encoding, others).files(path, opener):
-            entry.stamp = container.digest
-            old = live.pop(entry.path, None)
+        for entry in Unpacker(container.size, options.encoding, taken).files(path, opener):
+            old = live.pop(entry.path, None) or displaced.get(entry.path)
             if old is None:
-                version = max(next_versions.get(entry.path, 0), before.first_version(entry.path))
-                pipeline.add(Task(entry, options, None, version))
+                pipeline.add(Task(entry, options, None, inventory.first_version(entry.path)))
             else:
                 pipeline.take(entry, options, old, comparison, unpacking.is_outdated)
     except OSError as error:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from hufindex.builder.changes.comparing import Comparison, has_same_stamp, is_read_as_asked, may_read_better
@@ -16,12 +17,12 @@ from hufindex.builder.changes.walk_scope import OwnFiles, has_gone, shows_what_h
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
 from hufindex.builder.encode.census import Census
-from hufindex.builder.encode.read_job import Task, row_like, row_of
+from hufindex.builder.encode.read_job import Task, row_of
 from hufindex.builder.registry import register, remembered_sources
 from hufindex.errors import SourceError
 from hufindex.sources import Entry, Notice, Source, walk
 from hufindex.sources.read.rereading import DETECTION
-from hufindex.store.format.document import GONE, Document, path_text
+from hufindex.store.format.document import Document, path_text
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.manifest import REMOVED, REPLACED
 from hufindex.store.read.snapshot import Snapshot
@@ -97,12 +98,11 @@ class Indexer:
         judged |= {source.name: source for source in request.missing}
 
         gone = self._review_unseen(judged)
-        self._unpack()
         prunable = self._sources.keys() - {source.name for source in self._spared} if request.prune else set()
         pruned = [each for each in gone if _source_name(each.raw_path) in prunable]
         kept = [each for each in gone if _source_name(each.raw_path) not in prunable]
-        self._prune(pruned)
-        self._mark_gone(kept)
+        self._let_go(pruned, kept)
+        self._unpack()
         self._finish()
         return Indexed(pipeline.tally, self._census, _count(kept), _count(pruned), pipeline.has_published)
 
@@ -205,14 +205,13 @@ class Indexer:
                 gone.append(document)
         for path in with_members:
             if self._census.containers[path] <= 0:  # it has become some other kind of file
-                self._pipeline.retire([each for each, is_live in self._members_of(path) if is_live], REPLACED)
+                with self._editing.snapshot() as now:
+                    self._pipeline.retire(
+                        [each for each, is_live in members_of(now, path) if is_live], REPLACED
+                    )
             elif path in stale and path not in unseen_containers:
                 self._pipeline.containers.setdefault(path, None)
         return gone
-
-    def _members_of(self, path: bytes) -> Iterator[tuple[Document, bool]]:
-        assert self._before
-        return members_of(self._before, path)
 
     def _unpack(self) -> None:
         pipeline, unpackings = self._pipeline, []
@@ -226,20 +225,26 @@ class Indexer:
         if pipeline.has_unpublished:
             pipeline.publish()
         with self._editing.snapshot() as now:
-            unpack(pipeline, now, unpackings, self._inventory)
+            unpack(pipeline, now, unpackings)
 
-    def _prune(self, gone: list[Document]) -> None:
+    def _let_go(self, pruned: list[Document], kept: list[Document]) -> None:
+        """Notes what has gone. A container and its members are changed in one commit."""
+        kept = [each for each in kept if not each.was_missing]
+        if not (pruned or kept):
+            return
+        # Files may have taken the paths of some members since the update began.
+        with self._editing.snapshot() as now:
+            earlier = self._inventory.earlier_versions(pruned)
+            pruned_members = _members(now, [*pruned, *earlier])
+            kept_members = _members(now, kept)
+        live = pruned + [member for member, is_live in pruned_members if is_live]
+        for document in chain(live, kept, (member for member, is_live in kept_members if is_live)):
+            self._pipeline.ledger.mark_gone(document)
+        self._prune(live, earlier + [member for member, is_live in pruned_members if not is_live])
+
+    def _prune(self, live: list[Document], earlier: list[Document]) -> None:
         before = self._census.documents.copy()
-        if gone:
-            versions = self._inventory.with_earlier_versions(gone)
-            members = [
-                found
-                for path in {each.raw_path for each in versions if each.details.is_container}
-                for found in self._members_of(path)
-            ]
-            live = gone + [member for member, is_live in members if is_live]
-            earlier = versions[len(gone) :] + [member for member, is_live in members if not is_live]
-            self._pipeline.retire(live, REMOVED, earlier)
+        self._pipeline.retire(live, REMOVED, earlier)
         for name, count in (before - self._census.documents).items():
             if 2 * count > self._census.stored_before[name]:
                 message = (
@@ -247,14 +252,6 @@ class Indexer:
                     f" `hufindex undelete {shlex.quote(self._editing.path)}` brings them back"
                 )
                 self._pipeline.tally.notices.append(Notice(path_text(name), message, "warning"))
-
-    def _mark_gone(self, gone: list[Document]) -> None:
-        for document in gone:
-            if document.kind == "folder" or document.was_missing:
-                continue
-            members = self._members_of(document.raw_path) if document.details.is_container else ()
-            for each in [document, *(member for member, is_live in members if is_live)]:
-                self._pipeline.touch(each, replace(row_like(each), stamp=GONE))
 
     def _finish(self) -> None:
         pipeline = self._pipeline
@@ -275,6 +272,12 @@ def _refuse_folder_name(snapshot: Snapshot, name: bytes) -> None:
     """A stream of that name would make the archive forget where the folder is."""
     if any(not document.container for _, document in snapshot.between(name + b"/", name + b"0")):
         raise SourceError(f"{path_text(name)}: is a folder in the archive; give --as another name")
+
+
+def _members(snapshot: Snapshot, documents: list[Document]) -> list[tuple[Document, bool]]:
+    """Those of any containers among the documents, each with whether it is live."""
+    paths = {document.raw_path for document in documents if document.details.is_container}
+    return [found for path in paths for found in members_of(snapshot, path)]
 
 
 def _source_name(path: bytes) -> bytes:

@@ -17,7 +17,7 @@ class Inventory:
         self._snapshot = snapshot
         self._batches = snapshot.batches if snapshot else []
         self._held: dict[Batch, dict[tuple[bytes, bool], Document]] = {}
-        self._removed: dict[Batch, dict[bytes, int]] = {}  # the highest version at each path
+        self._retired: dict[Batch, dict[bytes, int]] = {}  # the highest version at each path
         self._displaced: set[int] = set()
         self._bounds = sorted(
             path for each in self._batches for path in (each.first_path, each.last_path + b"\0")
@@ -46,18 +46,18 @@ class Inventory:
         return found
 
     def first_version(self, path: bytes) -> int:
-        """For a path with no live document: above the removed ones, which `undelete` may bring back."""
-        return max((self._removed_in(batch).get(path, -1) for batch in self._around(path)), default=-1) + 1
+        """For a path with no live document: above all that it has had, even those that are removed."""
+        return max((self._retired_in(batch).get(path, -1) for batch in self._around(path)), default=-1) + 1
 
-    def _removed_in(self, batch: Batch) -> dict[bytes, int]:
-        if batch not in self._removed:
+    def _retired_in(self, batch: Batch) -> dict[bytes, int]:
+        if batch not in self._retired:
             assert self._snapshot
-            ordinals = [ordinal for ordinal, state in enumerate(batch.states) if state == REMOVED]
-            versions = self._removed[batch] = {}
+            ordinals = [ordinal for ordinal, state in enumerate(batch.states) if state in (REPLACED, REMOVED)]
+            versions = self._retired[batch] = {}
             for _, document in self._snapshot.salvage(batch, ordinals):
                 if document and document.kind != "folder":
                     versions[document.raw_path] = max(document.version, versions.get(document.raw_path, 0))
-        return self._removed[batch]
+        return self._retired[batch]
 
     def _around(self, path: bytes) -> list[Batch]:
         """The batches whose range has this path, which are the same between any two of their bounds."""
@@ -83,11 +83,16 @@ class Inventory:
             ]
             yield from self._snapshot.documents(batch, ordinals)
 
-    def with_earlier_versions(self, documents: list[Document]) -> list[Document]:
+    def earlier_versions(self, documents: list[Document]) -> list[Document]:
+        """Without any member that once had such a path, which goes only with its container."""
         paths = {document.raw_path for document in documents if document.kind != "folder"}
-        found = list(documents)
+        found = []
         for batch in self._batches:
             assert self._snapshot
             replaced = [ordinal for ordinal, state in enumerate(batch.states) if state == REPLACED]
-            found += [each for each in self._snapshot.documents(batch, replaced) if each.raw_path in paths]
+            found += [
+                each
+                for each in self._snapshot.documents(batch, replaced)
+                if each.raw_path in paths and not each.container
+            ]
         return found

@@ -2,19 +2,21 @@
 
 from unicodedata import normalize
 
+from hufindex.builder.changes.ledger import Ledger
 from hufindex.builder.editing import Editing
 from hufindex.builder.registry import set_source_aside
 from hufindex.catalog.lookup import live_documents, unknown_path
 from hufindex.errors import DocumentError
 from hufindex.store.format.document import Document, path_bytes, path_text
-from hufindex.store.format.manifest import LIVE, REMOVED, Batch
+from hufindex.store.format.manifest import LIVE, Batch
 from hufindex.store.read.snapshot import Snapshot
 
 
 def remove_paths(editing: Editing, snapshot: Snapshot, paths: list[bytes]) -> int:
     """Returns how many documents went, not counting earlier versions or a container's members."""
-    doomed: dict[int, Document] = {}
-    counted, stored_paths = set(), []
+    live: dict[int, Document] = {}
+    earlier: dict[int, Document] = {}
+    stored_paths = []
     for typed in paths:
         path, found = _find(snapshot, typed.removeprefix(b"./").rstrip(b"/"))
         stored_paths.append(path_text(path))
@@ -25,16 +27,15 @@ def remove_paths(editing: Editing, snapshot: Snapshot, paths: list[bytes]) -> in
                 f"{path_text(path)}: is inside {found[0][1].container}, which is stored whole; remove that"
             )
         for batch, document in going:
-            doomed[document.id] = document
             is_live = batch.state(document.id - batch.first_id) == LIVE
-            if is_live and document.kind != "folder" and not document.container:
-                counted.add(document.id)
-    if doomed:
-        editing.writer.retire(list(doomed.values()), REMOVED)
+            (live if is_live else earlier)[document.id] = document
+    if live or earlier:
+        ledger = Ledger(editing)
+        ledger.remove(list(live.values()), list(earlier.values()))
         for stored in stored_paths:
             set_source_aside(editing.writer.settings, stored)
-        editing.writer.publish()
-    return len(counted)
+        ledger.publish()
+    return sum(document.kind != "folder" and not document.container for document in live.values())
 
 
 def _find(snapshot: Snapshot, typed: bytes) -> tuple[bytes, list[tuple[Batch, Document]]]:

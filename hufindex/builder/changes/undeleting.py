@@ -1,18 +1,23 @@
 """Bringing back what `remove` and `--prune` dropped."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from hufindex.builder.changes.ledger import Ledger
 from hufindex.builder.editing import Editing
 from hufindex.builder.registry import recall_sources
+from hufindex.catalog.originals import member_files
+from hufindex.catalog.rows import Row, all_rows
 from hufindex.errors import DocumentError
 from hufindex.globs import GlobSet
-from hufindex.store.format.document import CONTAINER_FORMATS, Document, path_bytes
-from hufindex.store.format.drafts import NewDocument, draft_of
-from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED
+from hufindex.sources.stamps import UNSETTLED
+from hufindex.store.format.document import Document, path_bytes
+from hufindex.store.format.drafts import draft_of
+from hufindex.store.format.manifest import LIVE, REMOVED
+from hufindex.store.format.timeline import was_held_by
 from hufindex.store.read.snapshot import Snapshot
+
+Place = tuple[bytes, bool]  # a path, and whether it is a folder's
 
 
 @dataclass(frozen=True)
@@ -23,52 +28,16 @@ class UndeleteReport:
     as_earlier_versions: int
 
 
-class _Removed(NamedTuple):
-    document: Document
-    was_live: bool
-
-
 def _owner(document: Document) -> bytes:
     """A member comes back with its container, or not at all."""
     return path_bytes(document.container) if document.container else document.raw_path
 
 
-def _survey(snapshot: Snapshot) -> tuple[list[_Removed], set[tuple[bytes, bool]]]:
-    """The removed rows that can come back, and each live path with whether it is a folder's."""
-    removed, live = [], set()
-    for batch in snapshot.batches:
-        ordinals = [
-            ordinal
-            for ordinal in batch.ordinals()
-            if batch.state(ordinal) != REPLACED and batch.state_before_removal(ordinal) != REMOVED
-        ]
-        for ordinal, document in zip(ordinals, snapshot.documents(batch, ordinals), strict=True):
-            if batch.state(ordinal) == LIVE:
-                live.add((document.raw_path, document.kind == "folder"))
-            else:
-                removed.append(_Removed(document, batch.state_before_removal(ordinal) == LIVE))
-    return removed, live
+def _place(document: Document) -> Place:
+    return document.raw_path, document.kind == "folder"
 
 
-def _without_stale_members(removed: list[_Removed]) -> list[_Removed]:
-    """Of a container that was removed twice, only the later one's members count as having been live. A
-    member's stamp is its container's digest, until both are marked as gone."""
-    lives = defaultdict(list)
-    for document, was_live in removed:
-        if was_live and document.format in CONTAINER_FORMATS and not document.container:
-            lives[document.raw_path].append(document)
-
-    def is_stale(member: Document) -> bool:
-        containers = lives.get(_owner(member), []) if member.container else []
-        if len(containers) < 2:
-            return False
-        newest = max(containers, key=lambda each: each.version)
-        return not member.was_missing if newest.was_missing else member.stamp != newest.digest
-
-    return [_Removed(document, was_live and not is_stale(document)) for document, was_live in removed]
-
-
-def _chosen(removed: list[_Removed], globs: list[str]) -> list[_Removed]:
+def _chosen(removed: list[Row], globs: list[str]) -> list[Row]:
     """Those that the globs name, and the folders round them."""
     if not globs:
         return removed
@@ -83,53 +52,76 @@ def _chosen(removed: list[_Removed], globs: list[str]) -> list[_Removed]:
     ]
 
 
-def _oldest_first(rows: list[_Removed]) -> list[_Removed]:
-    """Format 1 does not record which version was live, and there it is the highest. But it counts from 0
-    again after a removal, so where a number occurs twice, the order of storing decides."""
-    if len({row.document.version for row in rows}) == len(rows):
-        return sorted(rows, key=lambda row: row.document.version)
-    newest = max(rows, key=lambda row: (row.was_live, row.document.id))
-    return sorted(rows, key=lambda row: (row is newest, row.document.id))
+def _newest_at_each_place(documents: list[Document]) -> dict[Place, Document]:
+    in_order = sorted(documents, key=lambda each: (each.version, each.details.since))
+    return {_place(each): each for each in in_order}
 
 
-def _renumbered(oldest_first: list[Document]) -> Iterator[tuple[Document, NewDocument]]:
-    """New rows for those versions of a path whose numbers do not ascend."""
-    number = -1
-    for document in oldest_first:
-        number = max(number + 1, document.version)
-        if number != document.version:
-            draft = draft_of(document)
-            draft.details.version = number
-            yield document, draft
+def _members_held(
+    snapshot: Snapshot, container: Document, members: list[Document], lives: int
+) -> list[Document]:
+    """`members` were live when some version of the container was removed, as happened `lives` times."""
+    if container.details.absences:
+        return [each for each in members if each.details.absences and was_held_by(each, container)]
+    if lives == 1 or not container.has_original:
+        return members
+    # It was removed before format 3, so only its bytes can tell.
+    held = {(entry.path, entry.size) for entry in member_files(snapshot, container)}
+    return [each for each in members if (each.raw_path, each.size) in held]
+
+
+def _to_revive(snapshot: Snapshot, removed: list[Row], taken: set[Place]) -> list[Document]:
+    """What is to be live again: the last file, link or folder that each free path had, and its members."""
+    were_live = [row.document for row in removed if row.is_or_was_live]
+    files = [each for each in were_live if not each.container]
+    lives = Counter(map(_place, files))
+    members = defaultdict(list)
+    for each in were_live:
+        if each.container:
+            members[_owner(each), False].append(each)
+    chosen = []
+    for place, document in _newest_at_each_place(files).items():
+        if place not in taken:
+            chosen.append(document)
+            if place in members and document.details.is_container:
+                chosen += _members_held(snapshot, document, members[place], lives[place])
+    return [document for place, document in _newest_at_each_place(chosen).items() if place not in taken]
+
+
+def _revive(ledger: Ledger, document: Document, highest_version: int) -> None:
+    row = draft_of(document)
+    details = row.details
+    if details.absences[-1:] == [ledger.update]:  # no update has run since `remove` ended its timeline
+        details.absences = details.absences[:-1]
+    elif len(details.absences) % 2 and not document.was_missing:
+        row.stamp = UNSETTLED  # so that the next update looks at it, and at its members
+    if document.version < highest_version:  # the current version always comes last
+        details.version = highest_version + 1
+    if (details, row.stamp) != (document.details, document.stamp):
+        ledger.amend(document, row)
 
 
 def undelete_documents(editing: Editing, snapshot: Snapshot, globs: list[str]) -> UndeleteReport:
-    removed, live = _survey(snapshot)
-    versions = defaultdict(list)
-    for each in _chosen(_without_stale_members(removed), globs):
-        versions[each.document.raw_path, each.document.kind == "folder"].append(each)
-    current: list[Document] = []
-    earlier: list[Document] = []
-    renumbered: list[tuple[Document, NewDocument]] = []
-    displaced = 0
-    for (path, is_folder), rows in versions.items():
-        *others, newest = _oldest_first(rows)
-        if not is_folder:
-            later = snapshot.versions(path)[::-1] if (path, False) in live else []
-            renumbered += _renumbered([*(row.document for row in [*others, newest]), *later])
-        is_taken = (path, is_folder) in live or (_owner(newest.document), is_folder) in live
-        if newest.was_live and not is_taken:
-            current.append(newest.document)
-        elif not is_folder:
-            others.append(newest)
-            displaced += is_taken and not newest.document.container
-        earlier += [] if is_folder else [row.document for row in others]
+    removed = _chosen(list(all_rows(snapshot, lambda state: state == REMOVED)), globs)
+    highest, taken = {_place(row.document): 0 for row in removed}, set()
+    for row in all_rows(snapshot):
+        if (place := _place(row.document)) in highest:
+            highest[place] = max(highest[place], row.document.version)
+            if row.state == LIVE:
+                taken.add(place)
+    current = _to_revive(snapshot, removed, taken)
+    revived = {each.id for each in current}
+    earlier = [each for _, each, _ in removed if each.id not in revived and each.kind != "folder"]
     if not current and not earlier:
         which = f"no removed document matches {' or '.join(globs)}" if globs else "holds no removed document"
         raise DocumentError(f"{editing.path}: {which}; what was removed before the last `compact` is gone")
-    editing.writer.touch(renumbered)
-    editing.writer.reinstate(current)
-    editing.writer.retire(earlier, REPLACED)
+    ledger = Ledger(editing)
+    for document in current:
+        _revive(ledger, document, highest[_place(document)])
+    ledger.reinstate(current, earlier)
     recall_sources(editing.writer.settings, {each.path.partition("/")[0] for each in current})
-    editing.writer.publish()
-    return UndeleteReport(sum(each.kind != "folder" and not each.container for each in current), displaced)
+    ledger.publish()
+    displaced = {_place(each) for each in earlier if not each.container} & taken
+    return UndeleteReport(
+        sum(each.kind != "folder" and not each.container for each in current), len(displaced)
+    )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _FIELDS = (
     "path", "archive", "kind", "size", "mode", "mtime_ns", "encoding", "format", "text_size", "lines",
     "words", "pages", "bit_offset", "bit_length", "link_target", "problem", "warning", "unsearched",
-    "container",
+    "container", "date_ns",
 )  # fmt: skip
 # Fixed widths let rows be printed as they come.
 _LONG_ROW = "{:>11} {:>11}  {:<6} {:<12} {:>10} {:>10}  "
@@ -122,7 +122,7 @@ def _print_for_a_person(
     for document in documents:
         row = _described(document, options) + (" (source gone)" if is_gone(document) else "")
         if options.long:
-            row = f"{_numbers(document)}{local_time(document.mtime_ns)[:_DATE_COLUMNS]}  {row}"
+            row = f"{_numbers(document)}{local_time(document.date_ns)[:_DATE_COLUMNS]}  {row}"
         output.write(f"{row}\n".encode())
 
 

@@ -34,6 +34,13 @@ def _are_texts(value: object) -> bool:
     return isinstance(value, list) and all(map(_is_text, value))
 
 
+def _are_stats(value: object) -> bool:
+    if not (isinstance(value, list) and len(value) % 3 == 0 and _are_counts(value[::3] + value[1::3])):
+        return False
+    are_times = all(isinstance(time, int) and abs(time) < 1 << 63 for time in value[2::3])
+    return are_times and all(mode <= 0o7777 for mode in value[1::3])
+
+
 class _Detail:
     """One key of `Details` as an attribute. A value that is the default is not stored."""
 
@@ -70,7 +77,12 @@ class Details(dict[str, "Any"]):
 
     __slots__ = ()
 
+    # Which version of its path it is, and which updates found it: see timeline.py.
     version: int = _detail(0, _is_count)
+    since: int = _detail(0, _is_count)
+    absences: Sequence[int] = _detail((), _are_counts)
+    earlier_stats: Sequence[int] = _detail((), _are_stats)
+
     target: str | None = _detail(None, _is_text)  # of a link
     member: Sequence[int] = _detail((), _are_counts)  # how much of the path names each container round it
 

@@ -109,6 +109,12 @@ class Document:
         return int(self.row[_MTIME])
 
     @property
+    def date_ns(self) -> int:
+        """The time by which it is filtered, sorted and shown: a message's Date, or else `mtime_ns`."""
+        date = self.details.date if self._mentions(b'"date"') else None
+        return self.mtime_ns if date is None else date * 10**9
+
+    @property
     def stamp(self) -> int:
         return int(self.row[_STAMP])
 

@@ -49,13 +49,15 @@ def _from_container(snapshot: Snapshot, member: Document, start: int, stop: int)
 
 
 def _find(snapshot: Snapshot, member: Document) -> Entry:
-    """A member's stamp is the digest of the container that last held it, so that version is tried first."""
+    """Before format 3 a member had no timeline, so every version of the container is tried in the end."""
+    from hufindex.store.format.timeline import was_held_by
+
     versions = [
         version
         for version in snapshot.versions(path_bytes(member.container or ""))
         if version.format in CONTAINER_FORMATS and version.has_original
     ]
-    versions.sort(key=lambda version: version.digest != member.stamp)
+    versions.sort(key=lambda version: not was_held_by(member, version))
 
     def leads_to_it(path: bytes) -> bool:
         return (member.raw_path + b"/").startswith(path + b"/")
@@ -63,7 +65,7 @@ def _find(snapshot: Snapshot, member: Document) -> Entry:
     for version in versions:
         # The second walk is for a member whose name is no longer read as it was.
         for is_wanted in (leads_to_it, lambda path: True):
-            for entry in _files(snapshot, version, is_wanted):
+            for entry in member_files(snapshot, version, is_wanted):
                 if entry.size == member.size and _digest(entry) == member.digest:
                     return entry
     raise DocumentError(
@@ -71,7 +73,9 @@ def _find(snapshot: Snapshot, member: Document) -> Entry:
     )
 
 
-def _files(snapshot: Snapshot, container: Document, is_wanted: Callable[[bytes], bool]) -> Iterator[Entry]:
+def member_files(
+    snapshot: Snapshot, container: Document, is_wanted: Callable[[bytes], bool] = lambda path: True
+) -> Iterator[Entry]:
     from hufindex.sources.containers.unpacking import Unpacker, fault_of
 
     encoding = container.details.depends_on.get("encoding")

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import BatchBuilder, Workers, stage_large
-from hufindex.builder.encode.read_job import row_like
 from hufindex.errors import DamageError
 from hufindex.platform.locks import LockFile
 from hufindex.platform.resources import usable_cores
@@ -151,7 +150,7 @@ def _unsettle_containers(file: LockFile) -> None:
     with ArchiveFile(file.location) as archive, archive.snapshot() as snapshot:
         manifest = snapshot.manifest
         changes = [
-            (document, replace(row_like(document), stamp=UNSETTLED))
+            (document, replace(draft_of(document), stamp=UNSETTLED))
             for batch in snapshot.batches
             for document in snapshot.live_documents(batch)
             if document.details.is_container and not document.was_missing

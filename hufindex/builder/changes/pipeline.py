@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from hufindex.builder.changes.comparing import Comparison, Verdict, is_plain_and_untouched
+from hufindex.builder.changes.ledger import Ledger, is_same_version
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.dedup.sharing import Sharer
 from hufindex.builder.editing import Editing
@@ -27,9 +28,9 @@ from hufindex.builder.encode.read_job import (
 from hufindex.builder.encode.worker_check import require_same_files
 from hufindex.sources import Entry, Notice, SourceOptions
 from hufindex.sources.stamps import UNSETTLED
-from hufindex.store.format.document import GONE, KINDS, Document, pack_mode
+from hufindex.store.format.document import GONE, KINDS, Document
 from hufindex.store.format.drafts import NewDocument
-from hufindex.store.format.manifest import REMOVED, REPLACED, Batch
+from hufindex.store.format.manifest import Batch
 
 _GLANCE_SECONDS = 0.1  # between looks at how far the jobs have come
 
@@ -51,14 +52,11 @@ class _Job:
     activity: Activity
 
 
-def _is_same_version(old: Document, new: NewDocument) -> bool:
-    return old.kind == "file" and new.details.version == old.version
-
-
 class Pipeline:
     def __init__(self, editing: Editing, workers: Workers, limits: Limits, meter: Meter) -> None:
         self.tally = Tally()
         self.census = Census()
+        self.ledger = Ledger(editing)
         self.meter = meter
         self.sources: dict[str, Any] = {}  # recorded with each commit
         # Those whose members are yet to be read, with the mode, time and stamp that they get after that.
@@ -72,8 +70,6 @@ class Pipeline:
         self._queued_size = 0
         self._running: deque[_Job] = deque()
         self._converters = ThreadPoolExecutor(workers.count + 1) if workers.count > 1 else None
-        self._touched: list[tuple[Document, NewDocument]] = []
-        self._retired: dict[int, list[Document]] = {}  # by their new state
 
     def take(
         self, entry: Entry, options: SourceOptions, old: Document, comparison: Comparison, is_outdated: bool
@@ -101,7 +97,7 @@ class Pipeline:
             self.meter.advance(entry.size)
 
     def add(self, task: Task) -> None:
-        entry = task.entry
+        entry, task.update = task.entry, self.ledger.update
         # A member of a container can be read only now.
         if entry.opener and entry.size <= self._limits.segment_size:
             try:
@@ -134,7 +130,7 @@ class Pipeline:
         """Gives a row a new mode, time and stamp, and new details if there are any. Whether any differs."""
         if not self._note_touch(old, new):
             return False
-        if len(self._touched) >= self._limits.batch_documents:
+        if self.ledger.waiting >= self._limits.batch_documents:
             self.publish()
         return True
 
@@ -142,17 +138,13 @@ class Pipeline:
         if new.details:
             self.census.drop(old)
             self.census.count(new.path, new.details, 1)
-        elif (pack_mode(old.kind, old.mode), old.mtime_ns, old.stamp) == (new.mode, new.mtime_ns, new.stamp):
-            return False
-        self._touched.append((old, new))
-        return True
+        return self.ledger.touch(old, new)
 
     def retire(self, live: list[Document], state: int, earlier: Sequence[Document] = ()) -> None:
         """With the next commit, gives a new state to live documents, and to some earlier versions."""
         for document in live:
             self.census.drop(document)
-        if live or earlier:
-            self._retired.setdefault(state, []).extend([*live, *earlier])
+        self.ledger.retire(live, state, earlier)
 
     def drain(self) -> None:
         """Stores all that has been added."""
@@ -177,18 +169,13 @@ class Pipeline:
                 self._finish_oldest()
 
     def publish(self) -> None:
-        writer = self._editing.writer
-        writer.touch(self._touched)
-        for state, documents in self._retired.items():
-            writer.retire(documents, state)
-        writer.settings["sources"] = self.sources
-        writer.publish()
-        self._touched, self._retired = [], {}
+        self._editing.writer.settings["sources"] = self.sources
+        self.ledger.publish()
         self.has_published = True
 
     @property
     def has_unpublished(self) -> bool:
-        return bool(self._touched or self._retired)
+        return bool(self.ledger.waiting)
 
     def _submit(self) -> None:
         tasks: list[Task] = []
@@ -237,22 +224,16 @@ class Pipeline:
     def _commit(self, outcome: Outcome, batches: list[Batch]) -> None:
         self.tally.notices += outcome.notices
         self.containers |= {row.path: row for row in outcome.containers}
-        replaced: list[Document] = []
-        read_again: list[Document] = []
         for old, new in outcome.stored:
             self._count(old, new)
-            if old:
-                (read_again if _is_same_version(old, new) else replaced).append(old)
+            self.ledger.stored(old, new)
         # Any commit takes in all staged rows, so none may come between a batch's staging and its adding.
         for old, new in outcome.touched:
             self._note_touch(old, new)
             self.tally.unchanged += not old.details.member
         for batch in batches:
             self._editing.writer.add(batch)
-        if batches:
-            self._editing.writer.retire(replaced, REPLACED)
-            self._editing.writer.retire(read_again, REMOVED, for_good=True)
-        if batches or len(self._touched) >= self._limits.batch_documents:
+        if batches or self.ledger.waiting >= self._limits.batch_documents:
             self.publish()
 
     def _count(self, old: Document | None, new: NewDocument) -> None:
@@ -261,7 +242,7 @@ class Pipeline:
         self.census.count(new.path, new.details, 1)
         if old:
             self.census.drop(old)
-        if old and _is_same_version(old, new):
+        if old and is_same_version(old, new):
             self.tally.reconverted += 1
         elif not new.details.member:
             self.tally.added += not old

@@ -18,6 +18,7 @@ from hufindex.store.format.details import Details
 from hufindex.store.format.document import Document, pack_mode, path_text
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.page_labels import pack_labels
+from hufindex.store.format.timeline import carry_timeline
 from hufindex.store.read.content import short_digest, unsigned_digest
 from hufindex.store.read.recoding import Recoder
 
@@ -37,6 +38,7 @@ class Task:
     version: int
     old_text: bytes | None = None  # the digest of its text, if its bytes are the same and are read again
     opening: int = 0  # see `DuplicateCandidates`
+    update: int = 0  # the number of the update that has found it
 
 
 @dataclass
@@ -170,14 +172,16 @@ class Reading:
         content.unsearched = task.entry.unsearched or content.unsearched
         if task.entry.containers and content.restore == "kept":
             content.restore = "nothing"  # its container has it
-        version = task.old.version if task.old and self.has_same_original else task.version
-        document.details = _details(content, version, checkpoints)
+        document.details = _details(content, task.version, checkpoints)
+        document.details.since = task.update
         if task.opening not in (0, unsigned_digest(document.digest)):  # a small file's is its digest
             document.details.opening = task.opening
         if task.entry.containers:
             document.details.member = task.entry.containers
         elif document.details.is_container:
             document.stamp = UNSETTLED  # until its members are stored
+        if task.old and self.has_same_original:
+            carry_timeline(task.old, document, task.update)
 
 
 def _details(content: Content, version: int, checkpoints: list[int]) -> Details:
@@ -202,7 +206,7 @@ def _add_without_content(task: Task, builder: BatchBuilder, outcome: Outcome) ->
     if task.entry.link_target is not None:
         document.size = len(task.entry.link_target)
         document.details.target = path_text(task.entry.link_target)
-    document.details.version = task.version
+    document.details.version, document.details.since = task.version, task.update
     builder.add(document)
     outcome.count_stored(task, document)
 

@@ -257,5 +257,7 @@ class Snapshot:
 
     def versions(self, path: bytes) -> list[Document]:
         """The files and links that have had this path, the newest first."""
-        found = [document for _, document in self.between(path, path + b"\0") if document.kind != "folder"]
-        return sorted(found, key=lambda document: -document.version)
+        found = [pair for pair in self.between(path, path + b"\0") if pair[1].kind != "folder"]
+        # Format 2 may have given the live one a lower number than a member that once had its path.
+        found.sort(key=lambda pair: (pair[0].state(pair[1].id - pair[0].first_id) != LIVE, -pair[1].version))
+        return [document for _, document in found]

@@ -241,21 +241,15 @@ class Writer:
             self._list(batch, False)
         self.manifest.batches = [batch for batch in self.manifest.batches if batch.first_id not in first_ids]
 
-    def retire(self, documents: list[Document], state: int, *, for_good: bool = False) -> None:
+    def set_state(self, documents: list[Document], state: int, *, for_good: bool = False) -> None:
         """`undelete` can bring back what is REMOVED, unless that is `for_good`."""
-        self._set_state(documents, state, for_good)
-
-    def reinstate(self, documents: list[Document]) -> None:
-        self._set_state(documents, LIVE, False)
-
-    def _set_state(self, documents: list[Document], state: int, for_good: bool) -> None:
         for batch in self.manifest.batches:
             if words := {each.id - batch.first_id: each.words for each in documents if batch.has(each.id)}:
                 batch.set_states(words, state, for_good)
         self._list_each((document.id for document in documents), state == LIVE)
 
     def touch(self, changes: list[tuple[Document, NewDocument]]) -> None:
-        """Gives documents whose content is unchanged a new mode, time and stamp, and any new details."""
+        """Gives documents whose content is unchanged a new mode, time and stamp, and new details."""
         by_id = {old.id: new for old, new in changes}
         for batch in self.manifest.batches:
             if any(map(batch.has, by_id)):
@@ -272,7 +266,7 @@ class Writer:
             if new := changes.get(document_id):
                 columns = dict(zip(DOCUMENT_COLUMNS, values, strict=True))
                 columns |= {"mode": new.mode, "mtime_ns": new.mtime_ns, "stamp": new.stamp}
-                columns |= {"details": new.details.encode()} if new.details else {}
+                columns["details"] = new.details.encode()
                 rows[at] = _document_row(document_id, folder_id, folders[folder_id], [*columns.values()])
                 changed = inserting.named("documents", rows[at])
                 changed["document_id"] = changed.pop("id")

@@ -6,11 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
+from hufindex.builder.dedup.old_documents import OldDocument
 from hufindex.builder.registry import remembered_sources
 from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
 from hufindex.platform.resources import usable_cores
+from hufindex.restore.version_checks import RunningDigest, runs_of_versions
 from hufindex.store.format.document import Document
 from hufindex.store.format.manifest import LIVE, REMOVED, Batch
 from hufindex.store.format.tables import MANIFEST_TABLES
@@ -68,11 +70,16 @@ def _check_tables(segment: Segment) -> None:
         segment.find_blocks([*last_places, (segment.word_pages - 1) * PAGE_TOKENS + in_last_page - 1])
 
 
-def check_document(reader: ContentReader, document: Document) -> None:
+def check_document(reader: ContentReader, document: Document, running: RunningDigest | None = None) -> None:
     method = restore_method(document)
     if not is_safe(document.raw_path):
         raise reader.snapshot.damage(f"the path {document.path} leads outside its folder")
-    reader.check_bits(document)
+    if not reader.batch.segments[-1].excerpt:  # which has no bits of its own
+        reader.check_bits(document)
+    is_plain = method == "text" and document.kind == "file" and document.text_size == document.size
+    if running and is_plain and len(reader.batch.segments) > 1:
+        running.check(reader, OldDocument(reader.batch, document))
+        return
     if method in ("kept", "nothing") or (method == "text" and document.text_size != document.size):
         deque(reader.text(document), maxlen=0)
     if method != "nothing" and document.kind == "file":
@@ -85,11 +92,21 @@ def describe(snapshot: Snapshot, batch: Batch, ordinal: int, document: Document 
     return name if batch.state(ordinal) == LIVE else f"{name} (an earlier version)"
 
 
-def _check_batch(snapshot: Snapshot, batch: Batch, rows: RowChecker) -> VerifyReport:
-    report, reader = VerifyReport(faults=rows.faults(batch)), ContentReader(snapshot, batch)
-    for entry in batch.segments:
-        with _noting(report):
-            _check_tables(snapshot.segment(batch, entry))
+def _check_batches(rows: RowChecker, batches: list[Batch]) -> VerifyReport:
+    report, running, checked = VerifyReport(), RunningDigest(), set()
+    for batch in batches:
+        report.faults += rows.faults(batch)
+        for entry in batch.segments:
+            if not entry.excerpt and entry.extent.first not in checked:
+                checked.add(entry.extent.first)
+                with _noting(report):
+                    _check_tables(rows.snapshot.segment(batch, entry))
+        _check_documents(ContentReader(rows.snapshot, batch), running, report)
+    return report
+
+
+def _check_documents(reader: ContentReader, running: RunningDigest, report: VerifyReport) -> None:
+    snapshot, batch = reader.snapshot, reader.batch
     previous = batch.first_path
     for ordinal, document in snapshot.salvage(batch, batch.ordinals()):
         is_removed = batch.state(ordinal) == REMOVED
@@ -103,8 +120,7 @@ def _check_batch(snapshot: Snapshot, batch: Batch, rows: RowChecker) -> VerifyRe
             continue
         report.documents += batch.state(ordinal) == LIVE and document.kind != "folder"
         with _noting(report, describe(snapshot, batch, ordinal, document)):
-            check_document(reader, document)
-    return report
+            check_document(reader, document, running)
 
 
 def verify(snapshots: Snapshots, progress: Callable[[int, int | None], None] | None) -> VerifyReport:
@@ -117,20 +133,19 @@ def verify(snapshots: Snapshots, progress: Callable[[int, int | None], None] | N
         total.affected += [prefix + path for path in report.affected]
 
     units = [
-        (rows.snapshot, batch, rows)
+        (rows, run)
         for rows in map(RowChecker, snapshots.all)
-        for batch in rows.snapshot.batches
+        for run in runs_of_versions(rows.snapshot.batches)
     ]
-    size, done = sum(batch.weight for _, batch, _ in units), 0
+    size, done = sum(run[-1].weight for _, run in units), 0
     for snapshot in snapshots.all:
         add(snapshot, _check_file(snapshot))
     executor = ThreadPoolExecutor(usable_cores())
     try:
-        for (snapshot, batch, _), report in zip(
-            units, executor.map(lambda unit: _check_batch(*unit), units), strict=True
-        ):
-            add(snapshot, report)
-            done += batch.weight
+        reports = executor.map(lambda unit: _check_batches(*unit), units)
+        for (rows, run), report in zip(units, reports, strict=True):
+            add(rows.snapshot, report)
+            done += run[-1].weight
             if progress:
                 progress(done, size)
     finally:

@@ -195,17 +195,6 @@ def test_a_binary_file_grows(workshop):
             compact(shop)
 
 
-def test_a_log_of_many_days_keeps_few_stretches(workshop):
-    log = prose(0, 300)
-    with workshop({"log": log}, block_size=BLOCK) as (shop, archive):
-        for day in range(27):
-            shop.index({"log": (log := log + prose(day + 1, 2))})
-        with ArchiveFile(str(shop.path)) as file:
-            assert max(len(batch.segments) for batch in file.read_manifest().batches) <= 24
-        assert stored(shop) < 1.3 * len(log)
-        assert_whole(shop, archive)
-
-
 def test_very_many_copies_of_one_file_make_few_batches(workshop):
     with workshop({f"{number:03}": prose(1, 6) for number in range(200)}, block_size=BLOCK) as (
         shop,

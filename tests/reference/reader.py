@@ -36,7 +36,7 @@ class Part:
 
     segment: Segment
     texts: list
-    bits: list
+    bits: list | None  # an excerpt has none
 
 
 @dataclass
@@ -107,7 +107,9 @@ class Archive:
         *texts, rest = parts[-1].texts
         require(len(texts) == len(states) == count and not rest, "a batch's count is false")
         texts[0] = b"".join(part.texts[0] for part in parts)
-        bits = [(parts[0].bits[0][0], sum(part.bits[0][1] for part in parts)), *parts[-1].bits[1:]]
+        bits = [(0, 0)]
+        if parts[-1].bits:
+            bits = [(parts[0].bits[0][0], sum(part.bits[0][1] for part in parts)), *parts[-1].bits[1:]]
         kept = b"".join([self._read_pack(texts, *pack) for pack in packs])
         documents = [
             self._read_document(first_id + n, states[n], texts[n], bits[n], kept)
@@ -121,15 +123,20 @@ class Archive:
         return Batch([part.segment for part in parts], documents, live_texts, live_words)
 
     def _read_segment(self, first, blocks, text_size, *numbers):
-        sizes, origin, (is_stretch, ordinal, first_block) = numbers[:5], numbers[5:9], numbers[9:12]
-        segment = Segment(self._tables.sections(first, sizes, *numbers[12:]), origin)
+        sizes, origin, (kind, ordinal, first_block) = numbers[:5], numbers[5:9], numbers[9:12]
+        segment, is_stretch = Segment(self._tables.sections(first, sizes, *numbers[12:]), origin), kind == 1
+        before = sum(block.text_size for block in segment.blocks[:first_block])
+        if kind == 2:
+            texts = segment.texts()
+            text = texts[ordinal][max(before - sum(map(len, texts[:ordinal])), 0) :][:text_size]
+            require(len(text) == text_size, "an excerpt runs past its text")
+            return Part(segment, [text, b""], None)
         taken = segment.blocks[first_block : first_block + blocks] if is_stretch else segment.blocks
         found = len(taken), sum(block.text_size for block in taken)
         require(found == (blocks, text_size), "a segment disagrees with the manifest")
         texts = segment.texts()
         if not is_stretch:
             return Part(segment, texts, segment.bit_ranges())
-        before = sum(block.text_size for block in segment.blocks[:first_block])
         require(before == sum(map(len, texts[:ordinal])), "a stretch does not start its text")
         starts = [block.codewords[0][0] for block in segment.blocks] + [segment.bitstream_bits]
         bits = starts[first_block], starts[first_block + blocks] - starts[first_block]

@@ -1,7 +1,10 @@
-"""Which small batches an update should merge."""
+"""What an update should merge, so that neither batches nor a growing file's segments pile up."""
 
-from hufindex.builder.encode.batching import Limits
-from hufindex.store.format.manifest import Batch
+from hufindex.builder.compaction.growing_logs import merge_segments, segments_to_merge
+from hufindex.builder.compaction.rewriting import rewrite
+from hufindex.builder.editing import Editing
+from hufindex.builder.encode.batching import Limits, Workers
+from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch, distinct_extents
 
 _MOST_SMALL_FAMILIES = 4
 
@@ -50,3 +53,17 @@ def worth_merging(batches: list[Batch], limits: Limits) -> list[Batch]:
         chosen += family
         total += weight
     return chosen
+
+
+def merge_small_parts(editing: Editing, workers: Workers, limits: Limits) -> int:
+    """Returns the stored bytes of what was merged."""
+    merged = 0
+    while True:
+        with editing.snapshot() as now:
+            due = ((batch, entries) for batch in now.batches if (entries := segments_to_merge(batch, limits)))
+            if not (log := next(due, None)):
+                if small := worth_merging(now.batches, limits):
+                    rewrite(editing.writer, now, small, (LIVE, REPLACED, REMOVED), workers, limits)
+                return merged + sum(extent.size for extent in distinct_extents(small))
+            merge_segments(editing.writer, now, *log, workers, limits)
+            merged += sum(entry.extent.size for entry in log[1])

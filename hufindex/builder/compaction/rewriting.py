@@ -7,11 +7,13 @@ from heapq import merge
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from hufindex.builder.dedup.plan import DedupPlan, Grown, Member, find_kinship
+from hufindex.builder.compaction.excerpting import stage_beginnings
+from hufindex.builder.dedup.old_documents import OldDocument
+from hufindex.builder.dedup.plan import DedupPlan, Grown, plan_dedup
 from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits, Workers, stage_large
 from hufindex.builder.encode.duplicates import Copy, Stored, plan_batches, stage_copies
 from hufindex.builder.encode.growth import Prefix, add_text, original_prefix
-from hufindex.store.format.drafts import NewDocument, draft_of
+from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.manifest import REMOVED, Batch
 from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import Snapshot
@@ -20,44 +22,35 @@ if TYPE_CHECKING:
     from hufindex.store.write.writer import Writer
 
 
-def _draft(reader: ContentReader, member: Member) -> NewDocument:
-    draft = draft_of(member.document)
-    draft.details.forget_place()
-    draft.code_page = reader.code_page(member.document)
-    draft.state = member.batch.state(member.ordinal)
-    draft.state_before_removal = member.batch.state_before_removal(member.ordinal)
-    return draft
-
-
 def _rebuild(
-    snapshot: Snapshot, members: list[Member], limits: Limits
-) -> tuple[BuiltBatch, dict[int, Member]]:
-    """The new batch, and the member for each of its documents, by `id()`."""
+    snapshot: Snapshot, documents: list[OldDocument], limits: Limits
+) -> tuple[BuiltBatch, dict[int, OldDocument]]:
+    """The new batch, and the old document for each of its documents, by `id()`."""
     builder, reader, origins = BatchBuilder(limits), None, {}
     # In stored order, so that each old block is decoded once; the builder sorts by path.
-    for member in sorted(members, key=lambda member: member.document.id):
-        if reader is None or reader.batch is not member.batch:
-            reader = ContentReader(snapshot, member.batch)
-        draft = _draft(reader, member)
-        origins[id(draft)] = member
-        builder.add(draft, b"".join(reader.text(member.document)), b"".join(member.kept_original(reader)))
+    for old in sorted(documents, key=lambda old: old.document.id):
+        if reader is None or reader.batch is not old.batch:
+            reader = ContentReader(snapshot, old.batch)
+        draft = old.redraft(reader)
+        origins[id(draft)] = old
+        builder.add(draft, b"".join(reader.text(old.document)), b"".join(old.kept_original(reader)))
     built = builder.finish()
     assert built
     return built, origins
 
 
-def _groups(members: Iterable[Member], limits: Limits) -> Iterator[list[Member]]:
-    group: list[Member] = []
+def _groups(documents: Iterable[OldDocument], limits: Limits) -> Iterator[list[OldDocument]]:
+    group: list[OldDocument] = []
     total = 0
-    for member in members:
-        if member.weight > limits.segment_size:
-            yield [member]
+    for old in documents:
+        if old.weight > limits.segment_size:
+            yield [old]
             continue
-        if total + member.weight > limits.segment_size or len(group) == limits.batch_documents:
+        if total + old.weight > limits.segment_size or len(group) == limits.batch_documents:
             yield group
             group, total = [], 0
-        group.append(member)
-        total += member.weight
+        group.append(old)
+        total += old.weight
     if group:
         yield group
 
@@ -68,13 +61,13 @@ class _Rewriter:
     def __init__(
         self,
         writer: "Writer",
-        old: Snapshot,
+        snapshot: Snapshot,
         workers: Workers,
         limits: Limits,
         advance: Callable[[int], None],
     ) -> None:
         self._writer = writer
-        self._old = old
+        self._snapshot = snapshot
         self._workers = workers
         self._limits = limits
         self._advance = advance
@@ -82,23 +75,34 @@ class _Rewriter:
         self._placed: dict[int | None, Stored] = {}  # by old id
         self.staged: list[Batch] = []
 
-    def run(self, members: Iterable[Member], dedup_plan: DedupPlan) -> None:
+    def run(self, documents: Iterable[OldDocument], dedup_plan: DedupPlan) -> None:
         self._wanted, dependants = dedup_plan.sources(), dedup_plan.dependants()
-        self._stage_anew(member for member in members if member.document.id not in dependants)
+        self._stage_anew(old for old in documents if old.document.id not in dependants)
         for grown in dedup_plan.grown:
-            self._stage_alone(grown.member, self._prefix(grown))
+            self._stage_alone(grown.old, self._prefix(grown))
         copies = [
-            Copy(self._placed[source], member.document.raw_path, member.weight, member)
-            for member, source in dedup_plan.copies
+            Copy(self._placed[source], old.document.raw_path, old.weight, old)
+            for old, source in dedup_plan.copies
         ]
         planned, left_over = plan_batches(copies, [], self._limits.least_shared)
         for some in planned:
             drafts = [
-                (copy.of, _draft(ContentReader(self._old, copy.subject.batch), copy.subject)) for copy in some
+                (copy.of, copy.subject.redraft(ContentReader(self._snapshot, copy.subject.batch)))
+                for copy in some
             ]
             self.staged.append(stage_copies(self._writer, drafts))
             self._advance(sum(copy.size for copy in some))
         self._stage_anew(copy.subject for copy in left_over)
+        self._stage_beginnings(dedup_plan.beginnings)
+
+    def _stage_beginnings(self, beginnings: list[tuple[OldDocument, int]]) -> None:
+        if not beginnings:
+            return
+        pairs = [(old, self._placed[source]) for old, source in beginnings]
+        staged = stage_beginnings(self._writer, self._snapshot, pairs)
+        self.staged += staged.values()
+        self._advance(sum(old.weight for old, _ in beginnings if old.document.id in staged))
+        self._stage_anew(old for old, _ in beginnings if old.document.id not in staged)
 
     def _prefix(self, grown: Grown) -> Prefix:
         def of_original() -> Prefix:
@@ -111,37 +115,37 @@ class _Rewriter:
         # In new blocks, the earlier text's whole lines may reach past what the two were found to share.
         return prefix if prefix.end.size <= grown.text_in_common else of_original()
 
-    def _note(self, batch: Batch, placed: Iterable[tuple[Member, NewDocument]]) -> None:
+    def _note(self, batch: Batch, placed: Iterable[tuple[OldDocument, NewDocument]]) -> None:
         self.staged.append(batch)
         size = 0
-        for ordinal, (member, draft) in enumerate(placed):
-            size += member.weight
-            if member.document.id in self._wanted:
-                self._placed[member.document.id] = Stored(batch, ordinal, draft)
+        for ordinal, (old, draft) in enumerate(placed):
+            size += old.weight
+            if old.document.id in self._wanted:
+                self._placed[old.document.id] = Stored(batch, ordinal, draft)
         self._advance(size)
 
-    def _stage_alone(self, member: Member, prefix: Prefix) -> None:
-        reader = ContentReader(self._old, member.batch)
+    def _stage_alone(self, old: OldDocument, prefix: Prefix) -> None:
+        reader = ContentReader(self._snapshot, old.batch)
         pieces = chain(
-            ((text, b"") for text in reader.text(member.document, prefix.end.size)),
-            ((b"", part) for part in member.kept_original(reader, prefix.kept_size)),
+            ((text, b"") for text in reader.text(old.document, prefix.end.size)),
+            ((b"", part) for part in old.kept_original(reader, prefix.kept_size)),
         )
-        draft = _draft(reader, member)
+        draft = old.redraft(reader)
         batch = stage_large(self._writer, self._workers, self._limits, draft, pieces, prefix)
-        self._note(batch, [(member, draft)])
+        self._note(batch, [(old, draft)])
 
-    def _stage_anew(self, members: Iterable[Member]) -> None:
-        running: deque[Future[tuple[BuiltBatch, dict[int, Member]]]] = deque()
+    def _stage_anew(self, documents: Iterable[OldDocument]) -> None:
+        running: deque[Future[tuple[BuiltBatch, dict[int, OldDocument]]]] = deque()
 
         def stage_oldest() -> None:
             built, origins = running.popleft().result()
             self._note(built.stage(self._writer), [(origins[id(each)], each) for each in built.documents])
 
-        for group in _groups(members, self._limits):
+        for group in _groups(documents, self._limits):
             if group[0].weight > self._limits.segment_size:
                 self._stage_alone(group[0], Prefix())
                 continue
-            running.append(self._workers.executor.submit(_rebuild, self._old, group, self._limits))
+            running.append(self._workers.executor.submit(_rebuild, self._snapshot, group, self._limits))
             if len(running) > self._workers.count:
                 stage_oldest()
         while running:
@@ -150,7 +154,7 @@ class _Rewriter:
 
 def rewrite(
     writer: "Writer",
-    old: Snapshot,
+    snapshot: Snapshot,
     batches: list[Batch],
     states: tuple[int, ...],
     workers: Workers,
@@ -160,18 +164,18 @@ def rewrite(
     """Replaces the batches, in one commit, by new ones that hold their documents in these states. Returns
     the number of documents left behind."""
 
-    def members_of(batch: Batch) -> Iterator[Member]:
+    def documents_of(batch: Batch) -> Iterator[OldDocument]:
         ordinals = [
             ordinal
             for ordinal in batch.ordinals()
             if batch.state(ordinal) in states and batch.state_before_removal(ordinal) != REMOVED
         ]
-        return (Member(batch, document) for document in old.documents(batch, ordinals))
+        return (OldDocument(batch, document) for document in snapshot.documents(batch, ordinals))
 
-    def members() -> Iterator[Member]:
-        return merge(*map(members_of, batches), key=lambda member: member.document.raw_path)
+    def documents() -> Iterator[OldDocument]:
+        return merge(*map(documents_of, batches), key=lambda old: old.document.raw_path)
 
-    done, total = 0, sum(member.weight for member in members()) if progress else 0
+    done, total = 0, sum(old.weight for old in documents()) if progress else 0
 
     def advance(size: int) -> None:
         nonlocal done
@@ -180,8 +184,8 @@ def rewrite(
             progress(done, total)
 
     advance(0)
-    rewriter = _Rewriter(writer, old, workers, limits, advance)
-    rewriter.run(members(), find_kinship(old, members(), limits.least_shared))
+    rewriter = _Rewriter(writer, snapshot, workers, limits, advance)
+    rewriter.run(documents(), plan_dedup(snapshot, documents, limits.least_shared))
     writer.drop({batch.first_id for batch in batches})
     for batch in rewriter.staged:
         writer.add(batch)

@@ -10,7 +10,6 @@ from hufindex.builder.encode.batching import Limits, Pieces, Workers, stage_larg
 from hufindex.builder.encode.duplicates import SHARE_OF_SEGMENT, Copy, Stored, plan_batches, stage_copies
 from hufindex.builder.encode.growth import Prefix, add_text, original_prefix
 from hufindex.builder.encode.read_job import Outcome, Reading, Task
-from hufindex.codec import BlockColumn
 from hufindex.errors import DamageError
 from hufindex.store.format.document import Document
 from hufindex.store.format.drafts import NewDocument, draft_of
@@ -19,7 +18,6 @@ from hufindex.store.read.content import ContentReader, restore_method
 from hufindex.store.read.snapshot import Snapshot
 
 _MOST_BETWEEN = 16  # other files between two copies of one run
-_MOST_STRETCHES = 24  # small ones, in one document
 
 
 def _beyond(
@@ -159,7 +157,6 @@ class Sharer:
         reader, writer = self._reader_of(now, batch), self._editing.writer
         for prefix in _prefixes(_stored(batch, stored)):
             try:
-                self._shed_stretches(reader, prefix)
                 reading = Reading(task)
                 pieces = _beyond(reading, reader, stored, prefix.end.size, prefix.kept_size)
                 staged = stage_large(writer, self._workers, self._limits, reading.document, pieces, prefix)
@@ -170,20 +167,6 @@ class Sharer:
             outcome.count_stored(task, reading.document)
             return outcome, [staged]
         return None
-
-    def _shed_stretches(self, reader: ContentReader, prefix: Prefix) -> None:
-        """A search opens each stretch, so once a log has many small ones, the latest are stored again as
-        one. Each joins only those that together are half its size, which keeps that rare."""
-        small = [entry for entry in prefix.segments if 2 * entry.text_size < self._limits.segment_size]
-        shed = 0
-        while len(small) >= _MOST_STRETCHES and len(prefix.segments) > 1:
-            last = prefix.segments[-1]
-            if (shed and last.text_size > 2 * shed) or last not in small:
-                return
-            starts = reader.snapshot.segment(reader.batch, last).column(BlockColumn.START)
-            prefix.bits -= 8 * (starts[-1] - starts[0])
-            prefix.end = prefix.segments.pop().origin
-            shed += last.text_size
 
 
 def _read_if_equal(task: Task, reader: ContentReader, stored: Document) -> NewDocument | None:

@@ -34,9 +34,10 @@ class Copy(Generic[Subject]):
     subject: Subject  # what the caller would store if it were not shared
 
 
-def content_key(batch: Batch) -> tuple[int, ...]:
+def content_key(batch: Batch) -> tuple[object, ...]:
     """The same for batches in which an ordinal means the same text and original."""
-    return tuple(extent.first for extent in batch.extents())
+    last = batch.segments[-1]
+    return *(extent.first for extent in batch.extents()), last.excerpt, last.text_size
 
 
 def _ascending_chains(copies: list[Copy[Subject]]) -> list[list[Copy[Subject]]]:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 FRAME_SIZE = 2 << 20  # of originals, before compression
 MAX_BATCH_DOCUMENTS = 1 << 15
+MAX_EXCERPT = 1 << 20  # bytes of text
 
 # ABSENT stands for a text of a shared segment for which this batch has no row.
 LIVE, REPLACED, REMOVED, ABSENT = range(4)
@@ -61,19 +62,22 @@ class Position(namedtuple("Position", "size line_ends words column", defaults=(0
 
 # Whole blocks at the start of one of a segment's texts, with which a longer document starts too.
 Stretch = namedtuple("Stretch", "ordinal first_block blocks")
+# Some bytes of one of a segment's texts, from what a block has of it on, with which a shorter document ends.
+Excerpt = namedtuple("Excerpt", "ordinal first_block")
 
 
 class SegmentEntry:
-    """A segment, or a stretch of it, to which `blocks` and `text_size` then refer.
+    """A segment, or a stretch or an excerpt of it, to which `blocks` and `text_size` then refer.
 
+    An excerpt counts as one block here, though it may open as several.
     `origin` is the position at which it starts in its first document.
     """
 
-    __slots__ = ("blocks", "extent", "origin", "sizes", "stretch", "text_size")
+    __slots__ = ("blocks", "excerpt", "extent", "origin", "sizes", "stretch", "text_size")
 
     def __init__(
         self, first: int, blocks: int, text_size: int, sizes: tuple[int, ...], origin: tuple[int, ...],
-        layout: RowSizes, stretch: Stretch | None = None,
+        layout: RowSizes, stretch: Stretch | None = None, excerpt: Excerpt | None = None,
     ) -> None:  # fmt: skip
         dictionary = range(sum(sizes[: Section.DICTIONARY]), sum(sizes[: Section.DIRECTORY]))
         self.extent = Extent(first, sum(sizes), sum(sizes[: Section.BITSTREAM]), layout, dictionary)
@@ -82,6 +86,12 @@ class SegmentEntry:
         self.sizes = sizes
         self.origin = Position(*origin)
         self.stretch = stretch
+        self.excerpt = excerpt
+
+    def source_ordinal(self, ordinal: int) -> int:
+        """Which of the stored segment's texts a batch's text of this ordinal is."""
+        part = self.stretch or self.excerpt
+        return int(part.ordinal) if part else ordinal
 
     @property
     def narrowing(self) -> tuple[int, ...]:
@@ -91,6 +101,10 @@ class SegmentEntry:
     def narrowed(self, stretch: Stretch, text_size: int) -> SegmentEntry:
         first, layout = self.extent.first, self.extent.layout
         return SegmentEntry(first, stretch.blocks, text_size, self.sizes, self.origin, layout, stretch)
+
+    def excerpted(self, excerpt: Excerpt, origin: Position, text_size: int) -> SegmentEntry:
+        first, layout = self.extent.first, self.extent.layout
+        return SegmentEntry(first, 1, text_size, self.sizes, origin, layout, excerpt=excerpt)
 
 
 class PackEntry:
@@ -202,7 +216,9 @@ class Batch:
         return sum([entry.text_size for entry in self.segments] + [pack.used for pack in self.packs])
 
     def extents(self) -> list[Extent]:
-        return [*(segment.extent for segment in self.segments), *(pack.extent for pack in self.packs)]
+        """Each once, though a stretch and an excerpt may be of the same segment."""
+        extents = {entry.extent.first: entry.extent for entry in self.segments}
+        return [*extents.values(), *[pack.extent for pack in self.packs]]
 
 
 def distinct_extents(batches: Iterable[Batch]) -> list[Extent]:
@@ -213,17 +229,22 @@ def distinct_extents(batches: Iterable[Batch]) -> list[Extent]:
 
 def distinct_segments(batches: Iterable[Batch]) -> dict[int, SegmentEntry]:
     """By id. A segment is given whole if any of the batches has all of it."""
-    entries = sorted([entry for batch in batches for entry in batch.segments], key=lambda entry: entry.blocks)
+    entries = [entry for batch in batches for entry in batch.segments]
+    entries.sort(key=lambda entry: (not entry.excerpt, entry.blocks))
     return {entry.extent.first: entry for entry in entries}
 
 
+def rows_of_extent(extent: Extent) -> Ids:
+    return Ids(range(extent.first, extent.end), range(0), range(0))
+
+
+def rows_of_batch(batch: Batch) -> Ids:
+    documents = range(batch.first_id, batch.first_id + batch.count)
+    return Ids(range(0), documents, range(batch.first_folder, batch.first_folder + batch.folders))
+
+
 def owned_rows(batches: list[Batch]) -> list[Ids]:
-    none = range(0)
-    owned = [Ids(range(extent.first, extent.end), none, none) for extent in distinct_extents(batches)]
-    for batch in batches:
-        documents = range(batch.first_id, batch.first_id + batch.count)
-        owned.append(Ids(none, documents, range(batch.first_folder, batch.first_folder + batch.folders)))
-    return owned
+    return [*map(rows_of_extent, distinct_extents(batches)), *map(rows_of_batch, batches)]
 
 
 class Manifest:

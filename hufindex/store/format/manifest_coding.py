@@ -16,7 +16,9 @@ from hufindex.store.format.extents import (
 from hufindex.store.format.manifest import (
     ABSENT,
     MAX_BATCH_DOCUMENTS,
+    MAX_EXCERPT,
     Batch,
+    Excerpt,
     Garbage,
     Ids,
     Manifest,
@@ -37,12 +39,16 @@ if TYPE_CHECKING:
 _FORMAT_2_MARK = 0, 2
 _FORMAT_3_START = struct.pack(">3Q", 2, 0, 3)  # a count, and the mark
 _MOST_INFLATED = 256 << 20
+_WHOLE, _STRETCH, _EXCERPT = range(3)
 _LEAST_ROW_SIZE = 1024
 ANY_SIZE = 1 << 62  # also the least number that is too large for a manifest
 
 
 def _segment_numbers(entry: SegmentEntry) -> tuple[int, ...]:
-    place = (1, entry.stretch.ordinal, entry.stretch.first_block) if entry.stretch else (0, 0, 0)
+    part = entry.stretch or entry.excerpt
+    place = (
+        (_STRETCH if entry.stretch else _EXCERPT, part.ordinal, part.first_block) if part else (_WHOLE, 0, 0)
+    )
     extent = entry.extent
     return extent.first, entry.blocks, entry.text_size, *entry.sizes, *entry.origin, *place, *extent.layout
 
@@ -169,11 +175,13 @@ def _check_extent(extent: Extent) -> None:
 def _decode_segment(fields: _Fields, version: int) -> SegmentEntry:
     first, blocks, text_size = fields.numbers(3)
     sizes, origin = fields.numbers(5), fields.numbers(4)
-    is_stretch, ordinal, first_block = fields.numbers(3) if version > 1 else (0, 0, 0)
+    kind, ordinal, first_block = fields.numbers(3) if version > 1 else (_WHOLE, 0, 0)
     layout = RowSizes(*fields.numbers(2)) if version > 1 else FORMAT_1_LAYOUT
-    _require(blocks and sum(sizes) <= MAX_EXTENT)
-    stretch = Stretch(ordinal, first_block, blocks) if is_stretch else None
-    entry = SegmentEntry(first, blocks, text_size, sizes, origin, layout, stretch)
+    _require(blocks and sum(sizes) <= MAX_EXTENT and kind <= _EXCERPT)
+    _require(kind != _EXCERPT or (blocks == 1 and text_size <= MAX_EXCERPT))
+    stretch = Stretch(ordinal, first_block, blocks) if kind == _STRETCH else None
+    excerpt = Excerpt(ordinal, first_block) if kind == _EXCERPT else None
+    entry = SegmentEntry(first, blocks, text_size, sizes, origin, layout, stretch, excerpt)
     _check_extent(entry.extent)
     return entry
 
@@ -213,6 +221,7 @@ def _decode_batch(fields: _Fields, shared: tuple[list[SegmentEntry], list[PackEn
         batch.segments = [_decode_segment(fields, version=1) for _ in range(segments)]
         batch.packs = [_decode_pack(fields, version=1) for _ in range(packs)]
     _require(not any(batch.segments[0].origin) and not batch.segments[-1].stretch)
+    _require(not any(entry.excerpt for entry in batch.segments[: -1 if count == 1 else None]))
     return batch
 
 
@@ -247,8 +256,10 @@ def _check_rows(manifest: Manifest) -> None:
     _require(first_ids == sorted(first_ids))
     ends: dict[int, int] = {}
     for batch in manifest.batches:
-        extents = batch.extents()
+        extents = [entry.extent for entry in batch.segments if not entry.excerpt]
+        extents += [pack.extent for pack in batch.packs]
         _require(len({extent.first for extent in extents}) == len(extents))
+        extents.append(batch.segments[-1].extent)
         _require(all(ends.setdefault(extent.first, extent.end) == extent.end for extent in extents))
     _require(all(0 < garbage.generation <= manifest.generation for garbage in manifest.garbage))
     owned = owned_rows(manifest.batches) + [garbage.rows for garbage in manifest.garbage]

@@ -32,6 +32,7 @@ class Transactions:
         self._settings = _SETTINGS + (_HASTY if is_scratch else _LASTING)
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=StaticPool)
         self._turn = new_turn()
+        self._open: Connection | None = None
         try:
             with self.begin() as connection:
                 old_format = connection.exec_driver_sql("PRAGMA user_version").scalar_one()
@@ -56,11 +57,19 @@ class Transactions:
 
     @contextmanager
     def begin(self) -> Iterator[Connection]:
+        """One that begins inside another is a part of that one."""
+        if self._open:
+            yield self._open
+            return
         check_journal(self._file)
         try:
             with self._turn, self._engine.begin() as connection:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-                yield connection
+                self._open = connection
+                try:
+                    yield connection
+                finally:
+                    self._open = None
         except DBAPIError as error:
             cause = error.orig if isinstance(error.orig, Exception) else error
             raise explain(self._file.path, cause) from None

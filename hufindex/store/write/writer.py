@@ -23,9 +23,11 @@ from hufindex.store.format.manifest import (
     Manifest,
     PackEntry,
     SegmentEntry,
+    distinct_extents,
     distinct_segments,
-    owned_rows,
     paths_checksum,
+    rows_of_batch,
+    rows_of_extent,
     unless_all_live,
 )
 from hufindex.store.format.manifest_coding import ANY_SIZE, decode_manifest, encode_manifest
@@ -51,11 +53,24 @@ def _document_row(document_id: int, folder_id: int, folder: bytes, values: Seque
     return document_id, folder_id, *values, checksum((document_id, folder, *values))
 
 
+def _joined(owned: list[Ids]) -> Iterator[Ids]:
+    """The same rows in fewer ranges, since deleting each takes several commits."""
+    for sequence in Ids._fields:
+        runs: list[range] = []
+        for ids in sorted(
+            filter(None, [getattr(rows, sequence) for rows in owned]), key=lambda ids: ids.start
+        ):
+            is_next = runs and runs[-1].stop == ids.start
+            runs.append(range(runs.pop().start, ids.stop) if is_next else ids)
+        yield from (Ids(range(0), range(0), range(0))._replace(**{sequence: ids}) for ids in runs)
+
+
 class Writer:
     """For the holder of the archive's write lock. After a failure it must be closed."""
 
     def __init__(self, file: LockFile, manifest: Manifest, *, is_scratch: bool = False) -> None:
         self._file = file
+        self.location = file.location
         self.manifest = decode_manifest(encode_manifest(manifest), ANY_SIZE)
         self.settings = self.manifest.settings()
         self._next_ids = self.manifest.next_ids
@@ -65,8 +80,9 @@ class Writer:
         self._waiting: dict[type, tuple[Extent, Rows]] = {}
         self._changes: list[tuple[Executable, list[dict[str, Any]] | None]] = []
         self._touched: dict[Batch, Rows] = {}
+        self._dropped: list[Batch] = []
         self._transactions = Transactions(file, is_scratch, self._after_migration)
-        self._transaction = self._transactions.begin
+        self._transaction = self.at_once = self._transactions.begin
         try:
             self.discard_staged()
         except BaseException:
@@ -233,10 +249,10 @@ class Writer:
         )
 
     def drop(self, first_ids: set[int]) -> None:
-        """Takes batches out of the manifest. No other may share their segments or packs. Their rows go
-        when no reader needs them."""
+        """Takes batches out of the manifest. Their rows go when no reader needs them, and so do the segments
+        and packs that no batch names at the next `publish`."""
         dropped = [batch for batch in self.manifest.batches if batch.first_id in first_ids]
-        self.manifest.garbage += [Garbage(self.manifest.generation + 1, rows) for rows in owned_rows(dropped)]
+        self._dropped += dropped
         for batch in dropped:
             self._list(batch, False)
         self.manifest.batches = [batch for batch in self.manifest.batches if batch.first_id not in first_ids]
@@ -274,11 +290,19 @@ class Writer:
         if updates:
             self._changes.append((_BY_ID, updates))
 
+    def _unused_rows(self) -> list[Ids]:
+        if not self._dropped:
+            return []
+        used = {extent.first for extent in distinct_extents(self.manifest.batches)}
+        unused = [extent for extent in distinct_extents(self._dropped) if extent.first not in used]
+        return [*map(rows_of_extent, unused), *map(rows_of_batch, self._dropped)]
+
     def publish(self) -> None:
         """Makes all that was added, dropped, retired or touched visible, in one transaction."""
         manifest = self.manifest
         manifest.generation += 1
         manifest.next_ids = self._next_ids
+        manifest.garbage += [Garbage(manifest.generation, rows) for rows in self._unused_rows()]
         manifest.settings_json = inserting.compact_json(self.settings)
         if "sources" in self.settings:
             manifest.incomplete = not all(source["complete"] for source in self.settings["sources"].values())
@@ -293,14 +317,14 @@ class Writer:
             for batch, rows in self._touched.items():
                 inserting.renew_parity(connection, batch, rows, self._code_pages)
             save_manifest(connection, manifest)
-        self._changes, self._touched = [], {}
+        self._changes, self._touched, self._dropped = [], {}, []
 
     def collect_garbage(self) -> None:
         """Deletes the rows of those dropped batches that no reader holds."""
         garbage = self.manifest.garbage
         free = [each for each in garbage if not self._file.is_pinned_before(each.generation)]
-        for each in free:
-            self._delete_rows(each.rows)
+        for rows in _joined([each.rows for each in free]):
+            self._delete_rows(rows)
         if free:
             self.manifest.garbage = [each for each in garbage if each not in free]
             self.publish()

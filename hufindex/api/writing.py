@@ -14,7 +14,7 @@ from hufindex.builder.changes.removing import remove_paths
 from hufindex.builder.changes.renumbering import put_versions_in_order
 from hufindex.builder.changes.resolving import resolve_sources
 from hufindex.builder.changes.undeleting import UndeleteReport, undelete_documents
-from hufindex.builder.compaction.merge_policy import worth_merging
+from hufindex.builder.compaction.merge_policy import merge_small_parts
 from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.editing import Editing, TakenError
 from hufindex.builder.encode import batching
@@ -25,7 +25,7 @@ from hufindex.platform.resources import usable_cores
 from hufindex.sources import Notice, close_workers
 from hufindex.sources.walk.source import stream_source
 from hufindex.store.format.document import path_bytes
-from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, distinct_extents
+from hufindex.store.format.manifest import LIVE, REPLACED
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
@@ -176,7 +176,8 @@ def _index(path: str, request: IndexRequest, workers: Workers, meter: Meter) -> 
         if is_update and indexed.has_written:
             meter.enter("Merging")
             try:
-                merged = _merge_small_batches(editing)
+                with _workers(1) as worker:
+                    merged = merge_small_parts(editing, worker, batching.LIMITS)
             except DamageError as error:
                 editing.roll_back()
                 indexed.tally.notices.append(Notice(path, f"updated, but damaged: {error.cause}", "problem"))
@@ -184,14 +185,6 @@ def _index(path: str, request: IndexRequest, workers: Workers, meter: Meter) -> 
         if merged * _SHARE_THAT_MATTERS > os.path.getsize(path):
             editing.put_pages_in_order()
         return indexed
-
-
-def _merge_small_batches(editing: Editing) -> int:
-    """Returns the stored bytes of those that were merged."""
-    with editing.snapshot() as now, _workers(1) as workers:
-        if small := worth_merging(now.batches, batching.LIMITS):
-            rewrite(editing.writer, now, small, (LIVE, REPLACED, REMOVED), workers, batching.LIMITS)
-    return sum(extent.size for extent in distinct_extents(small))
 
 
 def remove(archive: AnyPath, paths: AnyPath | Iterable[AnyPath]) -> int:

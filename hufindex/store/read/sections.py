@@ -47,7 +47,9 @@ class Sections:
         self._file = file
         self._rows = rows
         # Ids are never used twice in one archive, but another may be copied over it.
-        self._key = file.cache_owner, entry.extent.first, entry.sizes, entry.stretch
+        self._key: tuple[object, ...] = file.cache_owner, entry.extent.first, entry.sizes, entry.stretch
+        if entry.excerpt:
+            self._key += entry.excerpt, entry.text_size
 
     def open(self, batch: Batch) -> Sections:
         self.kept = self._file.cache.get(self._key) or self._read_head(batch)
@@ -55,6 +57,11 @@ class Sections:
 
     def _read_head(self, batch: Batch) -> OpenSegment:
         entry = self.entry
+        if entry.excerpt:
+            from hufindex.store.read.excerpts import open_excerpt
+
+            self._file.cache.put(self._key, kept := self.checked(open_excerpt, entry, self._read_stored))
+            return kept
         self._rows.prefetch_ways_into(batch, entry.extent)
         data = self.read(Section.HEAD)
         head = self.checked(Head, data, entry.sizes, entry.origin, *entry.narrowing)
@@ -83,6 +90,9 @@ class Sections:
     def read(self, section: int, start: int = 0, stop: int | None = None) -> bytes:
         if section != Section.HEAD and section in self.kept.sections:
             return self.kept.sections[section][start:stop]
+        return self._read_stored(section, start, stop)
+
+    def _read_stored(self, section: int, start: int, stop: int | None) -> bytes:
         return self._rows.read(self.entry.extent, *self._bounds(section, start, stop), self.name)
 
     def column(self, column: int) -> list[int]:

@@ -52,6 +52,18 @@ def test_a_ranking_counts_a_header_once_and_no_path(archive):
     assert archive.rank("subject:copy").results == []
 
 
+def test_earlier_and_removed_messages_are_passed_over_unless_asked_for(workshop):
+    with workshop(FILES | {f"{n}.eml": f"Subject: {n}\n\n" + "filler\n" * 99 for n in range(9)}) as (
+        shop,
+        archive,
+    ):
+        shop.index({"seeds.eml": TIDES + "again"})
+        assert not list(archive.search("from:ann"))
+        assert len(list(archive.search("from:ann", history=True))) == 1
+        shop.remove("d/seeds.eml")
+        assert marked(archive.search("to:club")) == [("d/tides.eml", "Club")]
+
+
 headers = st.dictionaries(st.sampled_from(["To", "Cc", "Subject", "Message-ID"]), strategies.mail_texts)
 messages = st.builds(
     lambda own, quoted: (

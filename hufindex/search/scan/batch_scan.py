@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hufindex.catalog.selection import Selection
 from hufindex.codec import Report
 from hufindex.query.tree import And, Or
 from hufindex.search.plan.compiled_query import CompiledQuery, header_name, sought_in_header
@@ -142,7 +143,8 @@ class _Headers:
         def scan(query: Or) -> BatchScan:
             return BatchScan(snapshot, batch, CompiledQuery(query, compiled.expander), SearchStats())
 
-        self._possible = scan(Or(tuple(named))).possible_documents()
+        with_rows = masks.mask_of(Selection(history=True).eligible(batch))
+        self._possible = scan(Or(tuple(named))).possible_documents() & with_rows
         messages = messages_among(self._reader, masks.members(self._possible, batch.count))
         self._values = scan(Or(tuple(values))) if next(messages, None) is not None else None
         self.has_mail = self._values is not None

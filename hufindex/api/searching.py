@@ -86,13 +86,11 @@ def make_finder(
 
 def start_run(snapshots: Snapshots, scheduler: str | None) -> SearchRun:
     if scheduler is None:
-        return SearchRun(snapshots.all, ThreadRunner())
-    import os
-
+        return SearchRun(snapshots.all, ThreadRunner(snapshots.are_remote))
     from hufindex.execution.cluster import connect
     from hufindex.search.run.workers import ExecutorRunner
 
-    paths = [os.path.abspath(snapshot.file.path) for snapshot in snapshots.all]
+    paths = [snapshot.file.location for snapshot in snapshots.all if not snapshot.file.is_remote]
     return SearchRun(snapshots.all, ExecutorRunner(*connect(scheduler, paths)))
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import hufindex
 from hufindex.cli.output.streams import warn
+from hufindex.urls import without_secrets
 
-ARCHIVE_HELP = "A .huf file, or a folder of them."
+ARCHIVE_HELP = "A .huf file, a folder of them, or a URL."
 _RANKING_CACHE_MB = 96
 
 
@@ -19,7 +20,7 @@ def open_archive(
     else:
         archive = hufindex.Archive(path)
     if archive.incomplete:
-        name = path if isinstance(path, str) else " or ".join(path)
+        name = " or ".join(map(without_secrets, [path] if isinstance(path, str) else path))
         warn(
             f"{name} is incomplete: its first `hufindex index` has not finished; wait for it, or run it again"
         )

@@ -1,19 +1,24 @@
 """`copy`: a second archive that is one commit of the first, however busy that is."""
 
+import os
 from collections.abc import Callable
 
-from hufindex.errors import DamageError
+from hufindex.errors import ArchiveError, DamageError
 from hufindex.restore.verify import verify_file
 from hufindex.store.write.copying import copied
+from hufindex.urls import without_secrets
 
 Progress = Callable[[int, int | None], None]
 
 
-def copy_archive(path: str, target: str, force: bool, progress: Progress | None) -> int:
-    """Returns the number of documents."""
+def copy_archive(path: str, target: str, force: bool, progress: Progress | None) -> tuple[int, int]:
+    """Returns the number of documents, and the copy's size."""
     with copied(path, target, force) as copy:
-        report = verify_file(copy, progress)
+        try:
+            report = verify_file(copy, progress)
+        except ArchiveError as error:  # a download that is no archive, or is of a later format
+            raise type(error).about(without_secrets(path), error.cause, error.remedy) from None
         if not report.ok:
             remedy = "nothing was copied: `hufindex repair` writes a sound archive from it"
-            raise DamageError.about(path, report.faults[0], remedy)
-    return report.documents
+            raise DamageError.about(without_secrets(path), report.faults[0], remedy)
+        return report.documents, os.path.getsize(copy)

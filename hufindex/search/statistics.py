@@ -7,20 +7,23 @@ from hufindex.codec import BlockColumn
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hufindex.store.read.segment import Segment
+    from hufindex.store.read.snapshot import Snapshot
 
 
 class SearchStats:
     """`bytes_scanned` and `bytes_total` are of text; `bytes_read` is of the archive file;
-    `bytes_decoded` is the text that was turned back into bytes."""
+    `bytes_decoded` is the text that was turned back into bytes. `requests` and `bytes_fetched` are what
+    went over the network, for archives at URLs."""
 
     __slots__ = (
-        "blocks_read", "blocks_total", "bytes_decoded", "bytes_read", "bytes_scanned", "bytes_total",
-        "segments_read", "segments_total",
+        "blocks_read", "blocks_total", "bytes_decoded", "bytes_fetched", "bytes_read", "bytes_scanned",
+        "bytes_total", "requests", "segments_read", "segments_total",
     )  # fmt: skip
 
     def __init__(self) -> None:
         self.segments_read = self.segments_total = self.blocks_read = self.blocks_total = 0
         self.bytes_scanned = self.bytes_total = self.bytes_read = self.bytes_decoded = 0
+        self.requests = self.bytes_fetched = 0
 
     def as_dict(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in self.__slots__}
@@ -31,6 +34,11 @@ class SearchStats:
     def add(self, other: SearchStats) -> None:
         for name, value in other.as_dict().items():
             setattr(self, name, getattr(self, name) + value)
+
+    def count_reads(self, snapshot: Snapshot) -> None:
+        self.bytes_read += snapshot.rows.bytes_read
+        self.requests += snapshot.traffic.requests
+        self.bytes_fetched += snapshot.traffic.bytes
 
     def count_blocks(self, segment: Segment, blocks: list[int]) -> None:
         self.blocks_read += len(blocks)

@@ -13,8 +13,10 @@ from hufindex.cli.output.reports import print_json, print_report
 
 
 def copy(
-    archive: Annotated[str, typer.Argument(metavar="ARCHIVE", help="A .huf file.")],
-    target: Annotated[str, typer.Argument(metavar="TARGET", help="The copy, or a folder for it.")],
+    archive: Annotated[str, typer.Argument(metavar="ARCHIVE", help="A .huf file, or its URL.")],
+    target: Annotated[
+        str, typer.Argument(metavar="TARGET", help="The copy, or a folder for it; on a disk or in a store.")
+    ],
     force: Annotated[bool, typer.Option("--force", help="Replace TARGET if it exists.")] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -24,6 +26,7 @@ def copy(
 
     Example:
       hufindex copy notes.huf backup.huf
+      hufindex copy notes.huf s3://bucket/archives/
     """
     with progress_bar("Copying") as progress:
         report = hufindex.copy(archive, target, force=force, progress=progress)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from hufindex.store.format.header import APPLICATION_ID, PAGE_SIZE, Header
+from hufindex.urls import is_folder_url, is_url, without_secrets
 
 
 def split_archives(first: str, others: list[str]) -> tuple[list[str], list[str]]:
@@ -12,7 +13,13 @@ def split_archives(first: str, others: list[str]) -> tuple[list[str], list[str]]
     folder too, and it is written with a slash: a word or a stored path may well name a folder on disk."""
     count = 0
     for word in others:
-        if not (_is_archive(word) or ("/" in word and os.path.isdir(first) and _holds_archives(word))):
+        if is_url(word):  # which may as well be what is searched for
+            is_archive = without_secrets(word).lower().endswith(".huf") or (
+                is_folder_url(word) and is_folder_url(first)
+            )
+            if not is_archive or not (is_url(first) or count < len(others) - 1):
+                break
+        elif not (_is_archive(word) or ("/" in word and os.path.isdir(first) and _holds_archives(word))):
             break
         count += 1
     return [first, *others[:count]], others[count:]

@@ -51,7 +51,8 @@ class SearchRun:
             stats.segments_total += len(batch.segments)
             stats.blocks_total += sum([entry.blocks for entry in batch.segments])
             stats.bytes_total += sum([entry.text_size for entry in batch.segments])
-        stats.bytes_read += sum([snapshot.rows.bytes_read for snapshot in self.snapshots])
+        for snapshot in self.snapshots:
+            stats.count_reads(snapshot)
         return stats
 
     def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:

@@ -7,6 +7,7 @@ from _queue import SimpleQueue
 from _thread import allocate_lock, start_new_thread
 
 from hufindex.execution.cores import useful_threads
+from hufindex.execution.waiting import WAITING_THREADS
 from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
@@ -82,9 +83,10 @@ class ThreadStream:
 class ThreadRunner:
     """A thread that ends one stream goes on to the next, so that a slow batch leaves no core idle."""
 
-    def __init__(self) -> None:
-        self._width = useful_threads()
-        self.most_ahead = _STREAMS_AHEAD * self._width
+    def __init__(self, waits: bool = False) -> None:
+        """`waits` says that the jobs read over a network."""
+        self._width = WAITING_THREADS if waits else useful_threads()
+        self.most_ahead = self._width if waits else _STREAMS_AHEAD * self._width
         self._queue: list[ThreadStream] = []
         self._threads = 0
         self._guard = allocate_lock()

@@ -1,7 +1,6 @@
 """Running jobs through an Executor whose workers open the archives themselves."""
 
 import io
-import os
 import pickle
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
@@ -74,9 +73,7 @@ class RemoteStream:
         self.stats = SearchStats()
         self._snapshot = snapshot
         file = snapshot.file
-        self._order = Order(
-            job, os.path.abspath(file.path), file.name, batch, file.fingerprint(batch), MOST_RESULT_BYTES
-        )
+        self._order = Order(job, file.location, file.name, batch, file.fingerprint(batch), MOST_RESULT_BYTES)
         self._future = executor.submit(run_order, self._order)
         self._lists: Iterator[list[Any]] | None = None
         self._local: Stream | None = None

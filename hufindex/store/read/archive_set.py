@@ -7,11 +7,12 @@ from _thread import RLock
 from bisect import bisect_left
 
 from hufindex.errors import ArchiveError, DamageError
+from hufindex.execution.waiting import map_ahead
 from hufindex.store.format.document import path_bytes
 from hufindex.store.read.segment_cache import SegmentCache
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.rows.connections import closed
-from hufindex.store.rows.local_file import LocalFile
+from hufindex.urls import is_folder_url, is_url, without_secrets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,6 +49,11 @@ class Snapshots:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def are_remote(self) -> bool:
+        """Whether any is at a URL."""
+        return any(snapshot.file.is_remote for snapshot in self.all)
 
     def failure(self, others: list[DamageError] | None = None) -> ArchiveError | None:
         """One error that names each archive at fault."""
@@ -128,25 +134,41 @@ def _is_archive_name(name: str) -> bool:
     return name.lower().endswith(".huf") and not name.startswith("._")
 
 
+def _is_folder(location: str) -> bool:
+    return is_folder_url(location) if is_url(location) else os.path.isdir(location)
+
+
 def _names_in(folder: str) -> list[str]:
-    try:
-        names = sorted(filter(_is_archive_name, os.listdir(folder)))
-    except OSError as error:
-        raise ArchiveError.about(folder, f"cannot be listed: {error.strerror}") from None
-    if not names:
+    if is_url(folder):
+        from hufindex.store.remote.transfers import names_in
+
+        names = names_in(folder)
+    else:
+        try:
+            names = os.listdir(folder)
+        except OSError as error:
+            raise ArchiveError.about(folder, f"cannot be listed: {error.strerror}") from None
+    if not any(map(_is_archive_name, names)):
         raise ArchiveError.about(folder, "a folder with no .huf file in it", "make one with `hufindex index`")
-    return names
+    return sorted(filter(_is_archive_name, names))
 
 
-def _names_among(paths: list[str], start: str) -> list[str]:
-    """The archives that a list names, each once. Relative paths count from `start`."""
+def _from(start: str, path: str) -> str:
+    return path if is_url(path) else os.path.join(start, path)
+
+
+def _archives_among(paths: list[str], start: str) -> dict[str | None, str]:
+    """Where each archive of a list is, by its name. Relative paths count from `start`."""
     by_file: dict[str, str] = {}
     for path in paths:
-        place = os.path.join(start, path)
-        names = [os.path.join(path, each) for each in _names_in(place)] if os.path.isdir(place) else [path]
-        for name in names:
-            by_file.setdefault(os.path.realpath(os.path.join(start, name)), name)
-    return sorted(by_file.values())
+        place = _from(start, path)
+        for each in [os.path.join(path, name) for name in _names_in(place)] if _is_folder(place) else [path]:
+            by_file.setdefault(each if is_url(each) else os.path.realpath(_from(start, each)), each)
+    archives: dict[str | None, str] = {}
+    for number, path in enumerate(sorted(by_file.values()), 1):
+        name = without_secrets(path)  # two URLs may differ only in their queries
+        archives[f"{name}#{number}" if name in archives else name] = _from(start, path)
+    return archives
 
 
 class ArchiveSet:
@@ -158,8 +180,9 @@ class ArchiveSet:
             raise ArchiveError("the list of archives is empty; give a .huf file, or a folder of them")
         self._listed = paths if len(paths) > 1 else None
         self.path = path = "" if self._listed else paths[0]
-        self.is_folder = bool(self._listed) or os.path.isdir(path)
-        self._start = os.getcwd() if not os.path.isabs(path) else None
+        self.is_folder = bool(self._listed) or _is_folder(path)
+        self._start = os.getcwd() if not os.path.isabs(path) and not is_url(path) else None
+        self._where: dict[str | None, str] = {}
         self._cache = SegmentCache(cache_bytes)
         self._files: dict[str | None, ArchiveFile] | None = {}
         self._pool: ConnectionPool | None = None
@@ -171,39 +194,56 @@ class ArchiveSet:
                 file.close()
             self._files = None
 
-    def _names(self) -> list[str | None]:
-        if not self.is_folder:
-            return [None]
-        names = _names_among(self._listed, self.path) if self._listed else _names_in(self.path)
-        if len(names) > _FEW_ARCHIVES:
+    def _locations(self) -> dict[str | None, str]:
+        """By name."""
+        if self._listed:
+            return _archives_among(self._listed, self.path)
+        if self.is_folder:
+            return {name: os.path.join(self.path, name) for name in _names_in(self.path)}
+        return {None: self.path}
+
+    def _make_room(self, paths: list[str]) -> None:
+        if len(paths) > _FEW_ARCHIVES:
             from hufindex.store.rows import connection_pool
 
-            if not connection_pool.make_room(self.path or names[0], len(names)):
+            if not connection_pool.make_room(self.path or paths[0], len(paths)):
                 self._pool = self._pool or connection_pool.ConnectionPool()
-        return list(names)
 
-    def _current(self, known: ArchiveFile | None, name: str | None) -> ArchiveFile:
-        path = self.path if name is None else os.path.join(self.path, name)
-        if known and known.source.is_at(path):
+    def _current(self, known: ArchiveFile | None, name: str | None, location: str) -> ArchiveFile:
+        if known and (known.source.is_fresh or known.source.is_at(location)):
             return known
-        file = ArchiveFile(path, self._cache, name)
-        if self._pool and isinstance(file.source, LocalFile):
-            self._pool.adopt(file.source)
+        file = ArchiveFile(location, self._cache, name)
+        if self._pool and not file.is_remote:
+            self._pool.adopt(file.local)
         return file
 
     def snapshots(self) -> Snapshots:
         with self._guard:
-            if self._files is None:
-                raise closed(self._listed[0] if self._listed else self.path)
+            if (known := self._files) is None:
+                raise closed(without_secrets(self._listed[0] if self._listed else self.path))
             if self._start is not None and self._start != os.getcwd():
                 self.path, self._start = os.path.join(self._start, self.path), None
-            known, self._files, snapshots = self._files, {}, Snapshots()
-            for name in self._names():
+            if not known or not all(file.source.is_fresh for file in known.values()):
+                self._where = self._locations()
+                self._make_room([each for each in self._where.values() if not is_url(each)])
+            files: dict[str | None, ArchiveFile] = {}
+
+            def look(name: str | None) -> Snapshot | ArchiveError:
                 try:
-                    file = self._files[name] = self._current(known.get(name), name)
-                    snapshots.all.append(file.snapshot())
+                    files[name] = self._current(known.get(name), name, self._where[name])
+                    return files[name].snapshot()
                 except ArchiveError as error:
-                    snapshots.errors.append(error)
+                    return error
+
+            snapshots = Snapshots()
+            for found in map_ahead(
+                look, self._where, self.is_folder and any(map(is_url, self._where.values()))
+            ):
+                if isinstance(found, ArchiveError):
+                    snapshots.errors.append(found)
+                else:
+                    snapshots.all.append(found)
+            self._files = files
             if not snapshots.all:
                 snapshots.check()
             return snapshots

@@ -21,7 +21,7 @@ _ATTEMPTS = 3
 class RowChecker:
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
-        self._database = snapshot.file.source.tables
+        self._database = snapshot.file.local.tables
         self._has_parity = snapshot.file.format > 1
         self._segments = distinct_segments(snapshot.batches)
         # An extent that batches share is checked with the first of them.

@@ -9,7 +9,7 @@ from hufindex.store.rows.connections import damage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterator, Sequence
     from typing import ParamSpec, Protocol, TypeVar
 
     from hufindex.store.format.manifest import Batch, SegmentEntry
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 _WORTH_LISTING_PARENTS = 6  # scanners bound; one ranking binds at most five
 _OPEN_OVER_STORED = 2.4  # an archive's memory with all of it held, over its size on disk
 _BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
-_MOST_PREFETCHED = 64  # blocks; more are fetched as the scan comes to them
+MOST_PREFETCHED = 96  # blocks; more are fetched as the scan comes to them
 
 
 class Sections:
@@ -111,7 +111,7 @@ class Sections:
         bounds, offsets = self.kept.head.block_ranges(blocks, extent.guarded)
         return self._rows.gather(extent, bounds, self.name), offsets
 
-    def prefetch(self, blocks: list[int]) -> None:
+    def prefetch(self, blocks: Sequence[int]) -> None:
         """Says that these blocks are about to be scanned or decoded, so that they come with the decoder."""
 
         def ranges() -> Iterator[Ranges]:
@@ -119,7 +119,7 @@ class Sections:
             if self.kept.decoder is None:
                 yield extent, [self._bounds(Section.PHRASES)[0], self._bounds(Section.DICTIONARY)[1]]
             if blocks and Section.BITSTREAM not in self.kept.sections:
-                yield extent, self.kept.head.block_ranges(blocks[:_MOST_PREFETCHED], extent.guarded)[0]
+                yield extent, self.kept.head.block_ranges(list(blocks[:MOST_PREFETCHED]), extent.guarded)[0]
 
         self._rows.prefetch(ranges())
 

@@ -8,6 +8,7 @@ from hufindex.codec import BlockColumn, Section
 from hufindex.errors import DamageError
 from hufindex.store.read import masks
 from hufindex.store.read.dictionary import Dictionary
+from hufindex.store.read.sections import MOST_PREFETCHED, Sections
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 
     from hufindex._native import LineScanner
     from hufindex.codec import Scanner
-    from hufindex.store.read.sections import Sections
 
 _WORTH_FLATTENING = 32  # blocks decoded
 _MOST_READ_AHEAD = 32  # blocks
@@ -34,6 +34,7 @@ class Segment:
         self._head = sections.kept.head
         self._blocks_decoded = 0
         self._window, self._window_bits = range(0), b""  # the blocks last read for their text
+        self._fetched = range(0)
         self.blocks, self.word_pages, self.pages, self.symbols, self.format = self._head.shape()
         # For callers that do not yet go through `dictionary`.
         self.page_range = self.dictionary.page_range
@@ -93,6 +94,9 @@ class Segment:
         """Reads further ahead the longer that blocks have been asked for in turn."""
         size = min(2 * len(self._window), _MOST_READ_AHEAD) if block == self._window.stop else 0
         window, starts = range(block, min(block + max(size, 1), self.blocks)), self.column(BlockColumn.START)
+        if window.stop > self._fetched.stop or block < self._fetched.start:
+            self._fetched = range(block, min(block + MOST_PREFETCHED, self.blocks)) if size > 2 else window
+            self.prefetch(self._fetched)
         try:
             self._window_bits = self._sections.read(Section.BITSTREAM, starts[block], starts[window.stop])
         except DamageError:  # which may lie in a later block

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 
 from hufindex.errors import DamageError
+from hufindex.execution.waiting import map_ahead
 from hufindex.store.format.document import Document, path_text
 from hufindex.store.format.manifest import ABSENT, LIVE, PATH_JOINT, REPLACED, paths_checksum
 from hufindex.store.format.manifest_coding import decode_manifest
@@ -16,28 +17,41 @@ from hufindex.store.read.segment_cache import SegmentCache
 from hufindex.store.rows.connections import damage
 from hufindex.store.rows.local_file import LocalFile
 from hufindex.store.rows.reader import IS_LOST, RowReader
+from hufindex.urls import is_url
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
-    from typing import Any
+    from collections.abc import Callable, Iterator, Sequence
+    from typing import Any, TypeVar
 
     from hufindex.store.format.manifest import Batch, Manifest, SegmentEntry
     from hufindex.store.rows.source import Source
+
+    Result = TypeVar("Result")
 
 DEFAULT_CACHE_BYTES = 32 << 20
 _ROWS_AT_ONCE = 512
 _ROWS_FETCHED_AT_ONCE = 16 * _ROWS_AT_ONCE
 _NEIGHBOURS = 4
+_PROBES = 16  # rows that are fetched at once in the search for a path
 _HAS_ROW = bytes([state != ABSENT for state in range(256)])
 
 
+def _open_source(path: str) -> Source:
+    if not is_url(path):
+        return LocalFile(path)
+    from hufindex.store.remote.source import open_url
+
+    return open_url(path)
+
+
 class ArchiveFile:
-    """One .huf file, open for reading. `name` is given when it is one of a folder's."""
+    """One .huf file, here or at a URL, open for reading. `name` is given when it is one of a folder's."""
 
     def __init__(self, path: str, cache: SegmentCache | None = None, name: str | None = None) -> None:
-        self.source: Source = LocalFile(path)
+        self.source = _open_source(path)
         self.path = self.source.path
+        self.location, self.is_remote = self.source.location, self.source.is_remote
         self.name = name
         self.cache = cache or SegmentCache(DEFAULT_CACHE_BYTES)
         self.cache_owner = object()
@@ -64,9 +78,15 @@ class ArchiveFile:
     def format(self) -> int:
         return self.source.header().format
 
+    @property
+    def local(self) -> LocalFile:
+        """For work that needs SQLite itself, and so is done on a download of a remote archive."""
+        assert isinstance(self.source, LocalFile)
+        return self.source
+
     def structure_faults(self) -> list[str]:
         """What is wrong with SQLite's own pages. Reads the whole file."""
-        return self.source.tables.structure_faults()
+        return self.local.tables.structure_faults()
 
     @property
     def ends_inside_a_page(self) -> bool:
@@ -75,6 +95,8 @@ class ArchiveFile:
 
     def fingerprint(self, batch: Batch) -> list[object]:
         """Tells this archive from another at its path, whatever has been committed since."""
+        if self.is_remote:
+            return [self.source.state()]
         return [row[1] for row in self.source.tables.rows("chunks", [batch.segments[0].extent.chunks.first])]
 
     def manifest_bytes(self, table: str) -> bytes | None:
@@ -110,6 +132,7 @@ class Snapshot:
         self.manifest = manifest
         self.batches = manifest.batches
         self.rows = RowReader(file.source)
+        self.traffic = file.source.traffic()
         self._pinned = [manifest.generation]
         file.source.pin(manifest.generation)
 
@@ -136,6 +159,11 @@ class Snapshot:
 
     def segment(self, batch: Batch, entry: SegmentEntry) -> Segment:
         return Segment(Sections(self.file, self.rows, entry).open(batch), self.file.name)
+
+    def map_segments(self, batch: Batch, work: Callable[[Segment], Result]) -> Iterator[Result]:
+        """Opens each of a batch's segments for `work`, in order. From a URL, many are under way at once."""
+        waits = self.file.is_remote and len(batch.segments) > 1
+        return map_ahead(lambda entry: work(self.segment(batch, entry)), batch.segments, waits)
 
     def batch_of(self, document: Document) -> Batch | None:
         at = bisect_left(self.batches, document.id + 1, key=lambda batch: batch.first_id) - 1
@@ -250,9 +278,15 @@ class Snapshot:
 
         if path > batch.last_path:
             return batch.count
-        index = bisect_left(ordinals, start)
-        if index < len(ordinals) and path > path_at(index):
-            index = bisect_left(range(len(ordinals)), path, index, key=path_at)
+        # Halving, in rounds that each narrow the range to the gap between two probes.
+        low, index = 0, len(ordinals) if path > batch.first_path else 0
+        while low < index:
+            probes = range(low, index, 1 if index - low <= _ROWS_AT_ONCE else (index - low) // _PROBES)
+            self.rows.prefetch_documents(batch, (ordinals[at] for at in probes))
+            passed = bisect_left(probes, path, key=path_at)
+            low = probes[passed - 1] + 1 if passed else low
+            index = probes[passed] if passed < len(probes) else index
+        index = max(index, bisect_left(ordinals, start))
         return ordinals[index] if index < len(ordinals) else batch.count
 
     def versions(self, path: bytes) -> list[Document]:

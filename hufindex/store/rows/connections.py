@@ -8,6 +8,7 @@ import stat
 from hufindex.errors import ArchiveError, DamageError
 from hufindex.platform.locks import LockFile
 from hufindex.store.format.header import APPLICATION_ID, FORMAT_VERSION, JOURNAL_SUFFIX, LOG_SUFFIX, Header
+from hufindex.urls import is_url, without_secrets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,7 +73,17 @@ def explain(path: str, error: Exception) -> ArchiveError:
     return damage(path, f"SQLite says: {' '.join(str(error).split())[:200]}")
 
 
+def refuse_url(path: str) -> None:
+    if is_url(path):
+        raise ArchiveError.about(
+            without_secrets(path),
+            "an archive at a URL can only be read",
+            "make or change it on a disk, and send it there with `hufindex copy`",
+        )
+
+
 def open_unchecked(path: str, *, writable: bool = False) -> LockFile:
+    refuse_url(path)
     try:
         if not stat.S_ISREG(os.stat(path).st_mode):
             raise ArchiveError.about(
@@ -90,27 +101,30 @@ def open_file(path: str, *, writable: bool) -> LockFile:
     """Opens a file that its header shows to be an archive in a format that this version reads."""
     file = open_unchecked(path, writable=writable)
     try:
-        _check_header(file)
+        check_header(path, _read_header(file))
     except BaseException:
         file.close()
         raise
     return file
 
 
-def _check_header(file: LockFile) -> None:
+def _read_header(file: LockFile) -> Header:
     try:
-        header = Header.of(file)
+        return Header.of(file)
     except OSError:
         raise damage(file.path, "its header cannot be read from the disk") from None
+
+
+def check_header(path: str, header: Header) -> None:
     if header.application != APPLICATION_ID:
         raise ArchiveError.about(
-            file.path,
+            path,
             "not a hufindex archive, or its first sector is damaged",
             "name a file made by `hufindex index`, or try `hufindex repair`",
         )
     if not header.is_sqlite or not header.format:
-        raise damage(file.path, "its header is wrong")
-    check_format(file.path, header.format)
+        raise damage(path, "its header is wrong")
+    check_format(path, header.format)
 
 
 def check_format(path: str, number: int) -> None:
@@ -123,6 +137,7 @@ def check_format(path: str, number: int) -> None:
 
 
 def check_path_length(path: str, spare_bytes: int = 0) -> None:
+    refuse_url(path)
     size, most = len(os.fsencode(os.path.realpath(path))), _MOST_PATH_BYTES - spare_bytes
     if size > most:
         raise ArchiveError.about(

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class LocalFile:
     """A `Source`."""
 
-    is_remote = False
+    is_remote = is_fresh = False
 
     def __init__(self, path: str) -> None:
         self.path = path

@@ -1,0 +1,35 @@
+"""Work that mostly waits for a network, and so is worth far more threads than there are cores."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator
+    from typing import TypeVar
+
+    Item = TypeVar("Item")
+    Result = TypeVar("Result")
+
+WAITING_THREADS = 32
+
+
+def map_ahead(work: Callable[[Item], Result], items: Iterable[Item], waits: bool) -> Iterator[Result]:
+    """As `map`. If the work `waits`, the next few items are under way while a result is used."""
+    return _in_threads(work, items) if waits else map(work, items)
+
+
+def _in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    from collections import deque
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    executor = ThreadPoolExecutor(WAITING_THREADS)
+    ahead: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            ahead.append(executor.submit(work, item))
+            if len(ahead) == WAITING_THREADS:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)

@@ -46,8 +46,9 @@ def _require_counts(**counts: int | None) -> None:
 
 
 class Archive:
-    """A .huf file, a folder of them, or a list of those. Threads may share one. Each call sees the latest
-    commit, and keeps that view to its end. `cache_mb` bounds the memory kept for segments between calls."""
+    """A .huf file, a folder of them, the URL of either, or a list of those. Threads may share one. Each call
+    sees the latest commit, and keeps that view to its end.
+    `cache_mb` bounds the memory kept for segments between calls."""
 
     def __init__(self, path: AnyPath | Iterable[AnyPath], *, cache_mb: int = 32) -> None:
         paths = [path] if isinstance(path, str | bytes | os.PathLike) else path
@@ -404,10 +405,10 @@ class Archive:
 
     def verify(self, progress: Progress | None = None) -> VerifyReport:
         """Checks every checksum and table, and decodes every document."""
-        from hufindex.restore.verify import verify
+        from hufindex.api.safekeeping import verify_all
 
         with self._archives.snapshots() as snapshots:
-            return verify(snapshots, progress)
+            return verify_all(snapshots, progress)
 
     def check(self, document: Document) -> None:
         """Raises ArchiveError if some archive of a folder is too damaged to say whether it has that path."""

@@ -13,6 +13,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from hufindex import Archive, Error
+from hufindex.urls import without_secrets
 from hufindex.web.guard import LOCAL_NAMES, Guard
 from hufindex.web.routes import make_app
 from hufindex.web.shapes import legible
@@ -41,7 +42,8 @@ def serve(
     """Prints the site's address and serves it. With no `port`, takes the default or the next free one."""
     with Archive(archive_path, cache_mb=_CACHE_MB) as archive, listen(host, port) as listener:
         token = None if host in LOCAL_NAMES else secrets.token_urlsafe(24)
-        app = Guard(make_app(archive, os.path.basename(os.path.abspath(archive_path))), host, token)
+        name = os.path.basename(os.path.abspath(without_secrets(os.fspath(archive_path))))
+        app = Guard(make_app(archive, name), host, token)
         url = _url(host, listener.getsockname()[1], token)
         print(f"Serving at {url} (Ctrl-C stops)", flush=True)
         if on_listening:

@@ -12,6 +12,7 @@ from hufindex.cli.output.failures import FAILED
 from hufindex.cli.output.progress import progress_bar
 from hufindex.cli.output.reports import print_json, print_report
 from hufindex.cli.output.streams import warn
+from hufindex.urls import without_secrets
 
 
 def repair(
@@ -37,5 +38,6 @@ def repair(
         print_report([*(f"lost: {name}" for name in report.lost), *report.notes, summary])
     if report.ok:
         return 0
-    warn(f"{archive}: not all of it could be saved; keep it, and index any sources that you still have")
+    name = without_secrets(archive)
+    warn(f"{name}: not all of it could be saved; keep it, and index any sources that you still have")
     return FAILED

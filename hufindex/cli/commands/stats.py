@@ -8,6 +8,7 @@ from hufindex.cli.opening import open_archive
 from hufindex.cli.options.typer_bridge import ArchiveToRead, AsJson
 from hufindex.cli.output.display import counted, share, size
 from hufindex.cli.output.reports import print_json, print_report, table
+from hufindex.urls import without_secrets
 
 if TYPE_CHECKING:
     from hufindex import Stats
@@ -36,7 +37,7 @@ def stats(archive: ArchiveToRead, as_json: AsJson = False) -> None:
 def _summary(archive: str, report: "Stats") -> Iterator[str]:
     ratio = share(report.file_size, report.original_bytes)
     against = f", {ratio} of the {size(report.original_bytes)} that it holds" if report.original_bytes else ""
-    yield f"{archive}: {size(report.file_size)}{against}"
+    yield f"{without_secrets(archive)}: {size(report.file_size)}{against}"
     documents = [counted(report.documents, "document")]
     if report.old_versions:
         documents.append(counted(report.old_versions, "earlier version"))

@@ -12,6 +12,7 @@ from hufindex.cli.output.progress import progress_bar
 from hufindex.cli.output.reports import print_json, print_report
 from hufindex.cli.output.streams import warn
 from hufindex.errors import DamageError
+from hufindex.urls import without_secrets
 
 
 def verify(archive: ArchiveToRead, as_json: AsJson = False) -> int:
@@ -22,8 +23,9 @@ def verify(archive: ArchiveToRead, as_json: AsJson = False) -> int:
     Example:
       hufindex verify notes.huf
     """
+    location, archive = archive, without_secrets(archive)
     try:
-        opened = open_archive(archive)
+        opened = open_archive(location)
     except DamageError as error:
         if not error.cause:
             raise

@@ -41,6 +41,11 @@ def describe_stats(stats: SearchStats) -> list[str]:
         f"text scanned   {size(stats.bytes_scanned)} of {size(text)} ({share(stats.bytes_scanned, text)})",
         f"text decoded   {size(stats.bytes_decoded)} of {size(text)} ({share(stats.bytes_decoded, text)})",
         f"archive read   {size(stats.bytes_read)}",
+        *(
+            [f"fetched        {size(stats.bytes_fetched)} in {stats.requests:,} requests"]
+            if stats.requests
+            else []
+        ),
     ]
 
 

@@ -114,6 +114,7 @@ class BatchScan:
             if counted and self._observer:
                 self._observer(segment, blocks, plan)
             if blocks:
+                segment.prefetch(blocks)
                 plan.bind(scanner)
                 self._stats.segments_read += counted
             for some in pace.steps(blocks):

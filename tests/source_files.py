@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from xxhash import xxh3_64
 
-from hufindex.sources import Content, Entry, Notice, SourceOptions, read, resolve_source, walk
+from hufindex.sources import Content, Entry, Notice, SourceOptions, resolve_source
+from hufindex.sources.read.reading import read
+from hufindex.sources.walk.walking import walk
 
 
 @dataclass

@@ -1,8 +1,12 @@
 """Opening and reading the files of a source, which may be anything by the time that they are opened."""
 
 import os
+import sys
 
 from hufindex.platform.descriptors import close_descriptor, open_descriptor
+
+# On macOS one watch covers a whole tree, and follows no link. Linux needs one for each folder.
+HAS_TREE_WATCHES = sys.platform == "darwin"
 
 # O_NONBLOCK, because a FIFO may have taken the file's place since the walk.
 _FLAGS = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK | os.O_NOCTTY

@@ -4,9 +4,8 @@ import sys
 
 from hufindex.sources.encodings.deciding import decode_text
 from hufindex.sources.model import Content, Entry, Notice, Source, SourceOptions
-from hufindex.sources.read.reading import read, read_original
+from hufindex.sources.read.reading import read_original
 from hufindex.sources.walk.source import check_options, is_gone, resolve_source
-from hufindex.sources.walk.walking import walk
 
 __all__ = [
     "Content",
@@ -18,10 +17,8 @@ __all__ = [
     "close_workers",
     "decode_text",
     "is_gone",
-    "read",
     "read_original",
     "resolve_source",
-    "walk",
 ]
 
 

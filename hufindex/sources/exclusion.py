@@ -1,5 +1,9 @@
 """Which paths are left out by name: version control's folders, and what --exclude matches."""
 
+import os
+import stat
+from contextlib import suppress
+
 from hufindex.sources.model import Notice
 
 VERSION_CONTROL = frozenset({b".git", b".hg", b".svn"})
@@ -18,6 +22,15 @@ def skipped(path: bytes, cause: str) -> Notice:
 
 def problem(path: bytes, cause: str) -> Notice:
     return Notice(shown(path), cause, "problem")
+
+
+def is_own_output(status: os.stat_result) -> bool:
+    """Whether this process prints to that file. To store it would give a watch more to print, for ever."""
+    for descriptor in 1, 2:
+        with suppress(OSError):
+            if stat.S_ISREG(status.st_mode) and os.path.samestat(status, os.fstat(descriptor)):
+                return True
+    return False
 
 
 class Exclusions:

@@ -10,8 +10,9 @@ import pytest
 import zstandard
 from source_files import store, store_bytes, walked
 
-from hufindex.sources import SourceOptions, close_workers, formats, read, streams
+from hufindex.sources import SourceOptions, close_workers, formats, streams
 from hufindex.sources.read import extraction, reading
+from hufindex.sources.read.reading import read
 
 COMPRESSORS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zst": zstandard.compress}
 PAGE = b"<html><p>pur&eacute;e</p></html>"

@@ -8,7 +8,8 @@ import pytest
 from source_files import survey, walked
 
 from hufindex.errors import SourceError
-from hufindex.sources import Entry, SourceOptions, check_options, is_gone, resolve_source, walk
+from hufindex.sources import Entry, SourceOptions, check_options, is_gone, resolve_source
+from hufindex.sources.walk.walking import walk
 
 
 def make(folder, *names):

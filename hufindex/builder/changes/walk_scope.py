@@ -1,12 +1,20 @@
 """What a walk of a source leaves out, and what it shows to have gone."""
 
 import os
+from collections.abc import Iterator
+from dataclasses import replace
 
+from hufindex.builder.changes.comparing import has_same_stamp
 from hufindex.builder.changes.inventory import Inventory
 from hufindex.platform.descriptors import identity
-from hufindex.sources import Source, SourceOptions, is_gone
-from hufindex.store.format.document import Document
+from hufindex.sources import Entry, Notice, Source, SourceOptions, is_gone
+from hufindex.sources.compression import SUFFIXES
+from hufindex.sources.walk.walking import walk
+from hufindex.store.format.document import Document, path_bytes
+from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.write.write_access import is_side_file
+
+_COMPRESSED = tuple(SUFFIXES)
 
 
 class OwnFiles:
@@ -29,12 +37,66 @@ class OwnFiles:
         return is_named and identity(os.stat(folder)) == self._folder
 
 
-def shows_what_has_gone(source: Source, options: SourceOptions, has_problems: bool) -> bool:
-    """Whether a document that a walk did not meet can be judged. Only on disk can it be looked for."""
-    if source.is_container:
-        return not (has_problems or options.exclude or options.gitignore)
-    return not source.opener
+class SourceWalk:
+    """One walk of a source beside what the archive holds of it, and what the walk shows once it has ended."""
 
+    def __init__(
+        self, source: Source, options: SourceOptions, own_files: OwnFiles, before: Snapshot | None
+    ) -> None:
+        self.source = source
+        self.compressed_bytes = 0  # of the files that --unpack would store in less room
+        self._options = options
+        self._own_files = own_files
+        self._before = before
+        self._has_problems = False
+        self._unpacked: set[bytes] = set()
+        self._left_out: set[bytes] = set()
+        self._links: list[bytes] = []
 
-def has_gone(source: Source, document: Document, inventory: Inventory) -> bool:
-    return source.is_container or inventory.is_displaced(document) or is_gone(source, document.raw_path)
+    def __iter__(self) -> Iterator[Entry | Notice]:
+        for found in walk(self.source, self._options, self._own_files, self._stored_size):
+            if isinstance(found, Notice):
+                self._has_problems |= found.level == "problem"
+                if found.level != "warning":
+                    self._left_out.add(path_bytes(found.path))
+            elif found.packed_path:
+                self._unpacked.add(found.packed_path)
+            elif found.kind == "link" and found.location:
+                self._links.append(found.location)
+            elif found.path.endswith(_COMPRESSED) and found.location and b".tar." not in found.path[-8:]:
+                self.compressed_bytes += 0 if self._options.unpack or self._options.text_only else found.size
+            yield found
+
+    def _stored_size(self, entry: Entry) -> int | None:
+        old = next(iter(self._before.versions(entry.path)), None) if self._before else None
+        return old.size if old and has_same_stamp(replace(entry, size=old.size), old) else None
+
+    @property
+    def shows_what_has_gone(self) -> bool:
+        """Whether a document that the walk did not meet can be judged. Only on disk can it be looked for."""
+        if self.source.is_container:
+            is_whole = not self._has_problems and all(map(os.path.exists, self.source.parts))
+            return is_whole and not (self._options.exclude or self._options.gitignore)
+        return not self.source.opener
+
+    def has_gone(self, document: Document, inventory: Inventory) -> bool:
+        if self.source.is_container or inventory.is_displaced(document):
+            return True
+        return document.raw_path in self._unpacked or is_gone(self.source, document.raw_path, self._options)
+
+    def count_outside_links(self, locations: list[bytes]) -> int:
+        """How many links lead to nothing that is stored from the sources at these locations."""
+        if self._options.follow:  # each that is not followed has had a notice
+            return 0
+        folders = tuple(location.rstrip(b"/") + b"/" for location in locations if location)
+        targets = map(os.path.realpath, self._links)
+        return sum(
+            not ((target + b"/").startswith(folders) and os.path.exists(target)) or self._is_left_out(target)
+            for target in targets
+        )
+
+    def _is_left_out(self, location: bytes) -> bool:
+        if not (location + b"/").startswith(self.source.location + b"/"):
+            return False
+        parts = (self.source.name + location.removeprefix(self.source.location)).split(b"/")
+        return any(b"/".join(parts[:end]) in self._left_out for end in range(1, len(parts) + 1))

@@ -1,16 +1,26 @@
-"""Waiting until an archive's sources may have changed."""
+"""Waiting until an archive's sources may have changed.
+
+The folders to watch come from the walk that an update makes, and each is watched by itself. Left to recurse,
+watchfiles would follow every link, and stop at the first folder that it cannot read.
+"""
 
 import os
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import dataclass, field, replace
 from threading import Event
 from time import monotonic
+from typing import Any
 
 import watchfiles
 
-from hufindex.builder.registry import remembered_sources
+from hufindex.builder.registry import locations_of, options_of, remembered_sources, reopen_sources
 from hufindex.errors import Error
-from hufindex.sources.exclusion import VERSION_CONTROL
+from hufindex.platform.source_files import HAS_TREE_WATCHES
+from hufindex.sources import Entry, Notice, Source, SourceOptions
+from hufindex.sources.exclusion import VERSION_CONTROL, is_own_output
+from hufindex.sources.walk.walking import walk
+from hufindex.store.format.document import path_text
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.write.write_access import is_side_file
 
@@ -20,6 +30,8 @@ _LONGEST_BURST_SECONDS = 2
 # A network file system sends no events for what other machines do.
 _SWEEP_SECONDS = 60
 _RETRY_SECONDS = 5
+_REST = 20  # times as long as an update took, before one that no event has asked for
+_BLIND_REST = 4  # likewise, where there are no events
 
 _Signature = tuple[int, ...] | None
 
@@ -34,14 +46,38 @@ def _signature(location: str) -> _Signature:
     return status.st_dev, status.st_ino, *written
 
 
+@dataclass
+class _Scope:
+    """Where a change matters."""
+
+    folders: set[str] = field(default_factory=set)
+    linked_files: set[str] = field(default_factory=set)  # which --follow has found outside those
+
+    def add(self, source: Source, options: SourceOptions) -> None:
+        for entry in walk(source, replace(options, unpack=False), lambda location, status: False):
+            if isinstance(entry, Entry) and entry.location:
+                location = os.fsdecode(entry.location)
+                if entry.kind == "folder" and os.access(location, os.R_OK | os.X_OK):
+                    self.folders.add(location)
+                elif options.follow and os.path.dirname(location) not in self.folders:
+                    self.linked_files.add(location)
+
+    def to_watch(self) -> list[str]:
+        beside_files = {os.path.dirname(file) for file in self.linked_files}
+        folders = self.folders | {folder for folder in beside_files if os.access(folder, os.R_OK)}
+        if HAS_TREE_WATCHES:
+            return [each for each in folders if each == "/" or os.path.dirname(each) not in folders]
+        return list(folders)
+
+
 class Watcher:
     def __init__(self, archive: str, stop: Event) -> None:
         self.has_failed = False  # set by the caller after an update that should soon be tried again
+        self.notices: list[Notice] = []  # about the watch itself
         self._archive = archive
         self._folder, self._name = os.path.split(os.path.realpath(archive))
         self._stop = stop
-        self._locations: list[str] = []
-        self._polls = False
+        self._records: dict[str, Any] = {}
 
     def wakings(self) -> Iterator[None]:
         """Yields at once, and then whenever an update is due.
@@ -49,17 +85,27 @@ class Watcher:
         Events are gathered from before each yield, so what changes during an update is not missed.
         """
         while not self._stop.is_set():
-            signatures, due = self._survey(), 0.0
-            with closing(self._events(list(filter(os.path.isdir, signatures)))) as events:
-                for has_changed in events:
+            signatures, scope, due = self._survey(), self._scope(), 0.0
+            with closing(self._events(scope)) as events:
+                for changed in events:
                     now = self._survey()
                     if self._need_watching_anew(signatures, now):
                         break
-                    if has_changed or now != signatures or monotonic() > due:
+                    is_sweep = monotonic() > due
+                    if changed or now != signatures or is_sweep:
                         signatures, started, self.has_failed = now, monotonic(), False
                         yield
-                        pause = max(_SWEEP_SECONDS, 20 * (monotonic() - started))
-                        due = monotonic() + (_RETRY_SECONDS if self.has_failed else pause)
+                        due = monotonic() + self._pause(monotonic() - started)
+                    may_be_stale = is_sweep or any(
+                        os.path.isdir(each) or os.path.islink(each) for each in changed
+                    )
+                    if may_be_stale and self._scope() != scope:
+                        break
+
+    def _pause(self, update_seconds: float) -> float:
+        if self.notices:
+            return max(_LONGEST_BURST_SECONDS, _BLIND_REST * update_seconds)
+        return _RETRY_SECONDS if self.has_failed else max(_SWEEP_SECONDS, _REST * update_seconds)
 
     @staticmethod
     def _need_watching_anew(before: dict[str, _Signature], now: dict[str, _Signature]) -> bool:
@@ -71,20 +117,45 @@ class Watcher:
         """The sources are looked up each time, since another run may add or remove one."""
         try:
             with ArchiveFile(self._archive) as file, file.snapshot() as snapshot:
-                records = remembered_sources(snapshot).values()
-            self._locations = [record["location"] for record in records if record["location"]]
+                self._records = remembered_sources(snapshot)
         except Error:
             pass  # the next update reports it
-        return {location: _signature(location) for location in self._locations}
+        locations = [each for record in self._records.values() for each in locations_of(record)]
+        return {location: _signature(location) for location in locations if location}
 
-    def _events(self, folders: list[str]) -> Generator[bool, None, None]:
-        """Whether anything in the folders has changed, at least once a tick."""
-        if not folders:
-            while not self._stop.wait(_TICK_SECONDS):
-                yield False
-            return
+    def _scope(self) -> _Scope:
+        scope = _Scope()
+        folders = {name: each for name, each in self._records.items() if os.path.isdir(each["location"])}
+        for source in reopen_sources(folders)[0]:
+            scope.add(source, options_of(folders[path_text(source.name)]))
+        return scope
+
+    def _events(self, scope: _Scope) -> Generator[list[str], None, None]:
+        """The paths that have changed, at least once a tick. It ends when the watches must be set anew."""
+        self.notices = []
+        has_started = False
         try:
-            for changes in watchfiles.watch(
+            for changes in self._watch(scope.to_watch()):
+                has_started = True
+                if any(
+                    change == watchfiles.Change.deleted and path in scope.folders for change, path in changes
+                ):
+                    return  # its watch has gone with it, though a new folder may have the same inode
+                yield [path for _, path in changes if self._matters(path, scope)]
+        except FileNotFoundError:  # a folder went before its watch was set
+            self._stop.wait(_TICK_SECONDS)
+        except (OSError, RuntimeError, UnicodeError) as error:
+            if has_started:  # as for an event whose name is not UTF-8
+                self._stop.wait(_TICK_SECONDS)
+                return
+            cause = "a folder's name is not UTF-8" if isinstance(error, UnicodeError) else str(error)[:200]
+            message = f"its folders cannot be watched ({cause}), so they are looked through every few seconds"
+            self.notices = [Notice(self._archive, message, "warning")]
+            yield from ([] for _ in self._watch([]))
+
+    def _watch(self, folders: list[str]) -> Iterator[set[tuple[watchfiles.Change, str]]]:
+        if folders:
+            yield from watchfiles.watch(
                 *folders,
                 watch_filter=None,
                 debounce=round(1000 * _LONGEST_BURST_SECONDS),
@@ -92,28 +163,22 @@ class Watcher:
                 stop_event=self._stop,
                 rust_timeout=round(1000 * _TICK_SECONDS),
                 yield_on_timeout=True,
-                force_polling=self._polls or None,
-                poll_delay_ms=round(1000 * _LONGEST_BURST_SECONDS),
-                ignore_permission_denied=True,
-            ):
-                if any(change == watchfiles.Change.deleted and path in folders for change, path in changes):
-                    return  # its watch has gone with it, though a new folder may have the same inode
-                yield any(self._matters(path) for _, path in changes)
-        except FileNotFoundError:  # a folder went before its watch was set
-            self._stop.wait(_TICK_SECONDS)
-        except (OSError, RuntimeError):
-            # The system's watches have run out, or an event has a name that is not UTF-8.
-            if self._polls:
-                yield from self._ticks_that_all_count()
-            self._polls = True
+                recursive=HAS_TREE_WATCHES,
+                ignore_permission_denied=False,  # which would ignore every other error too
+            )
+        while not self._stop.wait(_TICK_SECONDS):
+            yield set()
 
-    def _ticks_that_all_count(self) -> Iterator[bool]:
-        while not self._stop.wait(_LONGEST_BURST_SECONDS):
-            yield True
-
-    def _matters(self, path: str) -> bool:
+    def _matters(self, path: str, scope: _Scope) -> bool:
         folder, name = os.path.split(path)
         if folder == self._folder and (name == self._name or is_side_file(self._name, name)):
             return False
-        inside = [path.removeprefix(top) for top in self._locations if path.startswith(top)]
-        return not inside or any(VERSION_CONTROL.isdisjoint(os.fsencode(rest).split(b"/")) for rest in inside)
+        if (
+            not (folder in scope.folders or path in scope.linked_files)
+            or os.fsencode(name) in VERSION_CONTROL
+        ):
+            return False
+        try:
+            return not is_own_output(os.stat(path))
+        except OSError:
+            return True

@@ -40,6 +40,8 @@ class _WhatToIndex(Options):
         help="Leave these paths out. May be repeated; '' clears the list.",
     )
     gitignore: bool | None = _switch("gitignore", "Leave out what .gitignore files name.")
+    follow: bool | None = _switch("follow", "Store what links lead to, in place of the links.")
+    unpack: bool | None = _switch("unpack", "Store a.log.gz as its content, named a.log.")
     encoding: str | None = parameter(
         "--encoding", metavar="NAME", help="The encoding of files that are not Unicode; auto detects it."
     )
@@ -70,8 +72,8 @@ def index(options: IndexOptions) -> int:
     """Create an archive, or bring it up to date.
 
     Documents whose source has gone are kept, and so are earlier versions.
-    --exclude, --gitignore, --encoding, --plain, --text-only and --ocr are
-    remembered for each source, and `hufindex update` uses them.
+    --exclude, --gitignore, --follow, --unpack, --encoding, --plain, --text-only
+    and --ocr are remembered for each source, and `hufindex update` uses them.
 
     The status is 0 if all was stored, 1 if something could not be read or
     converted, and 2 if the run failed.
@@ -91,6 +93,8 @@ def index(options: IndexOptions) -> int:
             prune=options.prune,
             exclude=[glob for glob in options.exclude if glob] if options.exclude else None,
             gitignore=options.gitignore,
+            follow=options.follow,
+            unpack=options.unpack,
             encoding=options.encoding,
             plain=options.plain,
             text_only=options.text_only,

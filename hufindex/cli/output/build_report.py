@@ -1,7 +1,7 @@
 """How `index` and `update` tell what they did."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from shlex import quote
 from typing import TYPE_CHECKING
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 INCOMPLETE = 1
 _SKIPS_SHOWN = 3
 _TYPES_SHOWN = 6
+_LARGE_SHARE = 0.2
 
 
 def tell_report(report: "BuildReport", as_json: bool) -> int:
@@ -26,7 +27,9 @@ def tell_report(report: "BuildReport", as_json: bool) -> int:
     if as_json:
         print_json(_as_json(report))
     else:
-        print_report([_closing_line(report), *_unsearched_line(report), *_kept_line(report)])
+        print_report(
+            [_closing_line(report), *_unsearched_line(report), *_kept_line(report), *_advice(report)]
+        )
     return INCOMPLETE if report.failed else 0
 
 
@@ -82,6 +85,15 @@ def _kept_line(report: "BuildReport") -> list[str]:
     return (
         [f"--prune drops the {counted(report.kept, 'document')} whose source has gone"] if report.kept else []
     )
+
+
+def _advice(report: "BuildReport") -> Iterator[str]:
+    if count := report.outside_links:
+        links = f"{counted(count, 'link')} {'leads' if count == 1 else 'lead'}"
+        yield f"{links} to nothing in the archive; `index --follow` stores what links lead to"
+    if report.compressed_bytes > _LARGE_SHARE * report.bytes_out:
+        originals = f"{size(report.compressed_bytes)} of compressed files are kept beside their text"
+        yield f"{originals}; `index --unpack` stores only their content"
 
 
 def _closing_line(report: "BuildReport") -> str:

@@ -8,9 +8,11 @@ from contextlib import closing
 
 from hufindex.codec.digests import digest_of
 from hufindex.platform.source_files import SourceFile
+from hufindex.sources.compression import without_suffix
 from hufindex.sources.model import Content, Entry, OnPage, SourceOptions
 from hufindex.sources.read.extraction import Method, extract, is_clean_text, is_plainly_binary
 from hufindex.sources.read.rereading import command_for
+from hufindex.sources.read.unpacked_files import content_of, content_size
 from hufindex.sources.stamps import UNSETTLED, settled_stamp, stamp_of
 from hufindex.sources.streams import CHUNK_BYTES, WHOLE_BYTES, Replay, read_chunks
 
@@ -26,6 +28,7 @@ def read(entry: Entry, options: SourceOptions, on_page: OnPage | None = None) ->
     name = entry.path
     if entry.location and b"/" not in name and b"." not in name:
         name = os.path.basename(entry.location)  # a file given as a source has lost its extension to --as
+        name = without_suffix(name) if entry.packed_path else name
     how = Method(options, command_for(entry.path, options) if options.convert else None, on_page)
     if entry.data is not None:
         return _from_bytes(name, entry.data, how)
@@ -37,7 +40,7 @@ def read(entry: Entry, options: SourceOptions, on_page: OnPage | None = None) ->
 
 
 def _from_disk(name: bytes, entry: Entry, how: Method) -> Content:
-    file = _DiskFile(entry)
+    file = _open(entry)
     for _ in range(_ATTEMPTS):
         file.settle()
         if how.options.text_only and is_plainly_binary(name, file.read_at(0, _GLANCE_BYTES), how):
@@ -60,7 +63,7 @@ def read_opening(entry: Entry, size: int) -> bytes:
     """The first bytes of a file on disk, or of a member that has been loaded."""
     if entry.data is not None:
         return entry.data[:size]
-    with closing(_DiskFile(entry)) as file:
+    with closing(_open(entry)) as file:
         return file.read_at(0, size)
 
 
@@ -71,7 +74,7 @@ def read_original(entry: Entry) -> Iterator[bytes]:
     elif entry.opener:
         yield from read_chunks(entry.opener)
     else:
-        file = _DiskFile(entry)
+        file = _open(entry)
         file.settle()
         data = _read_whole(file, entry.size)
         yield from file.chunks() if data is None else [data]
@@ -117,6 +120,37 @@ class _DiskFile(SourceFile):
         while chunk := self.read_at(offset, min(CHUNK_BYTES, size - offset)):
             offset += len(chunk)
             yield chunk
+
+
+class _UnpackedFile(_DiskFile):
+    """A compressed file that is read as its content."""
+
+    def settle(self) -> None:
+        entry = self.entry
+        assert entry.location
+        size, stamp = entry.size, entry.stamp
+        super().settle()
+        entry.size = size if entry.stamp == stamp != UNSETTLED else content_size(entry.location)
+
+    def read_at(self, offset: int, size: int) -> bytes:
+        """Expands all that comes before, so it is for the start of the file."""
+        data = bytearray()
+        for chunk in self.chunks():
+            data += chunk
+            if len(data) >= offset + size:
+                break
+        return bytes(data[offset : offset + size])
+
+    def chunks(self) -> Iterator[bytes]:
+        left = self.entry.size
+        for chunk in content_of(super().read_at, self.status().st_size):
+            yield chunk[:left]
+            if (left := left - len(chunk)) <= 0:
+                return
+
+
+def _open(entry: Entry) -> _DiskFile:
+    return _UnpackedFile(entry) if entry.packed_path else _DiskFile(entry)
 
 
 def _read_whole(file: SourceFile, size: int) -> bytes | None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources import exclusion
@@ -44,9 +45,23 @@ def find_top_folder(location: bytes, stem: bytes) -> bytes | None:
 
 
 def walk_container(source: Source, options: SourceOptions) -> Iterator[Entry | Notice]:
-    placer = _Placer(source, options)
     if options.gitignore:
         yield _warning(source.name, "--gitignore does not apply inside a zip or tar file; use --exclude")
+    for flag, is_given in ("--follow", options.follow), ("--unpack", options.unpack):
+        if is_given:
+            yield _warning(source.name, f"{flag} does not apply inside a zip or tar file")
+    if not source.parts:
+        yield from _walk_part(source, options)
+    for part in source.parts:
+        if os.path.exists(part):
+            top = find_top_folder(part, os.path.basename(part))
+            yield from _walk_part(replace(source, location=part, top_folder=top), options)
+        else:
+            yield _warning(source.name, f"its part {shown(part)} is missing; its documents are kept")
+
+
+def _walk_part(source: Source, options: SourceOptions) -> Iterator[Entry | Notice]:
+    placer = _Placer(source, options)
     try:
         file = SourceFile(source.location)
         status = file.status()

@@ -3,10 +3,12 @@
 import os
 import re
 import stat
+from dataclasses import replace
 from typing import BinaryIO
 
 from hufindex.errors import Error, SourceError
 from hufindex.platform.source_files import SourceFile
+from hufindex.sources.compression import SUFFIXES
 from hufindex.sources.encodings.charsets import codec_name
 from hufindex.sources.formats import check_ocr
 from hufindex.sources.model import Source, SourceOptions
@@ -73,20 +75,39 @@ def check_options(options: SourceOptions) -> None:
         check_ocr(options.ocr)
 
 
-def is_gone(source: Source, stored_path: bytes) -> bool:
+def joined(earlier: tuple[bytes, ...], source: Source) -> Source | None:
+    """`source` as further parts of the containers at `earlier`, which have its name; None if it is not that.
+
+    A large export comes as several zips, each of which holds some of one top folder.
+    """
+    own = source.parts or (source.location,)
+    if not (source.is_container and all(map(has_container_name, earlier))):
+        return None
+    if not source.top_folder and not set(own) <= set(earlier):
+        return None
+    names = set(map(os.path.basename, own))
+    unmoved = [part for part in earlier if os.path.basename(part) not in names or os.path.exists(part)]
+    parts = tuple(dict.fromkeys([*unmoved, *own]))
+    return replace(source, parts=parts if len(parts) > 1 else ())
+
+
+def is_gone(source: Source, stored_path: bytes, options: SourceOptions | None = None) -> bool:
     """Whether a file of a source on disk no longer exists, as opposed to being excluded or unreadable."""
     if source.is_container:
         return False
+    # What lies behind a link that has replaced a folder is gone, unless links are followed.
+    status_of = os.stat if options and options.follow else os.lstat
     location = source.location
     try:
         for part in stored_path.removeprefix(source.name).split(b"/")[1:]:
-            # The walk follows no link, so what lies behind one that replaced a folder is gone.
-            if not stat.S_ISDIR(os.lstat(location).st_mode):
+            if not stat.S_ISDIR(status_of(location).st_mode):
                 return True
             location = os.path.join(location, part)
         os.lstat(location)
-    except OSError as error:
-        return isinstance(error, FileNotFoundError | NotADirectoryError)
+    except (FileNotFoundError, NotADirectoryError):
+        return not (options and options.unpack and any(os.path.lexists(location + end) for end in SUFFIXES))
+    except OSError:
+        pass
     return False
 
 

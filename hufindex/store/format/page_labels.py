@@ -28,12 +28,12 @@ def pack_labels(labels: list[str]) -> list[str]:
 
 
 def label_of(runs: Sequence[str], page: int) -> str | None:
-    """None for a page that has no label but its number."""
+    """None for a page that has no label but its number, or one that is not safe to print."""
     for run in reversed(runs):
         start, _, first = run.partition(":")
         if start.isdecimal() and len(start) <= _MOST_DIGITS and int(start) <= page:
             label = _advanced(first, page - int(start))
-            return label if label not in ("", str(page)) else None
+            return label if label not in ("", str(page)) and label.isprintable() else None
     return None
 
 

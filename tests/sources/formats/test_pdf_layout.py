@@ -63,6 +63,10 @@ def test_labels_come_back_from_their_runs(labels):
     ]
 
 
+def test_a_label_with_controls_is_never_given():
+    assert label_of(["1:a\n\x1b[2J"], 1) is None
+
+
 def test_a_stored_pdf_knows_its_labels_and_how_much_of_it_is_a_scan(tmp_path):
     text = "BT /F 10 Tf 9 700 Td (otter) Tj ET"
     labels = "/PageLabels << /Nums [0 << /S /r /St 12 >> 1 << /S /D /St 242 >>] >>"

@@ -1,0 +1,66 @@
+import bz2
+import gzip
+import lzma
+import os
+import random
+from pathlib import Path
+
+import pytest
+from source_files import survey
+
+import hufindex
+from hufindex.sources.read import unpacked_files
+
+LOG = b"".join(b"%d GET /%x\n" % (n, random.Random(n).getrandbits(64)) for n in range(9000))
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    os.mkdir("d")
+
+
+def test_a_file_keeps_its_name_if_another_has_the_shorter_one_or_it_is_damaged():
+    files = {
+        "a.gz": gzip.compress(b"1"), "a.1.xz": lzma.compress(b"2"), "b": b"3", "b.gz": gzip.compress(b"4"),
+        "c.bz2": bz2.compress(b"5"), "c.gz": gzip.compress(b"6"), "e.gz": gzip.compress(LOG)[:99],
+        "e.a": b"7", "f.gz": b"plain", "nil.gz": gzip.compress(b""),
+    }  # fmt: skip
+    for name, data in files.items():
+        Path("d", name).write_bytes(data)
+    found, notices = survey("d", unpack=True)
+    unpacked = {"a": b"1", "a.1": b"2", "c": b"5", "nil": b""}
+    as_they_were = {name: files[name] for name in ("b", "b.gz", "c.gz", "e.gz", "e.a", "f.gz")}
+    assert list(found.items())[1:] == sorted((f"d/{k}", v) for k, v in (unpacked | as_they_were).items())
+    assert [notice.path for notice in notices] == ["d/e.gz", "d/f.gz"]
+
+
+def test_a_rotated_log_is_stored_once_and_not_expanded_again(monkeypatch):
+    Path("d/app.log").write_bytes(LOG)
+    before = hufindex.build("d", unpack=True).bytes_out
+    Path("d/app.log.1.gz").write_bytes(gzip.compress(LOG + b"last\n"))
+    Path("d/app.log").write_bytes(b"new\n")
+    assert hufindex.update("d.huf").bytes_out < 1.2 * before
+    monkeypatch.setattr(unpacked_files, "expand", None)
+    unpacked_files._measure.cache_clear()
+    assert hufindex.update("d.huf").unchanged == 2
+    with hufindex.Archive("d.huf") as archive:
+        assert b"".join(archive.read("d/app.log.1")) == LOG + b"last\n"
+        assert not archive.presence().is_gone(archive.document("d/app.log.1"))
+
+
+def test_the_report_tells_of_compressed_originals_and_unpacking_lets_them_go():
+    packed = gzip.compress(LOG)
+    Path("d/a.gz").write_bytes(packed)
+    assert hufindex.build("d").compressed_bytes == len(packed)
+    report = hufindex.build("d", unpack=True, prune=True)
+    assert (report.added, report.pruned, report.compressed_bytes) == (1, 1, 0)
+
+
+def test_a_file_that_is_the_source_is_unpacked_too():
+    Path("a.log.gz").write_bytes(gzip.compress(b"one"))
+    hufindex.build("a.log.gz", unpack=True)
+    Path("a.log.gz").write_bytes(gzip.compress(b"other"))
+    hufindex.update("a.log.huf")
+    with hufindex.Archive("a.log.huf") as archive:
+        assert b"".join(archive.read("a.log")) == b"other"

@@ -26,14 +26,25 @@ def update(
 ) -> BuildReport:
     """`build` for every source that the archive remembers, with its options. A source that is missing is a
     problem among the notices, and its documents are kept even with `prune`."""
-    started, path = time.monotonic(), os.fsdecode(archive)
+    return _update(os.fsdecode(archive), prune, convert, jobs, Meter(progress, on_phase))
+
+
+def _update(
+    path: str,
+    prune: bool,
+    convert: Mapping[str, str] | None,
+    jobs: int | None,
+    meter: Meter,
+    is_watched: bool = False,
+) -> BuildReport:
+    started = time.monotonic()
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
         found, missing = reopen_sources(remembered_sources(snapshot))
     if not found and not missing:
         raise SourceError(f"{path}: remembers no folder or file to read; add one with `hufindex index`")
-    changes = {"convert": tuple(convert.items())} if convert else {}
+    changes = {"convert": tuple((convert or {}).items()), "is_watched": is_watched}
     request = IndexRequest(found, changes, is_named=True, prune=prune, missing=missing, is_update=True)
-    return run_indexer(path, request, jobs, None, Meter(progress, on_phase), started)
+    return run_indexer(path, request, jobs, None, meter, started)
 
 
 def preview_update(archive: AnyPath) -> Preview:
@@ -66,7 +77,8 @@ def watch(
     for _ in watcher.wakings():
         outcome: BuildReport | Error
         try:
-            outcome = update(path, prune=prune, convert=convert, jobs=jobs)
+            outcome = _update(path, prune, convert, jobs, Meter(None, None), is_watched=True)
+            outcome.notices.extend(watcher.notices)
         except DamageError:
             raise
         except (ArchiveError, SourceError) as error:

@@ -49,6 +49,8 @@ class BuildReport:
     reconverted: int = 0  # unchanged files whose text is now another
     members: int = 0  # of containers; `documents`, `added`, `changed` and `unchanged` leave them out
     unsearched: dict[str, int] = field(default_factory=dict)  # in the whole archive, by extension
+    outside_links: int = 0  # whose targets are not in the archive
+    compressed_bytes: int = 0  # of the files that `unpack` would store as their content
 
     @property
     def failed(self) -> bool:
@@ -110,6 +112,8 @@ def build(
     ocr: str | None = None,
     convert: Mapping[str, str] | None = None,
     on_phase: Callable[[str], None] | None = None,
+    follow: bool | None = None,
+    unpack: bool | None = None,
 ) -> BuildReport:
     """Create an archive, or bring it up to date. An option left as None stays as the archive remembers it.
 
@@ -122,11 +126,13 @@ def build(
     if hasattr(sources, "read"):
         found = [stream_source(cast(BinaryIO, sources), name, os.path.dirname(os.path.realpath(path or "-")))]
     else:
-        found = resolve_sources(_listed(sources), name, path)
+        found = resolve_sources(_listed(sources), name, path, bool(unpack))
     patterns = None if exclude is None else (exclude,) if isinstance(exclude, str) else tuple(exclude)
     given = {
         "exclude": patterns,
         "gitignore": gitignore,
+        "follow": follow,
+        "unpack": unpack,
         "encoding": encoding,
         "plain": plain,
         "text_only": text_only,
@@ -164,6 +170,7 @@ def run_indexer(
         path, tally.added, tally.changed, tally.unchanged, indexed.kept, indexed.pruned,
         census.documents.total(), tally.bytes_in, os.path.getsize(path), time.monotonic() - started,
         tally.notices, tally.reconverted, census.members, dict((+census.unsearched).most_common()),
+        indexed.outside_links, indexed.compressed_bytes,
     )  # fmt: skip
 
 

@@ -1,17 +1,19 @@
 """The sources that an archive remembers: where each is, and how it is read."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
 from hufindex.errors import SourceError
 from hufindex.sources import Source, SourceOptions, check_options, resolve_source
 from hufindex.sources.read.rereading import DETECTION
-from hufindex.sources.walk.source import has_container_name
+from hufindex.sources.walk.source import has_container_name, joined
 from hufindex.store.format.document import path_bytes, path_text
 from hufindex.store.read.snapshot import Snapshot
 
 REMOVED_SOURCES = "removed_sources"  # a setting, which compaction drops
-_REMEMBERED = ("exclude", "gitignore", "encoding", "plain", "text_only", "ocr")
+_REMEMBERED = ("exclude", "gitignore", "encoding", "plain", "text_only", "ocr", "follow", "unpack")
+_IF_GIVEN = ("ocr", "follow", "unpack")
 
 
 def remembered_sources(snapshot: Snapshot | None) -> dict[str, Any]:
@@ -21,7 +23,7 @@ def remembered_sources(snapshot: Snapshot | None) -> dict[str, Any]:
     try:
         for record in records.values():
             options = options_of(record)
-            texts = record["location"], options.encoding or "", options.ocr or "", *options.exclude
+            texts = *locations_of(record), options.encoding or "", options.ocr or "", *options.exclude
             if not all(isinstance(text, str) for text in texts) or not isinstance(record["complete"], bool):
                 raise TypeError
     except (AttributeError, KeyError, TypeError):
@@ -52,13 +54,25 @@ def options_of(record: dict[str, Any]) -> SourceOptions:
     return replace(SourceOptions(**stored), exclude=tuple(stored["exclude"]))
 
 
+def locations_of(record: dict[str, Any]) -> list[str]:
+    """Several, if the source is containers that hold one folder between them."""
+    return list(record.get("parts") or [record["location"]])
+
+
+def with_earlier_parts(records: dict[str, Any], source: Source) -> Source:
+    record = records.get(path_text(source.name))
+    return (record and joined(tuple(map(path_bytes, locations_of(record))), source)) or source
+
+
 def reopen_sources(records: dict[str, Any]) -> tuple[list[Source], dict[Source, str]]:
     """The remembered sources that can be read, and why each other cannot. A stream is neither."""
     found, missing = [], {}
     for name, record in records.items():
-        if location := path_bytes(record["location"]):
+        parts = tuple(map(path_bytes, record.get("parts", ())))
+        if location := next(filter(os.path.exists, parts), path_bytes(record["location"])):
             try:
-                found.append(resolve_source(location, path_bytes(name), record.get("as_container")))
+                source = resolve_source(location, path_bytes(name), record.get("as_container"))
+                found.append(replace(source, parts=parts))
             except SourceError as error:
                 cause = str(error).rpartition("; ")[0]
                 missing[Source(path_bytes(name), location)] = f"{cause}; its documents are kept"
@@ -71,7 +85,8 @@ def register(
     """Records a source, and returns its options: those remembered, with `changes`."""
     name, location = path_text(source.name), path_text(source.location)
     record = records.get(name)
-    if record and record["location"] != location and not is_named:
+    is_part = record and joined(tuple(map(path_bytes, locations_of(record))), source)
+    if record and record["location"] != location and not is_named and not is_part:
         earlier = record["location"] or "a pipe"
         raise SourceError(
             f"{location}: the archive already has a source named {name}, from {earlier};"
@@ -80,12 +95,15 @@ def register(
         )
     options = replace(options_of(record) if record else SourceOptions(), **changes)
     check_options(options)
-    stored = {option: getattr(options, option) for option in _REMEMBERED if option != "ocr" or options.ocr}
+    given = {option: getattr(options, option) for option in _REMEMBERED}
+    stored = {option: value for option, value in given.items() if value or option not in _IF_GIVEN}
     records[name] = {
         "location": location,
         "options": stored | {"exclude": list(options.exclude)},
         "complete": bool(record and record["complete"]),
     }
+    if source.parts:
+        records[name]["parts"] = list(map(path_text, source.parts))
     if detection := (record.get("detection") if record else DETECTION):
         records[name]["detection"] = detection
     if (source.is_container or source.is_file) and source.is_container != has_container_name(source.location):

@@ -69,4 +69,6 @@ class Presence:
         name, slash, rest = document.raw_path.partition(b"/")
         location = self._locations.get((document.archive, name))
         exists = None if location is None else _exists(location + slash + rest)
+        if location and exists is False and not document.was_missing:  # --unpack has cut its name
+            exists = any(_exists(location + slash + rest + end) for end in (b".gz", b".bz2", b".xz", b".zst"))
         return document.was_missing if exists is None else not exists

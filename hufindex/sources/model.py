@@ -17,6 +17,7 @@ class Source:
     is_container: bool = False
     is_file: bool = False
     top_folder: bytes | None = None  # the folder inside a container that `name` stands for
+    parts: tuple[bytes, ...] = ()  # the locations of several containers that hold one folder between them
     opener: Opener | None = None  # a copy of a stream, whose location is empty
 
 
@@ -30,6 +31,8 @@ class SourceOptions:
     plain: bool = False
     text_only: bool = False
     ocr: str | None = None
+    follow: bool = False
+    unpack: bool = False
     convert: tuple[tuple[str, str], ...] = ()  # globs and commands, which are never remembered
     is_watched: bool = False  # this run is one of a watch's many
 
@@ -55,6 +58,7 @@ class Entry:
     stamp: int  # 47 bits that change when the content may have: from ctime and inode, or a member's header
     location: bytes | None = None  # the absolute path of a file on disk, which any worker can open
     link_target: bytes | None = None
+    packed_path: bytes | None = None  # of the compressed file, if this is its content
     data: bytes | None = None  # a container's member, once loaded
     opener: Opener | None = None  # a container's member; valid until the walk moves on
     # For a member of a stored container: how much of `path` names each container round it, outermost first.

@@ -11,7 +11,6 @@ import pytest
 from durability.support import contents, get, matches, write
 
 import hufindex
-from hufindex import sources
 from hufindex.builder.changes import comparing, indexing
 from hufindex.builder.encode import read_job
 from hufindex.platform.source_files import SourceFile
@@ -63,7 +62,7 @@ def test_a_touched_document_is_compared_and_not_converted(monkeypatch):
     files = write({"s/page.html": b"<html><p>kite</p></html>"})
     hufindex.build("s")
     write(files)
-    monkeypatch.setattr(sources, "read", None)
+    monkeypatch.setattr(read_job, "read", None)
     assert hufindex.build("s").unchanged == 1
     with hufindex.Archive("s.huf") as archive:
         assert archive.document("s/page.html").mtime_ns == os.stat("s/page.html").st_mtime_ns

@@ -11,7 +11,7 @@ import pytest
 from durability.support import contents, get, matches, prose, scan, write
 
 import hufindex
-from hufindex import sources
+from hufindex.builder.encode import read_job
 from hufindex.store.read.snapshot import ArchiveFile
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -20,13 +20,13 @@ pytestmark = pytest.mark.usefixtures("here")
 @pytest.fixture
 def reads(monkeypatch):
     """The paths whose content has been read."""
-    paths, read = [], sources.read
+    paths, read = [], read_job.read
 
     def noting(entry, *arguments):
         paths.append(entry.path.decode())
         return read(entry, *arguments)
 
-    monkeypatch.setattr(sources, "read", noting)
+    monkeypatch.setattr(read_job, "read", noting)
     return paths
 
 

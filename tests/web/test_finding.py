@@ -1,12 +1,10 @@
 """The search box, filters, facets and pictures, through the API."""
 
 import io
-import struct
 import subprocess
 import sys
 import time
 import zipfile
-import zlib
 from contextlib import suppress
 from urllib.parse import urlsplit
 from urllib.request import urlopen
@@ -15,6 +13,7 @@ import pytest
 from documents import pdf, pdf_of
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image, ImageOps
 
 import hufindex
 from hufindex.web.search_box import read_box
@@ -164,13 +163,10 @@ def test_a_regular_expression_is_marked_at_its_stored_offsets(serve, index):
 
 def inked(png):
     """The box around all that is not white, as fractions of the picture."""
-    width, height = struct.unpack(">II", png[16:24])
-    rows = zlib.decompress(png[41:-16])
-    rows = [rows[at + 1 : at + 1 + 3 * width] for at in range(0, len(rows), 1 + 3 * width)]
-    down = [y for y, row in enumerate(rows) if row.strip(b"\xff")]
-    left = min(len(row) - len(row.lstrip(b"\xff")) for row in rows) / 3
-    right = max(len(row.rstrip(b"\xff")) for row in rows) / 3
-    return [left / width, down[0] / height, (right - left) / width, (down[-1] - down[0]) / height]
+    picture = Image.open(io.BytesIO(png))
+    left, top, right, bottom = ImageOps.invert(picture).getbbox()
+    width, height = picture.size
+    return [left / width, top / height, (right - left) / width, (bottom - top) / height]
 
 
 def test_a_mark_lies_where_its_word_is_drawn_however_the_page_is_turned_or_cropped(serve, index):

@@ -7,6 +7,7 @@ in between is made good by the next.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from os.path import realpath
 
 from hufindex.builder.changes.comparing import Comparison
 from hufindex.builder.changes.inventory import Inventory
@@ -114,6 +115,8 @@ def _opener(snapshot: Snapshot, container: Document, source: Source) -> Opener:
     if source.is_container or source.opener:
         raise Corrupt("with --text-only, a container is opened only if it is a file on disk")
     try:
-        return file_opener(SourceFile(source.location + container.raw_path.removeprefix(source.name)))
+        return file_opener(
+            SourceFile(realpath(source.location + container.raw_path.removeprefix(source.name)))
+        )
     except OSError as error:
         raise Corrupt(f"cannot be read: {error.strerror}") from None

@@ -1,7 +1,6 @@
 """Bringing an archive up to date with its sources."""
 
 import shlex
-from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -13,16 +12,16 @@ from hufindex.builder.changes.container_sync import Unpacking, members_of, unpac
 from hufindex.builder.changes.inventory import Inventory
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.changes.pipeline import Pipeline, Tally
-from hufindex.builder.changes.walk_scope import OwnFiles, has_gone, shows_what_has_gone
+from hufindex.builder.changes.walk_scope import OwnFiles, SourceWalk
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
 from hufindex.builder.encode.census import Census
 from hufindex.builder.encode.read_job import Task, row_of
-from hufindex.builder.registry import register, remembered_sources
+from hufindex.builder.registry import register, remembered_sources, with_earlier_parts
 from hufindex.errors import SourceError
-from hufindex.sources import Entry, Notice, Source, walk
+from hufindex.sources import Entry, Notice, Source, SourceOptions
 from hufindex.sources.read.rereading import DETECTION
-from hufindex.store.format.document import Document, path_text
+from hufindex.store.format.document import Document, path_bytes, path_text
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.manifest import REMOVED, REPLACED
 from hufindex.store.read.snapshot import Snapshot
@@ -46,6 +45,8 @@ class Indexed:
     kept: int
     pruned: int
     has_written: bool
+    outside_links: int
+    compressed_bytes: int
 
 
 class Indexer:
@@ -62,11 +63,14 @@ class Indexer:
     ) -> None:
         self._editing = editing
         self._before = before
-        self._request = request
         self._meter = meter
         self._inventory = Inventory(before)
         self._comparison = Comparison(before) if before else None
         self._remembered = remembered_sources(before)
+        if not request.is_named:
+            whole = [with_earlier_parts(self._remembered, source) for source in request.sources]
+            request = replace(request, sources=whole)
+        self._request = request
         for source in request.sources:
             if before and not source.location:
                 _refuse_folder_name(before, source.name)
@@ -90,12 +94,15 @@ class Indexer:
         request, pipeline = self._request, self._pipeline
         self._measure()
         self._meter.enter("Reading")
-        judged = {source.name: source for source in request.sources if self._index(source)}
+        walks = [self._walk(source) for source in request.sources]
+        for each in walks:
+            self._index(each)
         pipeline.drain()
         self._meter.stop_counting()
         for source, reason in self._spared.items():
             pipeline.tally.notices.append(Notice(path_text(source.name), reason, "problem"))
-        judged |= {source.name: source for source in request.missing}
+        judged = {each.source.name: each for each in walks if each.shows_what_has_gone}
+        judged |= {source.name: self._walk(source) for source in request.missing}
 
         gone = self._review_unseen(judged)
         prunable = self._sources.keys() - {source.name for source in self._spared} if request.prune else set()
@@ -104,10 +111,16 @@ class Indexer:
         self._let_go(pruned, kept)
         self._unpack()
         self._finish()
-        return Indexed(pipeline.tally, self._census, _count(kept), _count(pruned), pipeline.has_published)
+        locations = [path_bytes(record["location"]) for record in self._records.values()]
+        return Indexed(
+            pipeline.tally, self._census, _count(kept), _count(pruned), pipeline.has_published,
+            sum(each.count_outside_links(locations) for each in walks),
+            sum(each.compressed_bytes for each in walks),
+        )  # fmt: skip
 
-    def _walk(self, source: Source) -> Iterator[Entry | Notice]:
-        return walk(source, self._options[source.name], self._own_files)
+    def _walk(self, source: Source) -> SourceWalk:
+        options = self._options.get(source.name, SourceOptions())
+        return SourceWalk(source, options, self._own_files, self._before)
 
     def _measure(self) -> None:
         sources = self._request.sources
@@ -118,16 +131,15 @@ class Indexer:
             )
             self._meter.advance(0)
 
-    def _index(self, source: Source) -> bool:
-        """Returns whether the walk shows which of the source's files have gone."""
+    def _index(self, walk: SourceWalk) -> None:
+        source = walk.source
         met: set[tuple[bytes, bool]] = set()  # only a container can hold a path twice
         last_members = cache(lambda: self._last_members(source))
         settled: set[bytes] = set()
-        has_files, has_problems = False, False
-        for number, entry in enumerate(self._walk(source)):
+        has_files = False
+        for number, entry in enumerate(walk):
             if isinstance(entry, Notice):
                 self._pipeline.tally.notices.append(entry)
-                has_problems |= entry.level == "problem"
                 continue
             is_folder = entry.kind == "folder"
             has_files |= not is_folder
@@ -157,7 +169,6 @@ class Indexer:
             if not self._request.is_update:
                 raise SourceError(reason)
             self._spared[source] = reason
-        return shows_what_has_gone(source, self._options[source.name], has_problems)
 
     def _last_members(self, source: Source) -> dict[bytes, Entry]:
         return {
@@ -186,7 +197,7 @@ class Indexer:
         else:
             self._pipeline.take(entry, self._options[name], old, comparison, name in self._outdated)
 
-    def _review_unseen(self, judged: dict[bytes, Source]) -> list[Document]:
+    def _review_unseen(self, judged: dict[bytes, SourceWalk]) -> list[Document]:
         """Returns the documents that have gone, and notes the containers whose members must be read again."""
         gone = []
         with_members, stale, unseen_containers = set(), set(), set()
@@ -200,8 +211,8 @@ class Indexer:
                 continue
             if document.details.is_container:
                 unseen_containers.add(path)
-            source = judged.get(_source_name(path))
-            if source and has_gone(source, document, self._inventory):
+            walk = judged.get(_source_name(path))
+            if walk and walk.has_gone(document, self._inventory):
                 gone.append(document)
         for path in with_members:
             if self._census.containers[path] <= 0:  # it has become some other kind of file

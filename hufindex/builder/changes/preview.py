@@ -5,10 +5,10 @@ from typing import Literal
 
 from hufindex.builder.changes.comparing import Comparison
 from hufindex.builder.changes.inventory import Inventory
-from hufindex.builder.changes.walk_scope import OwnFiles, has_gone, shows_what_has_gone
+from hufindex.builder.changes.walk_scope import OwnFiles, SourceWalk
 from hufindex.builder.encode.read_job import Reading, Task
 from hufindex.builder.registry import options_of, remembered_sources, reopen_sources
-from hufindex.sources import Entry, Notice, SourceOptions, walk
+from hufindex.sources import Entry, Notice, SourceOptions
 from hufindex.store.format.document import path_text
 from hufindex.store.read.snapshot import Snapshot
 
@@ -32,11 +32,12 @@ def preview(snapshot: Snapshot) -> Preview:
     sources, missing = reopen_sources(records)
     inventory, comparison, own_files = Inventory(snapshot), Comparison(snapshot), OwnFiles(snapshot.file.path)
     kinds: dict[bytes, Kind] = {}
-    judged = {source.name: source for source in missing}
+    judged = {source.name: SourceWalk(source, SourceOptions(), own_files, snapshot) for source in missing}
     problems = [Notice(path_text(source.name), reason, "problem") for source, reason in missing.items()]
     for source in sources:
-        options, problems_before = options_of(records[path_text(source.name)]), len(problems)
-        for number, entry in enumerate(walk(source, options, own_files)):
+        options = options_of(records[path_text(source.name)])
+        walk = SourceWalk(source, options, own_files, snapshot)
+        for number, entry in enumerate(walk):
             if isinstance(entry, Notice):
                 problems += [entry] if entry.level == "problem" else []
                 continue
@@ -47,15 +48,15 @@ def preview(snapshot: Snapshot) -> Preview:
                 kinds[entry.path] = "changed" if old else "added"
             if number % 1024 == 0 and not source.is_container:
                 inventory.forget_before(entry.path)
-        if shows_what_has_gone(source, options, len(problems) > problems_before):
-            judged[source.name] = source
+        if walk.shows_what_has_gone:
+            judged[source.name] = walk
     for document in inventory.unseen():
         home = judged.get(document.raw_path.partition(b"/")[0])
         if (
             home
             and document.kind != "folder"
             and not document.container
-            and has_gone(home, document, inventory)
+            and home.has_gone(document, inventory)
         ):
             kinds[document.raw_path] = "gone"
     return Preview([Change(kinds[path], path_text(path)) for path in sorted(kinds)], problems)

@@ -6,13 +6,13 @@ from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, field, replace
 from threading import Event
 
-from hufindex import sources
 from hufindex._native import checksum
 from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits
 from hufindex.builder.encode.worker_check import Mismatch
 from hufindex.codec.digests import new_digest
 from hufindex.sources import Content, Entry, Notice, SourceOptions
 from hufindex.sources.model import OnPage
+from hufindex.sources.read.reading import read
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.store.format.details import Details
 from hufindex.store.format.document import Document, pack_mode, path_text
@@ -129,7 +129,7 @@ class Reading:
 
     def __init__(self, task: Task, on_page: OnPage | None = None) -> None:
         self._task = task
-        self._content = content = sources.read(task.entry, task.options, on_page)
+        self._content = content = read(task.entry, task.options, on_page)
         self._text_digest = new_digest() if task.old_text else None
         self.document = row_of(task.entry)
         self.is_left_out = (content.restore, content.format) == (

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 from itertools import combinations, pairwise
 
-from hufindex.codec import is_mark, is_solo
-from hufindex.query.tree import LOOSE, And, Near, Node, Or, QueryWord, Sign, Term
+from hufindex.codec import is_mark, is_solo, word_spans
+from hufindex.query.field_syntax import split_field
+from hufindex.query.tree import LOOSE, And, Field, Near, Node, Or, QueryWord, Sign, Term
 
 _LONGEST_RESPACED, _LONGEST_CUT_TWICE = 40, 16  # characters, so that all the phrases fit in one query
 _PATTERN_SYNTAX = re.compile(r"\||\.[*+?]|\\[dwsbDWS]|\[.+\]|^\^|\$$|\{\d+,?\d*\}|\(\?|[\w)][?+]\w|\w\?$")
@@ -37,6 +38,17 @@ def with_our_operators(query: str) -> str | None:
     return rewritten if rewritten != text and not re.fullmatch(r"(NOT \S+\s*)+", rewritten) else None
 
 
+def with_fields_freed(query: str) -> str | None:
+    """An argument such as `seeds from:club` is taken for a phrase. This is its terms."""
+    text = unquoted(query).replace("\\ ", " ")
+    return text if text != query and any(map(split_field, text.split())) else None
+
+
+def words_of(text: str) -> Term | None:
+    words = tuple([QueryWord(text[start:end]) for start, end in word_spans(text)])
+    return Term(words, (LOOSE,) * (len(words) - 1)) if words else None
+
+
 def as_typed(term: Term) -> str:
     """The text that a term was read from, but for quotes and backslashes that escape."""
     texts = [atom.character if isinstance(atom, Sign) else str(atom) for atom in term.atoms]
@@ -64,10 +76,21 @@ def with_terms(node: Node, change: Callable[[Term], Term]) -> Node:
 
 def widened(term: Term, *, before: bool = False, after: bool = False) -> Term:
     """The term with its ends taken as parts of longer words: `kit*`, `*kit` or `*kit*`."""
+    if isinstance(term, Field):
+        return _with_wider_value(term, after)
     atoms = list(term.atoms)
     atoms[0] = _starred(atoms[0], before, False)
     atoms[-1] = _starred(atoms[-1], False, after)
     return Term(tuple(atoms), term.links)
+
+
+def _with_wider_value(field: Field, after: bool) -> Term:
+    if not (
+        after and isinstance(field.value, Term) and field.source[-1].isalnum() and not field.words[-1].edits
+    ):
+        return field
+    typed, value = widened(field.typed, after=True), widened(field.value, after=True)
+    return Field(typed.atoms, typed.links, field.name, value, field.source + "*")
 
 
 def _starred(atom: QueryWord | Sign, before: bool, after: bool) -> QueryWord | Sign:

@@ -63,7 +63,26 @@ def _with_entities(term: Term, ways: dict[int, int], exact: bool) -> Term | None
             return None
         atoms += parts
         links += [link, *[TOUCHING] * (len(parts) - 1)]
+    if any(isinstance(atom, CodePoint) for atom in atoms):
+        links = [link if link == LOOSE else TOUCHING for link in links]
+        atoms = [_with_opening(atoms[:at], links[: at + 1], atom) for at, atom in enumerate(atoms)]
     return Term(tuple(atoms), tuple(links[1:]))
+
+
+def _with_opening(
+    before: list[QueryWord | Sign], links: list[int], atom: QueryWord | Sign
+) -> QueryWord | Sign:
+    """`links` has the link that leads to each atom."""
+    if not isinstance(atom, CodePoint):
+        return atom
+    opening = ""
+    for earlier, link in zip(reversed(before), reversed(links), strict=False):
+        if link == LOOSE or isinstance(earlier, Star):
+            break
+        if isinstance(earlier, QueryWord):
+            return CodePoint(atom.words, opening)
+        opening = earlier.character + opening
+    return atom
 
 
 def _spelled(atom: QueryWord | Sign, ways: dict[int, int], exact: bool) -> list[QueryWord | Sign] | None:
@@ -146,7 +165,11 @@ def _read_garbled(typed: str) -> Term | None:
     except QueryError:  # a word has grown too long to be in any dictionary
         return None
     atoms = [
-        Garbled(atom.text, atom.wildcard) if isinstance(atom, QueryWord) and not atom.text.isascii() else atom
+        Garbled(atom.text, atom.wildcard) if isinstance(atom, QueryWord) and _has_bytes(atom) else atom
         for atom in term.atoms
     ]
     return Term(tuple(atoms), term.links)
+
+
+def _has_bytes(word: QueryWord) -> bool:
+    return not word.text.isascii() or word.text.startswith("u00")

@@ -67,12 +67,19 @@ class OneOf(QueryWord):
 
 
 class CodePoint(OneOf):
-    """The ways to write the number in an entity such as `&#233;`. Only readings have these."""
+    """The ways to write the number in an entity such as `&#233;`. Only readings have these.
 
-    __slots__ = ()
+    `opening` is all the text between it and the word before, if the term says what that is.
+    """
+
+    __slots__ = ("opening",)
+
+    def __init__(self, words: tuple[QueryWord, ...], opening: str = "") -> None:
+        super().__init__(words)
+        self.opening = opening
 
     def _fields(self) -> tuple[object, ...]:
-        return (self.words,)
+        return self.words, self.opening
 
 
 class Garbled(QueryWord):
@@ -83,6 +90,11 @@ class Garbled(QueryWord):
 
     def _fields(self) -> tuple[object, ...]:
         return self.text, self.wildcard
+
+    @property
+    def is_escape(self) -> bool:
+        """Whether it is the `u00c3` of an escape, which is a word only in format 1."""
+        return self.text.isascii()
 
     def is_spelled_in(self, word: str) -> bool:
         return all(letter.isascii() or letter in word for letter in self.text)

@@ -1,8 +1,13 @@
 """An empty answer says what would work, and whatever it names does work."""
 
-import pytest
+import os
 
+import pytest
+from documents import PDF_SCAN, pdf_of
+
+import hufindex
 from hufindex import Filter, Hint
+from hufindex.cli.options.query_arguments import exclusion_advice
 from hufindex.cli.output.search_notes import describe_hint
 
 FILES = {
@@ -11,6 +16,8 @@ FILES = {
     "pieces.txt": "Auf\u200clage hiber-\nnation نمی\u200cدانسته\u200cام email x%3A%2F%2Fy 3.14 5678\n",
     "Tax Return.txt": "nothing\n",
     "old.txt": "egret\n",
+    "note.eml": "From: Garden Club <ann@example.org>\nSubject: the seeds\n\nsown\n",
+    "sms.xml": "<sms body='Krak&#243;w'/>\n",
     "picture.xyz": bytes(range(256)) * 9,
 }
 
@@ -43,6 +50,11 @@ def archive(workshop):
         ("://", {}, "encoded", "%3A%2F%2F"),
         ('"red kite"', {}, "apart", "red AND kite"),
         ("heron kite", {}, "any", "heron OR kite"),
+        ("kite type:log", {}, "box", "kite"),
+        ('"ERROR -heron after:2001"', {}, "box", "ERROR NOT heron"),
+        ('"seeds from:ann"', {}, "argument", "seeds from:ann"),
+        ("from:ann\\ seeds", {}, "argument", "from:ann seeds"),
+        ("from:gard", {}, "part", "from:gard*"),
         ("error", {"case_sensitive": True}, "case", "error"),
         ("ERROR WARN", {"by_line": True}, "lines", "ERROR WARN"),
         ("heron", {"globs": ["*.txt"]}, "globs", "heron"),
@@ -92,3 +104,102 @@ def test_a_question_gets_hints_that_rank(archive):
     [hint] = archive.hints("zebra NullPointer", ranked=True)
     assert (hint.cause, hint.query) == ("part", "zebra OR NullPointer*")
     assert archive.rank(hint.query).total == 1
+
+
+def causes(archive, query, **options):
+    return [hint.cause for hint in archive.hints(query, **options)]
+
+
+def test_a_function_word_is_not_called_a_part_of_a_word(archive):
+    assert causes(archive, "the windmills", ranked=True) == ["unsearched"]
+    assert archive.hints("the NullPointer", ranked=True)[0].subject == "NullPointer"
+
+
+def test_a_word_that_is_in_some_text_is_not_said_to_be_in_none(archive):
+    assert "name" not in causes(archive, "old", case_sensitive=True, globs=["*.txt"], by_line=True)
+    assert "name" not in causes(archive, "OLD", case_sensitive=True)
+    assert archive.search("kraków").suggestions() == {}
+
+
+@pytest.mark.parametrize(
+    ("query", "said"),
+    [
+        ("kite type:log", "type:log is a filter only in the web page; try kite -t log"),
+        ("kite -type:txt name:a", "try kite -T txt --name a"),
+        ("red kite after:2001 before:2002-03", "here, that is --since 2001 --until 2002-02-28"),
+        ("type:pdf", "here, that is -t pdf"),
+    ],
+)
+def test_a_filter_of_the_search_box_gets_its_options_and_no_misspelling(archive, query, said):
+    assert describe_hint(archive.hints(query)[-1], "d.huf").endswith(said)
+    assert archive.search(query).suggestions() == {}
+
+
+def test_a_ranking_that_passed_over_a_filter_says_so(archive):
+    assert causes(archive, "kite type:log", ranked=True, found=True) == ["box"]
+
+
+def test_a_word_with_a_minus_sign_is_not_blamed_on_one_letter():
+    assert exclusion_advice("-r", ["search", "d.huf", "kite", "-red"]).endswith("write NOT red")
+    assert exclusion_advice("-r", ["search", "d.huf", "kite", "-rin"]) is None
+
+
+def test_a_pdf_with_one_scanned_page_is_only_partly_unsearched(workshop):
+    mixed = pdf_of("BT /F 10 Tf 9 700 Td (otter) Tj ET", PDF_SCAN)
+    with workshop({"mixed.pdf": mixed, "blob.xyz": bytes(range(256)) * 9}) as (_, archive):
+        assert [(hint.cause, hint.paths) for hint in archive.hints("okapi")] == [
+            ("unsearched", ("d/blob.xyz",)),
+            ("partly", ("d/mixed.pdf",)),
+        ]
+
+
+LOGS = {
+    "syslog": "Jan 10 09:00:01 h a: ERROR disk\nJan 10 09:00:02 h a: ERROR timeout\nJan 10 09:00:03 web\n",
+    "a.jsonl": '{"level":"fatal","status":503}\n',
+    "prose.txt": "heron gull\nheron\nlevel tern\n",
+}
+
+
+@pytest.mark.parametrize(
+    ("query", "options", "cause"),
+    [
+        ("level:fatal", {}, "fields"),
+        ("status>=500", {}, "fields"),
+        ("ERROR NOT timeout", {}, "records"),
+        ("disk", {"filter": Filter(until="2001")}, "times"),
+        ("disk web", {"found": True}, "records"),
+        ("level:tern", {}, None),
+        ("heron NOT gull", {}, None),
+        ("heron tern", {"found": True}, None),
+        ("disk 01", {"found": True, "by_line": True}, None),
+        ("fatal 503", {"found": True}, None),
+        ("okapi", {}, None),
+    ],
+)
+def test_records_is_pointed_to_only_where_a_log_has_the_answer(workshop, query, options, cause):
+    with workshop(LOGS) as (_, archive):
+        hints = archive.hints(query, **options)
+    pointing = [hint.cause for hint in hints if "hufindex records d.huf" in describe_hint(hint, "d.huf")]
+    assert pointing == [cause] * bool(cause)
+
+
+def test_a_flood_of_lines_with_only_some_of_the_words_gets_a_narrower_search(workshop):
+    with workshop({"a.txt": "de\n" * 60 + "olhos de ressaca\nmar\n" + "so tu\n" * 60}) as (_, archive):
+        assert archive.hints("olhos de ressaca", found=True) == [Hint("phrase", '"olhos de ressaca"')]
+        assert archive.hints("ressaca de", found=True) == [Hint("together", "ressaca de", {"by_line": True})]
+        for query in "de mar", "so tu", "olhos ressaca", "de":
+            assert archive.hints(query, found=True) == []
+
+
+@pytest.mark.parametrize("name", ["a.txt", "new.txt"])
+def test_an_empty_answer_says_that_a_source_has_changed(tmp_path, name):
+    folder, path = tmp_path / "d", tmp_path / "d.huf"
+    folder.mkdir()
+    (folder / "a.txt").write_text("heron\n")
+    hufindex.build(folder, path)
+    with hufindex.Archive(path) as archive:
+        assert archive.hints("okapi") == []
+        os.utime(path, (1e9, 1e9))  # so that a coarse clock cannot hide the change
+        assert archive.hints("okapi") == []
+        (folder / name).write_text("an okapi\n")
+        assert archive.hints("okapi") == [Hint("changed", paths=(f"d/{name}",), count=1)]

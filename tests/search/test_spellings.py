@@ -3,6 +3,7 @@
 import html
 import json
 from html.entities import codepoint2name
+from itertools import product
 
 import pytest
 
@@ -13,6 +14,8 @@ PHRASES = [
     *("AT&T", "don't", "don’t", "café", "École", "Kraków", "Łódź", "María", "aquí", "voilà", "Straße"),
     *("привет", "图书馆", "🎉", "Tom & Zoë's café", "<b>bold", 'say "hi"', "Ærø"),
 ]
+# So many separators that they fill several pages of the dictionary.
+SIGNS = "".join(f"w{''.join(signs)}w\n" for signs in product("!#$&(-;<=@[|", repeat=3))
 WRITERS = {
     "escaped": html.escape,
     "xml": lambda text: html.escape(text).replace("&#x27;", "&apos;"),
@@ -30,7 +33,7 @@ WRITERS = {
 @pytest.fixture(scope="module")
 def archive(workshop):
     files = {name: "".join(f"x {write(each)} y\n" for each in PHRASES) for name, write in WRITERS.items()}
-    with workshop(files | {"others": "aqua tao sa 233 amp\nAT T\n"}) as (_, opened):
+    with workshop(files | {"signs": SIGNS, "others": "aqua tao sa 233 amp\nAT T\n"}) as (_, opened):
         yield opened
 
 

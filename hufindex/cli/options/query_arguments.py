@@ -48,3 +48,14 @@ def _any_of(alternatives: list[list[str]], ranked: bool) -> str:
             phrase = " ".join(doubtful.split()).replace("'", "'\\''")
             warn(f"read as {reading}; for the phrase, type '\"{phrase}\"'")
     return query
+
+
+def exclusion_advice(option: str, arguments: list[str]) -> str | None:
+    """For the `-red` of the web page's search box, which was read as options, of which `option` is unknown.
+    A word has a vowel, and options that are run together, as in `-rnw`, seldom do."""
+    for argument in arguments:
+        word = argument[1:]
+        is_word = len(word) > 2 and word.isalpha() and any(vowel in word[1:] for vowel in "aeou")
+        if argument[:1] == "-" and is_word and len(option) == 2 and option[1] in word:
+            return f"search has no option {argument}; to leave out documents with that word, write NOT {word}"
+    return None

@@ -9,14 +9,15 @@ from hufindex.cli.output.streams import tell, warn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex import Hint, SearchStats
+    from hufindex import Filter, Hint, SearchStats
 
-# What each cause is called. {subject} and {query} are the hint's, and the query is quoted for a shell.
+# What each cause is called. `describe_hint` fills in the blanks.
 _REMEDIES = {
     "regex": "the query looks like a regular expression; try --regex {query}",
     "fixed": "the text is there as it stands; try -F {query}",
     "encoded": "these signs are there as a URL encodes them; try -F {query}",
     "operators": "the operators are AND, OR and NOT, in capitals; try {query}",
+    "argument": "one argument with spaces is a phrase; for its fields, try {terms}",
     "case": "it is there with other capitals or accents; leave out -s",
     "lines": "no one line matches, but a whole document does; leave out --by-line",
     "filter": "it is only in documents that the filters leave out",
@@ -29,6 +30,20 @@ _REMEDIES = {
     "apart": "the words are there, but not together in that way; try {query}",
     "any": "each term is there, but no document fits the whole query; try {query}, or --rank",
     "glob": "the glob '{subject}' selects no document",
+    "phrase": "many of these lines have only some of the words; try the phrase {query}, or --rank",
+    "together": "many of these lines have only some of the words; try --by-line, or --rank",
+    "fields": "`search` knows only the fields of mail; for {subject} in a log or a table, {records}",
+    "records": "AND and NOT apply to whole files here; to apply them to each entry of a log, {records}",
+    "times": "--since and --until go by a file's time here; for the times inside a log, {records}",
+    "name": "it is in no text, but in the path of {paths}; "
+    "see `hufindex ls {archives} --members --name {name}`",
+    "unsearched": "{paths} {verb} not searched; `hufindex ls {archives} --unsearched` says why",
+    "partly": "a part of {paths} is not searched; `hufindex ls {archives} --unsearched` says which",
+    "format": "text stored in format 1 has older word rules, which may hide this; "
+    "`hufindex compact {archives}` renews it",
+    "mail": "{paths} {verb} mail from an earlier release, without all its fields; "
+    "`hufindex update {archives}` reads it again",
+    "changed": "{paths} has changed since the last update; run `hufindex update {archives}`",
 }
 
 
@@ -69,18 +84,36 @@ def describe_hint(hint: Hint, archives: str) -> str:
     if hint.cause == "path":
         globs = " ".join([f"-g {quote(glob)}" for glob in hint.changes["globs"]])
         return f"'{hint.subject}' was searched for as text; to search in that path, try {query} {globs}"
-    if hint.cause == "name":
-        command = f"hufindex ls {archives} --members --name {quote(hint.subject or '')}"
-        return f"it is in no text, but in the path of {_some_paths(hint)}; see `{command}`"
-    if hint.cause == "unsearched":
-        verb = "is" if hint.count == 1 else "are"
-        return f"{_some_paths(hint)} {verb} not searched; `hufindex ls {archives} --unsearched` says why"
-    if hint.cause == "format":
-        return (
-            "text stored in format 1 has older word rules, which may hide this; "
-            f"`hufindex compact {archives}` renews it"
-        )
-    return _REMEDIES[hint.cause].format(subject=hint.subject, query=query)
+    if hint.cause == "box":
+        options = _as_options(hint.changes["filter"])
+        remedy = f"try {_as_arguments(hint.query)} {options}" if hint.query else f"here, that is {options}"
+        return f"{hint.subject} is a filter only in the web page; {remedy}"
+    return _REMEDIES[hint.cause].format(
+        subject=hint.subject,
+        name=quote(hint.subject or ""),
+        query=query,
+        terms=_as_arguments(hint.query or ""),
+        paths=_some_paths(hint),
+        verb="is" if hint.count == 1 else "are",
+        archives=archives,
+        records=f"use `hufindex records {archives}`",
+    )
+
+
+def _as_arguments(query: str) -> str:
+    """Plain words in one argument would be a phrase."""
+    return quote(query) if '"' in query else " ".join(map(quote, query.split()))
+
+
+def _as_options(filter: Filter) -> str:
+    values = {
+        "-t": ",".join(filter.types),
+        "-T": ",".join(filter.not_types),
+        "--name": filter.name,
+        "--since": filter.since,
+        "--until": filter.until,
+    }
+    return " ".join([f"{option} {quote(str(value))}" for option, value in values.items() if value])
 
 
 def _some_paths(hint: Hint) -> str:

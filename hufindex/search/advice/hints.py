@@ -1,83 +1,90 @@
 """Why a search found nothing. Each likely cause is tried as a search of its own, which stops at its first
 document, and a remedy is named only if it finds something."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from itertools import chain, islice
-from typing import Any
 from urllib.parse import quote
 
 from hufindex.catalog.filters import Filter
 from hufindex.catalog.lookup import live_documents
+from hufindex.catalog.messages import FIELDS, lacks_fields
 from hufindex.catalog.selection import Selection
 from hufindex.errors import Error
 from hufindex.query import rewrites
-from hufindex.query.parser import parse
-from hufindex.query.tree import And, Or, Term
-from hufindex.search.advice import older_rules
+from hufindex.query.tree import And, Field, Or, Term
+from hufindex.search.advice import older_rules, other_ways
+from hufindex.search.advice.freshness import changed_path
+from hufindex.search.advice.trials import Hint, Trials, about
+from hufindex.search.plan.compiled_query import leaves
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.format.manifest import REPLACED
 from hufindex.store.read.snapshot import Snapshot
 
-_PATHS_NAMED = 3
+__all__ = ["Adviser", "Hint"]
+
 _MOST_TERMS = 8  # that are searched for one by one
 _AS_PATTERN = {"regex": False, "fixed": False, "stem": None, "by_line": False}
+_UNRESTRICTED = {"case_sensitive": False, "by_line": False, "filter": None, "globs": ()}
 # These causes offer other text than was asked for, and so do not show that the asked text is absent.
 _LOOSER = "part", "substring", "punctuation", "spacing", "apart", "any", "name"
 
 
-@dataclass(frozen=True)
-class Hint:
-    """A likely reason for an answer. docs/queries.md lists each `cause`.
-
-    Where there is a `query`, it finds something, once `changes` are made to the search's keyword arguments.
-    Otherwise the hint is about `count` documents, of which `paths` are the first. `subject` is the term or
-    glob at fault.
-    """
-
-    cause: str
-    query: str | None = None
-    changes: Mapping[str, Any] = field(default_factory=dict)
-    subject: str | None = None
-    paths: tuple[str, ...] = ()
-    count: int = 0
-
-
 class Adviser:
-    """`has_hits` takes a query and the keyword arguments of a search. `options` are those of this one."""
-
-    def __init__(
-        self,
-        snapshots: list[Snapshot],
-        has_hits: Callable[..., bool],
-        query: str,
-        ranked: bool,
-        options: dict[str, Any],
-    ) -> None:
+    def __init__(self, snapshots: list[Snapshot], trials: Trials) -> None:
         self._snapshots = snapshots
-        self._has_hits = has_hits
-        self._query = query
-        self._ranked = ranked
-        self._options = options
-        globs = options.get("globs", ())
-        self._globs = options["globs"] = [globs] if isinstance(globs, str) else list(globs)
-        self._is_pattern = bool(options.get("regex") or options.get("fixed"))
-        self._tree = None if self._is_pattern else parse(query, ranked)
+        self._trials = trials
+        self._works = trials.works
+        self._query = trials.query
+        self._tree = trials.tree
+        self._ranked = trials.ranked
+        self._options = trials.options
+        self._globs = trials.globs
 
     def after_hits(self) -> list[Hint]:
         """A path among the terms leaves only the documents that mention it, and so hides most hits."""
-        return list(islice(self._stored_paths(surely=True), 1))
+        box = other_ways.box_filters(self._trials) if self._ranked else None
+        if box and box.query and not self._works(box.subject or ""):  # a ranking has passed over the filter
+            return [box]
+        paths = list(islice(self._stored_paths(surely=True), 1))
+        return [*self._older_mail(), *(paths or other_ways.after_scattered_hits(self._trials))]
 
     def after_nothing(self) -> list[Hint]:
-        if empty := list(self._empty_globs()):
-            return empty
-        hints = [*islice(self._remedies(), 1), *self._names()]
+        return [*(list(self._empty_globs()) or self._causes()), *self._older_mail(), *self._changes()]
+
+    def _causes(self) -> list[Hint]:
+        box = other_ways.box_filters(self._trials)
+        if box and box.query:
+            return [box]
+        records = list(islice(other_ways.records_after_nothing(self._trials), 1))
+        if box or (records and records[0].cause == "fields"):  # any looser text would only mislead
+            return [*records, *filter(None, [box])]
+        hints = [*islice(self._remedies(), 1), *self._names(), *records]
         is_explained = bool(hints) and hints[0].cause not in _LOOSER
         terms = rewrites.wanted_terms(self._tree) if self._tree and not is_explained else []
         words = [word for term in terms for word in term.words][:_MOST_TERMS]
         if older_rules.may_hide(self._snapshots, words, self._works):
             hints.append(Hint("format"))
-        return hints or self._about("unsearched", (each for each in self._selected() if each.unsearched))
+        return hints or self._unsearched()
+
+    def _unsearched(self) -> list[Hint]:
+        lacking = [each for each in self._selected() if each.unsearched]
+        return [
+            *about("unsearched", (each for each in lacking if each.is_wholly_unsearched)),
+            *about("partly", (each for each in lacking if not each.is_wholly_unsearched)),
+        ]
+
+    def _older_mail(self) -> list[Hint]:
+        clauses = [clause for clause, _ in leaves(self._tree)] if self._tree else []
+        if not any(isinstance(clause, Field) and clause.name in FIELDS for clause in clauses):
+            return []
+        return about("mail", filter(lacks_fields, self._selected()))
+
+    def _changes(self) -> list[Hint]:
+        try:
+            path = changed_path(self._snapshots)
+        except Error:
+            return []
+        return [Hint("changed", paths=(path,), count=1)] if path else []
 
     def _remedies(self) -> Iterator[Hint]:
         """Those that work: the smallest changes first."""
@@ -85,15 +92,6 @@ class Adviser:
         for hint in chain(self._other_syntax(), self._other_options(), self._looser_queries()):
             if self._works(hint.query or "", **hint.changes):
                 yield hint
-
-    def _works(self, query: str, **changes: Any) -> bool:
-        options = self._options | changes
-        try:
-            if self._ranked and not (options.get("regex") or options.get("fixed")):
-                query = str(parse(query, ranked=True))
-            return self._has_hits(query, **options)
-        except Error:  # a query that is malformed, or meets damage, is not suggested
-            return False
 
     # Remedies
 
@@ -111,6 +109,8 @@ class Adviser:
             )
         if self._tree and (query := rewrites.with_our_operators(self._query)):
             yield Hint("operators", query)
+        if self._tree and (query := rewrites.with_fields_freed(self._query)):
+            yield Hint("argument", query)
 
     def _other_options(self) -> Iterator[Hint]:
         if self._options.get("case_sensitive"):
@@ -130,7 +130,7 @@ class Adviser:
     def _looser_queries(self) -> Iterator[Hint]:
         if not (tree := self._tree) or len(terms := rewrites.wanted_terms(tree)) > _MOST_TERMS:
             return
-        absent = [term for term in terms if tree == term or self._ranked or not self._works(str(term))]
+        absent = [term for term in terms if tree == term or not self._works(str(term))]
         wider = {term: found for term in absent if (found := self._widen(term))}
         if wider:
             query = rewrites.with_terms(tree, lambda term: wider.get(term, term))
@@ -215,7 +215,7 @@ class Adviser:
         return path if is_stored or (not surely and ("/" in text or "." in text)) else None
 
     def _empty_globs(self) -> Iterator[Hint]:
-        for glob in self._globs:
+        for glob in () if self._options.get("history") else self._globs:  # it may select an earlier version
             if not glob.startswith("!") and not next(self._documents(Selection([glob])), None):
                 yield Hint("glob", subject=glob)
 
@@ -227,16 +227,11 @@ class Adviser:
             named = Selection(filter=Filter(name=self._query))
         except Error:
             return []
-        return self._about("name", self._documents(named), self._query)
+        hints = about("name", self._documents(named), self._query)
+        return [] if hints and self._works(self._query, **_UNRESTRICTED) else hints
 
     def _selected(self) -> Iterator[Document]:
-        return self._documents(Selection(self._globs, self._options.get("filter")))
+        return self._documents(Selection(self._globs, self._trials.filter))
 
     def _documents(self, selection: Selection) -> Iterator[Document]:
         return (each for each in live_documents(self._snapshots, [], selection) if each.kind != "folder")
-
-    @staticmethod
-    def _about(cause: str, documents: Iterator[Document], subject: str | None = None) -> list[Hint]:
-        paths = tuple([document.path for document in islice(documents, _PATHS_NAMED)])
-        count = len(paths) + sum(1 for _ in documents)
-        return [Hint(cause, subject=subject, paths=paths, count=count)] if paths else []

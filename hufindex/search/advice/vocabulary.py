@@ -11,7 +11,9 @@ from hufindex.errors import QueryError
 from hufindex.query import tree as query
 from hufindex.query.keys import key_of
 from hufindex.query.parser import parse
-from hufindex.search.plan.compiled_query import CompiledQuery, leaves, sides
+from hufindex.query.rewrites import as_typed
+from hufindex.query.search_box import FILTER_KEYS
+from hufindex.search.plan.compiled_query import CompiledQuery, leaves, plain_readings, sides
 from hufindex.search.plan.expansion import Expander, has_lead
 from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.statistics import SearchStats
@@ -24,6 +26,7 @@ Eligible = Callable[[Batch], bytes]  # a byte for each document: 1 if it is a ve
 _SUGGESTIONS = 3
 _SPARES = 16  # candidates beyond those asked for, since some are spellings of one word
 _PAGES_AT_ONCE = 64
+_BOX_FILTERS = tuple([f"{key}:" for key in FILTER_KEYS])
 
 
 @dataclass(frozen=True)
@@ -89,14 +92,16 @@ def count_words(
 
 
 def _occurs(
-    snapshots: list[Snapshot], word: query.QueryWord, expander: Expander, eligible: Eligible = Batch.live
+    snapshots: list[Snapshot], term: query.Term, expander: Expander, eligible: Eligible = Batch.live
 ) -> bool:
-    """Whether an eligible document has the word. A dictionary also has the words of those removed."""
-    compiled = CompiledQuery(query.Term((word,)), expander)
+    """Whether an eligible document has the term. A dictionary also has the words of those removed."""
+    compiled = CompiledQuery(term, expander)
+    is_one_word = compiled.readings[term] == [term] and len(term.atoms) == 1
     for snapshot in snapshots:
         for batch in snapshot.batches:
-            if not batch.states:
-                if any(expander.expand(snapshot.segment(batch, each), word)[0] for each in batch.segments):
+            if is_one_word and not batch.states:
+                segments = (snapshot.segment(batch, entry) for entry in batch.segments)
+                if any(expander.expand(segment, term.words[0])[0] for segment in segments):
                     return True
             elif any(eligible(batch)) and any(
                 BatchScan(snapshot, batch, compiled, SearchStats()).tallies(eligible(batch))
@@ -123,7 +128,7 @@ def _likeliest(snapshots: list[Snapshot], word: query.QueryWord, limit: int) -> 
                 spellings[key] = text
     found = (strays.decode(spellings[key]) for key in sorted(blocks, key=lambda key: (-blocks[key], key)))
     if any(batch.states for snapshot in snapshots for batch in snapshot.batches):
-        found = (text for text in found if _occurs(snapshots, query.QueryWord(text), Expander()))
+        found = (text for text in found if _occurs(snapshots, _term_of(query.QueryWord(text)), Expander()))
     return list(islice(found, min(limit, len(blocks))))
 
 
@@ -134,18 +139,38 @@ def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
 def suggest(snapshots: list[Snapshot], compiled: CompiledQuery, eligible: Eligible) -> dict[str, list[str]]:
     """For each plain word of the query that no document has, the likeliest words that are near it."""
     terms = [
-        term
+        sought
         for clause, negated in leaves(compiled.root)
         if not negated
         for _, side in sides(clause)
         for term in side
-        if compiled.readings[term] == [term]  # otherwise its words may be stored as parts of others
+        if (sought := _spelling_to_check(term))
     ]
-    plain = dict.fromkeys(
-        word for term in terms for word in term.words if not word.wildcard and not word.edits
-    )
-    missing = [word for word in plain if not _occurs(snapshots, word, compiled.expander, eligible)]
-    return {word.text: _near(snapshots, word.text) for word in missing}
+
+    def occurs(term: query.Term) -> bool:
+        return _occurs(snapshots, term, compiled.expander, eligible)
+
+    absent: dict[query.QueryWord, None] = {}
+    for term in dict.fromkeys(terms):
+        plain = [word for word in term.words if not (word.wildcard or word.edits or word in absent)]
+        lacking = [word for word in plain if not occurs(_term_of(word))]
+        # The whole may be there in a spelling that cuts its words otherwise.
+        if lacking and (len(term.atoms) == 1 or not occurs(term)):
+            absent |= dict.fromkeys(lacking)
+    return {word.text: _near(snapshots, word.text) for word in absent}
+
+
+def _term_of(word: query.QueryWord) -> query.Term:
+    return query.Term((word,))
+
+
+def _spelling_to_check(term: query.Term) -> query.Term | None:
+    """A field's name need be no word of the text, and a filter of the search box is not meant as text."""
+    if any(part.lstrip("-").lower().startswith(_BOX_FILTERS) for part in as_typed(term).split()):
+        return None
+    sought = term.value if isinstance(term, query.Field) else term
+    # With another reading, its words may be stored as parts of others.
+    return sought if isinstance(sought, query.Term) and plain_readings(sought) == [sought] else None
 
 
 def _near(snapshots: list[Snapshot], text: str) -> list[str]:

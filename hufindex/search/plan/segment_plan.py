@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from hufindex.codec import NO_SYMBOL, BlockColumn, Likeness
-from hufindex.query.tree import TOUCHING, And, InField, Near, Not, Sign, Star, Term
+from hufindex.query.tree import TOUCHING, And, CodePoint, Garbled, InField, Near, Not, Sign, Star, Term
 from hufindex.search.plan.compiled_query import sides
 from hufindex.store.read import masks
 
@@ -18,6 +18,13 @@ if TYPE_CHECKING:
     from hufindex.store.read.segment import Segment
 
 _NAME_WORDS = 3  # to look back by, so as to see where a header's line starts
+
+
+def _cost_of_ruling_out(word: QueryWord) -> int:
+    """Few segments have any of a term's other spellings, so what shows that soonest is looked up first."""
+    if isinstance(word, CodePoint):
+        return 1 if word.opening else 3
+    return 0 if isinstance(word, Garbled) else 2
 
 
 class SegmentPlan:
@@ -103,7 +110,7 @@ class SegmentPlan:
                 if self.tokens(term.atoms[0]) or self._is_one_of_several
                 else 0
             )
-        for word in words:
+        for word in sorted(words, key=_cost_of_ruling_out):
             if not self.tokens(word) and not self._is_one_of_several:
                 return 0
         inside = masks.everything(self.segment.blocks)

@@ -1,32 +1,27 @@
-"""What is typed in the page's search box: a question, `-word`, and filters such as `type:pdf`."""
+"""What the web page's search box adds to the query language: `-word`, and filters such as `type:pdf`."""
 
 import re
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
 
-from hufindex import Error
-from hufindex.catalog.filters import period
+from hufindex.errors import Error
 from hufindex.query.lexer import CLOSE, OPEN, tokenize
 from hufindex.query.parser import MAX_LENGTH, MAX_NESTING, too_long
 
-_PREFIX = r"""(?P<minus>-(?=[^\W_]|["“(]))?(?:(?P<key>(?i:type|name|after|before)):)?"""
-# A quoted phrase is taken whole, so that nothing inside it is taken for a filter.
-_PHRASE = r"""["“][^"”]*+["”]"""
+FILTER_KEYS = ("type", "name", "after", "before")
+_PREFIX = rf"""(?P<minus>-(?=[^\W_]|["“(]))?(?:(?P<key>(?i:{"|".join(FILTER_KEYS)})):)?"""
+# A quoted phrase is taken whole, with its field's name, so that nothing inside it is taken for a filter.
+_PHRASE = r"""(?:[\w.-]++:)?["“][^"”]*+["”]"""
 _ITEM = re.compile(rf"(?<!\S)(?P<operators>(?:(?:AND|OR|NOT)\s+)*)(?=\S){_PREFIX}(?P<value>{_PHRASE}\S*|\S*)")
 _START_OF_ITEM = re.compile(rf"(?<!\S)(?P<opens>(?:-?\()*){_PREFIX}(?P<phrase>{_PHRASE})?")
 _GROUP = re.compile(r"\((_+)\)")  # see _with_groups_as_words
 _BETWEEN_TYPES = re.compile(r"""\bOR\b|[\s,()"“”]""")
 _FILTER_IS_MISPLACED = "a filter applies to the whole search; move it out of parentheses, and away from OR"
 
-_EPOCH = datetime.fromtimestamp(0, UTC)
-# The calendar's ends, but for a day in which a time zone may lie; in seconds.
-_EARLIEST = int(datetime(1, 1, 2, tzinfo=UTC).timestamp())
-_LATEST = int(datetime(9999, 12, 30, tzinfo=UTC).timestamp())
-
 
 @dataclass
 class SearchBox:
-    """`text` is the question or the regular expression. Times are in nanoseconds, ends included."""
+    """`text` is the question or the regular expression. Dates are as typed: a document must be of the
+    period of each of `after` or later, and earlier than that of each of `before`."""
 
     text: str = ""
     excluded: list[str] = field(default_factory=list)
@@ -34,8 +29,8 @@ class SearchBox:
     names: list[str] = field(default_factory=list)
     types: list[str] = field(default_factory=list)
     not_types: list[str] = field(default_factory=list)
-    since: list[int] = field(default_factory=list)
-    until: list[int] = field(default_factory=list)
+    after: list[str] = field(default_factory=list)
+    before: list[str] = field(default_factory=list)
 
     def query(self, ending: str = "") -> str:
         """The text and the exclusions, in the query language. `ending` is added to the text."""
@@ -136,21 +131,5 @@ def _add(box: SearchBox, key: str, value: str, minus: bool) -> None:
         (box.not_types if minus else box.types).extend(types)
         value = ",".join(types)
     else:
-        start, _ = period_of(f"{key}:", value.strip('"“”'))
-        if (key == "after") != minus:
-            box.since.append(start)
-        else:
-            box.until.append(start - 1)
+        (box.after if (key == "after") != minus else box.before).append(value.strip('"“”'))
     box.typed_filters.append(f"{'-' * minus}{key}:{value}")
-
-
-def period_of(name: str, text: str) -> tuple[int, int]:
-    try:
-        return period(text)
-    except ValueError as expected:
-        raise Error(f"{name} {text[:40]!r} is not valid; give {expected}") from None
-
-
-def moment(nanoseconds: int) -> datetime:
-    """The nearest that the calendar has."""
-    return _EPOCH + timedelta(microseconds=max(_EARLIEST * 10**6, min(nanoseconds // 1000, _LATEST * 10**6)))

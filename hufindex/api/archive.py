@@ -128,13 +128,10 @@ class Archive:
         """Why a search with these options of `search` found nothing, or if `found`, may have found too
         little. With `ranked`, the query is read as `rank` reads it."""
         from hufindex.search.advice.hints import Adviser
-
-        def has_hits(query: str, **options: Any) -> bool:
-            with self.search(query, **options) as search:
-                return next(search.documents(), None) is not None
+        from hufindex.search.advice.trials import Trials
 
         with self._archives.snapshots() as snapshots:
-            adviser = Adviser(snapshots.all, has_hits, query, ranked, options)
+            adviser = Adviser(snapshots.all, Trials(self.search, query, ranked, options))
             return adviser.after_hits() if found else adviser.after_nothing()
 
     def rank(

@@ -34,7 +34,7 @@ def _is_in_reach(location: bytes) -> bool:
         return False
 
 
-def _locations(snapshot: Snapshot) -> dict[bytes, bytes]:
+def source_locations(snapshot: Snapshot) -> dict[bytes, bytes]:
     """By the source's name. What was read from a pipe has no location."""
     try:
         records = snapshot.settings().get("sources", {}).items()
@@ -56,7 +56,7 @@ class Presence:
         self.out_of_reach: list[str] = []
         self._locations: dict[tuple[str | None, bytes], bytes] = {}
         for snapshot in snapshots:
-            locations = _locations(snapshot)
+            locations = source_locations(snapshot)
             seen = {location for location in locations.values() if _is_in_reach(location)}
             for name, location in locations.items():
                 is_deleted = seen and _exists(location) is False and _is_in_reach(os.path.dirname(location))

@@ -116,7 +116,7 @@ def run_app(arguments: list[str]) -> int:
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="hufindex", standalone_mode=False)
     except typer.TyperException as error:
-        raise UsageError(_one_line(error)) from None
+        raise UsageError(_one_line(error, arguments)) from None
     except SystemExit as request:
         if isinstance(request.__context__, BrokenPipeError):  # Typer's answer to that is status 1.
             raise PipeClosedError from None
@@ -129,11 +129,15 @@ def _option_names(command: Any, context: Any) -> list[str]:
     return [name for each in parameters for name in (*each.opts, *each.secondary_opts) if name[0] == "-"]
 
 
-def _one_line(error: typer.TyperException) -> str:
+def _one_line(error: typer.TyperException, arguments: list[str]) -> str:
     context = getattr(error, "ctx", None)
     see_help = f"see `{context.command_path if context else 'hufindex'} --help`"
     if context and context.parent and hasattr(error, "possibilities"):
+        from hufindex.cli.options.query_arguments import exclusion_advice
+
         option = getattr(error, "option_name", "")
+        if context.command.name == "search" and (advice := exclusion_advice(option, arguments)):
+            return advice
         return f"{context.command.name} has no option {option}; {_equivalent(context, option) or see_help}"
     message = " ".join(error.format_message().split()).rstrip(".?")
     return f"{message[:1].lower()}{message[1:]}; {see_help}"

@@ -3,8 +3,8 @@
 import re
 
 from hufindex import Hint
+from hufindex.query.search_box import SearchBox
 from hufindex.web import shapes
-from hufindex.web.search_box import SearchBox
 from hufindex.web.shapes import Json
 
 _FILTER_PARAMETERS = (

@@ -7,12 +7,12 @@ from functools import partial
 
 from hufindex import Document, Error, Ranked, Ranking
 from hufindex.catalog.sorting import sort_documents
+from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.facets import count_facets
 from hufindex.web.narrowing import filter_of, path_globs
 from hufindex.web.remedies import of_hint
-from hufindex.web.search_box import SearchBox, read_box
 from hufindex.web.shapes import Json
 
 MOST_RESULTS = 100

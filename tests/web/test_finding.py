@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
 import hufindex
-from hufindex.web.search_box import read_box
+from hufindex.query.search_box import read_box
 
 
 def names(site, endpoint="find", **fields):

@@ -26,6 +26,9 @@ const WORDING = {
   history: () => ["It is only in earlier versions, which hufindex search --history finds."],
   name: (hint) => [`It is in no text, but in the path of ${somePaths(hint)}.`],
   unsearched: (hint) => [`The text of ${somePaths(hint)} is not searched.`],
+  partly: (hint) => [`A part of ${somePaths(hint)} is not searched.`],
+  mail: (hint) => [`${somePaths(hint)} was read by an earlier release, and lacks some fields until an update.`],
+  changed: (hint) => [`${somePaths(hint)} has changed since the last update.`],
   format: () => ["Text stored in format 1 has older word rules, which may hide this. hufindex compact renews it."],
 };
 

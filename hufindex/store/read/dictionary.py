@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 class Dictionary:
     def __init__(self, sections: Sections) -> None:
+        self.prefetch = sections.prefetch_words
         self._sections = sections
         self._head = sections.kept.head
         self._latest_page = (0, 0), b""

@@ -9,18 +9,19 @@ from hufindex.store.rows.connections import damage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Callable, Iterable, Sequence
     from typing import ParamSpec, Protocol, TypeVar
 
     from hufindex.store.format.manifest import Batch, SegmentEntry
     from hufindex.store.read.segment_cache import SegmentCache
-    from hufindex.store.rows.reader import Ranges, RowReader
+    from hufindex.store.rows.reader import RowReader
 
     class SegmentOwner(Protocol):
         """What a segment needs of the open archive that holds it."""
 
         path: str
         name: str | None
+        is_remote: bool
         cache: SegmentCache
         cache_owner: object
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _WORTH_LISTING_PARENTS = 6  # scanners bound; one ranking binds at most five
 _OPEN_OVER_STORED = 2.4  # an archive's memory with all of it held, over its size on disk
 _BYTES_PER_SYMBOL = 13  # in an open decoder: its rule, and a share of the spellings
+_FEW_PAGES = 2
 MOST_PREFETCHED = 96  # blocks; more are fetched as the scan comes to them
 
 
@@ -41,22 +43,23 @@ class Sections:
 
     kept: OpenSegment
 
-    def __init__(self, file: SegmentOwner, rows: RowReader, entry: SegmentEntry) -> None:
+    def __init__(self, file: SegmentOwner, rows: RowReader, batch: Batch, entry: SegmentEntry) -> None:
         self.name = f"segment {entry.extent.first}"
         self.entry = entry
         self._file = file
         self._rows = rows
+        self._batch = batch
         # Ids are never used twice in one archive, but another may be copied over it.
         self._key: tuple[object, ...] = file.cache_owner, entry.extent.first, entry.sizes, entry.stretch
         if entry.excerpt:
             self._key += entry.excerpt, entry.text_size
 
-    def open(self, batch: Batch) -> Sections:
-        self.kept = self._file.cache.get(self._key) or self._read_head(batch)
+    def open(self) -> Sections:
+        self.kept = self._file.cache.get(self._key) or self._read_head()
         return self
 
-    def _read_head(self, batch: Batch) -> OpenSegment:
-        entry = self.entry
+    def _read_head(self) -> OpenSegment:
+        batch, entry = self._batch, self.entry
         if entry.excerpt:
             from hufindex.store.read.excerpts import open_excerpt
 
@@ -112,16 +115,32 @@ class Sections:
         return self._rows.gather(extent, bounds, self.name), offsets
 
     def prefetch(self, blocks: Sequence[int]) -> None:
-        """Says that these blocks are about to be scanned or decoded, so that they come with the decoder."""
+        """Says that these blocks are about to be scanned or decoded, so that they come together with the
+        decoder and with their documents' rows."""
+        if not self._file.is_remote:
+            return
+        extent, some, ranges = self.entry.extent, list(blocks[:MOST_PREFETCHED]), []
+        if self.kept.decoder is None:
+            ranges.append((extent, [self._bounds(Section.PHRASES)[0], self._bounds(Section.DICTIONARY)[1]]))
+        if some and Section.BITSTREAM not in self.kept.sections:
+            ranges.append((extent, self.kept.head.block_ranges(some, extent.guarded)[0]))
+        firsts, last = self.column(BlockColumn.DOCUMENT), self._batch.count - 1
+        ordinals = {each for block in some for each in range(firsts[block], min(firsts[block + 1], last) + 1)}
+        self._rows.prefetch(ranges, [(self._batch, sorted(ordinals))])
 
-        def ranges() -> Iterator[Ranges]:
-            extent = self.entry.extent
-            if self.kept.decoder is None:
-                yield extent, [self._bounds(Section.PHRASES)[0], self._bounds(Section.DICTIONARY)[1]]
-            if blocks and Section.BITSTREAM not in self.kept.sections:
-                yield extent, self.kept.head.block_ranges(list(blocks[:MOST_PREFETCHED]), extent.guarded)[0]
-
-        self._rows.prefetch(ranges())
+    def prefetch_words(self, page_ranges: Iterable[tuple[int, int]]) -> None:
+        """Says that these pages of the dictionary are about to be searched, so that they come together; and
+        where they are few, with their part of the block index."""
+        if not self._file.is_remote:
+            return
+        ranges = []
+        for first, end in page_ranges:
+            starts, stops = self.kept.head.page_offsets(first), self.kept.head.page_offsets(end)
+            sections = (Section.DICTIONARY, Section.DIRECTORY)[: 2 if end - first <= _FEW_PAGES else 1]
+            for section, start, stop in zip(sections, starts, stops, strict=False):
+                if start < stop and section not in self.kept.sections:
+                    ranges.append((self.entry.extent, list(self._bounds(section, start, stop))))
+        self._rows.prefetch(ranges)
 
     @property
     def decoder(self) -> Decoder:

@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 
 DEFAULT_CACHE_BYTES = 32 << 20
 _ROWS_AT_ONCE = 512
-_ROWS_FETCHED_AT_ONCE = 16 * _ROWS_AT_ONCE
+_ROWS_AHEAD = 16 * _ROWS_AT_ONCE  # of a reader that goes through many in turn
+_MOST_ROWS_LISTED_AHEAD = 1 << 17
 _NEIGHBOURS = 4
 _PROBES = 16  # rows that are fetched at once in the search for a path
 _HAS_ROW = bytes([state != ABSENT for state in range(256)])
@@ -158,7 +159,7 @@ class Snapshot:
             raise self.damage("the manifest's settings are malformed") from None
 
     def segment(self, batch: Batch, entry: SegmentEntry) -> Segment:
-        return Segment(Sections(self.file, self.rows, entry).open(batch), self.file.name)
+        return Segment(Sections(self.file, self.rows, batch, entry).open(), self.file.name)
 
     def map_segments(self, batch: Batch, work: Callable[[Segment], Result]) -> Iterator[Result]:
         """Opens each of a batch's segments for `work`, in order. From a URL, many are under way at once."""
@@ -169,13 +170,20 @@ class Snapshot:
         at = bisect_left(self.batches, document.id + 1, key=lambda batch: batch.first_id) - 1
         return self.batches[at] if at >= 0 and self.batches[at].has(document.id) else None
 
+    def prefetch_listing(self) -> None:
+        """Says that the rows of all batches are about to be read, side by side."""
+        most = max(_MOST_ROWS_LISTED_AHEAD // max(len(self.batches), 1), 1)
+        self.rows.prefetch(documents=((batch, range(min(batch.count, most))) for batch in self.batches))
+
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
         """The documents at some ascending ordinals, with None for each whose row is damaged."""
         name, first_id = self.file.name, batch.first_id
         for start in range(0, len(ordinals), _ROWS_AT_ONCE):
-            if start % _ROWS_FETCHED_AT_ONCE == 0 and len(ordinals) > _ROWS_AT_ONCE:
-                self.rows.prefetch_documents(batch, ordinals[start : start + _ROWS_FETCHED_AT_ONCE])
             some = ordinals[start : start + _ROWS_AT_ONCE]
+            if len(some) == _ROWS_AT_ONCE and some[0] % _ROWS_AHEAD < _ROWS_AT_ONCE:
+                self.rows.prefetch(
+                    documents=[(batch, range(some[0], min(some[0] + _ROWS_AHEAD, batch.count)))]
+                )
             rows = self.rows.documents(batch, some)
             for ordinal in some:
                 row = rows.get(first_id + ordinal)
@@ -282,7 +290,7 @@ class Snapshot:
         low, index = 0, len(ordinals) if path > batch.first_path else 0
         while low < index:
             probes = range(low, index, 1 if index - low <= _ROWS_AT_ONCE else (index - low) // _PROBES)
-            self.rows.prefetch_documents(batch, (ordinals[at] for at in probes))
+            self.rows.prefetch(documents=[(batch, (ordinals[at] for at in probes))])
             passed = bisect_left(probes, path, key=path_at)
             low = probes[passed - 1] + 1 if passed else low
             index = probes[passed] if passed < len(probes) else index

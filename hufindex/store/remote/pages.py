@@ -11,7 +11,6 @@ from hufindex.store.remote.objects import RemoteObject
 
 MOST_REQUEST_BYTES = 4 << 20
 _GAP_BYTES = 8 << 10  # between two ranges, which are worth fetching to spare a request
-_MEMORY_BYTES = 64 << 20  # for all archives: once for text, and once for the rest
 _MOST_IN_FLIGHT = 96
 
 requests = ThreadPoolExecutor(_MOST_IN_FLIGHT, "hufindex-remote")
@@ -36,7 +35,8 @@ class _Held(NamedTuple):
 class _Memory:
     """Drops the oldest pieces from their indexes. Whoever is reading one still has it."""
 
-    def __init__(self) -> None:
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
         self._held: deque[_Held] = deque()
         self._size = 0
 
@@ -44,7 +44,7 @@ class _Memory:
         held.by_page.update(dict.fromkeys(held.piece.numbers, held.piece))
         self._held.append(held)
         self._size += held.size
-        while self._size > _MEMORY_BYTES:
+        while self._size > self._capacity:
             index, piece, size = self._held.popleft()
             self._size -= size
             _forget(index, piece)
@@ -61,7 +61,8 @@ def _forget(index: dict[int, Piece], piece: Piece) -> None:
 
 
 _guard = threading.RLock()  # the garbage collector may close an archive at any point
-_memories = {False: _Memory(), True: _Memory()}  # so that a stream of text does not push the rest out
+# For all archives, by whether the pages are bulk, so that a stream of text does not push the rest out.
+_memories = {False: _Memory(96 << 20), True: _Memory(48 << 20)}
 
 
 class RemotePages:

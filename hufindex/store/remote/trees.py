@@ -5,13 +5,14 @@ only hides its rows.
 """
 
 import struct
+import threading
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from hufindex.store.format.sqlite_records import LEAF_HEADER_SIZE, POINTER_SIZE, local_size, take_varint
-from hufindex.store.remote.pages import RemotePages
+from hufindex.store.remote.pages import Pieces, RemotePages
 from hufindex.store.rows.connections import MAX_ROW_BYTES
 from hufindex.store.rows.source import Wanted
 
@@ -38,7 +39,6 @@ class _Branch(NamedTuple):
     wanted: Wanted
     page: int
     ids: Sequence[int]
-    overflow: range = range(0)  # where its rows most likely go on, if it is a leaf
 
 
 class Cell(NamedTuple):
@@ -80,60 +80,73 @@ def _parse_leaf(page: bytes, number: int) -> Iterator[Cell]:
         yield Cell(row_id, size, page[at:end], int.from_bytes(page[end : end + POINTER_SIZE]))
 
 
+def _branches_below(branch: _Branch, node: _Node) -> Iterator[_Branch]:
+    ids, at = branch.ids, 0
+    while at < len(ids):
+        place = bisect_left(node.keys, ids[at])
+        end = max(bisect_right(ids, node.keys[place], at), at + 1) if place < len(node.keys) else len(ids)
+        yield _Branch(branch.wanted, node.children[place], ids[at:end])
+        at = end
+
+
+def _pages_of_large_rows(branch: _Branch, node: _Node, page_size: int) -> list[int]:
+    """A guess, for consecutive ids. SQLite writes a row's overflow pages and then its leaf, with at times
+    some interior pages between."""
+    first, last = bisect_left(node.keys, branch.ids[0]), bisect_left(node.keys, branch.ids[-1])
+    overflow, pages = branch.wanted.row_size // page_size, list[int]()
+    previous = node.children[first - 1] if first else 0
+    for leaf in node.children[first : last + 1]:
+        is_next = overflow and 0 < leaf - previous <= 2 * overflow + 2
+        pages += range(previous + 1 if is_next else leaf - (overflow if previous else 2 * overflow), leaf + 1)
+        previous = leaf
+    return pages
+
+
 class Trees:
     def __init__(self, pages: RemotePages, roots: dict[str, int]) -> None:
         self._pages = pages
         self._roots = roots
         self._nodes: dict[int, _Node] = {}
+        self._guard = threading.Lock()
 
-    def _below(self, branch: _Branch, node: _Node) -> Iterator[_Branch]:
-        wanted, ids, at = branch.wanted, branch.ids, 0
-        has_leaves = node.least_span < _LEAF_SPAN.get(wanted.table, _LARGE_ROWS_LEAF_SPAN)
-        if has_leaves and wanted.likely:
-            return
-        overflow_pages = wanted.row_size // self._pages.page_size if has_leaves else 0
-        while at < len(ids):
-            place = bisect_left(node.keys, ids[at])
-            end = max(bisect_right(ids, node.keys[place], at), at + 1) if place < len(node.keys) else len(ids)
-            child = first = node.children[place]
-            if overflow_pages:
-                # SQLite writes a row's overflow and then its leaf, with at times an interior page between.
-                previous = node.children[place - 1] if place else 0
-                is_near = 0 < child - previous <= 2 * overflow_pages + 2
-                first = previous + 1 if is_near else child - overflow_pages
-            yield _Branch(wanted, child, ids[at:end], range(first, child))
-            at = end
+    def _node(self, pieces: Pieces, number: int) -> _Node | None:
+        with self._guard:  # the threads that have waited for one page need not all parse it
+            if number not in self._nodes and (node := _parse_node(bytes(pieces.page(number)), number)):
+                if len(self._nodes) >= _MOST_NODES:
+                    self._nodes.clear()
+                self._nodes[number] = node
+            return self._nodes.get(number)
 
     def descend(self, wanted: list[Wanted]) -> Descent:
-        found, nodes = Descent([], []), self._nodes
+        found = Descent([], [])
         branches = [_Branch(each, self._roots[each.table], each.ids) for each in wanted if each.ids]
+        # The pages that large rows are guessed to lie on, by whether they are bulk.
+        of_rows: tuple[list[int], list[int]] = [], []
         for _ in range(_MOST_DEPTH):
-            known = {each.page: node for each in branches if (node := nodes.get(each.page))}
-            numbers: tuple[list[int], list[int]] = [], []
-            for each in branches:
-                if each.page not in known:
-                    numbers[each.wanted.bulk].extend((*each.overflow, each.page))
-            pieces = self._pages.fetch(*numbers)
-            found.pieces.extend([(number, memoryview(node.page)) for number, node in known.items()])
-            found.pieces.extend(pieces.whole())
+            nodes = {each.page: self._nodes.get(each.page) for each in branches}
+            unknown = [number for number, node in nodes.items() if node is None]
+            if unknown or not branches:
+                pieces = self._pages.fetch(unknown + of_rows[False], of_rows[True])
+                found.pieces.extend(pieces.whole())
+                of_rows = [], []
+                for number in unknown:
+                    kind = pieces.page(number)[_FILE_HEADER_SIZE * (number == 1)]
+                    if kind == _LEAF:
+                        found.leaves.append(number)
+                    elif kind == _INTERIOR:
+                        nodes[number] = self._node(pieces, number)
+            found.pieces.extend([(number, memoryview(node.page)) for number, node in nodes.items() if node])
             below: list[_Branch] = []
-            for each in branches:
-                kind = (
-                    _INTERIOR
-                    if each.page in known
-                    else pieces.page(each.page)[_FILE_HEADER_SIZE * (each.page == 1)]
-                )
-                if kind == _LEAF:
-                    found.leaves.append(each.page)
-                elif kind == _INTERIOR and (
-                    node := known.get(each.page) or _parse_node(bytes(pieces.page(each.page)), each.page)
-                ):
-                    known[each.page] = node
-                    below += self._below(each, node)
-            if len(nodes) > _MOST_NODES:
-                nodes.clear()
-            nodes |= known
-            if not (branches := below[: self._pages.count]):
+            for branch in branches:
+                if node := nodes[branch.page]:
+                    rows = branch.wanted
+                    has_leaves = node.least_span < _LEAF_SPAN.get(rows.table, _LARGE_ROWS_LEAF_SPAN)
+                    if has_leaves and rows.row_size:
+                        of_rows[rows.bulk].extend(_pages_of_large_rows(branch, node, self._pages.page_size))
+                    elif not (has_leaves and rows.likely):
+                        below += _branches_below(branch, node)
+            branches = below[: self._pages.count]
+            if not (branches or any(of_rows)):
                 break
         return found
 

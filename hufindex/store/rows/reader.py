@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hufindex.store.rows.source import Source
 
     Ranges = tuple[Extent, list[int]]  # an extent, and the start and the stop of each of some ranges of it
+    Documents = tuple[Batch, Iterable[int]]  # a batch, and some ascending ordinals
 
 IS_LOST = "is missing or fails its checksum"
 _DOCUMENT_ROW_SIZE = len(DOCUMENT_COLUMNS) + 3  # with the id, the folder's path and the checksum
@@ -41,7 +42,11 @@ def _ids_by_range(run: Run, bounds: list[int]) -> list[range]:
 
 
 def _rows_of_run(run: Run, bounds: list[int], bulk: bool) -> Iterator[Wanted]:
-    yield Wanted(run.table, sorted(set[int]().union(*_ids_by_range(run, bounds))), run.row_size, bulk=bulk)
+    spans: list[range] = []
+    for span in _ids_by_range(run, bounds):
+        is_joined = spans and span.start <= spans[-1].stop
+        spans.append(range(spans.pop().start, span.stop) if is_joined else span)
+    yield from (Wanted(run.table, span, run.row_size, bulk=bulk) for span in spans)
 
 
 def _rows_of_ranges(ranges: Iterable[Ranges]) -> Iterator[Wanted]:
@@ -51,7 +56,12 @@ def _rows_of_ranges(ranges: Iterable[Ranges]) -> Iterator[Wanted]:
 
 
 def _rows_of_documents(batch: Batch, ordinals: Iterable[int]) -> Iterator[Wanted]:
-    ids = [batch.first_id + ordinal for ordinal in ordinals]
+    if isinstance(ordinals, range):
+        ids: Sequence[int] = range(
+            batch.first_id + ordinals.start, batch.first_id + ordinals.stop, ordinals.step
+        )
+    else:
+        ids = [batch.first_id + ordinal for ordinal in ordinals]
     yield Wanted("documents", ids)
     if batch.folders <= _FOLDERS_FOR_A_DOCUMENT * len(ids):
         yield Wanted("folders", range(batch.first_folder, batch.first_folder + batch.folders))
@@ -83,11 +93,11 @@ class RowReader:
         except OSError:
             self._trusts_pages = False
 
-    def prefetch(self, ranges: Iterable[Ranges]) -> None:
-        self._source.pages(_rows_of_ranges(ranges))
-
-    def prefetch_documents(self, batch: Batch, ordinals: Iterable[int]) -> None:
-        self._source.pages(_rows_of_documents(batch, ordinals))
+    def prefetch(self, ranges: Iterable[Ranges] = (), documents: Iterable[Documents] = ()) -> None:
+        """Give generators, which for a file are never run."""
+        if self._source.is_remote:
+            of_documents = [wanted for each in documents for wanted in _rows_of_documents(*each)]
+            self._source.pages([*_rows_of_ranges(ranges), *of_documents])
 
     def prefetch_ways_into(self, batch: Batch, extent: Extent) -> None:
         """The b-trees' upper pages, over the rows of a batch and of one of its extents."""

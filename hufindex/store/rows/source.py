@@ -62,7 +62,7 @@ if TYPE_CHECKING:
 
 
 class Wanted:
-    """Some rows of a table, by ascending id. `row_size` is given where each may be larger than a page.
+    """Some rows of a table, by ascending id. `row_size` is given for consecutive rows of an extent.
 
     Rows that are `bulk` hold text or originals, which another search is unlikely to want. Rows that are
     only `likely` are not fetched, but the way to them is.

@@ -189,6 +189,8 @@ def live_documents(
             snapshot, batch, selection, lambda ordinal: errors.append(snapshot.row_damage(batch, ordinal))
         )
 
+    for snapshot in snapshots:
+        snapshot.prefetch_listing()
     streams = [of_batch(snapshot, batch) for snapshot in snapshots for batch in snapshot.batches]
     return merge(*streams, key=lambda document: document.raw_path)
 

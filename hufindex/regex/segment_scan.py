@@ -49,6 +49,7 @@ class SegmentScan:
             mask &= segment.blocks_with(wanted)
         blocks = masks.members(mask, segment.blocks)
         if blocks:
+            segment.prefetch(blocks)
             self._scanner.bind(segment.decoder_to_bind(), wanted)
         if self._sieve and len(blocks) > self._few_blocks:
             self._scanner.read_for_sieve(self._sieve.pages(segment))

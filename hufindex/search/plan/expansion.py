@@ -11,6 +11,8 @@ from hufindex.query.tree import CodePoint, Garbled, OneOf, QueryWord
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
     from hufindex.search.plan.stems import Stems
     from hufindex.store.read.segment import Segment
 
@@ -71,16 +73,28 @@ class Expander:
             segment.known_words[key] = tokens, places
         return tokens, places
 
+    def page_ranges(self, segment: Segment, words: Iterable[QueryWord]) -> Iterator[tuple[int, int]]:
+        """The pages of the dictionary that expanding these words will search."""
+        for word in words:
+            if (word, self.exact, self._language) not in segment.known_words:
+                yield from (
+                    pages for each in self._lookups_in(segment, word) for pages in each.page_ranges(segment)
+                )
+
+    def _lookups_in(self, segment: Segment, word: QueryWord) -> list[_Lookup]:
+        if (word, segment.format) not in self._lookups:
+            words = word.words if isinstance(word, OneOf) else (word,)
+            lookups = [lookup for each in words for lookup in _lookups_of(each, self.exact, segment.format)]
+            self._lookups[word, segment.format] = lookups
+        return self._lookups[word, segment.format]
+
     def _look_up(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
         found: dict[int, int] = {}
         if isinstance(word, CodePoint) and not _may_have_entity(segment, word.opening):
             return [], []  # and a long number's look-up would walk the blocks
         if isinstance(word, Garbled) and word.is_escape and segment.format > 1:
             return [], []
-        for each in word.words if isinstance(word, OneOf) else (word,):
-            if (each, segment.format) not in self._lookups:
-                self._lookups[each, segment.format] = _lookups_of(each, self.exact, segment.format)
-            found |= _select(segment, self._lookups[each, segment.format], self.exact)
+        found |= _select(segment, self._lookups_in(segment, word), self.exact)
         if self._stems is not None and not (word.wildcard or word.edits or isinstance(word, Garbled)):
             found |= _forms(segment, word.text, self._stems)
         places = sorted(found)

@@ -56,6 +56,8 @@ class SegmentPlan:
         self._partners: set[int] = set()
         self._look_back = 0  # the most words by which a match starts before its anchor
         self._reach = 0  # the most words from an anchor to its partner
+        words = (word for _, _, term in compiled.terms() for word in term.words)
+        segment.dictionary.prefetch(compiled.expander.page_ranges(segment, words))
         self._clause_blocks = [self._blocks_of_clause(clause) for clause in compiled.clauses]
         self.blocks = 0
         for blocks in self._clause_blocks:

@@ -73,10 +73,11 @@ class BatchScan:
             self._compiled = self._only_plan.compiled
 
     def _make_plans(self) -> Iterator[SegmentPlan]:
-        for entry in self._batch.segments:
-            segment = self._snapshot.segment(self._batch, entry)
-            has_mail = self._headers is not None and self._headers.has_mail
-            yield SegmentPlan(self._compiled, self._batch, segment, self._uses_directory, has_mail)
+        has_mail = self._headers is not None and self._headers.has_mail
+        return self._snapshot.map_segments(
+            self._batch,
+            lambda segment: SegmentPlan(self._compiled, self._batch, segment, self._uses_directory, has_mail),
+        )
 
     def _plans(self) -> Iterable[SegmentPlan]:
         return [self._only_plan] if self._only_plan else self._make_plans()

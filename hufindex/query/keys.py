@@ -1,4 +1,4 @@
-"""The keys of a query's words. docs/words.md defines them."""
+"""The keys of a query's words. docs/internals/words.md defines them."""
 
 from hufindex.codec import FORMAT, MAX_WORD, fold, is_mark
 

@@ -1,4 +1,4 @@
-"""Whether the word rules of format 1 may be what hides a match. docs/words.md lists what they lack."""
+"""Whether the word rules of format 1 may be what hides a match. See docs/internals/words.md."""
 
 from collections.abc import Callable, Iterator
 

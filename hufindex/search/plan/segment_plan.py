@@ -36,15 +36,15 @@ class SegmentPlan:
         compiled: CompiledQuery,
         batch: Batch,
         segment: Segment,
-        uses_directory: bool = True,
+        uses_block_index: bool = True,
         has_mail: bool = False,
     ) -> None:
-        """Without the directory, every block is proposed for a term whose words the segment has. That is
+        """Without the block index, every block is proposed for a term whose words the segment has. That is
         quicker for a caller that wants only a few blocks. Unless the batch `has_mail`, a field is only the
         text as typed."""
         self._has_mail = has_mail
         self._possible: set[Term] = set()  # the readings that some block may have
-        self._uses_directory = uses_directory
+        self._uses_block_index = uses_block_index
         self.segment = segment
         self.compiled = compiled
         self._documents = batch.count
@@ -93,7 +93,7 @@ class SegmentPlan:
                     if self._has_mail or not isinstance(reading, InField):
                         by_side[index] |= self._blocks_of_term(reading)
         left, right = by_side
-        if isinstance(clause, Term) or self._is_one_of_several or not self._uses_directory:
+        if isinstance(clause, Term) or self._is_one_of_several or not self._uses_block_index:
             return left | right
         # Both sides of a NEAR must be in one document.
         shared = masks.flags_of(self._documents_in(left) & self._documents_in(right), self._documents)
@@ -102,7 +102,7 @@ class SegmentPlan:
     def _blocks_of_term(self, term: Term) -> int:
         words = term.words
         name_words = _NAME_WORDS * isinstance(term, InField)
-        if not words:  # the directory lists only words, so a sign may be in any block
+        if not words:  # the block index lists only words, so a sign may be in any block
             self._possible.add(term)
             self._look_back = max(self._look_back, name_words)
             self._anchors.update(self.tokens(term.atoms[0]))
@@ -116,13 +116,13 @@ class SegmentPlan:
             if not self.tokens(word) and not self._is_one_of_several:
                 return 0
         inside = masks.everything(self.segment.blocks)
-        if self._uses_directory:
+        if self._uses_block_index:
             for word in words:
                 inside &= self._blocks_of_word(word)
             commonness = [self._blocks_of_word(word).bit_count() for word in words]
         else:
             commonness = [-len(word.text) for word in words]  # a guess, which only speed depends on
-        if len(term.atoms) > 1 and self._uses_directory:
+        if len(term.atoms) > 1 and self._uses_block_index:
             inside |= self._straddled_blocks(term)
         if not inside and not self._is_one_of_several:
             return 0
@@ -175,7 +175,7 @@ class SegmentPlan:
         return self.segment.documents_in(blocks, self._documents)
 
     def possible_documents(self, node: Node) -> int:
-        """The documents for which a query may hold, as far as the directory can tell."""
+        """The documents for which a query may hold, as far as the block index can tell."""
         if isinstance(node, Not):
             return masks.everything(self._documents)
         if isinstance(node, Term | Near):

@@ -14,7 +14,7 @@ from hufindex.store.read.text import TextReader
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
-    from typing import Any
+    from typing import Any, TypeVar
 
     from hufindex.search.scan.excerpts import Line
     from hufindex.store.format.manifest import Batch
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Tally = tuple[int, int, int]  # document, clause, matches
     LineCount = tuple[int, int]  # document, matching lines
     FoundLines = tuple[int, list[Line], bool]  # document, matching lines, whether all have their text
+    Found = TypeVar("Found", Tally, LineCount, FoundLines)
 
 _FIRST_STEP, _LARGEST_STEP = 8, 96  # blocks
 _MANY_LINES = 4000
@@ -55,9 +56,9 @@ class BatchScan:
         compiled: CompiledQuery,
         stats: SearchStats,
         observer: Observer | None = None,
-        uses_directory: bool = True,
+        uses_block_index: bool = True,
     ) -> None:
-        self._uses_directory = uses_directory
+        self._uses_block_index = uses_block_index
         self._snapshot = snapshot
         self._batch = batch
         self._compiled = compiled
@@ -76,7 +77,9 @@ class BatchScan:
         has_mail = self._headers is not None and self._headers.has_mail
         return self._snapshot.map_segments(
             self._batch,
-            lambda segment: SegmentPlan(self._compiled, self._batch, segment, self._uses_directory, has_mail),
+            lambda segment: SegmentPlan(
+                self._compiled, self._batch, segment, self._uses_block_index, has_mail
+            ),
         )
 
     def _plans(self) -> Iterable[SegmentPlan]:
@@ -99,7 +102,7 @@ class BatchScan:
         return self._run(Report.LINE_NUMBERS, wanted, shown)
 
     def _run(self, report: int, wanted: bytes | None, shown: bytes | None) -> Iterator[list[Any]]:
-        """The scanner's findings."""
+        """The scanner's findings, whose type depends on the report."""
         field_lines = self._headers.lines(wanted) if self._headers else []
         scanner = self._compiled.scanner(report, wanted, shown, field_lines)
         if self.line_judge is not None:
@@ -163,7 +166,7 @@ class _Headers:
         return self._lines
 
 
-def checked(snapshot: Snapshot, batch: Batch, found: list[Any]) -> list[Any]:
+def checked(snapshot: Snapshot, batch: Batch, found: list[Found]) -> list[Found]:
     """A scanner's findings, each of which starts with an ordinal."""
     if found and max([each[0] for each in found]) >= batch.count:
         raise snapshot.damage("a segment holds more documents than its batch")

@@ -140,7 +140,7 @@ class TermPlaces(PlaceFinder):
         return [(line.number, line.spans) for _, lines, _ in findings for line in lines]
 
     def _candidates(self, start: int, stop: int) -> Iterator[tuple[SegmentPlan, list[int]]]:
-        """For each segment, the blocks that reach into the range and that the directory proposes."""
+        """For each segment, the blocks that reach into the range and that the block index proposes."""
         origins = [entry.origin.size for entry in self._reader.batch.segments]
         numbers = range(bisect_right(origins, start, 1) - 1, bisect_left(origins, stop, 1))
         self._plans = {number: self._plans.get(number) or self._plan(number) for number in numbers}

@@ -160,7 +160,7 @@ def _count_in_blocks(
 
     if blocks:
         scanner = compiled.scanner(Report.TALLIES)
-        SegmentPlan(compiled, batch, segment, uses_directory=False).bind(scanner)
+        SegmentPlan(compiled, batch, segment, uses_block_index=False).bind(scanner)
         for some in Pace(gives_text=False).steps(masks.members(blocks, segment.blocks)):
             stats.count_blocks(segment, some)
             add(segment.scan(scanner, some))

@@ -62,7 +62,7 @@ class ShortlistJob:
     def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[list[Postings]]]:
         columns: list[dict[int, int]] = [{} for _clause in self._compiled.clauses]
         uncounted = SearchStats()  # the first scan counted these blocks
-        scan = BatchScan(snapshot, batch, self._compiled, uncounted, uses_directory=not self._are_short)
+        scan = BatchScan(snapshot, batch, self._compiled, uncounted, uses_block_index=not self._are_short)
         for _step in count_matches(scan, masks.flags_at(self._ordinals, batch.count), columns):
             yield []
         yield [[Postings(column, {}) for column in columns]]

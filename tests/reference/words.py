@@ -1,4 +1,4 @@
-"""The rules of docs/words.md in slow, plain Python, to check the C against.
+"""The rules of docs/internals/words.md in slow, plain Python, to check the C against.
 
 This asks the running Python about characters, while archives use Unicode 15.0. Tests should therefore
 avoid characters that only one of the two has: those of category Cn here, and any added after 15.0.

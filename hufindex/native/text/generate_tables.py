@@ -1,7 +1,7 @@
 """Writes unicode_tables.h from the Unicode Character Database: generate_tables.py UCD_FOLDER
 
 The tables are part of the archive format, so nothing here asks the running Python about Unicode.
-docs/words.md states the rules.
+docs/internals/words.md states the rules.
 """
 
 import re

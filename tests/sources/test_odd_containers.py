@@ -1,3 +1,4 @@
+import base64
 import io
 import locale
 import tarfile
@@ -9,6 +10,12 @@ from source_files import survey
 
 import hufindex
 from hufindex.platform.locales import utf8_in_this_thread
+
+# Two files, a and b, packed by `7z a -pX`.
+LOCKED_7Z = base64.b64decode(
+    "N3q8ryccAASODYixEAAAAAAAAABmAAAAAAAAAP5gcdRA9/d32apW/pTdh9WczRP3AQQGAAEJEAAHCwEAAiQG8QcBElMPssiXGSAZ"
+    "p4b0qEGaBUo7UiEhAQABAAwPCwAIDQIJBgoBSZavE7i/ScUAAAUCGQkAAAAAAAAAAAARCQBhAAAAYgAAABUKAQAggKSBIICkgQAA"
+)
 
 
 def seven_zipped(name, content):
@@ -41,6 +48,11 @@ def stored(tmp_path):
 def test_a_7z_member_with_a_wrong_checksum_is_not_read(stored):
     damaged = seven_zipped("n.txt", b"pay 100 euros\n").replace(b"100", b"900")
     assert "checksum" in stored({"a.7z": damaged})["a.7z/n.txt"]
+
+
+def test_every_member_of_a_locked_7z_is_called_locked(stored):
+    reasons = stored({"l.7z": LOCKED_7Z})
+    assert [reasons[f"l.7z/{name}"].split()[0] for name in "ab"] == ["locked", "locked"]
 
 
 def test_names_in_a_7z_do_not_depend_on_the_locale(stored):

@@ -5,19 +5,20 @@ import os
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
-from ctypes import create_string_buffer
+from ctypes import c_void_p, create_string_buffer
 from tempfile import TemporaryFile
 from typing import Any, BinaryIO, cast
 
 from hufindex.platform.locales import utf8_in_this_thread
 from hufindex.sources.compression import too_far
-from hufindex.sources.containers.members import SPLIT_7Z, Member
+from hufindex.sources.containers.members import SPLIT_7Z, Member, Omission
 from hufindex.sources.model import Entry, Opener
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.sources.streams import CHUNK_BYTES, ChunkFile, Corrupt, read_chunks
 
 logging.getLogger("libarchive").addHandler(logging.NullHandler())
 
+_LOCKED = "locked with a password; unpack it and index the folder"
 _START = struct.Struct("<12xQQ4x")  # the offset, from its end, and the size of the list of members
 
 
@@ -40,7 +41,7 @@ def seven_zip_members(name: bytes, opener: Opener, most_bytes: int) -> Iterator[
         with libarchive.fd_reader(file.fileno(), "7zip", "none") as reader:
             for header, path in _headers(iter(reader)):
                 if header.isreg:
-                    yield _describe(header, path)
+                    yield Omission(path, _LOCKED) if _is_locked(header) else _describe(header, path)
                 # Members are compressed as one stream, so even one that is passed over must be expanded.
                 if (expanded := expanded + (header.size or 0)) > most_bytes:
                     raise Corrupt(too_far(most_bytes))
@@ -54,6 +55,13 @@ def _headers(headers: Iterator[Any]) -> Iterator[tuple[Any, bytes]]:
                 return
             name = header.pathname or b""
         yield header, name if isinstance(name, bytes) else name.encode("utf-8", "replace")
+
+
+def _is_locked(header: Any) -> bool:
+    """Asked first, since after one locked member libarchive calls the others damaged."""
+    from libarchive import ffi
+
+    return bool(ffi.libarchive.archive_entry_is_encrypted(c_void_p(header._entry_p)))
 
 
 def _content(header: Any) -> Iterator[bytes]:
@@ -88,5 +96,5 @@ def _faults_as_corrupt() -> Iterator[None]:
         yield
     except ArchiveError as error:
         if "crypt" in str(error.msg).lower():
-            raise Corrupt("locked with a password; unpack it and index the folder") from None
+            raise Corrupt(_LOCKED) from None
         raise Corrupt(f"corrupt or unsupported 7z data: {error.msg or 'it is cut short'}") from None

@@ -18,6 +18,7 @@ from hufindex.sources.compression import (
 from hufindex.sources.containers.members import Member, Omission, safe_parts
 from hufindex.sources.containers.tars import TarReader
 from hufindex.sources.containers.zips import ZipReader
+from hufindex.sources.detection import detect
 from hufindex.sources.encodings.sniffing import HEAD_BYTES, container_format
 from hufindex.sources.model import Entry, Opener
 from hufindex.sources.stamps import UNSETTLED
@@ -170,8 +171,6 @@ def _compressions(opener: Opener) -> tuple[str, ...]:
 
 
 def _packing(name: bytes, opener: Opener) -> _Packing | None:
-    from hufindex.sources.formats import detect
-
     compressions = _compressions(opener)
     head = _head(opener, compressions)
     for _ in compressions:

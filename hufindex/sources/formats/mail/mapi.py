@@ -8,9 +8,9 @@ from email.utils import format_datetime
 
 import compressed_rtf
 
+from hufindex.sources.detection import OLE_SIGNATURE
 from hufindex.sources.encodings import charsets
 from hufindex.sources.formats import decoding
-from hufindex.sources.formats.detection import OLE_SIGNATURE
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_attachment, add_document
 from hufindex.sources.formats.mail.fields import add_fields

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from hufindex.codec.digests import new_digest
 from hufindex.sources.formats.mail.headers import first_line, header_block, read_date
-from hufindex.sources.formats.mail.recognition import GIT_DATE
+from hufindex.sources.mail_detection import GIT_DATE
 
 MOST_MESSAGE_BYTES = 100 << 20  # a longer one is cut, so that memory is bounded
 

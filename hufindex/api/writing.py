@@ -8,6 +8,7 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, cast
 
+from hufindex.builder.changes.dropping import note_compaction
 from hufindex.builder.changes.indexing import Indexed, Indexer, IndexRequest
 from hufindex.builder.changes.meter import Meter, Progress
 from hufindex.builder.changes.removing import remove_paths
@@ -219,12 +220,14 @@ def compact(
         states = (LIVE,) if drop_old else (LIVE, REPLACED)
         fresh.writer.settings.pop(REMOVED_SOURCES, None)
         with editing.snapshot() as old:
+            note_compaction(fresh.writer.manifest, old, states)
             dropped = rewrite(fresh.writer, old, old.batches, states, workers, batching.LIMITS, progress)
         is_held = not fresh.install()
         if is_held:
             editing.writer.drop({batch.first_id for batch in old.batches})
             editing.writer.adopt(fresh.writer)
             editing.writer.settings.pop(REMOVED_SOURCES, None)
+            editing.writer.manifest.parts = fresh.writer.manifest.parts
             editing.writer.publish()
             editing.collect_garbage()
     return CompactReport(bytes_before, os.path.getsize(path), dropped, time.monotonic() - started, is_held)

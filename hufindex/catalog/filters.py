@@ -88,7 +88,7 @@ class Filter:
             NameQuery(self.name)
 
     def time_bounds(self) -> tuple[int | None, int | None]:
-        """The least and greatest `mtime_ns` that it takes. An age is counted back from this call."""
+        """The least and greatest `date_ns` that it takes. An age is counted back from this call."""
         since, until = _converted("since", self.since, period), _converted("until", self.until, period)
         return since and since[0], until and until[1]
 
@@ -118,6 +118,11 @@ class Filter:
 
     def __repr__(self) -> str:
         return f"Filter({', '.join([f'{field}={value!r}' for field, value in self._conditions().items()])})"
+
+
+def last_moment(field: str, when: str | date) -> int:
+    """The last nanosecond that a date or an age stands for. Raises Error, which names the field."""
+    return int(_converted(field, when, period)[1])
 
 
 def _converted(field: str, value: object, convert: Callable[[Any], Any]) -> Any:
@@ -161,7 +166,7 @@ def period(when: str | date) -> tuple[int, int]:
 
     Raises a ValueError that says what was expected.
     """
-    number, unit = _number_and_unit(str(when))
+    number, unit = ("0", "min") if str(when).lower() == "now" else _number_and_unit(str(when))
     if _is_digits(number) and unit in _SECONDS_IN:
         moment = time.time_ns() - int(number) * _SECONDS_IN[unit] * _SECOND
         return moment, moment

@@ -7,7 +7,7 @@ from heapq import merge
 from hufindex.catalog.selection import Selection
 from hufindex.errors import DamageError, DocumentError
 from hufindex.store.format.document import Document, path_bytes, path_text
-from hufindex.store.format.manifest import ABSENT
+from hufindex.store.format.manifest import ABSENT, LIVE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +32,10 @@ def locate(
     snapshot, versions, skipped = _find(snapshots, _path_of(wanted))
     if isinstance(wanted, Document):
         skipped = _place_among(versions, wanted)
+    elif not _is_numbered(wanted, versions[0]) and _had_gone(snapshot, versions[0]):
+        raise DocumentError(
+            f"{versions[0].path}: was not there at that time; `hufindex history` lists its versions"
+        )
     if not 0 <= previous < len(versions) - skipped:
         count = len(versions) - 1
         raise DocumentError(
@@ -47,6 +51,16 @@ def all_versions(snapshots: Snapshots, wanted: str | bytes | Document) -> list[D
     """The newest first."""
     _, versions, _ = _find(snapshots, _path_of(wanted))
     return [snapshots.tell_apart(version) for version in versions]
+
+
+def _is_numbered(typed: str | bytes, found: Document) -> bool:
+    return b"@" in path_bytes(typed) and not path_bytes(typed).endswith(found.raw_path)
+
+
+def _had_gone(snapshot: Snapshot, latest: Document) -> bool:
+    """For a snapshot of the past."""
+    batch = snapshot.batch_of(latest)
+    return bool(batch and batch.as_of is not None and batch.state(latest.id - batch.first_id) != LIVE)
 
 
 def _identity(document: Document) -> tuple[bytes, str, int, int, int]:
@@ -142,6 +156,8 @@ def unknown_path(snapshots: list[Snapshot], path: bytes) -> DocumentError:
             f"{path_text(path)}: is a folder; list it with `hufindex ls`, or restore it with `extract`"
         )
 
+    is_past = any(batch.as_of is not None for snapshot in snapshots for batch in snapshot.batches[:1])
+
     def trigrams(text: bytes) -> set[bytes]:
         return {text[at : at + 3] for at in range(len(text) - 2)}
 
@@ -159,7 +175,7 @@ def unknown_path(snapshots: list[Snapshot], path: bytes) -> DocumentError:
     pool = nearest[:2000] or [path_text(each) for each in likely]
     nearest = get_close_matches(path_text(path)[-300:], pool, _NEAREST, 0 if nearest else 0.5)
     remedy = f"did you mean {', '.join(nearest)}?" if nearest else "`hufindex ls` lists the paths"
-    return DocumentError(f"{path_text(path)}: no such document; {remedy}")
+    return DocumentError(f"{path_text(path)}: no such document{' at that time' * is_past}; {remedy}")
 
 
 def salvage_selected(

@@ -1,13 +1,14 @@
 """New names for documents that cannot all be restored under their own."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import chain, count
 from unicodedata import normalize
 
 from hufindex.catalog.lookup import is_member, live_documents
 from hufindex.catalog.selection import Selection
-from hufindex.errors import DamageError
 from hufindex.platform.destination import Destination
 from hufindex.store.format.document import Document, path_bytes, path_text
 from hufindex.store.read.snapshot import Snapshot
@@ -15,6 +16,8 @@ from hufindex.store.read.snapshot import Snapshot
 Folding = Callable[[bytes], bytes]  # gives the paths that a file system confuses one key
 _LONGEST_NAME = 255
 _NUMBER_ROOM = 10  # bytes, for `.~N~`
+_SALVAGED_SUFFIX = b".damaged"
+_NEW_ENDING = re.compile(rb"(?:\.~\d+~|%s)(?=/|\Z)" % re.escape(_SALVAGED_SUFFIX))
 
 
 def folding_of(destination: Destination) -> Folding | None:
@@ -96,9 +99,9 @@ class Names:
         new = self._new and self._new.get((document.archive, document.id))
         return new or document.raw_path
 
-    def beside(self, path: bytes, suffix: bytes) -> bytes:
-        """A path with this suffix that no document is restored under."""
-        suffixed = _shortened(path, len(suffix) + _NUMBER_ROOM) + suffix
+    def for_salvage(self, document: Document) -> bytes:
+        """A path beside its own that no document is restored under."""
+        suffixed = _shortened(self.path_of(document), len(_SALVAGED_SUFFIX) + _NUMBER_ROOM) + _SALVAGED_SUFFIX
         return suffixed if self._is_free(suffixed) else self._numbered(suffixed)
 
     def _numbered(self, path: bytes) -> bytes:
@@ -106,13 +109,18 @@ class Names:
         numbers = self._numbers[self._fold(stem) if self._fold else stem]
         return next(filter(self._is_free, (b"%s.~%d~" % (stem, number) for number in numbers)))
 
+    @cached_property
+    def _taken_names(self) -> set[bytes]:
+        """The stored paths, and their folders, that have the form of a new name. One pass finds them all."""
+        names: set[bytes] = set()
+        for document in _restorable(self._snapshots, Selection()):
+            names.update(document.raw_path[: end.end()] for end in _NEW_ENDING.finditer(document.raw_path))
+        return names
+
     def _is_free(self, path: bytes) -> bool:
         if self._fold and self._fold(path) in self._taken:
             return False
-        try:
-            return not any(next(each.between(path, path + b"0"), None) for each in self._snapshots)
-        except DamageError:
-            return True  # The row in question is lost, so it is not restored.
+        return path not in self._taken_names
 
 
 def _shortened(path: bytes, room: int) -> bytes:

@@ -15,7 +15,14 @@ from hufindex.platform.destination import AttributesRefusedError, Destination, S
 from hufindex.platform.flushing import Flusher
 from hufindex.platform.syncing import sync_folder
 from hufindex.restore.clashes import Names, folding_of
-from hufindex.restore.report import ExtractReport, cause_of, completed, require_a_match, to_restore
+from hufindex.restore.report import (
+    ExtractReport,
+    cause_of,
+    completed,
+    count_restored,
+    require_a_match,
+    to_restore,
+)
 from hufindex.restore.salvage import Salvage
 from hufindex.store.format.document import Document, path_bytes, path_text
 from hufindex.store.format.manifest import Batch
@@ -26,7 +33,6 @@ from hufindex.store.read.snapshot import Snapshot
 _HELD_BYTES, _HELD_FILES = 1 << 20, 256  # of small files, which are written together
 _FEW_FILES = 16
 _WORTH_SALVAGING = 128 << 10  # bytes; a smaller file lies in one or two chunks, and is lost with them
-_SALVAGED_SUFFIX = b".damaged"
 _MOST_GAPS_NAMED = 5
 
 
@@ -65,8 +71,7 @@ class _Extraction:
 
     def _count(self, documents: list[Document]) -> None:
         with self._guard:
-            self.report.documents += len(documents)
-            self.report.bytes_out += sum([document.size for document in documents])
+            count_restored(self.report, documents)
 
     def _until_stopped(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         for piece in pieces:
@@ -100,7 +105,7 @@ class _Extraction:
         if document.size < _WORTH_SALVAGING or not is_possible or salvage.next_sound(0) == document.size:
             return ""
         with self._guard:
-            path = self._names.beside(self._names.path_of(document), _SALVAGED_SUFFIX)
+            path = self._names.for_salvage(document)
         try:
             # It is not the program that was stored, so it must not be run by mistake.
             mode = document.mode & ~0o111
@@ -219,4 +224,4 @@ def extract(
         except OSError as error:
             cause = f"the files may not all be on the disk: {error.strerror}; check it, and extract again"
             extraction.report.failed.append((path_text(root), cause))
-    return completed(extraction.report, snapshots)
+    return completed(extraction.report, snapshots, selection)

@@ -13,7 +13,14 @@ from hufindex.platform.descriptors import is_held
 from hufindex.platform.destination import RESTORED_BITS, is_safe
 from hufindex.platform.syncing import sync_file, sync_folder
 from hufindex.restore.clashes import Names
-from hufindex.restore.report import ExtractReport, cause_of, completed, require_a_match, to_restore
+from hufindex.restore.report import (
+    ExtractReport,
+    cause_of,
+    completed,
+    count_restored,
+    require_a_match,
+    to_restore,
+)
 from hufindex.store.format.document import Document, path_text
 from hufindex.store.format.manifest import Batch
 from hufindex.store.read.archive_set import Snapshots
@@ -97,15 +104,14 @@ def _write(
                 output.write(piece)
                 length += len(piece)
         if document.kind != "folder":
-            report.documents += 1
-            report.bytes_out += document.size
+            count_restored(report, [document])
         if path != document.raw_path:
             report.renamed.append((document.path, path_text(path)))
         if progress:
             progress(report.bytes_out, None)
     ending = 2 * tarfile.BLOCKSIZE
     output.write(bytes(ending + -(length + ending) % tarfile.RECORDSIZE))
-    return completed(report, snapshots)
+    return completed(report, snapshots, selection)
 
 
 def _compressed(file: BinaryIO, name: str) -> AbstractContextManager[Any]:

@@ -1,59 +1,86 @@
-"""Any sequence of changes and commands agrees with a plain dict. HUFINDEX_TEST_HISTORIES sets how many."""
+"""Any sequence of changes and commands agrees with a plain model, and every past update comes back as it was.
+
+HUFINDEX_TEST_HISTORIES sets how many sequences are tried.
+"""
 
 import os
 import re
 import shutil
 import tempfile
+from datetime import datetime
 from pathlib import Path
 from unittest import mock
 
 import pytest
-from durability.support import WORDS, count_from, files_under, get, matches, prose, scan, write
+from builder.model import Content, Model, is_within, members_on_disk
+from durability.support import WORDS, count_from, files_under, get, matches, prose, scan, write, zipped
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 import hufindex
 from hufindex.builder.encode import batching
 
-PATHS = st.sampled_from(["s/a", "s/a.txt", "s/a/b", "s/a/b/c", "s/a/d", "s/e", "s/f/g", "s/f0"])
+pytestmark = pytest.mark.slow
+
+FROZEN = sorted((Path(__file__).parents[1] / "frozen").glob("*.huf"))
+OURS = ["s", "s/**"]  # a frozen archive has other sources too
+PATHS = st.sampled_from(["s/a", "s/a/b", "s/a/b/c", "s/a/d", "s/a.txt", "s/e", "s/f/g", "s/f0"])
 TEXTS = st.builds(prose, st.integers(0, 5), st.sampled_from([0, 1, 5, 40]))
-# A version of a document is its kind and its bytes.
-VERSIONS = st.one_of(
-    st.tuples(st.just("text"), TEXTS),
-    st.tuples(st.just("utf-16"), TEXTS.map(lambda text: text.decode().encode("utf-16"))),
-    st.tuples(st.just("binary"), st.sampled_from([1, 9]).map(bytes(range(256)).__mul__)),
-    st.tuples(st.just("link"), st.sampled_from([b"e", b"../nowhere"])),
+# Their paths are also those of files, and of one another's members.
+MEMBERS = st.dictionaries(
+    st.sampled_from(["b", "b/c", "c", "d"]), st.builds(prose, st.integers(0, 1)), min_size=1
+)
+CONTENTS = st.one_of(
+    st.builds(Content, st.just("text"), TEXTS),
+    MEMBERS.map(lambda members: Content("zip", zipped(members), tuple(members.items()))),
+    st.builds(Content, st.just("utf-16"), TEXTS.map(lambda text: text.decode().encode("utf-16"))),
+    st.builds(Content, st.just("binary"), st.sampled_from([1, 9]).map(bytes(range(256)).__mul__)),
+    st.builds(Content, st.just("link"), st.sampled_from([b"e", b"../nowhere"])),
 )
 
 
-def is_within(path, folder):
-    return f"{path}/".startswith(f"{folder}/")
+def stats_under(root):
+    """The mode and time of each file, link and folder."""
+    paths = [root / "s", *(root / "s").rglob("*")]
+    return {str(each.relative_to(root)): (each.lstat().st_mode, each.lstat().st_mtime_ns) for each in paths}
 
 
 class History(RuleBasedStateMachine):
-    @initialize(segment_size=st.sampled_from([700, 5000]), batch_documents=st.sampled_from([2, 5, 100]))
-    def start(self, segment_size, batch_documents):
-        self.root = Path(tempfile.mkdtemp())
+    @initialize(
+        frozen=st.none() | st.sampled_from(FROZEN),
+        segment_size=st.sampled_from([700, 5000]),
+        batch_documents=st.sampled_from([2, 5, 100]),
+    )
+    def start(self, frozen, segment_size, batch_documents):
+        self.root = Path(tempfile.mkdtemp(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None))
         self.path = self.root / "s.huf"
-        self.limits = mock.patch.object(
-            batching, "LIMITS", batching.Limits(segment_size, 128, batch_documents)
-        )
+        self.inherited = {}
+        limits = batching.Limits(segment_size, 128, batch_documents)
+        if frozen:
+            shutil.copy(frozen, self.path)
+            with hufindex.Archive(self.path) as archive:
+                self.inherited = {each.path: each.digest for each in archive.documents(members=True)}
+            limits = batching.Limits(batch_documents=100)  # its long texts would make hundreds of segments
+        self.limits = mock.patch.object(batching, "LIMITS", limits)
         self.limits.start()
-        self.on_disk = {}  # path -> version
-        self.stored = {}  # path -> versions, the newest first
-        self.put("s/first", ("text", prose(0)))
-        hufindex.build(self.root / "s", self.path)
-        self.stored["s/first"] = [self.on_disk["s/first"]]
+        self.on_disk, self.model = {}, Model()
+        self.past = []  # for each update, a time after it and the files and stats that it found
+        self.has_removed = self.has_dropped_old = False
+        self.put("s/first", Content("text", prose(0)))
+        self.index(prune=False)
         self.archive = hufindex.Archive(self.path)
 
     def teardown(self):
         if hasattr(self, "archive"):
-            self.archive.close()
-            self.limits.stop()
-            shutil.rmtree(self.root)
+            try:
+                for update in self.past:
+                    self.check_past(*update)
+            finally:
+                self.archive.close()
+                self.limits.stop()
+                shutil.rmtree(self.root)
 
-    @rule(path=PATHS)
     def delete(self, path):
         """Whatever is at the path, or in the way of its folders."""
         for other in [each for each in self.on_disk if is_within(each, path) or is_within(path, each)]:
@@ -61,48 +88,59 @@ class History(RuleBasedStateMachine):
             del self.on_disk[other]
         shutil.rmtree(self.root / path, ignore_errors=True)
 
-    def put(self, path, version):
+    def put(self, path, content):
         self.delete(path)
-        kind, data = self.on_disk[path] = version
-        if kind == "link":
+        self.on_disk[path] = content
+        if content.kind == "link":
             (self.root / path).parent.mkdir(parents=True, exist_ok=True)
-            os.symlink(data, self.root / path)
+            os.symlink(content.data, self.root / path)
         else:
-            write({self.root / path: data})
+            write({self.root / path: content.data})
 
-    @rule(changes=st.dictionaries(PATHS, VERSIONS, max_size=4), prune=st.booleans())
-    def change_and_index(self, changes, prune):
-        for path, version in changes.items():
-            self.put(path, version)
+    def index(self, prune):
         report = hufindex.build(self.root / "s", self.path, prune=prune)
-        added = self.on_disk.keys() - self.stored.keys()
-        changed = [path for path, now in self.on_disk.items() if self.stored.get(path, [now])[0] != now]
-        gone = self.stored.keys() - self.on_disk.keys()
-        assert (report.added, report.changed) == (len(added), len(changed))
-        assert report.unchanged == len(self.on_disk) - len(added) - len(changed)
+        self.model.update(self.on_disk, prune)
+        self.past.append((datetime.now(), dict(self.on_disk), stats_under(self.root)))
+        self.has_removed |= prune
+        return report
+
+    @rule(changes=st.dictionaries(PATHS, st.none() | CONTENTS | CONTENTS, max_size=4), prune=st.booleans())
+    def change_and_index(self, changes, prune):
+        for path, content in changes.items():
+            self.put(path, content) if content else self.delete(path)
+        before = self.model.files()
+        unchanged = sum(before.get(path) == content for path, content in self.on_disk.items())
+        gone = before.keys() - self.on_disk.keys()
+        report = self.index(prune)
+        assert (report.unchanged, report.added + report.changed) == (unchanged, len(self.on_disk) - unchanged)
         assert (report.kept, report.pruned) == ((0, len(gone)) if prune else (len(gone), 0))
-        for path in [*added, *changed]:
-            self.stored[path] = [self.on_disk[path], *self.stored.get(path, [])]
-        for path in gone if prune else ():
-            del self.stored[path]
-        assert report.documents == len(self.stored)
+        assert report.documents == len(list(self.archive.documents()))
         for path in self.on_disk:
             assert self.archive.document(path).mtime_ns == (self.root / path).lstat().st_mtime_ns
         self.check_documents()
 
-    @rule(path=PATHS, seconds=st.integers(0, 1 << 31))
-    def touch(self, path, seconds):
+    @rule(path=PATHS, seconds=st.integers(0, 1 << 31), mode=st.sampled_from([0o600, 0o644, 0o755]))
+    def touch(self, path, seconds, mode):
         if path in self.on_disk:
             os.utime(self.root / path, (seconds, seconds), follow_symlinks=False)
+            if self.on_disk[path].kind != "link":
+                (self.root / path).chmod(mode)
 
     @rule(path=PATHS)
     def remove(self, path):
-        if doomed := [each for each in self.stored if is_within(each, path)]:
-            assert hufindex.remove(self.path, path) == len(doomed)
+        if doomed := self.model.removable(path):
+            assert hufindex.remove(self.path, path) == sum(
+                each.is_live and not each.container for each in doomed
+            )
             for each in doomed:
-                del self.stored[each]
-        with pytest.raises(hufindex.DocumentError):
-            self.archive.document(path)
+                each.is_removed = self.has_removed = True
+            self.check_documents()
+
+    @precondition(lambda self: any(each.is_removed for each in self.model.versions))
+    @rule()
+    def undelete(self):
+        hufindex.undelete(self.path)
+        self.model.undelete()
         self.check_documents()
 
     @rule(drop_old=st.booleans(), has_reader=st.booleans())
@@ -111,40 +149,68 @@ class History(RuleBasedStateMachine):
             if not has_reader:
                 reader.close()
             assert hufindex.compact(self.path, drop_old=drop_old).held_by_reader == has_reader
-        if drop_old:
-            self.stored = {path: versions[:1] for path, versions in self.stored.items()}
+        self.model.compact(drop_old)
+        self.has_dropped_old |= drop_old
         self.check_documents()
+
+    @rule(make=st.sampled_from([hufindex.copy, hufindex.repair]))
+    def go_on_with_a_copy(self, make):
+        make(self.path, self.root / "new.huf")
+        os.replace(self.root / "new.huf", self.path)
 
     def check_documents(self):
         assert self.archive.verify().faults == []
-        assert [document.path for document in self.archive.documents()] == sorted(self.stored)
-        for path, versions in self.stored.items():
-            for previous, (_, data) in enumerate(versions):
-                assert get(self.archive, path, previous) == data
-            with pytest.raises(hufindex.DocumentError, match="earlier version"):
-                get(self.archive, path, len(versions))
+        assert [each.path for each in self.archive.documents(OURS, members=True)] == sorted(self.model.live())
+        for path in {each.path for each in self.model.versions}:
+            history = self.model.history(path)
+            assert [get(self.archive, path, previous) for previous in range(len(history))] == history
+            with pytest.raises(hufindex.DocumentError):
+                get(self.archive, path, len(history))
+        assert {path: self.archive.document(path).digest for path in self.inherited} == self.inherited
+
+    def check_past(self, when, files, stats):
+        out = Path(tempfile.mkdtemp(dir=self.root))
+        with hufindex.Archive(self.path, at=when) as then:
+            report, omissions = then.extract(out, OURS), then.omissions()
+            members = {
+                each.path: get(then, each) for each in then.documents(OURS, members=True) if each.container
+            }
+        restored = files_under(out)
+        assert (report.failed, report.renamed, report.gone) == ([], [], 0)
+        assert restored.items() <= {path: content.data for path, content in files.items()}.items()
+        assert len(files) - len(restored) == omissions.removed + omissions.dropped
+        assert all(stats_under(out)[path] == stats[path] for path in restored)
+        held = {
+            path: content.data for path, container, content in members_on_disk(files) if container in restored
+        }
+        assert members == held or self.has_dropped_old
+        if len(restored) == len(files) and not self.has_removed:
+            assert stats_under(out) == stats
 
     @rule(word=st.sampled_from(WORDS))
     def search(self, word):
+        live = {path: each.content for path, each in self.model.live().items()}
         texts = {
-            path: data.decode("utf-16").encode() if kind == "utf-16" else data
-            for path, ((kind, data), *_) in self.stored.items()
-            if kind in ("text", "utf-16")
+            path: each.data.decode("utf-16").encode() if each.kind == "utf-16" else each.data
+            for path, each in live.items()
+            if each.kind in ("text", "utf-16")
         }
         expected = scan(texts, word)
-        assert matches(self.archive, word) == expected
-        ranked = self.archive.rank(word, limit=100).results
-        named = {path for path in self.stored if word in re.split(r"[/.]", path)}
+        assert [each for each in matches(self.archive, word) if each[0].startswith("s/")] == expected
+        ranked = self.archive.rank(word, limit=100, globs=OURS).results
+        named = {path for path in live if word in re.split(r"[/.]", path)}
         assert {each.document.path for each in ranked} == {path for path, _, _ in expected} | named
 
     @rule()
     def extract(self):
         out = tempfile.mkdtemp(dir=self.root)
-        report = self.archive.extract(out)
+        report = self.archive.extract(out, OURS)
         assert report.failed == []
         names = dict(report.renamed)
         assert all(re.fullmatch(r"\.~\d+~", new.removeprefix(old)) for old, new in names.items())
-        assert files_under(out) == {names.get(path, path): each[0][1] for path, each in self.stored.items()}
+        assert files_under(out) == {
+            names.get(path, path): each.data for path, each in self.model.files().items()
+        }
 
 
 TestHistory = History.TestCase

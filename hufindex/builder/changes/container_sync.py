@@ -81,7 +81,7 @@ def _take_members(
 
     path, options = unpacking.path, unpacking.options
     live: dict[bytes, Document] = {}
-    displaced: dict[bytes, Document] = {}  # files of a folder that had the container's name
+    gone: dict[bytes, Document] = {}  # files of a folder that had the container's name
     taken = []  # a tar file that is a source can hold both
     for document, is_live in rows_under(snapshot, path):
         if document.kind == "folder" or not is_live:
@@ -89,7 +89,7 @@ def _take_members(
         if _is_member_of(document, path):
             live[document.raw_path] = document
         elif document.was_missing:
-            displaced[document.raw_path] = document
+            gone[document.raw_path] = document
         else:
             taken.append(document.raw_path)
     if container.has_original:
@@ -98,15 +98,24 @@ def _take_members(
     try:
         opener = _opener(snapshot, container, unpacking.source)
         for entry in Unpacker(container.size, options.encoding, taken).files(path, opener):
-            old = live.pop(entry.path, None) or displaced.get(entry.path)
+            old = live.pop(entry.path, None) or gone.pop(entry.path, None)
             if old is None:
                 pipeline.add(Task(entry, options, None, inventory.first_version(entry.path)))
             else:
                 pipeline.take(entry, options, old, comparison, unpacking.is_outdated)
     except OSError as error:
         fault = fault_of(error)
-    pipeline.retire(list(live.values()), REPLACED)
+    # If a member has taken the path of a container, that one's members go with it.
+    orphans = [
+        each for each in gone.values() if each.details.member and _has_lost_container(each, path, gone)
+    ]
+    pipeline.retire([*live.values(), *orphans], REPLACED)
     return fault
+
+
+def _has_lost_container(member: Document, path: bytes, remaining: dict[bytes, Document]) -> bool:
+    container = member.raw_path[: member.details.member[0]]
+    return container.startswith(path + b"/") and container not in remaining
 
 
 def _opener(snapshot: Snapshot, container: Document, source: Source) -> Opener:

@@ -1,6 +1,6 @@
 """Bringing back what `remove` and `--prune` dropped."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 
 from hufindex.builder.changes.ledger import Ledger
@@ -14,7 +14,7 @@ from hufindex.sources.stamps import UNSETTLED
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.format.drafts import draft_of
 from hufindex.store.format.manifest import LIVE, REMOVED
-from hufindex.store.format.timeline import was_held_by
+from hufindex.store.format.timeline import absences_of, was_held_by
 from hufindex.store.read.snapshot import Snapshot
 
 Place = tuple[bytes, bool]  # a path, and whether it is a folder's
@@ -52,20 +52,15 @@ def _chosen(removed: list[Row], globs: list[str]) -> list[Row]:
     ]
 
 
-def _newest_at_each_place(documents: list[Document]) -> dict[Place, Document]:
-    in_order = sorted(documents, key=lambda each: (each.version, each.details.since))
-    return {_place(each): each for each in in_order}
-
-
 def _members_held(
     snapshot: Snapshot, container: Document, members: list[Document], lives: int
 ) -> list[Document]:
     """`members` were live when some version of the container was removed, as happened `lives` times."""
-    if container.details.absences:
+    if any(container.details.absences):
         return [each for each in members if each.details.absences and was_held_by(each, container)]
     if lives == 1 or not container.has_original:
         return members
-    # It was removed before format 3, so only its bytes can tell.
+    # It went before format 3, so only its bytes can tell.
     held = {(entry.path, entry.size) for entry in member_files(snapshot, container)}
     return [each for each in members if (each.raw_path, each.size) in held]
 
@@ -73,24 +68,25 @@ def _members_held(
 def _to_revive(snapshot: Snapshot, removed: list[Row], taken: set[Place]) -> list[Document]:
     """What is to be live again: the last file, link or folder that each free path had, and its members."""
     were_live = [row.document for row in removed if row.is_or_was_live]
-    files = [each for each in were_live if not each.container]
-    lives = Counter(map(_place, files))
+    claims: dict[Place, list[Document]] = {_place(each): [] for each in were_live}
     members = defaultdict(list)
     for each in were_live:
-        if each.container:
-            members[_owner(each), False].append(each)
+        (members[_owner(each)] if each.container else claims[_place(each)]).append(each)
     chosen = []
-    for place, document in _newest_at_each_place(files).items():
-        if place not in taken:
-            chosen.append(document)
-            if place in members and document.details.is_container:
-                chosen += _members_held(snapshot, document, members[place], lives[place])
-    return [document for place, document in _newest_at_each_place(chosen).items() if place not in taken]
+    for place in sorted(claims.keys() - taken):  # so a container comes before its members
+        if claims[place]:
+            chosen.append(newest := max(claims[place], key=lambda each: (each.version, each.details.since)))
+            if newest.details.is_container:
+                for member in _members_held(snapshot, newest, members[newest.raw_path], len(claims[place])):
+                    claims[_place(member)].append(member)
+    return chosen
 
 
 def _revive(ledger: Ledger, document: Document, highest_version: int) -> None:
     row = draft_of(document)
     details = row.details
+    if ledger.update > 1:  # the dated updates did not find what was removed before them
+        details.absences = absences_of(document, is_live=False)
     if details.absences[-1:] == [ledger.update]:  # no update has run since `remove` ended its timeline
         details.absences = details.absences[:-1]
     elif len(details.absences) % 2 and not document.was_missing:

@@ -52,12 +52,15 @@ def extract(options: ExtractOptions) -> int:
     Examples:
       hufindex extract notes.huf -C restored
       hufindex extract notes.huf '*.pdf' -C papers --force
+      hufindex extract notes.huf --at yesterday -C as-it-was
       hufindex extract notes.huf --since 7d --tar week.tar.gz
     """
     options.check()
     started = monotonic()
-    with open_archive(options.archive, present=options.present) as archive:
+    with open_archive(options.archive, present=options.present, at=options.at) as archive:
         report = _restore(archive, options)
+        # Nothing says which paths those documents had, so only a whole restore is known to lack them.
+        lacking = archive.omissions() if options.at and not (options.globs or options.filter()) else None
     _tell_exceptions(report)
     if options.json:
         print_json(asdict(report))
@@ -66,7 +69,7 @@ def extract(options: ExtractOptions) -> int:
         failed = f"; {len(report.failed):,} not restored" if report.failed else ""
         target = options.tar or options.folder
         print_report([f"{target}: {restored}, {duration(monotonic() - started)}{failed}"])
-    return FAILED if report.failed else 0
+    return FAILED if report.failed or (lacking and (lacking.removed or lacking.dropped)) else 0
 
 
 def _restore(archive: Archive, options: ExtractOptions) -> ExtractReport:
@@ -87,3 +90,13 @@ def _tell_exceptions(report: ExtractReport) -> None:
         warn(f"and {len(report.warnings) - _MOST_WARNINGS:,} more like it; --json lists all")
     for path, cause in report.failed:
         warn(f"{path}: not restored: {cause}")
+    if report.gone:
+        warn(
+            f"restored {counted(report.gone, 'document')} that the last update found gone from the source;"
+            " `--at now` leaves such documents out"
+        )
+    if report.changed_later:
+        warn(
+            f"--until left out {counted(report.changed_later, 'document')} that changed later;"
+            " --at gives the files as they were"
+        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
+from hufindex.cli.options.filters import PastOptions
 from hufindex.cli.options.parameters import Options, UsageError, number, parameter, path_text
 from hufindex.cli.output.streams import Output, warn
 from hufindex.errors import DamageError, DocumentError
@@ -39,7 +40,7 @@ def _inclusive_range(word: str) -> Range:
     return _range(both_ends, 1, "N, A:B, A: or :B, counting from 1, with B not before A")
 
 
-class GetOptions(Options):
+class _Getting(Options):
     archive: str = parameter(metavar="ARCHIVE", help=ARCHIVE_HELP)
     paths: list[str] = parameter(
         metavar="PATH...", convert=path_text, repeats=True, help="Paths, as `ls` and `search` print them."
@@ -63,6 +64,8 @@ class GetOptions(Options):
         "--back", metavar="N", convert=number, help="Read the version N changes ago."
     )
 
+
+class GetOptions(PastOptions, _Getting):
     @property
     def wants_text(self) -> bool:
         return self.text or (self.line_range, self.tail, self.page_range) != (None, None, None)
@@ -102,7 +105,7 @@ def get(options: GetOptions) -> int:
     """
     options.check()
     status = 0
-    with open_archive(options.archive) as archive, Output() as output:
+    with open_archive(options.archive, at=options.at) as archive, Output() as output:
         for path in options.paths:
             try:
                 _print(archive, path, options, output)

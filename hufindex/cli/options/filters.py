@@ -22,7 +22,13 @@ def _size(word: str) -> int:
     return byte_count(word)
 
 
-class FilterOptions(Options):
+class PastOptions(Options):
+    at: str | None = parameter(
+        "--at", metavar="WHEN", convert=_when, help="As the last update at or before WHEN found the sources."
+    )
+
+
+class FilterOptions(PastOptions):
     """To list these after a command's own options, name this class first among the bases."""
 
     name_words: list[str] = parameter(

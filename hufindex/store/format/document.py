@@ -51,6 +51,30 @@ def status_of(document: Document) -> tuple[int, ...]:
     return document.row[_MODE : _STAMP + 1]
 
 
+def as_found_by(document: Document, update: int) -> Document:
+    """The same version, with the mode and time that an earlier update found, and not marked as gone."""
+    if not (document.was_missing or document._mentions(b'"earlier_stats"')):
+        return document
+    from copy import copy
+
+    try:
+        stats = document.details.earlier_stats
+    except DamageError:  # which is for those who read the document to report
+        return document
+    at = 3 * bisect_right(stats[::3], update)
+    mode, mtime_ns = stats[at + 1 : at + 3] or (document.mode, document.mtime_ns)
+    then = copy(document)
+    then.row = (
+        *document.row[:_MODE],
+        pack_mode(document.kind, mode),
+        document.size,
+        mtime_ns,
+        0,
+        *document.row[_DIGEST:],
+    )
+    return then
+
+
 class Document:
     """A file, link or folder in an archive."""
 

@@ -32,16 +32,6 @@ def is_absent(document: Document) -> bool:
     return len(absences_of(document)) % 2 == 1
 
 
-def was_found(document: Document, update: int, is_live: bool) -> bool:
-    return document.details.since <= update and bisect_right(absences_of(document, is_live), update) % 2 == 0
-
-
-def spans_of(document: Document, is_live: bool, updates: int) -> list[range]:
-    """The updates that found it, of so many."""
-    bounds = [document.details.since, *absences_of(document, is_live), updates]
-    return [range(start, min(stop, updates)) for start, stop in zip(bounds[::2], bounds[1::2], strict=False)]
-
-
 def was_held_by(member: Document, container: Document) -> bool:
     """Whether a version of a container has this member, as far as the two timelines tell. A member's row
     serves every version of its container that it was found with."""
@@ -50,13 +40,6 @@ def was_held_by(member: Document, container: Document) -> bool:
         return len(member.details.absences) % 2 == 0
     last = ends[-1] - 1
     return member.details.since <= last and bisect_right(member.details.absences, last) % 2 == 0
-
-
-def stat_at(document: Document, update: int) -> tuple[int, int]:
-    """The permission bits and the time of modification that an update found."""
-    stats = document.details.earlier_stats
-    at = 3 * bisect_right(stats[::3], update)
-    return (stats[at + 1], stats[at + 2]) if at < len(stats) else (document.mode, document.mtime_ns)
 
 
 def set_absent(row: NewDocument, is_now_absent: bool, update: int) -> None:

@@ -16,9 +16,12 @@ if TYPE_CHECKING:
     from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove, undelete
     from hufindex.builder.changes.preview import Change, Preview
     from hufindex.builder.changes.undeleting import UndeleteReport
+    from hufindex.catalog.differences import Hunk
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.listing import Listing
+    from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
+    from hufindex.catalog.updates import Update
     from hufindex.restore.repair import RepairReport
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.verify import VerifyReport
@@ -50,10 +53,12 @@ __all__ = [
     "Filter",
     "Grep",
     "Hint",
+    "Hunk",
     "Line",
     "Listing",
     "Match",
     "Notice",
+    "Omissions",
     "Passage",
     "Place",
     "Places",
@@ -72,6 +77,7 @@ __all__ = [
     "Stats",
     "TermTrace",
     "UndeleteReport",
+    "Update",
     "VerifyReport",
     "Word",
     "build",
@@ -99,10 +105,12 @@ _HOMES = {
     "Filter": "catalog.filters",
     "Grep": "api.grepping",
     "Hint": "search.advice.hints",
+    "Hunk": "catalog.differences",
     "Line": "search.scan.excerpts",
     "Listing": "catalog.listing",
     "Match": "api.searching",
     "Notice": "sources.model",
+    "Omissions": "catalog.past",
     "Passage": "search.viewer.passages",
     "Place": "search.viewer.places",
     "Places": "search.viewer.places",
@@ -119,6 +127,7 @@ _HOMES = {
     "Stats": "store.read.space",
     "TermTrace": "search.advice.trace",
     "UndeleteReport": "builder.changes.undeleting",
+    "Update": "catalog.updates",
     "VerifyReport": "restore.verify",
     "Word": "search.advice.vocabulary",
     "build": "api.writing",

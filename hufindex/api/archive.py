@@ -10,6 +10,7 @@ from hufindex.store.read.archive_set import ArchiveSet
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
+    from datetime import date
     from typing import Any, BinaryIO
 
     from sqlalchemy import Engine
@@ -18,9 +19,12 @@ if TYPE_CHECKING:
     from hufindex.api.grepping import Grep
     from hufindex.api.ranked import Ranking
     from hufindex.api.searching import Search
+    from hufindex.catalog.differences import Hunk
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.listing import Listing
+    from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
+    from hufindex.catalog.updates import Update
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.tar import Writable
     from hufindex.restore.verify import VerifyReport
@@ -48,11 +52,21 @@ def _require_counts(**counts: int | None) -> None:
 class Archive:
     """A .huf file, a folder of them, the URL of either, or a list of those. Threads may share one. Each call
     sees the latest commit, and keeps that view to its end.
-    `cache_mb` bounds the memory kept for segments between calls."""
+    `cache_mb` bounds the memory kept for segments between calls.
+    With `at`, a date or an age, it holds the sources as the last update at or before then found them."""
 
-    def __init__(self, path: AnyPath | Iterable[AnyPath], *, cache_mb: int = 32) -> None:
-        paths = [path] if isinstance(path, str | bytes | os.PathLike) else path
-        self._archives = ArchiveSet([os.fsdecode(each) for each in paths], cache_mb << 20)
+    def __init__(
+        self, path: AnyPath | Iterable[AnyPath], *, cache_mb: int = 32, at: str | date | None = None
+    ) -> None:
+        paths = [
+            os.fsdecode(each) for each in ([path] if isinstance(path, str | bytes | os.PathLike) else path)
+        ]
+        if at is None:
+            self._archives = ArchiveSet(paths, cache_mb << 20)
+        else:
+            from hufindex.catalog.past import PastArchiveSet
+
+            self._archives = PastArchiveSet(paths, cache_mb << 20, at)
         self._archives.snapshots().close()
 
     def close(self) -> None:
@@ -273,6 +287,34 @@ class Archive:
 
         with self._archives.snapshots() as snapshots:
             return all_versions(snapshots, os.fspath(path) if isinstance(path, os.PathLike) else path)
+
+    def times_stored(self, versions: list[Document]) -> list[int | None]:
+        """For each, the `time_ns` of the update that first found it."""
+        from hufindex.catalog.updates import times_stored
+
+        with self._archives.snapshots() as snapshots:
+            return times_stored(snapshots, versions)
+
+    def diff(self, path: Wanted, *, previous: int = 0) -> list[Hunk] | None:
+        """What a version changed in the text of the one before it. None if either has no text."""
+        from hufindex.catalog.differences import compare_with_previous
+
+        snapshots, _, document = self._locate(path, previous)
+        with snapshots:
+            return compare_with_previous(snapshots, document)
+
+    def updates(self) -> list[Update]:
+        """Those that changed something, the newest first."""
+        from hufindex.catalog.updates import list_updates
+
+        with self._archives.snapshots() as snapshots:
+            return list_updates(snapshots)
+
+    def omissions(self) -> Omissions:
+        """What it lacks of the time `at` which it was opened."""
+        from hufindex.catalog.past import omissions_of
+
+        return omissions_of(self._archives)
 
     def read(
         self, path: Wanted, start: int = 0, stop: int | None = None, *, previous: int = 0

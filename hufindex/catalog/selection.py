@@ -34,6 +34,7 @@ class Selection:
     ) -> None:
         """`scope` names the only files and folders to look in. Globs and filters pass over those files."""
         self.history = history
+        self.filter = filter
         patterns = (globs,) if isinstance(globs, str) else tuple(globs)
         self._criteria: Criteria | None = None
         if patterns or filter or scope:

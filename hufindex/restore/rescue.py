@@ -6,9 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 
+from hufindex.builder.changes.dropping import note_dropped
 from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import BatchBuilder, Workers, stage_large
+from hufindex.catalog.rows import Row, sound_row
 from hufindex.errors import DamageError
 from hufindex.platform.locks import LockFile
 from hufindex.platform.resources import usable_cores
@@ -43,6 +45,7 @@ class _Remnant:
 @dataclass
 class _Losses:
     lost: list[str] = field(default_factory=list)
+    lost_rows: list[Row | None] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     remnants: list[_Remnant] = field(default_factory=list)
     live_paths: set[bytes] = field(default_factory=set)
@@ -95,6 +98,7 @@ def _sift(snapshot: Snapshot, batch: Batch, losses: _Losses) -> bytes:
             losses.notes.append(f"not searched until it is indexed again: {name}")
         elif states[ordinal] == ABSENT:
             losses.lost.append(name)
+            losses.lost_rows.append(sound_row(batch, document))
             continue
         if document and state == LIVE:
             losses.live_paths.add(document.raw_path)
@@ -168,6 +172,7 @@ def rescue(file: LockFile, progress: Progress | None) -> tuple[list[str], list[s
         with archive.snapshot() as old, ThreadPoolExecutor(jobs) as executor:
             for batch in old.batches:
                 batch.states = _sift(old, batch, losses)
+            note_dropped(fresh.writer.manifest, old, losses.lost_rows)
             hidden = _remove_orphans(old, losses.live_paths)
             hidden += sum(remnant.draft.state == REMOVED for remnant in losses.remnants)
             workers, states = Workers(executor, jobs), (LIVE, REPLACED, REMOVED)

@@ -30,7 +30,7 @@ def explain(options: ExplainOptions) -> int:
     options.check()
     question = Question(options)
     errors: list[Exception] = []
-    with open_archive(options.archive, present=options.present) as archive:
+    with open_archive(options.archive, present=options.present, at=options.at) as archive:
         explanation = archive.explain(
             question.text,
             case_sensitive=options.case_sensitive,

@@ -37,7 +37,7 @@ def grep(options: GrepOptions) -> int:
       hufindex grep -civ 'debug|trace' 2023.huf 2024.huf
     """
     patterns, archives, paths = options.read_arguments()
-    with open_archive(archives, one_pass=True, present=options.present) as archive:
+    with open_archive(archives, one_pass=True, present=options.present, at=options.at) as archive:
         results = archive.grep(
             patterns,
             paths,

@@ -49,7 +49,9 @@ def search(options: SearchOptions) -> int:
     options.check()
     question = Question(options, ranked=options.rank)
     one_pass = not (options.rank or options.has_context or options.json)
-    with open_archive(archives, one_pass=one_pass, ranked=options.rank, present=options.present) as archive:
+    with open_archive(
+        archives, one_pass=one_pass, ranked=options.rank, present=options.present, at=options.at
+    ) as archive:
         output = Output()
         layout = Layout(options, output)
         if options.shows_lines and (options.json or output.is_terminal):

@@ -143,8 +143,8 @@ class Batch:
     """
 
     __slots__ = (
-        "count", "first_folder", "first_id", "first_path", "folders", "last_path", "live_texts", "live_words",
-        "packs", "paths_checksum", "segments", "states", "states_before_removal",
+        "as_of", "count", "first_folder", "first_id", "first_path", "folders", "last_path", "live_texts",
+        "live_words", "packs", "paths_checksum", "segments", "states", "states_before_removal",
     )  # fmt: skip
 
     def __init__(
@@ -163,6 +163,7 @@ class Batch:
         self.states = states  # a byte for each ordinal, or none while all are live
         # Likewise, what `undelete` goes back to. REMOVED here means that it is to stay removed.
         self.states_before_removal = b""
+        self.as_of: int | None = None  # for `--at`, the update whose states these are
         self.segments: list[SegmentEntry] = []
         self.packs: list[PackEntry] = []
 

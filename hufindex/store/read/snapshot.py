@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 from hufindex.errors import DamageError
 from hufindex.execution.waiting import map_ahead
-from hufindex.store.format.document import Document, path_text
+from hufindex.store.format.document import Document, as_found_by, path_text
 from hufindex.store.format.manifest import ABSENT, LIVE, PATH_JOINT, REPLACED, paths_checksum
 from hufindex.store.format.manifest_coding import decode_manifest
 from hufindex.store.format.tables import MANIFEST_TABLES, manifest_data
@@ -187,7 +187,11 @@ class Snapshot:
             rows = self.rows.documents(batch, some)
             for ordinal in some:
                 row = rows.get(first_id + ordinal)
-                yield ordinal, Document(row, name) if row else None
+                document = Document(row, name) if row else None
+                yield (
+                    ordinal,
+                    document if batch.as_of is None else document and as_found_by(document, batch.as_of),
+                )
 
     def documents(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[Document]:
         for ordinal, document in self.salvage(batch, ordinals):

@@ -10,14 +10,17 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
+from hufindex.builder.summaries.summarizing import summarize
 from hufindex.errors import ArchiveError, DamageError
 from hufindex.platform.locks import LockFile
+from hufindex.platform.resources import usable_cores
 from hufindex.restore.copying import Progress
 from hufindex.restore.manifest_search import find_manifest, rebuild_manifest
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
 from hufindex.store.format.header import APPLICATION_ID, LOG_SUFFIX, PAGE_SIZE, Header
 from hufindex.store.format.manifest import Manifest
+from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.rows.connections import BUSY_SECONDS, busy, check_format, open_unchecked
 from hufindex.store.rows.journals import pages_before_commit
 from hufindex.store.rows.mending import Mender
@@ -110,4 +113,8 @@ def repair_archive(path: str, target: str, force: bool, progress: Progress | Non
                 path, checked.faults[0], "that cannot be repaired: try `hufindex extract`"
             )
         report.documents = checked.documents
+        with ArchiveFile(new.location) as file:
+            manifest = file.read_manifest()
+        with closing(Writer(new, manifest, is_scratch=True)) as writer:
+            summarize(writer, usable_cores())
     return report

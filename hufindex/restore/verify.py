@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from hufindex.builder.dedup.old_documents import OldDocument
 from hufindex.builder.registry import remembered_sources
+from hufindex.builder.summaries.summarizing import summary_checks
 from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
@@ -123,13 +124,19 @@ def _check_documents(reader: ContentReader, running: RunningDigest, report: Veri
             check_document(reader, document, running)
 
 
+def _check_summary(check: Callable[[], None]) -> VerifyReport:
+    with _noting(report := VerifyReport()):
+        check()
+    return report
+
+
 def verify(snapshots: Snapshots, progress: Callable[[int, int | None], None] | None) -> VerifyReport:
     total = VerifyReport(faults=[str(error) for error in snapshots.errors])
 
     def add(snapshot: Snapshot, report: VerifyReport) -> None:
         prefix = f"{snapshot.file.name}: " if snapshot.file.name else ""
         total.documents += report.documents
-        total.faults += [prefix + fault for fault in dict.fromkeys(report.faults)]
+        total.faults += [prefix + fault for fault in report.faults]
         total.affected += [prefix + path for path in report.affected]
 
     units = [
@@ -148,8 +155,14 @@ def verify(snapshots: Snapshots, progress: Callable[[int, int | None], None] | N
             done += run[-1].weight
             if progress:
                 progress(done, size)
+        checks = [(snapshot, check) for snapshot in snapshots.all for check in summary_checks(snapshot)]
+        for (snapshot, _), report in zip(
+            checks, executor.map(_check_summary, [each for _, each in checks]), strict=True
+        ):
+            add(snapshot, report)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
+    total.faults = list(dict.fromkeys(total.faults))
     return total
 
 

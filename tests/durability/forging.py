@@ -21,7 +21,7 @@ def save_manifest(path, data):
 
 @contextmanager
 def forged_manifest(path):
-    with ArchiveFile(path) as file:
+    with ArchiveFile(str(path)) as file:
         manifest = file.read_manifest()
     yield manifest
     save_manifest(path, encode_manifest(manifest))
@@ -43,7 +43,7 @@ def forge_row(path, known_as, **columns):
 
 def _forge_parity(path):
     with (
-        ArchiveFile(path) as file,
+        ArchiveFile(str(path)) as file,
         open_file(path, writable=True) as writable,
         closing(Transactions(writable, True, None)) as transactions,
         transactions.begin() as connection,

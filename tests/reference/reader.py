@@ -7,6 +7,7 @@ import zlib
 from contextlib import closing
 from dataclasses import dataclass
 from io import BytesIO
+from itertools import accumulate
 
 import zstandard
 from reference.reader_bits import require
@@ -45,6 +46,33 @@ class Batch:
     documents: list
     live_texts: int
     live_words: int
+
+
+@dataclass
+class Summary:
+    kind: str
+    rules: int
+    segments: list
+    abstract: bytes
+    data: bytes | None  # None if it is lost
+
+    def may_hold(self, key):
+        """For a word filter."""
+        hashed = checksum(key.partition(b"\xe1\x84")[0]) % 2**32
+        block = self.data[64 * (hashed % (len(self.data) // 64)) :][:64]
+        spread = f"{hashed * 0x9E3779B97F4A7C15 % 2**64:064b}"
+        bits = [int(spread[9 * n : 9 * n + 9], 2) for n in range(4)]
+        return all(block[bit // 8] >> bit % 8 & 1 for bit in bits)
+
+    def time_bounds(self):
+        """By ordinal, the clocks and the earliest and latest time of each block."""
+        data, texts = BytesIO(zlib.decompress(self.data)), {}
+        while record := data.read(13):
+            count, layout_size = int.from_bytes(record[5:9]), int.from_bytes(record[9:])
+            clocks = data.read(layout_size + count)[layout_size:]
+            times = list(accumulate(int.from_bytes(data.read(8), signed=True) for _ in range(2 * count)))
+            texts[int.from_bytes(record[:4])] = list(zip(clocks, times[::2], times[1::2], strict=True))
+        return texts
 
 
 class Archive:
@@ -90,7 +118,17 @@ class Archive:
             self._packs = [self._next(6) for _ in range(self._next(1)[0])]
         self.batches = [self._read_batch() for _ in range(self._next(1)[0])]
         if self.format == 3:
+            self.summaries = [self._read_summary() for _ in range(self._next(1)[0])]
             self.parts = {self._string().decode(): self._string() for _ in range(self._next(1)[0])}
+
+    def _read_summary(self):
+        kind, abstract = self._string().decode(), self._string()
+        rules, first, size, count = self._next(4)
+        ids = range(first, first + ceiling(size, 4052))
+        rows = [self._row("SELECT * FROM chunks WHERE id = ?", each) for each in ids]
+        is_sound = all(row and checksum(row["id"], row["data"]) == row["checksum"] for row in rows)
+        data = b"".join(row["data"] for row in rows) if is_sound else None
+        return Summary(kind, rules, self._next(count), abstract, data)
 
     def _read_batch(self):
         first_id, count, _, _, live_texts, live_words, paths_checksum = self._next(7)

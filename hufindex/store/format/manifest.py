@@ -6,14 +6,12 @@ from collections import namedtuple
 
 from hufindex._native import checksum
 from hufindex.codec import Section
-from hufindex.store.format.extents import Extent
+from hufindex.store.format.extents import SMALL_CHUNK_SIZE, Extent, RowSizes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
-
-    from hufindex.store.format.extents import RowSizes
 
 FRAME_SIZE = 2 << 20  # of originals, before compression
 MAX_BATCH_DOCUMENTS = 1 << 15
@@ -66,6 +64,11 @@ Stretch = namedtuple("Stretch", "ordinal first_block blocks")
 Excerpt = namedtuple("Excerpt", "ordinal first_block")
 
 
+def segment_extent(first: int, sizes: tuple[int, ...], layout: RowSizes) -> Extent:
+    dictionary = range(sum(sizes[: Section.DICTIONARY]), sum(sizes[: Section.DIRECTORY]))
+    return Extent(first, sum(sizes), sum(sizes[: Section.BITSTREAM]), layout, dictionary)
+
+
 class SegmentEntry:
     """A segment, or a stretch or an excerpt of it, to which `blocks` and `text_size` then refer.
 
@@ -76,11 +79,10 @@ class SegmentEntry:
     __slots__ = ("blocks", "excerpt", "extent", "origin", "sizes", "stretch", "text_size")
 
     def __init__(
-        self, first: int, blocks: int, text_size: int, sizes: tuple[int, ...], origin: tuple[int, ...],
-        layout: RowSizes, stretch: Stretch | None = None, excerpt: Excerpt | None = None,
+        self, extent: Extent, blocks: int, text_size: int, sizes: tuple[int, ...], origin: tuple[int, ...],
+        stretch: Stretch | None = None, excerpt: Excerpt | None = None,
     ) -> None:  # fmt: skip
-        dictionary = range(sum(sizes[: Section.DICTIONARY]), sum(sizes[: Section.DIRECTORY]))
-        self.extent = Extent(first, sum(sizes), sum(sizes[: Section.BITSTREAM]), layout, dictionary)
+        self.extent = extent
         self.blocks = blocks
         self.text_size = text_size
         self.sizes = sizes
@@ -99,12 +101,10 @@ class SegmentEntry:
         return (self.stretch.first_block, self.blocks) if self.stretch else ()
 
     def narrowed(self, stretch: Stretch, text_size: int) -> SegmentEntry:
-        first, layout = self.extent.first, self.extent.layout
-        return SegmentEntry(first, stretch.blocks, text_size, self.sizes, self.origin, layout, stretch)
+        return SegmentEntry(self.extent, stretch.blocks, text_size, self.sizes, self.origin, stretch)
 
     def excerpted(self, excerpt: Excerpt, origin: Position, text_size: int) -> SegmentEntry:
-        first, layout = self.extent.first, self.extent.layout
-        return SegmentEntry(first, 1, text_size, self.sizes, origin, layout, excerpt=excerpt)
+        return SegmentEntry(self.extent, 1, text_size, self.sizes, origin, excerpt=excerpt)
 
 
 class PackEntry:
@@ -133,6 +133,26 @@ class PackEntry:
     def narrowed(self, used: int) -> PackEntry:
         extent = self.extent
         return PackEntry(extent.first, extent.size, self.original_size, self.table_size, used, extent.layout)
+
+
+class Summary:
+    """Something about the text of some segments that spares a search some reading. It has no parity, since
+    it can be made again; `rules` is the version of the way in which that is done.
+
+    Its `abstract` is in the manifest, and any more is in the `extent`.
+    """
+
+    __slots__ = ("abstract", "answers", "extent", "kind", "rules", "segments")
+
+    def __init__(
+        self, kind: str, rules: int, segments: tuple[int, ...], abstract: bytes, first: int, size: int
+    ) -> None:
+        self.kind = kind
+        self.rules = rules
+        self.segments = segments
+        self.abstract = abstract
+        self.extent = Extent(first, size, size, RowSizes(SMALL_CHUNK_SIZE, 0)) if size else None
+        self.answers: dict[bytes, bool] = {}  # a reader's, to the latest questions
 
 
 class Batch:
@@ -166,6 +186,12 @@ class Batch:
         self.as_of: int | None = None  # for `--at`, the update whose states these are
         self.segments: list[SegmentEntry] = []
         self.packs: list[PackEntry] = []
+
+    def copy(self) -> Batch:
+        twin = object.__new__(Batch)
+        for name in self.__slots__:
+            setattr(twin, name, getattr(self, name))
+        return twin
 
     def has(self, document_id: int) -> bool:
         return 0 <= document_id - self.first_id < self.count
@@ -251,7 +277,10 @@ def owned_rows(batches: list[Batch]) -> list[Ids]:
 class Manifest:
     """Ids are never used twice. Rows at or past `next_ids` belong to a write that has not finished."""
 
-    __slots__ = ("batches", "garbage", "generation", "incomplete", "next_ids", "parts", "settings_json")
+    __slots__ = (
+        "_summary_index", "batches", "garbage", "generation", "incomplete", "next_ids", "parts",
+        "settings_json", "summaries",
+    )  # fmt: skip
 
     def __init__(self) -> None:
         self.generation = 1
@@ -259,6 +288,8 @@ class Manifest:
         self.next_ids = Ids(1, 1, 1)
         self.batches: list[Batch] = []
         self.garbage: list[Garbage] = []
+        self.summaries: tuple[Summary, ...] = ()
+        self._summary_index: tuple[object, dict[tuple[str, int], Summary]] = None, {}
         self.settings_json = b"{}"
         # Further data, by name. A reader ignores a part that it does not know, and a writer keeps it.
         self.parts: dict[str, bytes] = {}
@@ -270,6 +301,23 @@ class Manifest:
         empty.next_ids, empty.settings_json = self.next_ids, self.settings_json
         empty.parts = dict(self.parts)
         return empty
+
+    def copy(self) -> Manifest:
+        """One that can be changed. It shares the entries of segments and packs, which never are."""
+        twin = self.emptied()
+        twin.batches, twin.garbage = [batch.copy() for batch in self.batches], list(self.garbage)
+        twin.summaries = self.summaries
+        return twin
+
+    def summary_of(self, kind: str, segment_id: int) -> Summary | None:
+        indexed, index = self._summary_index
+        if indexed is not self.summaries:
+            index = {(each.kind, segment): each for each in self.summaries for segment in each.segments}
+            self._summary_index = self.summaries, index
+        return index.get((kind, segment_id))
+
+    def summary_extents(self) -> list[Extent]:
+        return [summary.extent for summary in self.summaries if summary.extent]
 
     def settings(self) -> dict[str, Any]:
         """The sources with their options, and the tables of code pages. Raises ValueError if malformed."""

@@ -25,8 +25,10 @@ from hufindex.store.format.manifest import (
     PackEntry,
     SegmentEntry,
     Stretch,
-    distinct_extents,
-    owned_rows,
+    Summary,
+    rows_of_batch,
+    rows_of_extent,
+    segment_extent,
 )
 
 TYPE_CHECKING = False
@@ -79,7 +81,9 @@ def encode_fields(manifest: Manifest) -> bytes:
         for each in manifest.garbage
     ]
     # Each version of a growing log names the segments of the one before, so each is written only once.
-    segments = _numbered([_segment_numbers(entry) for batch in batches for entry in batch.segments])
+    entries = dict.fromkeys([entry for batch in batches for entry in batch.segments])
+    records_of = {entry: _segment_numbers(entry) for entry in entries}
+    segments = _numbered(list(records_of.values()))
     packs = _numbered([_pack_numbers(pack) for batch in batches for pack in batch.packs])
     for records in (garbage, segments, packs):
         numbers.append(len(records))
@@ -92,8 +96,13 @@ def encode_fields(manifest: Manifest) -> bytes:
         numbers += batch.first_id, batch.count, batch.first_folder, batch.folders
         numbers += batch.live_texts, batch.live_words, batch.paths_checksum
         numbers += *map(len, texts), len(batch.segments), len(batch.packs), len(before_removal)
-        numbers += [segments[_segment_numbers(entry)] for entry in batch.segments]
+        numbers += [segments[records_of[entry]] for entry in batch.segments]
         numbers += [packs[_pack_numbers(pack)] for pack in batch.packs]
+    numbers.append(len(manifest.summaries))
+    for summary in manifest.summaries:
+        strings += summary.kind.encode(), summary.abstract
+        place = (summary.extent.first, summary.extent.size) if summary.extent else (0, 0)
+        numbers += *map(len, strings[-2:]), summary.rules, *place, len(summary.segments), *summary.segments
     numbers.append(len(manifest.parts))
     for name, data in sorted(manifest.parts.items()):
         strings += name.encode(), data
@@ -136,12 +145,15 @@ class _Fields:
         _require(self._string_at <= len(data))
         self._numbers: tuple[int, ...] = struct.unpack_from(f">{count}Q", data, 8)
         self._number_at = 0
+        self.extents: dict[tuple[int, ...], Extent] = {}  # of segments, which many records may name
         _require(max(self._numbers, default=0) < ANY_SIZE)
 
     def numbers(self, count: int) -> tuple[int, ...]:
-        self._number_at += count
-        _require(self._number_at <= len(self._numbers))
-        return self._numbers[self._number_at - count : self._number_at]
+        start = self._number_at
+        end = self._number_at = start + count
+        if end > len(self._numbers):
+            raise ValueError("too few numbers")
+        return self._numbers[start:end]
 
     def number(self) -> int:
         return self.numbers(1)[0]
@@ -157,6 +169,8 @@ class _Fields:
         return is_there
 
     def string(self, size: int) -> bytes:
+        if not size:
+            return b""
         self._string_at += size
         _require(self._string_at <= len(self._data))
         return self._data[self._string_at - size : self._string_at]
@@ -173,17 +187,22 @@ def _check_extent(extent: Extent) -> None:
 
 
 def _decode_segment(fields: _Fields, version: int) -> SegmentEntry:
-    first, blocks, text_size = fields.numbers(3)
-    sizes, origin = fields.numbers(5), fields.numbers(4)
-    kind, ordinal, first_block = fields.numbers(3) if version > 1 else (_WHOLE, 0, 0)
-    layout = RowSizes(*fields.numbers(2)) if version > 1 else FORMAT_1_LAYOUT
-    _require(blocks and sum(sizes) <= MAX_EXTENT and kind <= _EXCERPT)
-    _require(kind != _EXCERPT or (blocks == 1 and text_size <= MAX_EXCERPT))
+    numbers = fields.numbers(17) if version > 1 else (*fields.numbers(12), _WHOLE, 0, 0, *FORMAT_1_LAYOUT)
+    first, blocks, text_size = numbers[:3]
+    sizes, origin, (kind, ordinal, first_block), layout = (
+        numbers[3:8],
+        numbers[8:12],
+        numbers[12:15],
+        numbers[15:],
+    )
+    if not (extent := fields.extents.get(key := (first, *sizes, *layout))):
+        _require(sum(sizes) <= MAX_EXTENT)
+        extent = fields.extents[key] = segment_extent(first, sizes, RowSizes(*layout))
+        _check_extent(extent)
+    _require(blocks and (kind < _EXCERPT or (kind == _EXCERPT and blocks == 1 and text_size <= MAX_EXCERPT)))
     stretch = Stretch(ordinal, first_block, blocks) if kind == _STRETCH else None
     excerpt = Excerpt(ordinal, first_block) if kind == _EXCERPT else None
-    entry = SegmentEntry(first, blocks, text_size, sizes, origin, layout, stretch, excerpt)
-    _check_extent(entry.extent)
-    return entry
+    return SegmentEntry(extent, blocks, text_size, sizes, origin, stretch, excerpt)
 
 
 def _decode_pack(fields: _Fields, version: int) -> PackEntry:
@@ -193,6 +212,13 @@ def _decode_pack(fields: _Fields, version: int) -> PackEntry:
     _check_extent(pack.extent)
     _require(0 < used <= original_size)
     return pack
+
+
+def _decode_summary(fields: _Fields) -> Summary:
+    kind, abstract = fields.text(), fields.string(fields.number())
+    rules, first, size, segments = fields.numbers(4)
+    _require(segments and size <= MAX_EXTENT)
+    return Summary(kind, rules, fields.numbers(segments), abstract, first, size)
 
 
 def _decode_garbage(fields: _Fields) -> Garbage:
@@ -243,27 +269,37 @@ def decode_manifest(data: bytes, file_size: int) -> Manifest:
         shared = segments, [_decode_pack(fields, version) for _ in range(fields.number())]
     manifest.batches = [_decode_batch(fields, shared) for _ in range(fields.number())]
     if version > 2:
+        manifest.summaries = tuple([_decode_summary(fields) for _ in range(fields.number())])
         manifest.parts = {fields.text(): fields.string(fields.number()) for _ in range(fields.number())}
-    _check_rows(manifest)
+    extents = _listed_extents(manifest)
+    _check_rows(manifest, extents)
     rows = sum([batch.count - batch.states.count(ABSENT) for batch in manifest.batches])
-    _require(rows + sum([each.size for each in distinct_extents(manifest.batches)]) <= 2 * file_size)
+    _require(rows + sum([each.size for each in extents]) <= 2 * file_size)
     return manifest
 
 
-def _check_rows(manifest: Manifest) -> None:
-    """No row has two owners, or deleting the garbage would delete documents."""
-    first_ids = [batch.first_id for batch in manifest.batches]
-    _require(first_ids == sorted(first_ids))
-    ends: dict[int, int] = {}
+def _listed_extents(manifest: Manifest) -> list[Extent]:
+    """Each once. Requires that no batch names one twice, but for its excerpt."""
+    named: set[Extent] = set()
     for batch in manifest.batches:
         extents = [entry.extent for entry in batch.segments if not entry.excerpt]
         extents += [pack.extent for pack in batch.packs]
         _require(len({extent.first for extent in extents}) == len(extents))
-        extents.append(batch.segments[-1].extent)
-        _require(all(ends.setdefault(extent.first, extent.end) == extent.end for extent in extents))
+        named.update(extents, [batch.segments[-1].extent])
+    return [*{(each.first, each.end): each for each in named}.values(), *manifest.summary_extents()]
+
+
+def _check_rows(manifest: Manifest, extents: list[Extent]) -> None:
+    """No row has two owners, or deleting the garbage would delete documents."""
+    first_ids = [batch.first_id for batch in manifest.batches]
+    _require(first_ids == sorted(first_ids))
     _require(all(0 < garbage.generation <= manifest.generation for garbage in manifest.garbage))
-    owned = owned_rows(manifest.batches) + [garbage.rows for garbage in manifest.garbage]
+    owned = [*map(rows_of_extent, extents), *map(rows_of_batch, manifest.batches)]
+    owned += [garbage.rows for garbage in manifest.garbage]
     for sequence, next_id in enumerate(manifest.next_ids):
-        ranges = sorted([(rows[sequence].start, rows[sequence].stop) for rows in owned])
-        bounds = [*(bound for both in ranges for bound in both), next_id]
+        ranges = sorted(
+            [(ids.start, ids.stop) for rows in owned if (ids := rows[sequence]).stop or ids.start]
+        )
+        bounds = [bound for both in ranges for bound in both]
+        bounds.append(next_id)
         _require(bounds == sorted(bounds))

@@ -7,7 +7,17 @@ from hufindex.codec import Section
 from hufindex.store.format.manifest import REMOVED, REPLACED, Batch, distinct_extents, distinct_segments
 from hufindex.store.read.snapshot import Snapshot
 
-_PARTS = ("text", "dictionary", "phrases", "directory", "documents", "originals", "parity", "overhead")
+_PARTS = (
+    "text",
+    "dictionary",
+    "phrases",
+    "directory",
+    "documents",
+    "originals",
+    "summaries",
+    "parity",
+    "overhead",
+)
 # The head is mostly the tables of blocks and of pages.
 _PART_OF_SECTION = {
     Section.HEAD: "directory",
@@ -49,6 +59,13 @@ def _add_parts(parts: dict[str, int], totals: Counter[str], batches: list[Batch]
         parts["parity"] += sum(extent.chunks.size_of(first) for first, *_ in extent.parity_groups())
 
 
+def _words_of_its_own(snapshot: Snapshot, batch: Batch, ordinals: list[int]) -> int:
+    """An excerpted version has no bits but those of a longer one."""
+    if batch.segments[-1].excerpt:
+        return 0
+    return sum(each.words for _, each in snapshot.salvage(batch, ordinals) if each)
+
+
 def measure(snapshots: list[Snapshot]) -> Stats:
     parts = dict.fromkeys(_PARTS, 0)
     totals: Counter[str] = Counter()
@@ -56,6 +73,7 @@ def measure(snapshots: list[Snapshot]) -> Stats:
         totals["file_size"] += snapshot.file.size
         parts["documents"] += snapshot.file.source.tables.documents_size()
         parts["parity"] += snapshot.file.source.tables.parity_size()
+        parts["summaries"] += sum(extent.size for extent in snapshot.manifest.summary_extents())
         _add_parts(parts, totals, snapshot.batches)
         for batch in snapshot.batches:
             totals.update(
@@ -64,7 +82,7 @@ def measure(snapshots: list[Snapshot]) -> Stats:
                 words=batch.live_words,
             )
             retired = [ordinal for ordinal, state in enumerate(batch.states) if state in (REPLACED, REMOVED)]
-            totals["retired_words"] += sum(each.words for _, each in snapshot.salvage(batch, retired) if each)
+            totals["retired_words"] += _words_of_its_own(snapshot, batch, retired)
             for document in snapshot.live_documents(batch):
                 totals["documents"] += document.kind != "folder"
                 totals["original_bytes"] += document.size

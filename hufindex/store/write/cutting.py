@@ -5,9 +5,9 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from hufindex.codec import Head, Section, fold
-from hufindex.store.format.drafts import NewPack, NewSegment
+from hufindex.store.format.drafts import NewPack, NewSegment, NewSummary
 from hufindex.store.format.extents import RowSizes, Run, chunk_size_for
-from hufindex.store.format.manifest import PackEntry, SegmentEntry
+from hufindex.store.format.manifest import PackEntry, SegmentEntry, Summary, segment_extent
 from hufindex.store.format.tables import sealed
 
 if TYPE_CHECKING:
@@ -67,7 +67,9 @@ def cut_segment(first: int, segment: NewSegment) -> "tuple[SegmentEntry, Rows]":
     chunk_size = chunk_size_for(sum(sizes))
     segment_format, row_size, labels = _outline(segment, chunk_size)
     layout = RowSizes(chunk_size, row_size)
-    entry = SegmentEntry(first, segment.blocks, segment.text_size, sizes, segment.origin, layout)
+    entry = SegmentEntry(
+        segment_extent(first, sizes, layout), segment.blocks, segment.text_size, sizes, segment.origin
+    )
     return entry, {
         "segments": [segment_row(entry, segment_format)],
         "dictionary": [
@@ -82,3 +84,8 @@ def cut_pack(first: int, pack: NewPack) -> "tuple[PackEntry, Rows]":
     size, layout = len(pack.data), RowSizes(chunk_size_for(len(pack.data)), 0)
     entry = PackEntry(first, size, pack.original_size, pack.table_size, pack.original_size, layout)
     return entry, {"chunks": _chunks(entry.extent.chunks, pack.data)}
+
+
+def cut_summary(first: int, new: NewSummary) -> "tuple[Summary, list[Row]]":
+    summary = Summary(new.kind, new.rules, new.segments, new.abstract, first, len(new.data))
+    return summary, _chunks(summary.extent.chunks, new.data) if summary.extent else []

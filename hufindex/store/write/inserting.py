@@ -79,6 +79,11 @@ def insert_extent(connection: Connection, extent: Extent, rows: "Rows") -> None:
         _insert(connection, table, each)
 
 
+def insert_chunks(connection: Connection, rows: "list[Row]") -> None:
+    """With no parity."""
+    _insert(connection, "chunks", rows)
+
+
 def renew_parity(connection: Connection, batch: Batch, rows: "Rows", code_pages: list[str]) -> None:
     """For a batch whose rows have changed. The row of parity is changed where it lies."""
     parity, stripe = schema.parity, _batch_stripe(batch, rows, code_pages)

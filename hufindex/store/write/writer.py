@@ -11,7 +11,7 @@ from hufindex._native import checksum
 from hufindex.platform.locks import LockFile
 from hufindex.store.format import schema
 from hufindex.store.format.document import Document
-from hufindex.store.format.drafts import NewDocument, NewPack, NewSegment
+from hufindex.store.format.drafts import NewDocument, NewPack, NewSegment, NewSummary
 from hufindex.store.format.extents import Extent
 from hufindex.store.format.manifest import (
     ABSENT,
@@ -23,6 +23,7 @@ from hufindex.store.format.manifest import (
     Manifest,
     PackEntry,
     SegmentEntry,
+    Summary,
     distinct_extents,
     distinct_segments,
     paths_checksum,
@@ -37,7 +38,7 @@ from hufindex.store.rows.database import Database
 from hufindex.store.rows.mending import Mender
 from hufindex.store.rows.page_scan import PageScan
 from hufindex.store.write import inserting
-from hufindex.store.write.cutting import cut_pack, cut_segment
+from hufindex.store.write.cutting import cut_pack, cut_segment, cut_summary
 from hufindex.store.write.migrate import save_manifest
 from hufindex.store.write.transactions import Transactions
 
@@ -71,7 +72,7 @@ class Writer:
     def __init__(self, file: LockFile, manifest: Manifest, *, is_scratch: bool = False) -> None:
         self._file = file
         self.location = file.location
-        self.manifest = decode_manifest(encode_manifest(manifest), ANY_SIZE)
+        self.manifest = manifest.copy()
         self.settings = self.manifest.settings()
         self._next_ids = self.manifest.next_ids
         self._segments: list[SegmentEntry] = []
@@ -81,6 +82,7 @@ class Writer:
         self._changes: list[tuple[Executable, list[dict[str, Any]] | None]] = []
         self._touched: dict[Batch, Rows] = {}
         self._dropped: list[Batch] = []
+        self._summary_rows: list[Row] = []  # which wait, to spare a commit
         self._transactions = Transactions(file, is_scratch, self._after_migration)
         self._transaction = self.at_once = self._transactions.begin
         try:
@@ -117,7 +119,8 @@ class Writer:
     def _insert_waiting(self, connection: Connection) -> None:
         for extent, rows in self._waiting.values():
             inserting.insert_extent(connection, extent, rows)
-        self._waiting = {}
+        inserting.insert_chunks(connection, self._summary_rows)
+        self._waiting, self._summary_rows = {}, []
 
     def stage_segment(self, segment: NewSegment) -> None:
         entry, rows = cut_segment(self._next_ids.chunks, segment)
@@ -128,6 +131,24 @@ class Writer:
         entry, rows = cut_pack(self._next_ids.chunks, pack)
         self._stage_extent(PackEntry, entry.extent, rows)
         self._packs.append(entry)
+
+    def add_summary(self, new: NewSummary) -> None:
+        summary, rows = cut_summary(self._next_ids.chunks, new)
+        self._next_ids = self._next_ids._replace(chunks=self._next_ids.chunks + len(rows))
+        self._add_summary(summary, rows)
+
+    def _add_summary(self, summary: Summary, rows: "list[Row]") -> None:
+        self.manifest.summaries += (summary,)
+        self._summary_rows += rows
+        if len(self._summary_rows) > _ROWS_AT_ONCE:
+            with self._transaction() as connection:
+                self._insert_waiting(connection)
+
+    def drop_summaries(self, summaries: list[Summary]) -> None:
+        manifest, dropped = self.manifest, set(summaries)
+        manifest.summaries = tuple(each for each in manifest.summaries if each not in dropped)
+        extents = [each.extent for each in summaries if each.extent]
+        manifest.garbage += [Garbage(manifest.generation + 1, rows_of_extent(each)) for each in extents]
 
     def _row(self, document_id: int, document: NewDocument, folder_ids: dict[bytes, int]) -> "Row":
         name_start = document.path.rfind(b"/") + 1
@@ -216,6 +237,10 @@ class Writer:
         """Stages and adds the batches of a writer that started from the same ids."""
         with other._reading() as mender:
             self.copy_batches(other.manifest, mender)
+            for summary in other.manifest.summaries:
+                ids = summary.extent.chunks.ids if summary.extent else range(0)
+                if len(rows := mender.rows("chunks", ids)) == len(ids):
+                    self._add_summary(summary, rows)
 
     def copy_batches(self, source: Manifest, mender: Mender) -> None:
         """Stages and adds another archive's batches, under their own ids, with those rows that can be had."""
@@ -290,19 +315,21 @@ class Writer:
         if updates:
             self._changes.append((_BY_ID, updates))
 
-    def _unused_rows(self) -> list[Ids]:
-        if not self._dropped:
-            return []
-        used = {extent.first for extent in distinct_extents(self.manifest.batches)}
+    def _drop_unused(self) -> None:
+        manifest = self.manifest
+        used = {extent.first for extent in distinct_extents(manifest.batches)}
         unused = [extent for extent in distinct_extents(self._dropped) if extent.first not in used]
-        return [*map(rows_of_extent, unused), *map(rows_of_batch, self._dropped)]
+        owned = [*map(rows_of_extent, unused), *map(rows_of_batch, self._dropped)]
+        manifest.garbage += [Garbage(manifest.generation + 1, rows) for rows in owned]
+        self.drop_summaries([each for each in manifest.summaries if used.isdisjoint(each.segments)])
 
     def publish(self) -> None:
         """Makes all that was added, dropped, retired or touched visible, in one transaction."""
         manifest = self.manifest
+        if self._dropped:
+            self._drop_unused()
         manifest.generation += 1
         manifest.next_ids = self._next_ids
-        manifest.garbage += [Garbage(manifest.generation, rows) for rows in self._unused_rows()]
         manifest.settings_json = inserting.compact_json(self.settings)
         if "sources" in self.settings:
             manifest.incomplete = not all(source["complete"] for source in self.settings["sources"].values())

@@ -38,6 +38,9 @@ def is_sound_row(row: tuple[object, ...], types: bytes, /) -> bool:
 def encode_records(rows: list[tuple[Any, ...]], /) -> list[bytes]:
     """Each row as SQLite's record of it, in which NULL stands for the id."""
 
+def add_to_filter(bits: bytearray, words: list[bytes], /) -> None:
+    """Sets the bits of each word's key in a word filter."""
+
 def xor_pieces(data: bytes, width: int, /) -> bytes:
     """The XOR of the data's pieces of this width, the last of them padded with zeros."""
 

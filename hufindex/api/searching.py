@@ -6,6 +6,7 @@ from hufindex.errors import QueryError
 from hufindex.query.parser import parse
 from hufindex.search.plan.compiled_query import CompiledQuery
 from hufindex.search.plan.expansion import Expander
+from hufindex.search.plan.filtering import possible_batches
 from hufindex.search.run.merging import SearchRun
 from hufindex.search.run.runners import ThreadRunner
 from hufindex.search.scan.batch_job import ExcerptJob, LineCounter
@@ -105,7 +106,10 @@ class _Runs:
     """A search's passes over the archives. Their generators refer to this and not to the Search, so that
     there is no cycle, and dropping a Search ends its threads and frees its snapshots at once."""
 
-    def __init__(self, archives: ArchiveSet, scheduler: str | None) -> None:
+    def __init__(
+        self, archives: ArchiveSet, finder: WordFinder | PatternFinder, scheduler: str | None
+    ) -> None:
+        self._finder = finder
         self._archives = archives
         self._scheduler = scheduler
         self._open: dict[SearchRun, Snapshots] = {}
@@ -138,7 +142,10 @@ class _Runs:
             run = self.latest = start_run(snapshots, self._scheduler)
             self._open[run] = snapshots
             try:
-                for results in () if self._is_closed else run.merged(job, path_of):
+                finder, among = self._finder, None
+                if isinstance(finder, WordFinder) and not finder.observer:
+                    among = possible_batches(finder.compiled, snapshots.all)
+                for results in () if self._is_closed else run.merged(job, path_of, among):
                     yield snapshots, results
             finally:
                 run.close()
@@ -171,7 +178,7 @@ class Search:
         self._finder = finder
         self._selection = selection
         self._view = view
-        self._runs = _Runs(archives, scheduler)
+        self._runs = _Runs(archives, finder, scheduler)
         self._lists = self._runs.by_version if selection.history else self._runs.by_document
         self._matches: Iterator[Match] | None = None
 

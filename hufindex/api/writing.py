@@ -21,6 +21,7 @@ from hufindex.builder.editing import Editing, TakenError
 from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import Workers
 from hufindex.builder.registry import REMOVED_SOURCES
+from hufindex.builder.summaries.summarizing import summarize
 from hufindex.errors import ArchiveError, DamageError, Error
 from hufindex.platform.resources import usable_cores
 from hufindex.sources import Notice, close_workers
@@ -189,6 +190,8 @@ def _index(path: str, request: IndexRequest, workers: Workers, meter: Meter) -> 
             except DamageError as error:
                 editing.roll_back()
                 indexed.tally.notices.append(Notice(path, f"updated, but damaged: {error.cause}", "problem"))
+        if indexed.has_written:
+            summarize(editing.writer, 1 if workers.is_remote else workers.count)
         editing.collect_garbage()
         if merged * _SHARE_THAT_MATTERS > os.path.getsize(path):
             editing.put_pages_in_order()
@@ -222,6 +225,7 @@ def compact(
         with editing.snapshot() as old:
             note_compaction(fresh.writer.manifest, old, states)
             dropped = rewrite(fresh.writer, old, old.batches, states, workers, batching.LIMITS, progress)
+        summarize(fresh.writer, workers.count)
         is_held = not fresh.install()
         if is_held:
             editing.writer.drop({batch.first_id for batch in old.batches})

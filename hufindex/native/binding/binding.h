@@ -46,6 +46,7 @@ PyObject *read_outline(PyObject *module, PyObject *arguments);
 PyObject *encode_records(PyObject *module, PyObject *rows);
 PyObject *xor_pieces(PyObject *module, PyObject *arguments);
 PyObject *add_text_scores(PyObject *module, PyObject *arguments);
+PyObject *add_to_filter(PyObject *module, PyObject *arguments);
 PyObject *write_files(PyObject *module, PyObject *arguments);
 
 void free_object(PyObject *object);

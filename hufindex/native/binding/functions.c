@@ -157,6 +157,7 @@ PyMethodDef module_functions[] = {
     {"read_outline", read_outline, METH_VARARGS, NULL},
     {"encode_records", encode_records, METH_O, NULL},
     {"add_text_scores", add_text_scores, METH_VARARGS, NULL},
+    {"add_to_filter", add_to_filter, METH_VARARGS, NULL},
     {"xor_pieces", xor_pieces, METH_VARARGS, NULL},
     {"write_files", write_files, METH_VARARGS, NULL},
     {"code_lengths", code_lengths, METH_VARARGS, NULL},

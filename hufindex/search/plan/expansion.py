@@ -5,7 +5,16 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from hufindex.codec import FIRST_NUMBER, LONGEST_LEAD, PAGE_TOKENS, STAR, Likeness, plain_word, read_escape
+from hufindex.codec import (
+    FIRST_NUMBER,
+    FORMAT,
+    LONGEST_LEAD,
+    PAGE_TOKENS,
+    STAR,
+    Likeness,
+    plain_word,
+    read_escape,
+)
 from hufindex.query.keys import key_of, stable_prefix
 from hufindex.query.tree import CodePoint, Garbled, OneOf, QueryWord
 
@@ -87,6 +96,13 @@ class Expander:
             lookups = [lookup for each in words for lookup in _lookups_of(each, self.exact, segment.format)]
             self._lookups[word, segment.format] = lookups
         return self._lookups[word, segment.format]
+
+    def keys_of(self, word: QueryWord) -> list[bytes]:
+        """All the keys under which the word's tokens can be filed; none if they cannot be listed."""
+        words = word.words if isinstance(word, OneOf) else (word,)
+        lookups = [lookup for each in words for lookup in _lookups_of(each, self.exact, FORMAT)]
+        are_listed = self._stems is None and all(each.likeness == Likeness.EQUAL for each in lookups)
+        return [lookup.start for lookup in lookups] if are_listed else []
 
     def _look_up(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
         found: dict[int, int] = {}

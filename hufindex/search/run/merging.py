@@ -10,7 +10,7 @@ from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Callable, Container, Iterator, Sequence
     from typing import Any
 
     from hufindex.search.run.runners import Job, Runner, Stream
@@ -88,20 +88,23 @@ class SearchRun:
         """The results of each job in turn, with the next few already running."""
         return map(chain.from_iterable, self._each_in_lists(work))
 
-    def merged(self, job: Job, path_of: Callable[[Any], bytes]) -> Iterator[list[Any]]:
+    def merged(
+        self, job: Job, path_of: Callable[[Any], bytes], among: Container[Batch] | None = None
+    ) -> Iterator[list[Any]]:
         """Lists of results. A batch is opened only when the output reaches its first path, so few are
         open at once."""
-        streams = self._each_in_lists([(job, unit) for unit in self.units])
+        units = [unit for unit in self.units if among is None or unit[1] in among]
+        streams = self._each_in_lists([(job, unit) for unit in units])
         archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
         # Sorted. For each batch: its next path, its order among equal paths, results in hand, and the rest.
         queue: list[tuple[bytes, tuple[int, int], list[Any], Iterator[list[Any]] | None]] = [
-            (batch.first_path, (_UNOPENED, number), [], None) for number, (_, batch) in enumerate(self.units)
+            (batch.first_path, (_UNOPENED, number), [], None) for number, (_, batch) in enumerate(units)
         ]
         while queue:
             _, order, held, lists = queue.pop(0)
             if lists is None:
                 _, number = order
-                snapshot, _ = self.units[number]
+                snapshot, _ = units[number]
                 order, lists = (archive_numbers[snapshot], number), next(streams)
             for results in chain([held], lists) if held else lists:
                 due = len(results)

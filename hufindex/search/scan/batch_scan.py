@@ -6,6 +6,7 @@ from hufindex.catalog.selection import Selection
 from hufindex.codec import Report
 from hufindex.query.tree import And, Or
 from hufindex.search.plan.compiled_query import CompiledQuery, header_name, sought_in_header
+from hufindex.search.plan.filtering import possible_segments
 from hufindex.search.plan.segment_plan import SegmentPlan
 from hufindex.search.statistics import SearchStats
 from hufindex.store.read import masks
@@ -67,8 +68,9 @@ class BatchScan:
         self.line_judge: dict[bytes, bytes | None] | None = None  # see Scanner.judge_lines
         self.needs_spans = True
         self._is_first_pass = True  # a later pass reads no block that the first did not
+        self._entries = batch.segments if observer else possible_segments(compiled, snapshot, batch)
         self._headers = _Headers(snapshot, batch, compiled) if compiled.headers else None
-        self._only_plan = next(self._make_plans()) if len(batch.segments) == 1 else None
+        self._only_plan = next(self._make_plans(), None) if len(batch.segments) == 1 else None
         if self._only_plan:
             self._only_plan.narrow()
             self._compiled = self._only_plan.compiled
@@ -80,12 +82,15 @@ class BatchScan:
             lambda segment: SegmentPlan(
                 self._compiled, self._batch, segment, self._uses_block_index, has_mail
             ),
+            self._entries,
         )
 
     def _plans(self) -> Iterable[SegmentPlan]:
         return [self._only_plan] if self._only_plan else self._make_plans()
 
     def possible_documents(self) -> int:
+        if not self._entries:  # then it holds only by what the documents lack
+            return 0 if self._compiled.verdict(0) is None else masks.everything(self._batch.count)
         if self._only_plan is None:
             return 1
         return self._only_plan.possible_documents(self._compiled.root)

@@ -47,3 +47,12 @@ class NewPack:
     data: bytes
     original_size: int
     table_size: int
+
+
+@dataclass(slots=True)
+class NewSummary:
+    kind: str
+    rules: int
+    segments: tuple[int, ...]
+    abstract: bytes = b""
+    data: bytes = b""

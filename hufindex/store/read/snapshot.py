@@ -161,10 +161,14 @@ class Snapshot:
     def segment(self, batch: Batch, entry: SegmentEntry) -> Segment:
         return Segment(Sections(self.file, self.rows, batch, entry).open(), self.file.name)
 
-    def map_segments(self, batch: Batch, work: Callable[[Segment], Result]) -> Iterator[Result]:
-        """Opens each of a batch's segments for `work`, in order. From a URL, many are under way at once."""
-        waits = self.file.is_remote and len(batch.segments) > 1
-        return map_ahead(lambda entry: work(self.segment(batch, entry)), batch.segments, waits)
+    def map_segments(
+        self, batch: Batch, work: Callable[[Segment], Result], entries: list[SegmentEntry] | None = None
+    ) -> Iterator[Result]:
+        """Opens each of a batch's segments, or of those `entries`, for `work`, in order. From a URL, many
+        are under way at once."""
+        entries = batch.segments if entries is None else entries
+        waits = self.file.is_remote and len(entries) > 1
+        return map_ahead(lambda entry: work(self.segment(batch, entry)), entries, waits)
 
     def batch_of(self, document: Document) -> Batch | None:
         at = bisect_left(self.batches, document.id + 1, key=lambda batch: batch.first_id) - 1

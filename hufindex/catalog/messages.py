@@ -5,6 +5,8 @@ Its text starts with a line for each header that it has, as `Name: value`, and t
 
 from __future__ import annotations
 
+from hufindex.errors import DocumentError
+from hufindex.store.format.document import path_text
 from hufindex.store.format.manifest import LIVE
 
 TYPE_CHECKING = False
@@ -19,18 +21,33 @@ _MOST_HEADER_LINES = 14
 _FIRST_READER_OF_FIELDS = 2  # see sources/formats/versions.py
 
 
+class InsideMessageError(DocumentError):
+    """No row has this path, which can only be that of an attachment."""
+
+    def __init__(self, message: bytes, name: bytes) -> None:
+        super().__init__(f"{path_text(message)}/{path_text(name)}: is inside a message; ask for that")
+        self.message = message
+        self.name = name
+
+
 class Message:
     """What heads a message in a list of them. A header that it lacks is empty."""
 
-    __slots__ = ("date_ns", "is_deleted", "message_id", "sender", "subject", "to")
+    __slots__ = (
+        "cc", "date_ns", "document", "is_deleted", "labels", "message_id", "references", "sender", "subject",
+        "to",
+    )  # fmt: skip
 
     def __init__(self, document: Document, fields: dict[str, str]) -> None:
+        self.document = document
         self.sender = fields.get("from", "")
         self.to = fields.get("to", "")
+        self.cc = fields.get("cc", "")
+        self.labels = fields.get("label", "")
+        self.references = " ".join([fields.get("references", ""), fields.get("in-reply-to", "")]).strip()
         self.subject = fields.get("subject", "")
         self.message_id = fields.get("message-id", "")
-        date = document.details.get("date")
-        self.date_ns: int = document.mtime_ns if date is None else date * 10**9
+        self.date_ns = document.date_ns
         self.is_deleted = fields.get("status") == "deleted" or _is_trashed(document.raw_path)
 
     def __repr__(self) -> str:
@@ -54,12 +71,10 @@ def is_message(document: Document) -> bool:
 def lacks_fields(document: Document) -> bool:
     """Whether it is mail that an earlier release has read. Such a message has no lines for `message-id`,
     `list-id` and `label`, and no date. Such a mailbox is one text, in which no message can be told apart."""
-    if _format(document) == "mbox":
-        return "messages" not in document.details
-    if not is_message(document) or "serial" in document.details:
-        return False
-    version = document.details.get("depends_on", {}).get("reader", 0)
-    return not isinstance(version, int) or version < _FIRST_READER_OF_FIELDS
+    shaped_by = document.details.depends_on  # of which a mailbox's message has no need
+    version = shaped_by.get("reader", 0)
+    is_older = not isinstance(version, int) or version < _FIRST_READER_OF_FIELDS
+    return _format(document) in ("eml", "msg", "mbox") and "plain" in shaped_by and is_older
 
 
 def count_older_mail(snapshot: Snapshot) -> int:

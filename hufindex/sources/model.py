@@ -64,6 +64,7 @@ class Entry:
     # For a member of a stored container: how much of `path` names each container round it, outermost first.
     containers: tuple[int, ...] = ()
     unsearched: str | None = None  # why such a member, or some of what it holds, cannot be read
+    is_message: bool = False  # of a mailbox
 
     @property
     def is_readable(self) -> bool:
@@ -76,9 +77,11 @@ class Content:
 
     # (searchable text, original bytes to keep), either of which may be empty, cut anywhere.
     pieces: Iterable[tuple[bytes, bytes]] = ()
-    # Where the original comes back from: the text as it is, the text encoded again, the kept bytes, nowhere.
-    restore: Literal["text", "encoded", "kept", "nothing"] = "text"
+    # Where the original comes back from: the text as it is, the text encoded again, the kept bytes, the
+    # kept recipe and the text, a mailbox's messages, nowhere.
+    restore: Literal["text", "encoded", "kept", "recipe", "messages", "nothing"] = "text"
     format: str = "text"
+    is_mailbox: bool = False  # then what stands for its text is its bytes, to be cut into messages
     encoding: str | None = "utf-8"
     size: int = 0  # of the original as it was read
     digest: bytes = b""  # of the same bytes

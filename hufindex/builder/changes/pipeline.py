@@ -1,38 +1,25 @@
-"""Tasks in, committed batches out, with a bounded amount of work in flight."""
+"""Entries in, commits out: which way each file goes, and the count of what has become of it."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from typing import Any
 
-from hufindex.builder.changes.comparing import Comparison, Verdict, is_plain_and_untouched
+from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp, is_plain_and_untouched
+from hufindex.builder.changes.job_queue import JobQueue
 from hufindex.builder.changes.ledger import Ledger, is_same_version
+from hufindex.builder.changes.mailbox_sync import MailboxSync, stage_mailboxes
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.dedup.sharing import Sharer
 from hufindex.builder.editing import Editing
-from hufindex.builder.encode.batching import Limits, Workers, stage_large
+from hufindex.builder.encode.batching import Limits, Workers
 from hufindex.builder.encode.census import Census
-from hufindex.builder.encode.read_job import (
-    Activity,
-    Outcome,
-    Reading,
-    Task,
-    left_out_notice,
-    read_batch,
-    row_of,
-    scan_phase,
-    time_notices,
-)
-from hufindex.builder.encode.worker_check import require_same_files
+from hufindex.builder.encode.read_job import Outcome, Task, row_like, row_of, time_notices
 from hufindex.sources import Entry, Notice, SourceOptions
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.store.format.document import GONE, KINDS, Document
 from hufindex.store.format.drafts import NewDocument
-from hufindex.store.format.manifest import Batch
-
-_GLANCE_SECONDS = 0.1  # between looks at how far the jobs have come
+from hufindex.store.format.manifest import REPLACED, Batch
 
 
 @dataclass
@@ -43,13 +30,6 @@ class Tally:
     reconverted: int = 0
     bytes_in: int = 0
     notices: list[Notice] = field(default_factory=list)
-
-
-@dataclass
-class _Job:
-    future: Future[Outcome]
-    size: int
-    activity: Activity
 
 
 class Pipeline:
@@ -66,10 +46,10 @@ class Pipeline:
         self._workers = workers
         self._limits = limits
         self._sharer = Sharer(editing, workers, limits)
-        self._queue: deque[Task] = deque()
-        self._queued_size = 0
-        self._running: deque[_Job] = deque()
-        self._converters = ThreadPoolExecutor(workers.count + 1) if workers.count > 1 else None
+        self._jobs = JobQueue(editing, workers, limits, meter, self._commit)
+        self._unread_mailboxes: deque[Task] = deque()
+        self._is_reading_mailbox = False
+        self._read_mailboxes: list[MailboxSync] = []  # whose rows wait for their messages to be committed
 
     def take(
         self, entry: Entry, options: SourceOptions, old: Document, comparison: Comparison, is_outdated: bool
@@ -87,6 +67,9 @@ class Pipeline:
             if old.has_original:
                 options = replace(options, text_only=False)
             self.add(Task(entry, options, old, old.version + 1, comparison.text_digest(old)))
+        elif old.details.is_mailbox and not entry.containers and not has_same_stamp(entry, old):
+            # Its messages may have been marked as gone, or changed by a run that was killed.
+            self.add(Task(entry, options, old, old.version + 1))
         else:
             new = row_of(entry)
             if old.details.is_container and old.stamp in (UNSETTLED, GONE):
@@ -109,22 +92,31 @@ class Pipeline:
                 self._commit(outcome, [])
                 return
         for each in self._sharer.sift(task):
-            self._enqueue(each)
+            self._jobs.add(each)
         if self._sharer.is_full:
             self.drain()
+        self._read_any_mailboxes()
 
-    def _enqueue(self, task: Task) -> None:
-        if task.entry.size > self._limits.segment_size:
-            self._store_large(task)
-            return
-        self._queue.append(task)
-        self._queued_size += task.entry.size
-        while (
-            self._queued_size > self._limits.segment_size or len(self._queue) >= self._limits.batch_documents
-        ):
-            self._submit()
-            while len(self._running) > self._workers.count + 1:
-                self._finish_oldest()
+    def _read_any_mailboxes(self) -> None:
+        """A job finds that a file is a mailbox, and hands it back. Its messages then go in as files do."""
+        while self._unread_mailboxes and not self._is_reading_mailbox:
+            self._is_reading_mailbox = True
+            self._read_mailbox(self._unread_mailboxes.popleft())
+            self._is_reading_mailbox = False
+            if sum(each.held_size for each in self._read_mailboxes) > self._limits.segment_size:
+                self._store_waiting()
+
+    def _read_mailbox(self, task: Task) -> None:
+        sync = MailboxSync(self._editing, task, self.meter)
+        try:
+            for message in sync.new_messages():
+                self.add(message)
+        except OSError as error:
+            outcome = Outcome()
+            outcome.count_unreadable(task, error)
+            self._commit(outcome, [])
+        else:
+            self._read_mailboxes.append(sync)
 
     def touch(self, old: Document, new: NewDocument) -> bool:
         """Gives a row a new mode, time and stamp, and new details if there are any. Whether any differs."""
@@ -148,25 +140,34 @@ class Pipeline:
 
     def drain(self) -> None:
         """Stores all that has been added."""
+        self._store_waiting()
+        while self._unread_mailboxes and not self._is_reading_mailbox:
+            self._read_any_mailboxes()
+            self._store_waiting()
+
+    def _store_waiting(self) -> None:
         for task in self._sharer.end_run():
-            self._enqueue(task)
-        self._empty_queue()
+            self._jobs.add(task)
+        self._jobs.finish()
         if self._sharer.waiting:
             self.meter.describe_job("Comparing")
             for task in self._sharer.settle(self._commit_shared):
-                self._enqueue(task)
-            self._empty_queue()
+                self._jobs.add(task)
+            self._jobs.finish()
+        if self._read_mailboxes:
+            self._commit_mailboxes()
+
+    def _commit_mailboxes(self) -> None:
+        mailboxes, self._read_mailboxes = self._read_mailboxes, []
+        for message in [message for each in mailboxes for message in each.returned]:
+            self.touch(message, replace(row_like(message), stamp=UNSETTLED))
+        outcome, batches = stage_mailboxes(self._editing, self._workers, self._limits, mailboxes)
+        self.retire([message for each in mailboxes for message in each.vanished], REPLACED)
+        self._commit(outcome, batches)
 
     def _commit_shared(self, outcome: Outcome, batches: list[Batch]) -> None:
         self._commit(outcome, batches)
         self.meter.advance(sum(document.size for _, document in outcome.stored))
-
-    def _empty_queue(self) -> None:
-        while self._queue or self._running:
-            if self._queue and len(self._running) <= self._workers.count:
-                self._submit()
-            else:
-                self._finish_oldest()
 
     def publish(self) -> None:
         self._editing.writer.settings["sources"] = self.sources
@@ -177,52 +178,9 @@ class Pipeline:
     def has_unpublished(self) -> bool:
         return bool(self.ledger.waiting)
 
-    def _submit(self) -> None:
-        tasks: list[Task] = []
-        size = 0
-        while self._queue and len(tasks) < self._limits.batch_documents:
-            if size + self._queue[0].entry.size > self._limits.segment_size and tasks:
-                break
-            tasks.append(self._queue.popleft())
-            size += tasks[-1].entry.size
-        self._queued_size -= size
-        workers = self._workers
-        activity = Activity(self._converters, workers.count)
-        two_threads, shared = (False, None) if workers.is_remote else (workers.count > 1, activity)
-        future = workers.executor.submit(read_batch, tasks, self._limits, two_threads, shared)
-        future.add_done_callback(lambda _: activity.has_read.set())
-        self._running.append(_Job(future, size, activity))
-
-    def _wait_for(self, job: _Job) -> Outcome:
-        while not job.activity.has_read.wait(_GLANCE_SECONDS):
-            self._show_activity(job)
-        # Loading the writer takes the GIL for half a second: best while a worker is in C.
-        if not self.has_published:
-            self._show_activity(job)
-            import_module("hufindex.store.write.writer")
-        while not wait([job.future], _GLANCE_SECONDS).done:
-            self._show_activity(job)
-        return job.future.result()
-
-    def _show_activity(self, oldest: _Job) -> None:
-        """A file counts half once it is read, and whole once it is stored."""
-        self.meter.describe_job(oldest.activity.phase)
-        self.meter.advance(0, sum(job.activity.bytes_read for job in self._running) // 2)
-
-    def _finish_oldest(self) -> None:
-        outcome = self._wait_for(self._running[0])
-        size = self._running.popleft().size
-        if self._workers.is_remote:
-            require_same_files(outcome.mismatches)
-        self._commit(outcome, [outcome.built.stage(self._editing.writer)] if outcome.built else [])
-        self._queue.extendleft(reversed(outcome.postponed))
-        self._queued_size += sum(task.entry.size for task in outcome.postponed)
-        self.meter.advance(size - sum(task.entry.size for task in outcome.postponed + outcome.oversized))
-        for task in outcome.oversized:
-            self._store_large(task)
-
     def _commit(self, outcome: Outcome, batches: list[Batch]) -> None:
         self.tally.notices += outcome.notices
+        self._unread_mailboxes += outcome.mailboxes
         self.containers |= {row.path: row for row in outcome.containers}
         for old, new in outcome.stored:
             self._count(old, new)
@@ -248,39 +206,3 @@ class Pipeline:
             self.tally.added += not old
             self.tally.changed += bool(old)
             self.tally.bytes_in += new.size
-
-    def _store_large(self, task: Task) -> None:
-        outcome, batch, left = Outcome(), None, task.entry.size
-
-        def reporting(reading: Reading) -> Iterator[tuple[bytes, bytes]]:
-            nonlocal left
-            for text, original in reading.pieces():
-                step = min(left, len(original or text))
-                left -= step
-                self.meter.advance(step)
-                yield text, original
-
-        def on_page(done: int, pages: int) -> None:
-            self.meter.describe_job(scan_phase(task, done, pages))
-
-        try:
-            reading = Reading(task, on_page)
-            if reading.is_left_out:
-                outcome.notices.append(left_out_notice(task))
-            elif task.old_text:
-                # Hashing is so much faster than encoding that a first pass pays whenever it may be enough.
-                deque(reading.pieces(), maxlen=0)
-                if reading.is_unchanged:
-                    outcome.count_read_again(task, reading.document)
-                else:
-                    reading = Reading(task, on_page)
-            if not reading.is_left_out and not outcome.touched:
-                self.meter.describe_job("Compressing")
-                writer = self._editing.writer
-                batch = stage_large(writer, self._workers, self._limits, reading.document, reporting(reading))
-                outcome.count_stored(task, reading.document)
-        except OSError as error:
-            self._editing.writer.discard_staged()
-            outcome.count_unreadable(task, error)
-        self.meter.advance(left)
-        self._commit(outcome, [batch] if batch else [])

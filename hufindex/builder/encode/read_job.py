@@ -1,13 +1,10 @@
-"""Reading a source's files into a batch. This is the job that runs on a worker."""
+"""One file on its way into an archive: what a job is asked, its reading, and what comes of a job."""
 
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass, field, replace
-from threading import Event
 
 from hufindex._native import checksum
-from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits
+from hufindex.builder.encode.batching import BuiltBatch
 from hufindex.builder.encode.worker_check import Mismatch
 from hufindex.codec.digests import new_digest
 from hufindex.sources import Content, Entry, Notice, SourceOptions
@@ -27,7 +24,6 @@ _MOST_NANOSECONDS = (1 << 63) - 1
 _READING = ("bom", "cr_lines", "pages", "restore", "format", "encoding")
 _REMARKS = ("problem", "warning", "unsearched", "depends_on", "title", "date", "page_labels", "unread_pages")
 _FAR_TIME = "its time is not between 1677 and 2262, and is stored as the nearest that is"
-_PLAIN_FILES_AHEAD = 16  # so many files in a row that need no converter end the reading ahead
 
 
 @dataclass(slots=True)
@@ -39,6 +35,7 @@ class Task:
     old_text: bytes | None = None  # the digest of its text, if its bytes are the same and are read again
     opening: int = 0  # see `DuplicateCandidates`
     update: int = 0  # the number of the update that has found it
+    serial: int | None = None  # of a message whose mailbox is put together from its messages
 
 
 @dataclass
@@ -51,6 +48,7 @@ class Outcome:
     # A file's size does not tell how much text it holds, so some turn out not to fit.
     postponed: list[Task] = field(default_factory=list)
     oversized: list[Task] = field(default_factory=list)
+    mailboxes: list[Task] = field(default_factory=list)  # whose messages are stored first
     mismatches: list[Mismatch] = field(default_factory=list)
 
     def count_stored(self, task: Task, document: NewDocument) -> None:
@@ -71,7 +69,7 @@ class Outcome:
         self._take_note(task, document)
 
     def _take_note(self, task: Task, document: NewDocument) -> None:
-        if document.details.is_container:
+        if document.details.is_container and not document.details.is_mailbox:
             self.containers.append(row_of(task.entry))
         self.notices += time_notices(task.entry)
         path, is_member = path_text(document.path), bool(task.entry.containers)
@@ -86,17 +84,6 @@ class Outcome:
         self.notices.append(
             Notice(path_text(task.entry.path), f"cannot be read: {error.strerror or error}{kept}", "problem")
         )
-
-
-class Activity:
-    """What a job on this machine shares with the thread that waits for it."""
-
-    def __init__(self, converters: Executor | None, converter_count: int) -> None:
-        self.converters = converters  # threads that each wait for one conversion
-        self.converter_count = converter_count
-        self.bytes_read = 0
-        self.phase = "Reading"
-        self.has_read = Event()
 
 
 def row_of(entry: Entry) -> NewDocument:
@@ -127,16 +114,18 @@ def scan_phase(task: Task, done: int, pages: int) -> str:
 class Reading:
     """One file as it is read. `document` is complete once `pieces` has been exhausted."""
 
-    def __init__(self, task: Task, on_page: OnPage | None = None) -> None:
+    def __init__(self, task: Task, on_page: OnPage | None = None, content: Content | None = None) -> None:
         self._task = task
-        self._content = content = read(task.entry, task.options, on_page)
+        self._content = content = content or read(task.entry, task.options, on_page)
         self._text_digest = new_digest() if task.old_text else None
         self.document = row_of(task.entry)
         self.is_left_out = (content.restore, content.format) == (
             "nothing",
             "binary",
         ) and task.entry.is_readable
-        self.awaits_ocr = "ocr" in content.depends_on and not task.options.ocr
+        self.awaits_ocr = "ocr" in content.depends_on and not task.options.ocr and not content.is_mailbox
+        # One that is a member has its messages found as its container is unpacked.
+        self.is_mailbox = content.is_mailbox and not task.entry.containers
         self.was_converted = content.format not in ("text", "binary")
 
     @property
@@ -153,32 +142,41 @@ class Reading:
         return all(old.details.get(key) == self.document.details.get(key) for key in _READING)
 
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
-        content, recoder, is_member = self._content, None, bool(self._task.entry.containers)
+        content, recoder, kept_size = self._content, None, 0
+        is_in_container = bool(self._task.entry.containers) and self._task.serial is None
         for text, original in content.pieces:
             if content.restore == "encoded":
                 recoder = recoder or Recoder(content.encoding, content.table, content.cr_lines)
                 recoder.measure(text)
-            if self._text_digest:
+            if content.is_mailbox and is_in_container:
+                continue
+            if self._text_digest and not content.is_mailbox:
                 self._text_digest.update(text)
-            yield text, b"" if is_member else original
-        self._describe(recoder.checkpoints if recoder else [])
+            kept_size += len(original)
+            yield text, b"" if is_in_container else original
+        if is_in_container and content.restore in ("kept", "recipe", "messages"):
+            content.restore = "nothing"
+        self._describe(recoder.checkpoints if recoder else [], kept_size)
 
-    def _describe(self, checkpoints: list[int]) -> None:
+    def _describe(self, checkpoints: list[int], kept_size: int) -> None:
         task, content, document = self._task, self._content, self.document
         as_read = row_of(task.entry)
         document.mtime_ns, document.stamp = as_read.mtime_ns, as_read.stamp
         document.size, document.digest = content.size, short_digest(content.digest)
         document.code_page = content.table if content.restore == "encoded" else None
         content.unsearched = task.entry.unsearched or content.unsearched
-        if task.entry.containers and content.restore == "kept":
-            content.restore = "nothing"  # its container has it
         document.details = _details(content, task.version, checkpoints)
         document.details.since = task.update
-        if task.opening not in (0, unsigned_digest(document.digest)):  # a small file's is its digest
+        if content.restore == "recipe":
+            document.details.kept_size = kept_size
+        document.details.serial = task.serial
+        # A small file's opening is its digest, and mail does not grow as a log does.
+        is_mail = task.entry.is_message or content.is_mailbox
+        if task.opening not in (0, unsigned_digest(document.digest)) and not is_mail:
             document.details.opening = task.opening
         if task.entry.containers:
             document.details.member = task.entry.containers
-        elif document.details.is_container:
+        elif document.details.is_container and not content.is_mailbox:
             document.stamp = UNSETTLED  # until its members are stored
         if task.old and self.has_same_original:
             carry_timeline(task.old, document, task.update)
@@ -199,93 +197,3 @@ def _details(content: Content, version: int, checkpoints: list[int]) -> Details:
 
 def left_out_notice(task: Task) -> Notice:
     return Notice(path_text(task.entry.path), "binary, and left out by --text-only", "skipped")
-
-
-def _add_without_content(task: Task, builder: BatchBuilder, outcome: Outcome) -> None:
-    document = row_of(task.entry)
-    if task.entry.link_target is not None:
-        document.size = len(task.entry.link_target)
-        document.details.target = path_text(task.entry.link_target)
-    document.details.version, document.details.since = task.version, task.update
-    builder.add(document)
-    outcome.count_stored(task, document)
-
-
-def _add_file(task: Task, reading: Reading, builder: BatchBuilder, outcome: Outcome, limits: Limits) -> None:
-    if reading.is_left_out:
-        outcome.notices.append(left_out_notice(task))
-        return
-    texts, originals, weight = [], [], 0
-    for text, original in reading.pieces():
-        texts.append(text)
-        originals.append(original)
-        weight += len(text) + len(original)
-        if weight > limits.segment_size:
-            outcome.oversized.append(task)
-            return
-    if reading.is_unchanged:
-        outcome.count_read_again(task, reading.document)
-    elif builder.weight + weight > limits.segment_size * 5 // 4:
-        outcome.postponed.append(task)
-    else:
-        builder.add(reading.document, b"".join(texts), b"".join(originals))
-        outcome.count_stored(task, reading.document)
-
-
-class _ReadAhead:
-    """Starts the reading of each of a batch's files in turn. Among documents it keeps some conversions going
-    ahead, since each is done by another process."""
-
-    def __init__(self, tasks: list[Task], activity: Activity) -> None:
-        self._unstarted = deque(task for task in tasks if task.entry.kind == "file")
-        self._activity = activity
-        self._ahead: deque[Future[Reading]] = deque()
-        self._plain_files = _PLAIN_FILES_AHEAD
-
-    def next(self) -> Reading:
-        activity = self._activity
-        if activity.converters and self._plain_files < _PLAIN_FILES_AHEAD:
-            while self._unstarted and len(self._ahead) < 4 * activity.converter_count:
-                self._ahead.append(activity.converters.submit(self._read, self._unstarted.popleft()))
-        reading = self._ahead.popleft().result() if self._ahead else self._read(self._unstarted.popleft())
-        self._plain_files = 0 if reading.was_converted else self._plain_files + 1
-        return reading
-
-    def stop(self) -> None:
-        """What has been started must end before its task is given to another job."""
-        wait([future for future in self._ahead if not future.cancel()])
-
-    def _read(self, task: Task) -> Reading:
-        def on_page(done: int, pages: int) -> None:
-            self._activity.phase = scan_phase(task, done, pages) if done < pages else "Reading"
-
-        return Reading(task, on_page)
-
-
-def read_batch(tasks: list[Task], limits: Limits, two_threads: bool, activity: Activity | None) -> Outcome:
-    activity = activity or Activity(None, 0)
-    outcome, builder, reader = Outcome(), BatchBuilder(limits), _ReadAhead(tasks, activity)
-    as_walked = [(task.entry.size, task.entry.mtime_ns) for task in tasks]
-    for task, (size, mtime_ns) in zip(tasks, as_walked, strict=True):
-        if outcome.postponed:
-            outcome.postponed.append(task)
-        elif task.entry.kind != "file":
-            _add_without_content(task, builder, outcome)
-        else:
-            entry, surprise = task.entry, None
-            try:
-                _add_file(task, reader.next(), builder, outcome, limits)
-                if (entry.size, entry.mtime_ns) != (size, mtime_ns):
-                    surprise = "it finds another size or time"
-            except OSError as error:
-                outcome.count_unreadable(task, error)
-                if isinstance(error, FileNotFoundError | NotADirectoryError | PermissionError):
-                    surprise = error.strerror
-            if surprise and entry.location:
-                outcome.mismatches.append(Mismatch(entry.location, size, mtime_ns, surprise))
-            activity.bytes_read += size
-    reader.stop()
-    activity.phase = "Compressing"
-    activity.has_read.set()
-    outcome.built = builder.finish(two_threads)
-    return outcome

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from hufindex.codec.digests import new_digest
 from hufindex.sources import formats
@@ -78,7 +79,13 @@ def extract(name: bytes, original: Replay, size: int, how: Method) -> Content:
     if content.restore == "kept" and how.options.text_only:
         content.restore = "nothing"
         content.depends_on["text_only"] = True
-    content.pieces = _pieces(content, _measured(original.chunks(), content), text)
+    chunks = _measured(original.chunks(), content)
+    if content.format == "mbox" and content.is_mailbox:
+        # In one pass, so that the messages are those of the bytes that were measured.
+        content.restore = "nothing" if how.options.text_only else "messages"
+        content.pieces = ((chunk, b"") for chunk in chunks)
+    else:
+        content.pieces = _pieces(content, chunks, text)
     return content
 
 
@@ -150,6 +157,8 @@ class _Extractor:
         if compression := compression_of(head):
             return self._from_compressed(name, data, compression)
         if format := _document_format(name, head):
+            if format == "mbox" and _is_one_message(name, data):
+                format = "eml"
             return self._from_document(data, format)
         if cause := unread_kind(name, head):
             self._mark_binary()
@@ -199,21 +208,10 @@ class _Extractor:
             self._mark_binary()
             content.unsearched = _PLAIN_CAUSE
             return None
+        if format == "mbox":
+            return self._from_mailbox(data)
         converted = self._convert(data, format)
-        if converted.was_interrupted:
-            content.depends_on["interrupted"] = True
-        if converted.depends_on_ocr:
-            content.depends_on["ocr"] = self._options.ocr
-            content.unsearched = (
-                None
-                if self._options.ocr
-                else "it holds pictures, scans or unmapped letters, which --ocr reads"
-            )
-        if files := converted.unread_files:
-            more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
-            cause = f"there is no reader for its attachment {files[0][:200]}{more}"
-            content.unsearched = "; ".join(filter(None, [content.unsearched, cause]))
-        content.problem = content.problem or converted.problem
+        note_gaps(content, converted, self._options)
         if converted.problem and not converted.text and format in formats.TEXTUAL:
             return self._from_plain(data)
         content.format = converted.format or format
@@ -230,6 +228,13 @@ class _Extractor:
         if content.format in _ENCODED_FORMATS and not (converted.encoding or "").startswith("utf"):
             content.depends_on["encoding"] = self._options.encoding
         return [converted.text]
+
+    def _from_mailbox(self, data: Replay) -> Text:
+        content, options = self._content, self._options
+        content.format, content.encoding, content.is_mailbox = "mbox", None, True
+        content.depends_on |= {"ocr": options.ocr, "encoding": options.encoding}
+        content.depends_on["reader"] = formats.reader_version("mbox")
+        return data.chunks()
 
     def _convert(self, data: Replay, format: str) -> formats.Converted:
         # Measured first, so that an oversized document is never held in memory.
@@ -278,6 +283,28 @@ class _Extractor:
     def _mark_binary(self) -> None:
         self._content.format = "binary"
         self._content.encoding = None
+
+
+def note_gaps(content: Content, converted: formats.Converted, options: SourceOptions) -> None:
+    """What a conversion has left unread, and why."""
+    if converted.was_interrupted:
+        content.depends_on["interrupted"] = True
+    if converted.depends_on_ocr:
+        content.depends_on["ocr"] = options.ocr
+        if not options.ocr:
+            content.unsearched = "it holds pictures, scans or unmapped letters, which --ocr reads"
+    if files := converted.unread_files:
+        more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
+        cause = f"there is no reader for its attachment {files[0][:200]}{more}"
+        content.unsearched = "; ".join(filter(None, [content.unsearched, cause]))
+    content.problem = content.problem or converted.problem
+
+
+def _is_one_message(name: bytes, data: Replay) -> bool:
+    """A message that is saved from a mailbox may keep the line with which it began there."""
+    from hufindex.sources.formats.mail.mbox import split
+
+    return name.lower().endswith(b".eml") and not any(islice(split(data.chunks()), 1, 2))
 
 
 def _text_alone(text: Text, data: Replay) -> Iterable[bytes] | None:

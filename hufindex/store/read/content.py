@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from hufindex.store.format.document import Document
     from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.mailboxes import Mailbox
     from hufindex.store.read.packs import PackReader
     from hufindex.store.read.snapshot import Snapshot
 
@@ -36,6 +37,7 @@ class ContentReader(BitRangeReader):
         super().__init__(snapshot, batch)
         self._packs: PackReader | None = None
         self._tables: object = None
+        self._mailbox: tuple[int, Mailbox] | None = None
 
     def text(self, document: Document, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
         size = document.text_size
@@ -43,6 +45,10 @@ class ContentReader(BitRangeReader):
 
     def lines(self, document: Document, first: int, last: int | None) -> Iterator[bytes]:
         """Lines as valid UTF-8. Blocks end between characters, so each piece can be mended alone."""
+        if document.details.messages:
+            return self.mailbox(document).text(first, last)
+        if document.details.is_mailbox:
+            raise DocumentError(f"{document.path}: has no text but its messages'; `ls --members` lists them")
         if not document.is_searchable:
             what = "a link" if document.kind == "link" else "binary"
             raise DocumentError(f"{document.path}: is {what}, with no text; plain `get` gives its bytes")
@@ -70,7 +76,13 @@ class ContentReader(BitRangeReader):
         if document.kind == "link":
             return iter([path_bytes(document.link_target or "")[start:stop]])
         stop = document.size if stop is None else min(stop, document.size)
-        read = {"kept": self._kept, "encoded": self._encoded}.get(method, self.text)
+        ways = {
+            "kept": self.kept,
+            "encoded": self._encoded,
+            "recipe": self._message,
+            "messages": self._messages,
+        }
+        read = ways.get(method, self.text)
         pieces = read(document, start, stop)
         return self._checked(document, pieces) if (start, stop) == (0, document.size) else pieces
 
@@ -98,12 +110,33 @@ class ContentReader(BitRangeReader):
             yield piece
         self._check(document, size, digest.digest())
 
-    def _kept(self, document: Document, start: int, stop: int) -> Iterator[bytes]:
+    def kept(self, document: Document, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
+        """What the packs have of a document: its original, its recipe or nothing."""
         from hufindex.store.read.packs import PackReader
 
         self._packs = self._packs or PackReader(self.snapshot, self.batch)
         base = document.details.kept_at
-        return self._packs.read(base + start, base + stop)
+        return self._packs.read(base + start, base + (document.kept_size if stop is None else stop))
+
+    def _message(self, document: Document, start: int, stop: int) -> Iterator[bytes]:
+        from hufindex.codec import recipes
+
+        recipe, text = b"".join(self.kept(document)), b"".join(self.text(document))
+        try:
+            message = recipes.follow(recipe, text, document.size)
+        except ValueError:
+            raise self.snapshot.damage(f"the recipe of {document.path} does not fit its text") from None
+        yield message[start:stop]
+
+    def mailbox(self, document: Document) -> Mailbox:
+        from hufindex.store.read.mailboxes import Mailbox
+
+        if self._mailbox is None or self._mailbox[0] != document.id:
+            self._mailbox = document.id, Mailbox(self.snapshot, document)
+        return self._mailbox[1]
+
+    def _messages(self, document: Document, start: int, stop: int) -> Iterator[bytes]:
+        return self.mailbox(document).original(start, stop)
 
     def code_page(self, document: Document) -> str | None:
         """The character of each byte, if the original is in a single-byte encoding."""

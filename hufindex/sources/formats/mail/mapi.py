@@ -189,6 +189,14 @@ def _details(message: MapiObject, encoding: str) -> Iterator[str]:
             yield message.text((number,), encoding)
 
 
+def attached_files(message: MapiObject, draft: Draft) -> Iterator[tuple[str, str, bytes]]:
+    """The name, the media type and the bytes of each."""
+    encoding, _ = _narrow_encodings(message, draft)
+    for each in message.attachments:
+        data = each.as_file() if each.as_file else each.data(ATTACHED_DATA)
+        yield each.text(_FILE_NAMES, encoding), each.text((_MEDIA_TYPE,), encoding).lower(), data
+
+
 def _add_attachment(attachment: MapiObject, encoding: str, draft: Draft) -> None:
     name, data = attachment.text(_FILE_NAMES, encoding) or "unnamed", attachment.data(ATTACHED_DATA)
     media_type = attachment.text((_MEDIA_TYPE,), encoding).lower()

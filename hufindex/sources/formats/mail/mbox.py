@@ -3,11 +3,12 @@
 import re
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from hufindex.codec.digests import new_digest
 from hufindex.sources.formats.mail.headers import first_line, header_block, read_date
 from hufindex.sources.mail_detection import GIT_DATE
+from hufindex.sources.model import Entry
+from hufindex.sources.stamps import UNSETTLED
 
 MOST_MESSAGE_BYTES = 100 << 20  # a longer one is cut, so that memory is bounded
 
@@ -96,14 +97,8 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
     return _Cutter(chunks).messages()
 
 
-@dataclass(frozen=True, slots=True)
-class Identity:
-    name: bytes
-    date: int | None  # in seconds since 1970
-
-
-def identify(message: bytes) -> Identity:
-    """The name is the date and a digest, so it depends neither on the other messages nor on being read."""
+def _identify(message: bytes) -> tuple[bytes, int | None]:
+    """Its name and date. The name is the date and a digest, which neither other messages nor marks change."""
     start = first_line(message)
     headers_end, _ = header_block(message, start, len(message))
     headers = b"\n" + message[start:headers_end]
@@ -116,10 +111,20 @@ def identify(message: bytes) -> Identity:
     number = digest.intdigest()
     mark = "".join([_DIGITS[number >> shift & 31] for shift in range(0, 25 if date else 50, 5)])
     when = time.strftime("%Y%m%d-%H%M", time.gmtime(date)) if date else "undated"
-    return Identity(f"{when}-{mark}".encode(), date)
+    return f"{when}-{mark}".encode(), date
 
 
-def unique_name(name: bytes, uses: dict[bytes, int]) -> bytes:
-    """A mailbox may hold a message twice. The second is `name~2`."""
-    uses[name] = count = uses.get(name, 0) + 1
-    return name if count == 1 else b"%s~%d" % (name, count)
+def message_entries(mailbox: Entry, chunks: Iterable[bytes]) -> Iterator[Entry]:
+    """A message with no date has the mailbox's time. The second with one name is `name~2`."""
+    containers = (*mailbox.containers, len(mailbox.path))
+    uses: dict[bytes, int] = {}
+    for message in split(chunks):
+        name, date = _identify(message)
+        uses[name] = count = uses.get(name, 0) + 1
+        path = b"%s/%s%s" % (mailbox.path, name, b"~%d" % count if count > 1 else b"")
+        mtime_ns = mailbox.mtime_ns if date is None else date * 10**9
+        entry = Entry(path, "file", len(message), mailbox.mode, mtime_ns, UNSETTLED, data=message)
+        entry.containers, entry.is_message = containers, True
+        if len(message) == MOST_MESSAGE_BYTES:
+            entry.unsearched = f"over {MOST_MESSAGE_BYTES >> 20} MB, so the rest is read as another message"
+        yield entry

@@ -9,12 +9,11 @@ from hufindex.sources.formats.embedded import add_container_or_picture, add_docu
 from hufindex.sources.formats.limits import MAX_ATTACHMENT_DEPTH
 from hufindex.sources.formats.mail import mbox
 from hufindex.sources.formats.mail.fields import add_fields, fields_of, file_name
-from hufindex.sources.formats.mail.parts import ENCLOSED, Part, parse
+from hufindex.sources.formats.mail.parts import ENCLOSED, WRAPPED, Part, parse
 from hufindex.sources.formats.mail.signed import signed_content
 from hufindex.sources.formats.markup import calendar, html
 from hufindex.sources.formats.result import ENCRYPTED_MAIL
 
-_WRAPPED = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _CALENDARS = ("text/calendar", "text/x-vcalendar", "application/ics", "text/vcard", "text/x-vcard")
 _PAGE_RESOURCES = ("text/css", "text/javascript", "application/javascript")
 _EXTENSIONS = {
@@ -77,7 +76,7 @@ def _add_part(part: Part, draft: Draft, depth: int) -> bool:
     if kind == "multipart/encrypted":
         draft.problems.append(ENCRYPTED_MAIL)
         return False
-    if kind in _WRAPPED:
+    if kind in WRAPPED:
         if (content := signed_content(part.content())) is None:
             draft.problems.append(ENCRYPTED_MAIL)
             return False

@@ -21,17 +21,17 @@ Detacher = Callable[[OleEntry], bytes]
 
 
 def add_message_file(file: OleFileIO, detach: Detacher, draft: Draft) -> None:
-    mapi.add_message(_load(file, file.root, [], detach), draft)
+    mapi.add_message(load(file, file.root, [], detach), draft)
 
 
-def _load(file: OleFileIO, storage: OleEntry, path: list[str], detach: Detacher) -> mapi.MapiObject:
+def load(file: OleFileIO, storage: OleEntry, path: list[str], detach: Detacher) -> mapi.MapiObject:
     loaded = mapi.MapiObject()
     for entry in sorted(storage.kids, key=lambda entry: entry.name):
         inner = [*path, entry.name]
         if entry.name.startswith("__recip_"):
-            loaded.recipients.append(_load(file, entry, inner, detach))
+            loaded.recipients.append(load(file, entry, inner, detach))
         elif entry.name.startswith("__attach_"):
-            loaded.attachments.append(_load(file, entry, inner, detach))
+            loaded.attachments.append(load(file, entry, inner, detach))
         elif entry.name == PROPERTIES_STREAM:
             table = file.openstream(inner).read()
             # Its header has 8, 24 or 32 bytes. As an entry, it would be of property 0, which nothing reads.

@@ -13,6 +13,7 @@ from functools import lru_cache
 from hufindex.sources.formats.mail.headers import first_line, header_block, named_headers
 
 ENCLOSED = ("message/rfc822", "message/global", "message/news")
+WRAPPED = ("application/pkcs7-mime", "application/x-pkcs7-mime")  # by S/MIME
 _MOST_DEPTH = 50
 _APPLE_LENGTH = re.compile(rb"(\d{1,10}) *\n")
 _ESCAPED_FROM = re.compile(rb"^>(>*From )", re.M)

@@ -48,7 +48,8 @@ class _Writer:
         self._looks = 0
 
     def write(self, message: Part) -> bytes:
-        pieces, at = [], 0
+        pieces: list[bytes] = []
+        at = 0
         for start, end, steps in [*self._headers(message), *map(self._body, _leaves(message))]:
             pieces += literal(self._source[at:start]), steps
             at = end

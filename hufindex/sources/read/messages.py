@@ -1,0 +1,45 @@
+"""The content of a mailbox's messages."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from hufindex.codec import recipes
+from hufindex.codec.digests import digest_of
+from hufindex.sources.formats import Converted, pool
+from hufindex.sources.formats.result import Conversion, Interrupted, Unreadable
+from hufindex.sources.model import Content, Entry, SourceOptions
+from hufindex.sources.read.extraction import note_gaps
+
+
+def read_messages(entries: Sequence[Entry], options: SourceOptions) -> list[Content]:
+    """Each is kept as its recipe. What shaped the reading is recorded once, for the whole mailbox."""
+    messages = [entry.data or b"" for entry in entries]
+    converted = _convert(messages, Conversion("eml", options.encoding, options.ocr))
+    return [_content(message, *pair, options) for message, pair in zip(messages, converted, strict=True)]
+
+
+def _convert(messages: list[bytes], conversion: Conversion) -> list[tuple[Converted, bytes]]:
+    try:
+        header, body = pool.ask_for_messages(conversion, messages)
+    except Unreadable as error:
+        if len(messages) > 1:  # so that only the message that is to blame is affected
+            return [pair for message in messages for pair in _convert([message], conversion)]
+        return [(Converted(problem=str(error), was_interrupted=isinstance(error, Interrupted)), b"")]
+    pieces = [body[start:end] for start, end in pairwise(accumulate(header["sizes"], initial=0))]
+    answers = zip(header["conversions"], pieces[::2], pieces[1::2], strict=True)
+    return [(Converted(text, **fields), recipe) for fields, text, recipe in answers]
+
+
+def _content(message: bytes, converted: Converted, recipe: bytes, options: SourceOptions) -> Content:
+    content = Content(restore="recipe", format="eml", encoding=None, warning=converted.warning)
+    content.size, content.digest = len(message), digest_of(message)
+    note_gaps(content, converted, options)
+    content.depends_on.pop("ocr", None)
+    text = converted.text
+    if not text:  # it is searched as it stands, with no fields
+        text, recipe = b"\n" + message.decode(errors="replace").replace("\0", " ").encode(), b""
+        text += b"" if text.endswith(b"\n") else b"\n"
+    if options.text_only:
+        content.restore, content.depends_on["text_only"] = "nothing", True
+    content.pieces = [(text, b"" if options.text_only else recipe or recipes.literal(message))]
+    return content

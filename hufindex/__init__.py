@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove, undelete
     from hufindex.builder.changes.preview import Change, Preview
     from hufindex.builder.changes.undeleting import UndeleteReport
+    from hufindex.catalog.attachments import Attachment
     from hufindex.catalog.differences import Hunk
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.listing import Listing
+    from hufindex.catalog.messages import Message
     from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
     from hufindex.catalog.updates import Update
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Archive",
     "ArchiveError",
+    "Attachment",
     "BuildReport",
     "Change",
     "CompactReport",
@@ -57,6 +60,7 @@ __all__ = [
     "Line",
     "Listing",
     "Match",
+    "Message",
     "Notice",
     "Omissions",
     "Passage",
@@ -95,6 +99,7 @@ __version__ = "0.2.0"
 # Each is imported on first use, so that a search does not pay for the builder.
 _HOMES = {
     "Archive": "api.archive",
+    "Attachment": "catalog.attachments",
     "BuildReport": "api.writing",
     "Change": "builder.changes.preview",
     "CompactReport": "api.writing",
@@ -109,6 +114,7 @@ _HOMES = {
     "Line": "search.scan.excerpts",
     "Listing": "catalog.listing",
     "Match": "api.searching",
+    "Message": "catalog.messages",
     "Notice": "sources.model",
     "Omissions": "catalog.past",
     "Passage": "search.viewer.passages",

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from hufindex.api.grepping import Grep
     from hufindex.api.ranked import Ranking
     from hufindex.api.searching import Search
+    from hufindex.catalog.attachments import Attachment
     from hufindex.catalog.differences import Hunk
     from hufindex.catalog.filters import Filter
     from hufindex.catalog.listing import Listing
+    from hufindex.catalog.messages import Message
     from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
     from hufindex.catalog.updates import Update
@@ -247,17 +249,15 @@ class Archive:
 
     def _locate(self, path: Wanted, previous: int) -> tuple[Snapshots, ContentReader, Document]:
         """The caller closes the snapshots."""
-        from hufindex.catalog.lookup import locate
-        from hufindex.store.read.content import ContentReader
+        from hufindex.catalog.lookup import open_document
 
         snapshots = self._archives.snapshots()
         try:
             wanted = os.fspath(path) if isinstance(path, os.PathLike) else path
-            snapshot, batch, document = locate(snapshots, wanted, previous)
+            return snapshots, *open_document(snapshots, wanted, previous)
         except BaseException:
             snapshots.close()
             raise
-        return snapshots, ContentReader(snapshot, batch), document
 
     def _stream(
         self, path: Wanted, previous: int, read: Callable[[ContentReader, Document], Iterator[bytes]]
@@ -346,6 +346,31 @@ class Archive:
         """Lines `first` to `last`, from 1, without their line ends."""
         *ended, rest = b"".join(self.text(path, first, last, previous=previous)).decode().split("\n")
         return [line.removesuffix("\r") for line in ended] + ([rest] if rest else [])
+
+    def message(self, path: Wanted) -> Message | None:
+        """The sender, subject and date of a message; None for other documents. Quick enough for each hit."""
+        from hufindex.catalog.messages import summarize
+
+        snapshots, reader, document = self._locate(path, 0)
+        with snapshots:
+            return summarize(reader, document)
+
+    def attachments(self, path: Wanted) -> list[Attachment]:
+        """The files that are attached to a message."""
+        from hufindex.catalog.attachments import list_attachments
+
+        snapshots, reader, document = self._locate(path, 0)
+        with snapshots:
+            return list_attachments(reader, document)
+
+    def thread(self, path: Wanted) -> list[Message]:
+        """A message and those that it is linked with by replies, the oldest first."""
+        from hufindex.api.mail import find_thread
+
+        first = self.message(path)
+        if first is None:
+            return []
+        return find_thread(first, lambda ids: self.grep(ids, fixed=True).documents(), self.message)
 
     def passage(
         self, path: Wanted, number: int | None = None, *, offset: int | None = None, line: int | None = None,

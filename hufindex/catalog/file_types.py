@@ -130,6 +130,7 @@ class TypeSet:
         return (
             self.has_path(document.raw_path)
             or (bool(self._formats) and document.format in self._formats)
+            or ("mbox" in self._formats and document.details.serial is not None)
             or (bool(self._exact) and type_of(document) in self._exact)
             # A zip file has no text but its members'.
             or ((container := document.container) is not None and self.has_path(path_bytes(container)))

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from heapq import merge
 
+from hufindex.catalog.messages import InsideMessageError, is_message
 from hufindex.catalog.selection import Selection
 from hufindex.errors import DamageError, DocumentError
 from hufindex.store.format.document import Document, path_bytes, path_text
 from hufindex.store.format.manifest import ABSENT, LIVE
+from hufindex.store.read.content import ContentReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,6 +47,20 @@ def locate(
     batch = snapshot.batch_of(document)
     assert batch
     return snapshot, batch, snapshots.tell_apart(document)
+
+
+def open_document(
+    snapshots: Snapshots, wanted: str | bytes | Document, previous: int
+) -> tuple[ContentReader, Document]:
+    """As `locate`, but it may also be an attachment."""
+    try:
+        snapshot, batch, document = locate(snapshots, wanted, previous)
+    except InsideMessageError as inside:
+        from hufindex.catalog.attachments import open_attachment
+
+        snapshot, batch, message = locate(snapshots, inside.message, previous)
+        return open_attachment(ContentReader(snapshot, batch), message, inside.name)
+    return ContentReader(snapshot, batch), document
 
 
 def all_versions(snapshots: Snapshots, wanted: str | bytes | Document) -> list[Document]:
@@ -102,11 +118,17 @@ def _find(snapshots: Snapshots, path: bytes) -> tuple[Snapshot, list[Document], 
     if not found and unnumbered and number.isdigit() and len(number) < _MOST_DIGITS:
         found, skipped = _holders(snapshots, unnumbered), int(number)
     if not found:
-        raise unknown_path(snapshots.all, path)
+        raise _inside_message(snapshots, path) or unknown_path(snapshots.all, path)
     if len(found) > 1:
         choices = " or ".join([f"{snapshot.file.name}:{path_text(path)}" for snapshot, _ in found])
         raise DocumentError(f"{path_text(path)}: more than one archive holds it; ask for {choices}")
     return *found[0], skipped
+
+
+def _inside_message(snapshots: Snapshots, path: bytes) -> InsideMessageError | None:
+    outer, _, name = path.rpartition(b"/")
+    is_inside = name and any(is_message(versions[0]) for _, versions in _holders(snapshots, outer))
+    return InsideMessageError(outer, name) if is_inside else None
 
 
 def _holders(snapshots: Snapshots, path: bytes) -> list[tuple[Snapshot, list[Document]]]:

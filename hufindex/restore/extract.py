@@ -15,6 +15,7 @@ from hufindex.platform.destination import AttributesRefusedError, Destination, S
 from hufindex.platform.flushing import Flusher
 from hufindex.platform.syncing import sync_folder
 from hufindex.restore.clashes import Names, folding_of
+from hufindex.restore.mailbox_rescue import sound_messages
 from hufindex.restore.report import (
     ExtractReport,
     cause_of,
@@ -99,17 +100,18 @@ class _Extraction:
 
     def _salvage(self, destination: Destination, reader: ContentReader, document: Document) -> str:
         """Saves the sound parts of a damaged file, and gives the words that say so, if there are any."""
-        salvage = Salvage(reader, document)
+        salvage, is_mailbox = Salvage(reader, document), document.details.restore == "messages"
         # An original in UTF-32 has four bytes for each of its text. A row that claims more is false.
-        is_possible = document.size <= 4 * (reader.batch.weight + 1)
-        if document.size < _WORTH_SALVAGING or not is_possible or salvage.next_sound(0) == document.size:
+        is_worthwhile = _WORTH_SALVAGING <= document.size <= 4 * (reader.batch.weight + 1)
+        if not is_mailbox and (not is_worthwhile or salvage.next_sound(0) == document.size):
             return ""
         with self._guard:
             path = self._names.for_salvage(document)
         try:
             # It is not the program that was stored, so it must not be run by mistake.
             mode = document.mode & ~0o111
-            destination.write_file(path, self._until_stopped(salvage.pieces()), mode, document.mtime_ns)
+            pieces = sound_messages(reader, document) if is_mailbox else salvage.pieces()
+            destination.write_file(path, self._until_stopped(pieces), mode, document.mtime_ns)
         except AttributesRefusedError:
             pass
         except DamageError:

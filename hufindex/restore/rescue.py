@@ -15,9 +15,10 @@ from hufindex.errors import DamageError
 from hufindex.platform.locks import LockFile
 from hufindex.platform.resources import usable_cores
 from hufindex.restore.copying import Progress
+from hufindex.restore.mailbox_rescue import leave_out_lost
 from hufindex.restore.verify import check_document, describe
 from hufindex.sources.stamps import UNSETTLED
-from hufindex.store.format.document import Document
+from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import ABSENT, LIVE, REMOVED, REPLACED, Batch
 from hufindex.store.read.content import ContentReader, restore_method
@@ -39,7 +40,7 @@ class _Remnant:
     def pieces(self, reader: ContentReader) -> Iterator[tuple[bytes, bytes]]:
         if self.draft.details.restore == "kept":
             return ((b"", piece) for piece in reader.original(self.document))
-        return ((piece, b"") for piece in reader.text(self.document))
+        return ((piece, b"") for piece in (reader.text(self.document) if self.document.text_size else ()))
 
 
 @dataclass
@@ -65,12 +66,19 @@ def _is_whole(reader: ContentReader, document: Document) -> bool:
 
 
 def _remnant(reader: ContentReader, document: Document) -> _Remnant | None:
-    if not _succeeds(lambda: document.details) or restore_method(document) != "kept":
+    if not _succeeds(lambda: document.details):
+        return None
+    if restore_method(document) != "kept" and not document.details.messages:
         return None
     batch, draft = reader.batch, draft_of(document)
     draft.state = batch.state(document.id - batch.first_id)
     draft.details.forget_place()
-    if _succeeds(lambda: deque(reader.original(document), maxlen=0)):
+    if document.details.messages:
+        if document.kept_size and not _succeeds(lambda: deque(reader.original(document), maxlen=0)):
+            return None
+        if not _succeeds(lambda: leave_out_lost(reader, document, draft, _is_whole)):
+            return None
+    elif _succeeds(lambda: deque(reader.original(document), maxlen=0)):
         draft.details.pages = draft.details.page_labels = ()
         # No source has such an option, so the next `index` takes the text from the file again.
         draft.details.problem, draft.details.depends_on = "its text was lost to damage", {"repaired": True}
@@ -94,7 +102,9 @@ def _sift(snapshot: Snapshot, batch: Batch, losses: _Losses) -> bytes:
         if remnant:
             losses.remnants.append(remnant)
         name = describe(snapshot, batch, ordinal, document)
-        if remnant and remnant.draft.state != REMOVED:
+        if remnant and remnant.document.details.messages:
+            losses.notes += [f"{name}: {problem}" for problem in [remnant.draft.details.problem] if problem]
+        elif remnant and remnant.draft.state != REMOVED:
             losses.notes.append(f"not searched until it is indexed again: {name}")
         elif states[ordinal] == ABSENT:
             losses.lost.append(name)
@@ -114,6 +124,7 @@ def _remove_orphans(snapshot: Snapshot, live_paths: set[bytes]) -> int:
             batch, [at for at, each in enumerate(batch.states) if each == REPLACED]
         )
         if document.raw_path not in live_paths
+        and (document.details.serial is None or path_bytes(document.container or "") not in live_paths)
     ]
     newest = {each.raw_path: each for _, each in sorted(orphans, key=lambda orphan: orphan[1].version)}
     for batch, document in orphans:

@@ -77,6 +77,15 @@ def check_document(reader: ContentReader, document: Document, running: RunningDi
         raise reader.snapshot.damage(f"the path {document.path} leads outside its folder")
     if not reader.batch.segments[-1].excerpt:  # which has no bits of its own
         reader.check_bits(document)
+    if document.details.messages:
+        reader.mailbox(document).check_rows()
+        # Each message is checked by itself, and a mailbox may have very many earlier versions.
+        if (
+            running
+            and method == "messages"
+            and reader.batch.state(document.id - reader.batch.first_id) != LIVE
+        ):
+            return
     is_plain = method == "text" and document.kind == "file" and document.text_size == document.size
     if running and is_plain and len(reader.batch.segments) > 1:
         running.check(reader, OldDocument(reader.batch, document))

@@ -56,6 +56,8 @@ def unpack(pipeline: Pipeline, snapshot: Snapshot, unpackings: list[Unpacking]) 
     for number, unpacking in enumerate(unpackings, 1):
         pipeline.meter.enter(f"Unpacking {number:,} of {len(unpackings):,}")
         container = snapshot.versions(unpacking.path)[0]
+        if container.details.is_mailbox:  # which has taken the place of a container
+            continue
         row = unpacking.row or row_like(container)
         try:
             fault = _take_members(pipeline, snapshot, inventory, container, unpacking)

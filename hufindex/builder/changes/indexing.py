@@ -178,6 +178,8 @@ class Indexer:
         }
 
     def _may_need_reading(self, document: Document) -> bool:
+        if document.details.serial is not None:
+            return False  # its mailbox answers for it
         name = _source_name(document.raw_path)
         is_outdated = name in self._outdated and may_read_better(document)
         return is_outdated or not is_read_as_asked(document, self._options[name])

@@ -14,8 +14,9 @@ from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits, W
 from hufindex.builder.encode.duplicates import Copy, Stored, plan_batches, stage_copies
 from hufindex.builder.encode.growth import Prefix, add_text, original_prefix
 from hufindex.store.format.drafts import NewDocument
-from hufindex.store.format.manifest import REMOVED, Batch
+from hufindex.store.format.manifest import REMOVED, REPLACED, Batch
 from hufindex.store.read.content import ContentReader
+from hufindex.store.read.mailboxes import replaced_but_listed
 from hufindex.store.read.snapshot import Snapshot
 
 if TYPE_CHECKING:
@@ -164,11 +165,14 @@ def rewrite(
     """Replaces the batches, in one commit, by new ones that hold their documents in these states. Returns
     the number of documents left behind."""
 
+    needed = set() if REPLACED in states else replaced_but_listed(snapshot)
+
     def documents_of(batch: Batch) -> Iterator[OldDocument]:
         ordinals = [
             ordinal
             for ordinal in batch.ordinals()
-            if batch.state(ordinal) in states and batch.state_before_removal(ordinal) != REMOVED
+            if (batch.state(ordinal) in states or batch.first_id + ordinal in needed)
+            and batch.state_before_removal(ordinal) != REMOVED
         ]
         return (OldDocument(batch, document) for document in snapshot.documents(batch, ordinals))
 

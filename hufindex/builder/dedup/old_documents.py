@@ -26,11 +26,11 @@ class OldDocument:
 
     @property
     def is_kept(self) -> bool:
-        return restore_method(self.document) == "kept"
+        return restore_method(self.document) in ("kept", "recipe")
 
     @property
     def kept_size(self) -> int:
-        return self.is_kept * self.document.size
+        return self.document.kept_size
 
     @property
     def weight(self) -> int:
@@ -66,7 +66,8 @@ class OldDocument:
         return shared
 
     def kept_original(self, reader: ContentReader, start: int = 0) -> Iterator[bytes]:
-        return reader.original(self.document, start) if self.is_kept else iter(())
+        read = reader.kept if restore_method(self.document) == "recipe" else reader.original
+        return read(self.document, start) if self.is_kept else iter(())
 
     def redraft(self, reader: ContentReader) -> NewDocument:
         """Its row, for a new batch."""

@@ -14,7 +14,7 @@ from hufindex.errors import DamageError
 from hufindex.store.format.document import Document
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import Batch
-from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import Snapshot
 
 _MOST_BETWEEN = 16  # other files between two copies of one run
@@ -25,7 +25,9 @@ def _beyond(
 ) -> Pieces:
     """The pieces of a file after so much of a stored one's text and original, which it must start with."""
     text = Expected(reader.text(stored, 0, text_size), text_size)
-    kept = Expected(reader.original(stored, 0, kept_size) if kept_size else iter(()), kept_size)
+    kept = Expected(reader.kept(stored, 0, kept_size) if kept_size else iter(()), kept_size)
+    if reading.is_mailbox:  # only its messages can be shared
+        raise DiffersError
     for text_piece, kept_piece in reading.pieces():
         yield text.rest_of(text_piece), kept.rest_of(kept_piece)
     if text.left or kept.left:
@@ -172,7 +174,7 @@ class Sharer:
 def _read_if_equal(task: Task, reader: ContentReader, stored: Document) -> NewDocument | None:
     """The file's row, if its text, and its original where that is kept, are those of the stored one."""
     # A member keeps no original, since its container has that.
-    kept_size = stored.size if restore_method(stored) == "kept" and not task.entry.containers else 0
+    kept_size = 0 if task.entry.containers and task.serial is None else stored.kept_size
     try:
         reading = Reading(task)
         if reading.is_left_out or any(

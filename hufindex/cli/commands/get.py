@@ -149,7 +149,7 @@ def _for_a_terminal(
 def _is_binary(archive: Archive, document: Document) -> bool:
     if document.kind == "link":
         return False
-    if not document.is_searchable or document.format == "pdf":
+    if not (document.is_searchable or document.details.is_mailbox) or document.format == "pdf":
         return True
     return b"\0" in b"".join(archive.read(document, 0, _SNIFFED_BYTES))
 

@@ -125,6 +125,15 @@ def draw(drawing: Drawing, pdf: bytes, seconds: int) -> Drawn:
     return Drawn(picture, **header)
 
 
+def ask_for_messages(conversion: Conversion, messages: list[bytes]) -> tuple[_Header, bytes]:
+    """The answer of mail/runs.py. Raises Unreadable if there is none."""
+    job, supervisor = {"conversion": asdict(conversion), "sizes": list(map(len, messages))}, RootSupervisor()
+    try:
+        return _ask(job, b"".join(messages), supervisor, None)
+    finally:
+        supervisor.release_cores()
+
+
 def _ask(job: _Header, data: bytes, supervisor: Supervisor, seconds: int | None) -> tuple[_Header, bytes]:
     if len(data) > limits.MAX_DOCUMENT_BYTES:
         raise Unreadable(f"too large to convert: over {limits.MAX_DOCUMENT_BYTES // limits.MB} MB")

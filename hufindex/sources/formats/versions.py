@@ -7,8 +7,7 @@ _READER_VERSIONS = {
     **dict.fromkeys(["pdf", "docx", "xlsx", "pptx", "odt", "ods", "odp", "epub", "rtf", "html"], 2),
     **dict.fromkeys(["doc", "xls", "ppt", "xlsb", "wordml", "excelml", "fodt", "fods", "fodp", "fb2"], 1),
     **dict.fromkeys(["image", "ole"], 1),
-    **dict.fromkeys(["eml", "msg"], 2),
-    "mbox": 1,
+    **dict.fromkeys(["eml", "msg", "mbox"], 2),
 }
 
 # Raise this, and extend the names, when `detect` learns of files that it used to leave alone.

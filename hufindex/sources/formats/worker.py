@@ -33,6 +33,10 @@ def _answer(channel: Channel) -> None:
 
         header = _fields_of(draw(Drawing(**job["drawing"]), data))
         channel.send(header, header.pop("picture"))
+    elif "sizes" in job:
+        from hufindex.sources.formats.mail.runs import read_run
+
+        channel.send(*read_run(Conversion(**job["conversion"]), job["sizes"], data, supervisor))
     else:
         header = _fields_of(read_document(Conversion(**job["conversion"]), data, supervisor))
         channel.send(header, header.pop("text"))

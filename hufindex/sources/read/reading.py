@@ -11,6 +11,7 @@ from hufindex.platform.source_files import SourceFile
 from hufindex.sources.compression import without_suffix
 from hufindex.sources.model import Content, Entry, OnPage, SourceOptions
 from hufindex.sources.read.extraction import Method, extract, is_clean_text, is_plainly_binary
+from hufindex.sources.read.messages import read_messages
 from hufindex.sources.read.rereading import command_for
 from hufindex.sources.read.unpacked_files import content_of, content_size
 from hufindex.sources.stamps import UNSETTLED, settled_stamp, stamp_of
@@ -25,6 +26,8 @@ def read(entry: Entry, options: SourceOptions, on_page: OnPage | None = None) ->
 
     Raises OSError if the file cannot be read, as may the content's `pieces`.
     """
+    if entry.is_message:
+        return read_messages([entry], options)[0]
     name = entry.path
     if entry.location and b"/" not in name and b"." not in name:
         name = os.path.basename(entry.location)  # a file given as a source has lost its extension to --as

@@ -10,7 +10,25 @@ if TYPE_CHECKING:
     from typing import Any
 
 CONTAINER_FORMATS = ("zip", "tar", "7z")
-_RESTORE_METHODS = ("text", "encoded", "kept", "nothing")
+_RESTORE_METHODS = ("text", "encoded", "kept", "recipe", "messages", "nothing")
+# A mailbox has so many messages that their rows have a short form: a string of these numbers in base 36,
+# less any zeros at its end, which implies the other details here. Any more go with it in a list.
+_MESSAGE_NUMBERS = ("text_size", "kept_size", "serial", "kept_at", "since")
+_OF_MESSAGES = {"format": "eml", "encoding": None, "restore": "recipe"}
+_FIRST_MAILBOX_READER = 2  # an earlier one made a single text of a mailbox
+
+
+def _base_36(number: int) -> str:
+    return (_base_36(number // 36) if number >= 36 else "") + "0123456789abcdefghijklmnopqrstuvwxyz"[
+        number % 36
+    ]
+
+
+def _expanded(stored: bytes) -> dict[str, Any]:
+    """The details of a message, all but `member`, which its path tells."""
+    _, numbers, others = stored.split(b'"', 2)
+    found = dict(zip(_MESSAGE_NUMBERS, [int(each, 36) for each in numbers.split(b",")], strict=False))
+    return {"serial": 0} | _OF_MESSAGES | found | (parse_object(others[1:-1]) if others else {})
 
 
 def _is_integer(value: object) -> bool:
@@ -109,6 +127,12 @@ class Details(dict[str, "Any"]):
     table: int | None = _detail(None, _is_count)
     cr_lines: bool = _detail(False, lambda value: isinstance(value, bool))
     checkpoints: Sequence[int] = _detail((), lambda offsets: _are_counts(offsets) and len(offsets) % 2 == 0)
+    kept_size: int = _detail(0, _is_count)  # of a recipe
+
+    # A message's number in its mailbox; and a mailbox's messages, in runs of a first serial and a count.
+    serial: int | None = _detail(None, _is_count)
+    messages: Sequence[int] = _detail((), lambda runs: _are_counts(runs) and len(runs) % 2 == 0)
+    message_lines: int = _detail(0, _is_count)
 
     # Where it is stored, and hints by which a writer sees that a file has only grown.
     text_size: int | None = _detail(None, _is_count)
@@ -119,7 +143,7 @@ class Details(dict[str, "Any"]):
     @classmethod
     def decode(cls, stored: bytes) -> Details:
         """Raises ValueError if a known detail is malformed."""
-        details = cls(parse_object(stored))
+        details = cls(_expanded(stored) if stored.startswith((b'"', b'["')) else parse_object(stored))
         if not all(_KNOWN[key].is_valid(value) for key, value in details.items() if key in _KNOWN):
             raise ValueError("a detail is out of range")
         return details
@@ -127,7 +151,14 @@ class Details(dict[str, "Any"]):
     def encode(self) -> bytes | None:
         import json
 
-        return json.dumps(self, separators=(",", ":"), sort_keys=True).encode() if self else None
+        stored: object = self
+        if self.text_size and self.serial is not None and _OF_MESSAGES.items() <= self.items():
+            numbers = ",".join([_base_36(self.get(name, 0)) for name in _MESSAGE_NUMBERS])
+            while numbers.endswith(",0"):
+                numbers = numbers[:-2]
+            others = self.keys() - _OF_MESSAGES - {*_MESSAGE_NUMBERS, "member"}
+            stored = [numbers, {name: self[name] for name in others}] if others else numbers
+        return json.dumps(stored, separators=(",", ":"), sort_keys=True).encode() if self else None
 
     def copy(self) -> Details:
         return Details(self)
@@ -144,7 +175,13 @@ class Details(dict[str, "Any"]):
     @property
     def is_container(self) -> bool:
         """Whether the row is that of an outermost container."""
-        return self.format in CONTAINER_FORMATS and not self.member
+        return (self.format in CONTAINER_FORMATS or self.is_mailbox) and not self.member
+
+    @property
+    def is_mailbox(self) -> bool:
+        """Whether the row is that of a mailbox whose messages have rows of their own."""
+        reader = self.depends_on.get("reader") if self.format.startswith("mbox") else None
+        return isinstance(reader, int) and reader >= _FIRST_MAILBOX_READER
 
     @property
     def unsearched_reason(self) -> str | None:

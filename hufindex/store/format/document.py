@@ -75,6 +75,14 @@ def as_found_by(document: Document, update: int) -> Document:
     return then
 
 
+def inner_document(outer: Document, name: bytes, size: int, details: Details) -> Document:
+    """Stands for a file that lies inside a document, and has no row of its own."""
+    row = list(outer.row)
+    row[_FOLDER], row[_NAME], row[_SIZE], row[_DETAILS] = outer.raw_path + b"/", name, size, details.encode()
+    row[_DIGEST] = row[_LINES] = row[_WORDS] = row[_BIT_LENGTH] = 0
+    return Document(tuple(row), outer.archive)
+
+
 class Document:
     """A file, link or folder in an archive."""
 
@@ -101,11 +109,14 @@ class Document:
                 )
                 error.cause = f"the row of {self.path} is malformed"
                 raise error from None
+            if self._details.serial is not None:
+                self._details.member = [self.raw_path.rfind(b"/")]
         return self._details
 
     def _mentions(self, key: bytes) -> bool:
         """Asked first for what a search needs of every hit: parsing JSON would cost the import of `re`."""
-        return key in (self.row[_DETAILS] or b"")
+        stored = self.row[_DETAILS]
+        return stored is not None and (key in stored or not stored.startswith(b"{"))
 
     @property
     def id(self) -> int:
@@ -148,7 +159,9 @@ class Document:
 
     @property
     def lines(self) -> int:
-        return int(self.row[_LINES])
+        return (
+            int(self.row[_LINES]) or (self._mentions(b'"message_lines"') and self.details.message_lines) or 0
+        )
 
     @property
     def words(self) -> int:
@@ -172,7 +185,11 @@ class Document:
 
     @property
     def is_searchable(self) -> bool:
-        return self.kind == "file" and self.format not in ("binary", *CONTAINER_FORMATS)
+        return (
+            self.kind == "file"
+            and self.format not in ("binary", *CONTAINER_FORMATS)
+            and not self.details.is_mailbox
+        )
 
     @property
     def unsearched(self) -> str | None:
@@ -217,6 +234,11 @@ class Document:
             return 0
         size = self.details.text_size if self._mentions(b'"text_size"') else None
         return self.size if size is None else size
+
+    @property
+    def kept_size(self) -> int:
+        """Its bytes in the packs of its batch."""
+        return self.size if self.details.restore == "kept" else self.details.kept_size
 
     @property
     def problem(self) -> str | None:

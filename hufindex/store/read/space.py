@@ -85,7 +85,7 @@ def measure(snapshots: list[Snapshot]) -> Stats:
             totals["retired_words"] += _words_of_its_own(snapshot, batch, retired)
             for document in snapshot.live_documents(batch):
                 totals["documents"] += document.kind != "folder"
-                totals["original_bytes"] += document.size
+                totals["original_bytes"] += document.size if document.details.serial is None else 0
                 totals["text_bytes"] += document.text_size
     parts["overhead"] = totals["file_size"] - sum(parts.values())
     counts = (

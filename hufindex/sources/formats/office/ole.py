@@ -47,7 +47,7 @@ def read(data: bytes, draft: Draft) -> None:
         raise Unreadable(LOCKED)
     draft.format = next((format for name, format in _FORMAT_OF_STREAM.items() if file.exists(name)), "ole")
     if draft.format == "msg":
-        msg.add_message_file(file, lambda storage: _as_file(data, file, storage), draft)
+        msg.add_message_file(file, lambda storage: as_file(data, file, storage), draft)
     elif draft.format == "ole" or (file.root.clsid or "").startswith(_GRAPH_CLASSES):
         _add_wrapped_file(file, draft)
     else:
@@ -72,7 +72,7 @@ def _add_office_file(data: bytes, file: OleFileIO, draft: Draft) -> None:
     storages = pools[0].kids if pools else [entry for entry in file.root.kids if entry.name.startswith("MBD")]
     with draft.appendix():
         for storage in filter(_may_hold_text, storages):
-            add_document(storage.name, _as_file(data, file, storage), "ole", draft, is_copy=True)
+            add_document(storage.name, as_file(data, file, storage), "ole", draft, is_copy=True)
     if not draft.has_text() and not draft.attachment_bytes:
         draft.warnings.append("no text was found in it")
 
@@ -86,7 +86,7 @@ def _may_hold_text(storage: msg.OleEntry) -> bool:
     return storage.entry_type == STGTY_STORAGE and any(kid.name.lower() in names for kid in storage.kids)
 
 
-def _as_file(data: bytes, file: OleFileIO, storage: msg.OleEntry) -> bytes:
+def as_file(data: bytes, file: OleFileIO, storage: msg.OleEntry) -> bytes:
     """A copy of the compound file in which `storage` has taken the place of the root."""
     root = (file.first_dir_sector + 1) * file.sectorsize
     class_id = UUID(storage.clsid).bytes_le if storage.clsid else bytes(16)

@@ -89,10 +89,9 @@ def start_run(snapshots: Snapshots, scheduler: str | None) -> SearchRun:
     if scheduler is None:
         return SearchRun(snapshots.all, ThreadRunner(snapshots.are_remote))
     from hufindex.execution.cluster import connect
-    from hufindex.search.run.workers import ExecutorRunner
+    from hufindex.search.run.workers import ExecutorRunner, paths_to_share
 
-    paths = [snapshot.file.location for snapshot in snapshots.all if not snapshot.file.is_remote]
-    return SearchRun(snapshots.all, ExecutorRunner(*connect(scheduler, paths)))
+    return SearchRun(snapshots.all, ExecutorRunner(*connect(scheduler, paths_to_share(snapshots.all))))
 
 
 def suggestions(archives: ArchiveSet, compiled: CompiledQuery, selection: Selection) -> dict[str, list[str]]:

@@ -7,7 +7,7 @@ from hufindex.codec import BlockColumn
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hufindex.store.read.segment import Segment
-    from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.rows.source import Traffic
 
 
 class SearchStats:
@@ -35,10 +35,9 @@ class SearchStats:
         for name, value in other.as_dict().items():
             setattr(self, name, getattr(self, name) + value)
 
-    def count_reads(self, snapshot: Snapshot) -> None:
-        self.bytes_read += snapshot.rows.bytes_read
-        self.requests += snapshot.traffic.requests
-        self.bytes_fetched += snapshot.traffic.bytes
+    def count_traffic(self, traffic: Traffic) -> None:
+        self.requests += traffic.requests
+        self.bytes_fetched += traffic.bytes
 
     def count_blocks(self, segment: Segment, blocks: list[int]) -> None:
         self.blocks_read += len(blocks)

@@ -1,7 +1,9 @@
 """Lengths and paths that are read straight from the pages rank as those that SQLite gives."""
 
 import gc
+import sqlite3
 import tracemalloc
+from contextlib import closing
 
 import pytest
 
@@ -40,6 +42,20 @@ def test_both_ways_give_one_ranking(archive, question, monkeypatch):
     from_pages = ranked()
     monkeypatch.setattr(RowReader, "outline_in_pages", lambda *_, **__: None)
     assert from_pages == ranked() != []
+
+
+@pytest.mark.parametrize("count", [True, False])
+@pytest.mark.parametrize("question", ["kite", "kit*", "red kite"])
+def test_a_lost_row_costs_only_its_own_document(workshop, question, count):
+    with workshop({f"{name}.txt": "a red kite\n" for name in "abcd"}) as (shop, _):
+        with closing(sqlite3.connect(shop.path)) as database:
+            database.executescript(
+                "DELETE FROM parity; DELETE FROM documents WHERE name = CAST('b.txt' AS BLOB)"
+            )
+        with shop.open() as archive:
+            ranking = archive.rank(question, count=count)
+    assert [each.document.path for each in ranking.results] == ["d/a.txt", "d/c.txt", "d/d.txt"]
+    assert "the row of document" in str(ranking.error)
 
 
 def test_a_top_folder_counts_if_a_namesake_sorts_inside_it(tmp_path):

@@ -6,14 +6,14 @@ from bisect import bisect_left, bisect_right, insort
 from itertools import chain
 
 from hufindex.errors import DamageError, Error
+from hufindex.execution.waiting import map_ahead
 from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Container, Iterator, Sequence
-    from typing import Any
+    from collections.abc import Callable, Iterable, Iterator, Sequence
 
-    from hufindex.search.run.runners import Job, Runner, Stream
+    from hufindex.search.run.runners import Job, Result, Runner, Running, Stream
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
 
@@ -31,7 +31,7 @@ class SearchRun:
         self.units = [(snapshot, batch) for snapshot in snapshots for batch in snapshot.batches]
         self.units.sort(key=lambda unit: unit[1].first_path)
         self._runner = runner
-        self._streams: set[Stream] = set()
+        self._streams: set[Running] = set()
         self._finished = SearchStats()
         self.is_closed = False
         self.cancelled: Callable[[], bool] | None = None
@@ -52,52 +52,58 @@ class SearchRun:
             stats.blocks_total += sum([entry.blocks for entry in batch.segments])
             stats.bytes_total += sum([entry.text_size for entry in batch.segments])
         for snapshot in self.snapshots:
-            stats.count_reads(snapshot)
+            stats.bytes_read += snapshot.rows.bytes_read
+            stats.count_traffic(snapshot.traffic)
         return stats
 
-    def _start_more(self, waiting: list[tuple[Job, Unit]], ahead: list[Stream]) -> None:
-        while waiting and not self.is_closed and len(ahead) < self._runner.most_ahead:
-            job, unit = waiting.pop()
-            ahead.append(self._runner.start(job, *unit))
-            self._streams.add(ahead[-1])
+    def _each_in_lists(self, work: Sequence[tuple[Job[Result], Unit]]) -> Iterator[Iterator[list[Result]]]:
+        waiting, most_ahead = list(reversed(work)), self._runner.prepare(len(work))
+        ahead: list[Stream[Result]] = []
 
-    def _lists(
-        self, stream: Stream, waiting: list[tuple[Job, Unit]], ahead: list[Stream]
-    ) -> Iterator[list[Any]]:
-        try:
-            while not self.is_closed:
-                self._start_more(waiting, ahead)
-                if not (results := stream.take()):
-                    break
-                yield results
-        except DamageError as error:
-            self.errors.append(error)
-        self._streams.discard(stream)
-        self._finished.add(stream.stats)
+        def start_more() -> None:
+            while waiting and not self.is_closed and len(ahead) < most_ahead:
+                job, unit = waiting.pop()
+                ahead.append(self._runner.start(job, *unit))
+                self._streams.add(ahead[-1])
 
-    def _each_in_lists(self, work: Sequence[tuple[Job, Unit]]) -> Iterator[Iterator[list[Any]]]:
-        waiting = list(reversed(work))
-        ahead: list[Stream] = []
+        def lists(stream: Stream[Result]) -> Iterator[list[Result]]:
+            try:
+                while not self.is_closed:
+                    start_more()
+                    if not (results := stream.take()):
+                        break
+                    yield results
+            except DamageError as error:
+                self.errors.append(error)
+            self._streams.discard(stream)
+            self._finished.add(stream.stats)
+
         for _ in work:
             if self.cancelled and self.cancelled():
                 raise Error("the search was cancelled")
-            self._start_more(waiting, ahead)
-            yield self._lists(ahead.pop(0), waiting, ahead) if ahead else iter(())
+            start_more()
+            yield lists(ahead.pop(0)) if ahead else iter(())
 
-    def each(self, work: Sequence[tuple[Job, Unit]]) -> Iterator[Iterator[Any]]:
+    def each(self, work: Sequence[tuple[Job[Result], Unit]]) -> Iterator[Iterator[Result]]:
         """The results of each job in turn, with the next few already running."""
         return map(chain.from_iterable, self._each_in_lists(work))
 
+    def units_among(self, batches_of: Callable[[Snapshot], Iterable[Batch]]) -> list[Unit]:
+        """Those whose batches are chosen, as by a filter. Archives at URLs are all asked at once."""
+        waits = len(self.snapshots) > 1 and any(snapshot.file.is_remote for snapshot in self.snapshots)
+        chosen = set(chain.from_iterable(map_ahead(batches_of, self.snapshots, waits)))
+        return [(snapshot, batch) for snapshot, batch in self.units if batch in chosen]
+
     def merged(
-        self, job: Job, path_of: Callable[[Any], bytes], among: Container[Batch] | None = None
-    ) -> Iterator[list[Any]]:
-        """Lists of results. A batch is opened only when the output reaches its first path, so few are
-        open at once."""
-        units = [unit for unit in self.units if among is None or unit[1] in among]
+        self, job: Job[Result], path_of: Callable[[Result], bytes], units: list[Unit] | None = None
+    ) -> Iterator[list[Result]]:
+        """Lists of results, from these units or else from all. A batch is opened only when the output reaches
+        its first path, so few are open at once."""
+        units = self.units if units is None else units
         streams = self._each_in_lists([(job, unit) for unit in units])
         archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
         # Sorted. For each batch: its next path, its order among equal paths, results in hand, and the rest.
-        queue: list[tuple[bytes, tuple[int, int], list[Any], Iterator[list[Any]] | None]] = [
+        queue: list[tuple[bytes, tuple[int, int], list[Result], Iterator[list[Result]] | None]] = [
             (batch.first_path, (_UNOPENED, number), [], None) for number, (_, batch) in enumerate(units)
         ]
         while queue:

@@ -12,42 +12,58 @@ from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-    from typing import Any, Protocol
+    from collections.abc import Callable, Iterator, Sequence
+    from typing import Generic, Protocol, TypeVar
 
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
 
-    Job = Callable[[Snapshot, Batch, SearchStats], Iterator[list[Any]]]
+    Result = TypeVar("Result")
+    Job = Callable[[Snapshot, Batch, SearchStats], Iterator[list[Result]]]
+    AnyJob = Callable[[Snapshot, Batch, SearchStats], Iterator[Sequence[object]]]
 
-    class Stream(Protocol):
+    class Running(Protocol):
         stats: SearchStats
-
-        def take(self) -> list[Any] | None:
-            """The next results, or None at the end. Raises what the job raised."""
 
         def cancel(self) -> None: ...
 
-    class Runner(Protocol):
-        most_ahead: int  # streams that are worth starting before the one being read has ended
+    class Stream(Running, Protocol[Result]):
+        def take(self) -> list[Result] | None:
+            """The next results, or None at the end. Raises what the job raised."""
 
-        def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream: ...
+    class Queued(Protocol):
+        def run(self) -> None: ...
+
+    class Runner(Protocol):
+        def prepare(self, jobs: int) -> int:
+            """For so many jobs, how many are worth starting ahead of the one that is being read."""
+
+        def start(self, job: Job[Result], snapshot: Snapshot, batch: Batch) -> Stream[Result]: ...
 
         def close(self) -> None: ...
+
+    class _Of(Generic[Result]): ...
+
+else:
+
+    class _Of:  # importing typing would add a fifth to a quick search
+        __class_getitem__ = classmethod(lambda cls, _: cls)
+
+    Result = None
 
 
 _STREAMS_AHEAD = 3  # for each thread
 _LISTS_AHEAD = 16
 
 
-class ThreadStream:
+class ThreadStream(_Of[Result]):
     """It waits in its runner's queue until a thread is free, or until its results are asked for."""
 
-    def __init__(self, runner: ThreadRunner, job: Job, snapshot: Snapshot, batch: Batch) -> None:
+    def __init__(self, runner: ThreadRunner, job: Job[Result], snapshot: Snapshot, batch: Batch) -> None:
         self.stats = SearchStats()
         self._runner = runner
         self._work = job, snapshot, batch
-        self._results: SimpleQueue[list[Any] | BaseException | None] = SimpleQueue()
+        self._results: SimpleQueue[list[Result] | BaseException | None] = SimpleQueue()
         self._room: SimpleQueue[None] = SimpleQueue()
         self._cancelled = False
         for _ in range(_LISTS_AHEAD):
@@ -59,14 +75,14 @@ class ThreadStream:
             for results in () if self._cancelled else job(snapshot, batch, self.stats):
                 if results:
                     self._results.put(results)
-                    self._room.get()
+                    self._runner.wait_for(self._room)
                 if self._cancelled:
                     return
             self._results.put(None)
         except BaseException as error:
             self._results.put(error)
 
-    def take(self) -> list[Any] | None:
+    def take(self) -> list[Result] | None:
         self._runner.hasten(self)
         results = self._results.get()
         self._room.put(None)
@@ -86,12 +102,15 @@ class ThreadRunner:
     def __init__(self, waits: bool = False) -> None:
         """`waits` says that the jobs read over a network."""
         self._width = WAITING_THREADS if waits else useful_threads()
-        self.most_ahead = self._width if waits else _STREAMS_AHEAD * self._width
-        self._queue: list[ThreadStream] = []
+        self._most_ahead = self._width if waits else _STREAMS_AHEAD * self._width
+        self._queue: list[Queued] = []
         self._threads = 0
         self._guard = allocate_lock()
 
-    def start(self, job: Job, snapshot: Snapshot, batch: Batch) -> Stream:
+    def prepare(self, jobs: int) -> int:
+        return self._most_ahead
+
+    def start(self, job: Job[Result], snapshot: Snapshot, batch: Batch) -> Stream[Result]:
         stream = ThreadStream(self, job, snapshot, batch)
         with self._guard:
             if self._threads < self._width:
@@ -100,18 +119,32 @@ class ThreadRunner:
                 self._queue.append(stream)
         return stream
 
-    def hasten(self, stream: ThreadStream) -> None:
-        """The threads may all be waiting for their own results to be read, which come after this one's."""
+    def hasten(self, stream: Queued) -> None:
+        """Its results are being waited for, so it does not wait for a core."""
         with self._guard:
             if stream in self._queue:
                 self._queue.remove(stream)
                 self._add_thread(stream)
 
-    def _add_thread(self, stream: ThreadStream) -> None:
+    def wait_for(self, room: SimpleQueue[None]) -> None:
+        """A thread whose results are not yet wanted gives its core to the next stream. Where archives' paths
+        interleave, most threads wait so."""
+        if not room.empty():
+            room.get()
+            return
+        with self._guard:
+            self._threads -= 1
+            if self._queue and self._threads < self._width:
+                self._add_thread(self._queue.pop(0))
+        room.get()
+        with self._guard:
+            self._threads += 1
+
+    def _add_thread(self, stream: Queued) -> None:
         start_new_thread(self._work, (stream,))
         self._threads += 1
 
-    def _work(self, stream: ThreadStream) -> None:
+    def _work(self, stream: Queued) -> None:
         while True:
             stream.run()
             with self._guard:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from _thread import RLock
-from bisect import bisect_left
 
 from hufindex.errors import ArchiveError, DamageError
 from hufindex.execution.waiting import map_ahead
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from hufindex.store.format.document import Document
-    from hufindex.store.format.manifest import Batch
+    from hufindex.store.read.namesakes import Namesakes
     from hufindex.store.read.snapshot import Snapshot
     from hufindex.store.rows.connection_pool import ConnectionPool
 
@@ -37,8 +36,7 @@ class Snapshots:
     def __init__(self) -> None:
         self.all: list[Snapshot] = []
         self.errors: list[ArchiveError] = []
-        # For each archive, a range of paths in which it is known to hold none; None is no upper bound.
-        self._gaps: dict[Snapshot, tuple[bytes, bytes | None]] = {}
+        self._namesakes: Namesakes | None = None
 
     def close(self) -> None:
         for snapshot in self.all:
@@ -96,37 +94,13 @@ class Snapshots:
     def tell_apart(self, document: Document) -> Document:
         """Puts the archive's name in the label if another archive holds the same path."""
         if document.archive is not None and document.label is document.raw_path:
-            for snapshot in self.all:
-                if snapshot.file.name != document.archive and self._holds(snapshot, document.raw_path):
-                    document.label = path_bytes(document.archive) + b":" + document.raw_path
-                    break
+            if self._namesakes is None:
+                from hufindex.store.read.namesakes import Namesakes
+
+                self._namesakes = Namesakes(self.all)
+            if self._namesakes.is_shared(document.raw_path, document.archive):
+                document.label = path_bytes(document.archive) + b":" + document.raw_path
         return document
-
-    def _holds(self, snapshot: Snapshot, path: bytes) -> bool:
-        """Paths mostly come in order, so one look-up in an archive answers for many that follow."""
-        low, high = self._gaps.get(snapshot, (b"", b""))
-        if low <= path and (high is None or path < high):
-            return False
-        try:
-            following = [
-                _next_path(snapshot, batch, path) for batch in snapshot.batches if path <= batch.last_path
-            ]
-            self._gaps[snapshot] = path, min(following, default=None)
-            return path in following and bool(snapshot.versions(path))
-        except DamageError:
-            return True  # it may hold the path, and naming the archive does no harm if it does not
-
-
-def _next_path(snapshot: Snapshot, batch: Batch, path: bytes) -> bytes:
-    """The batch's first path that is not before `path`."""
-    if path <= batch.first_path:
-        return batch.first_path
-
-    def path_at(ordinal: int) -> bytes:
-        return snapshot.document(batch, ordinal).raw_path
-
-    ordinals = batch.ordinals()
-    return path_at(ordinals[bisect_left(ordinals[:-1], path, key=path_at)])
 
 
 def _is_archive_name(name: str) -> bool:

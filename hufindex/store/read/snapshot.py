@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from typing import Any, TypeVar
 
     from hufindex.store.format.manifest import Batch, Manifest, SegmentEntry
-    from hufindex.store.rows.source import Source
+    from hufindex.store.rows.source import Source, Traffic
 
     Result = TypeVar("Result")
 
@@ -35,6 +35,7 @@ _ROWS_AHEAD = 16 * _ROWS_AT_ONCE  # of a reader that goes through many in turn
 _MOST_ROWS_LISTED_AHEAD = 1 << 17
 _NEIGHBOURS = 4
 _PROBES = 16  # rows that are fetched at once in the search for a path
+_IS_KEPT = bytes([state in (LIVE, REPLACED) for state in range(256)])
 _HAS_ROW = bytes([state != ABSENT for state in range(256)])
 
 
@@ -74,6 +75,10 @@ class ArchiveFile:
     @property
     def size(self) -> int:
         return self.source.size
+
+    @property
+    def traffic(self) -> Traffic:
+        return self.source.traffic()
 
     @property
     def format(self) -> int:
@@ -133,7 +138,7 @@ class Snapshot:
         self.manifest = manifest
         self.batches = manifest.batches
         self.rows = RowReader(file.source)
-        self.traffic = file.source.traffic()
+        self.traffic = file.traffic
         self._pinned = [manifest.generation]
         file.source.pin(manifest.generation)
 
@@ -164,8 +169,7 @@ class Snapshot:
     def map_segments(
         self, batch: Batch, work: Callable[[Segment], Result], entries: list[SegmentEntry] | None = None
     ) -> Iterator[Result]:
-        """Opens each of a batch's segments, or of those `entries`, for `work`, in order. From a URL, many
-        are under way at once."""
+        """Opens these of a batch's segments, or all, for `work`. From a URL, many are under way at once."""
         entries = batch.segments if entries is None else entries
         waits = self.file.is_remote and len(entries) > 1
         return map_ahead(lambda entry: work(self.segment(batch, entry)), entries, waits)
@@ -220,6 +224,11 @@ class Snapshot:
         by_ordinal = dict(zip(ordinals, paths, strict=True))
         return [by_ordinal.get(ordinal, b"") for ordinal in range(batch.count)]
 
+    def file_paths(self, batch: Batch) -> list[bytes] | None:
+        """Those of the files and links in any version that is not removed; None if that is not cheap."""
+        outline = self.rows.outline_in_pages(batch, batch.states.translate(_IS_KEPT) or batch.live(), False)
+        return outline[0].split(PATH_JOINT) if outline and outline[0] else None
+
     def outline(self, batch: Batch, keys: list[bytes], root: bytes) -> Outline:
         """If `keys` are given, paths that have none of them after the `root` may be left out."""
         from array import array
@@ -230,7 +239,7 @@ class Snapshot:
             paths = joined.split(PATH_JOINT) if joined else []
             if len(paths) == len(ordinals):
                 return Outline(ordinals, paths, array("Q", lengths))
-        # A lost row counts as one of average length. If its text matches, reading it reports the damage.
+        # A lost row counts as one of average length.
         average = batch.live_words // max(batch.live_texts, 1)
         outline = Outline([], [], array("Q", [0] * batch.count))
         for ordinal, document in self.salvage(batch, batch.live_ordinals()):
@@ -266,14 +275,14 @@ class Snapshot:
         """Every version, unless removed, whose path is at least `low` and below `high`."""
         for batch in self.batches:
             if batch.last_path >= low and batch.first_path < high:
-                start = self.ordinal_at(batch, low, 0)
-                ordinals = range(start, self.ordinal_at(batch, high, start, -1))
-                for document in self.documents(
-                    batch, [each for each in ordinals if batch.state(each) in (LIVE, REPLACED)]
-                ):
-                    # Damage to SQLite's keys can hide rows from the halving, and so widen the range.
-                    if low <= document.raw_path < high:
-                        yield batch, document
+                yield from ((batch, document) for document in self.in_batch_between(batch, low, high))
+
+    def in_batch_between(self, batch: Batch, low: bytes, high: bytes) -> Iterator[Document]:
+        start = self.ordinal_at(batch, low, 0)
+        ordinals = range(start, self.ordinal_at(batch, high, start, -1))
+        found = self.documents(batch, [each for each in ordinals if _IS_KEPT[batch.state(each)]])
+        # Damage to SQLite's keys can hide rows from the halving, and so widen the range.
+        return (document for document in found if low <= document.raw_path < high)
 
     def ordinal_at(self, batch: Batch, path: bytes, start: int, step: int = 1) -> int:
         """The first ordinal from `start` whose path is at least `path`.

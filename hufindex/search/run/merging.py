@@ -6,12 +6,11 @@ from bisect import bisect_left, bisect_right, insort
 from itertools import chain
 
 from hufindex.errors import DamageError, Error
-from hufindex.execution.waiting import map_ahead
 from hufindex.search.statistics import SearchStats
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator, Sequence
+    from collections.abc import Callable, Container, Iterator, Sequence
 
     from hufindex.search.run.runners import Job, Result, Runner, Running, Stream
     from hufindex.store.format.manifest import Batch
@@ -88,18 +87,12 @@ class SearchRun:
         """The results of each job in turn, with the next few already running."""
         return map(chain.from_iterable, self._each_in_lists(work))
 
-    def units_among(self, batches_of: Callable[[Snapshot], Iterable[Batch]]) -> list[Unit]:
-        """Those whose batches are chosen, as by a filter. Archives at URLs are all asked at once."""
-        waits = len(self.snapshots) > 1 and any(snapshot.file.is_remote for snapshot in self.snapshots)
-        chosen = set(chain.from_iterable(map_ahead(batches_of, self.snapshots, waits)))
-        return [(snapshot, batch) for snapshot, batch in self.units if batch in chosen]
-
     def merged(
-        self, job: Job[Result], path_of: Callable[[Result], bytes], units: list[Unit] | None = None
+        self, job: Job[Result], path_of: Callable[[Result], bytes], among: Container[Batch] | None = None
     ) -> Iterator[list[Result]]:
-        """Lists of results, from these units or else from all. A batch is opened only when the output reaches
+        """Lists of results, from these batches or else from all. A batch is opened only when the output reaches
         its first path, so few are open at once."""
-        units = self.units if units is None else units
+        units = [unit for unit in self.units if among is None or unit[1] in among]
         streams = self._each_in_lists([(job, unit) for unit in units])
         archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
         # Sorted. For each batch: its next path, its order among equal paths, results in hand, and the rest.

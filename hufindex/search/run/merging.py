@@ -90,8 +90,8 @@ class SearchRun:
     def merged(
         self, job: Job[Result], path_of: Callable[[Result], bytes], among: Container[Batch] | None = None
     ) -> Iterator[list[Result]]:
-        """Lists of results, from these batches or else from all. A batch is opened only when the output reaches
-        its first path, so few are open at once."""
+        """Lists of results, from these batches or else from all. A batch is opened only when the output
+        reaches its first path, so few are open at once."""
         units = [unit for unit in self.units if among is None or unit[1] in among]
         streams = self._each_in_lists([(job, unit) for unit in units])
         archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}

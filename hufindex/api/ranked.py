@@ -76,8 +76,8 @@ class Ranking:
                 for each, snippet in zip(page.documents, shown, strict=True)
             ]  # fmt: skip
             self.stats = run.stats()
-            self.error = snapshots.failure(run.errors)
-            if self.error and _is_one_archive(snapshots):
+            self.error = snapshots.failure(run.errors + page.pool.lost_rows)
+            if self.error and run.errors and _is_one_archive(snapshots):
                 raise self.error
 
     def documents(self) -> list[Document]:

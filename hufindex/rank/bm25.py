@@ -38,11 +38,19 @@ def idf(document_frequency: int, documents: int) -> float:
 
 class Postings:
     """One clause in one batch, by ordinal. `text` has the number of matches, and `path` their worth.
-    `lengths` has the words in each of the batch's texts, and is shared among the clauses."""
+    `lengths` has the words in each of the batch's texts, and is shared among the clauses, as is `lost`,
+    which has the ordinals whose rows are damaged."""
 
-    __slots__ = ("lengths", "path", "text")
+    __slots__ = ("lengths", "lost", "path", "text")
 
-    def __init__(self, text: dict[int, int], path: dict[int, float], lengths: Sequence[int] = ()) -> None:
+    def __init__(
+        self,
+        text: dict[int, int],
+        path: dict[int, float],
+        lengths: Sequence[int] = (),
+        lost: Sequence[int] = (),
+    ) -> None:
+        self.lost = lost
         self.text = text
         self.path = path
         self.lengths = lengths

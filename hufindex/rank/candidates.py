@@ -67,6 +67,7 @@ class CandidatePool:
         self.query = query
         self.found_clauses: set[int] = set()
         self.is_complete = True
+        self.lost_rows: list[DamageError] = []  # which cost only their own documents
         self._selection = selection
         self._errors = errors
         self._batches: list[Candidates] = []
@@ -75,10 +76,12 @@ class CandidatePool:
         return iter(self._batches)
 
     def candidates_of(self, unit: Unit, postings: list[Postings]) -> Candidates | None:
-        query = self.query
+        query, lost = self.query, postings[0].lost
+        if lost:  # reported even if its text does not match, since its path might have
+            self.lost_rows.append(unit[0].row_damage(unit[1], lost[0]))
         if not query.compiled.is_union:
             postings = _of_parts_that_hold(postings, query.compiled)
-        ordinals = matching(postings, set())
+        ordinals = matching(postings, set()).difference(lost)
         if query.example and query.example.archive == unit[0].file.name:
             ordinals.discard(query.example.id - unit[1].first_id)
         try:

@@ -96,9 +96,9 @@ def typical_words(run: SearchRun, query: RankedQuery, examples: list[Scored]) ->
     lacking = [each for each in examples if counted[each] is None]
     jobs = run.each([(OpeningWords(each.document, query.case_sensitive), each.unit) for each in lacking])
     for each, results in zip(lacking, jobs, strict=True):
-        for words in results:
-            counted[each] = words
-            recent.keep_words(each.unit, keys[each], words)
+        for opening in results:
+            counted[each] = opening
+            recent.keep_words(each.unit, keys[each], opening)
     shares = WordShares(query.stem)
     for each, words in counted.items():
         shares.add(words or {}, each.score)

@@ -86,7 +86,7 @@ class PathFinder:
             for term, root in roots.items()
         }
         return [
-            Postings({}, worths[clause] if isinstance(clause, Term) else {}, outline.lengths)
+            Postings({}, worths[clause] if isinstance(clause, Term) else {}, outline.lengths, outline.lost)
             for clause in compiled.clauses
         ]
 

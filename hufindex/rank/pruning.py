@@ -128,7 +128,9 @@ class CommonWordsJob:
                 documents |= segment.documents_in(blocks, batch.count)
         blocks = unread & segment.blocks_with(masks.flags_of(documents, batch.count))
         # A cluster may run a job twice, so it must not add to the counts that it was given.
-        postings = [Postings(each.text.copy(), each.path, each.lengths) for each in self._counts.postings]
+        postings = [
+            Postings(each.text.copy(), each.path, each.lengths, each.lost) for each in self._counts.postings
+        ]
         for _ in _count_in_blocks(self._compiled, snapshot, batch, segment, blocks, postings, stats):
             yield []
         yield [FinalCounts(postings, contenders, is_complete=blocks == unread)]

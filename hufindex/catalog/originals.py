@@ -77,11 +77,14 @@ def member_files(
     snapshot: Snapshot, container: Document, is_wanted: Callable[[bytes], bool] = lambda path: True
 ) -> Iterator[Entry]:
     from hufindex.sources.containers.unpacking import Unpacker, fault_of
+    from hufindex.sources.model import SourceOptions
+    from hufindex.sources.read.messages import with_messages
 
     encoding = container.details.depends_on.get("encoding")
     unpacker = Unpacker(container.size, encoding if isinstance(encoding, str) else None, is_wanted=is_wanted)
     try:
-        yield from unpacker.files(container.raw_path, stored_file(snapshot, container))
+        members = unpacker.files(container.raw_path, stored_file(snapshot, container))
+        yield from with_messages(members, SourceOptions())
     except OSError as error:
         fault_of(error)  # which was reported when the container was stored
 

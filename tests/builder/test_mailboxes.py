@@ -6,6 +6,7 @@ from contextlib import closing
 from unittest import mock
 
 import pytest
+from documents import package
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -301,3 +302,32 @@ def test_damage_costs_only_the_messages_that_it_touches(workshop):
             assert archive.document("d/Inbox").problem == "1 of its messages were lost to damage"
             hufindex.update(shop.folder / "mended.huf")
             assert read(archive, "d/Inbox") == mailbox(1, 3, 2)
+
+
+def test_a_mailbox_in_a_stored_zip_has_messages_too(workshop, converted):
+    with workshop({"export.zip": package({"Mail/All.mbox": mailbox(1, 2)})}) as (shop, archive):
+        converted.clear()
+        shop.index({"export.zip": package({"Mail/All.mbox": mailbox(2, 3)})})
+        shop.index({})
+        assert (subjects(archive), converted) == (["n2", "n3"], [message(3)])
+        assert read(archive, next(archive.search("word3").documents())) == message(3)
+        assert (read(archive, "d/export.zip/Mail/All.mbox"), archive.verify().ok) == (mailbox(2, 3), True)
+
+
+def test_a_mailbox_and_a_zip_take_each_others_place(workshop):
+    zipped = package({"a.txt": "word9"})
+    with workshop({"box": zipped}, options={"encoding": "cp866"}) as (shop, archive):
+        shop.index({"box": mailbox(1)}, encoding="koi8-r")
+        assert (subjects(archive), read(archive, "d/box")) == (["n1"], mailbox(1))
+        shop.index({"box": zipped})
+        assert [each.path for each in archive.search("word*").documents()] == ["d/box/a.txt"]
+
+
+def test_a_maildir_message_that_is_renamed_is_found_once(workshop):
+    first, second = (b"From: a@example.org\n\nword%d\n" % number for number in (1, 2))
+    with workshop({"new/1577900000.M1.host": first, "new/1577900000.M2.host": second}) as (shop, archive):
+        for each in (shop.folder / "d/new").iterdir():
+            each.unlink()
+        shop.index({"cur/1577900000.M1.host:2,S": first})
+        found = [each.path for each in archive.search("word*").documents()]
+        assert found == ["d/cur/1577900000.M1.host:2,S", "d/new/1577900000.M2.host"]

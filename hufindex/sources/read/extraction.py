@@ -1,7 +1,9 @@
 """Decide what a file's bytes are (text, a document, compressed, binary) and draw the text out of them."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from hufindex.codec.digests import new_digest
@@ -156,9 +158,7 @@ class _Extractor:
         head = data.first_chunk()[:HEAD_BYTES]
         if compression := compression_of(head):
             return self._from_compressed(name, data, compression)
-        if format := _document_format(name, head):
-            if format == "mbox" and _is_one_message(name, data):
-                format = "eml"
+        if format := _format_of(name, data):
             return self._from_document(data, format)
         if cause := unread_kind(name, head):
             self._mark_binary()
@@ -230,10 +230,9 @@ class _Extractor:
         return [converted.text]
 
     def _from_mailbox(self, data: Replay) -> Text:
-        content, options = self._content, self._options
+        content = self._content
         content.format, content.encoding, content.is_mailbox = "mbox", None, True
-        content.depends_on |= {"ocr": options.ocr, "encoding": options.encoding}
-        content.depends_on["reader"] = formats.reader_version("mbox")
+        content.depends_on |= shaping_mail(self._options)
         return data.chunks()
 
     def _convert(self, data: Replay, format: str) -> formats.Converted:
@@ -300,11 +299,33 @@ def note_gaps(content: Content, converted: formats.Converted, options: SourceOpt
     content.problem = content.problem or converted.problem
 
 
-def _is_one_message(name: bytes, data: Replay) -> bool:
-    """A message that is saved from a mailbox may keep the line with which it began there."""
-    from hufindex.sources.formats.mail.mbox import split
+def shaping_mail(options: SourceOptions) -> dict[str, str | int | None]:
+    """What the text of a mailbox's messages depends on."""
+    reader = formats.reader_version("mbox")
+    return {"plain": False, "ocr": options.ocr, "encoding": options.encoding, "reader": reader}
 
-    return name.lower().endswith(b".eml") and not any(islice(split(data.chunks()), 1, 2))
+
+def _format_of(name: bytes, data: Replay) -> str | None:
+    format = _document_format(name, data.first_chunk()[:HEAD_BYTES])
+    if format == "mbox" and name.lower().endswith(b".eml"):
+        from hufindex.sources.formats.mail.mbox import split
+
+        # A message that is saved from a mailbox may keep the line with which it began there.
+        return "mbox" if any(islice(split(data.chunks()), 1, 2)) else "eml"
+    return format
+
+
+def mailbox_in(name: bytes, data: Replay) -> Replay | None:
+    """The bytes of the mailbox that a file is, or that it holds compressed."""
+
+    def expanded(compression: str, data: Replay) -> Iterator[bytes]:
+        with suppress(Corrupt):  # which is reported when the file itself is read
+            yield from expand(compression, data.chunks())
+
+    for _ in range(MAX_LAYERS):
+        if compression := compression_of(data.first_chunk()[:HEAD_BYTES]):
+            name, data = without_suffix(name), Replay(partial(expanded, compression, data))
+    return data if _format_of(name, data) == "mbox" else None
 
 
 def _text_alone(text: Text, data: Replay) -> Iterable[bytes] | None:

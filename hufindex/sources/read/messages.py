@@ -1,6 +1,8 @@
 """The content of a mailbox's messages."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate, pairwise
 
 from hufindex.codec import recipes
@@ -8,14 +10,28 @@ from hufindex.codec.digests import digest_of
 from hufindex.sources.formats import Converted, pool
 from hufindex.sources.formats.result import Conversion, Interrupted, Unreadable
 from hufindex.sources.model import Content, Entry, SourceOptions
-from hufindex.sources.read.extraction import note_gaps
+from hufindex.sources.read.extraction import mailbox_in, note_gaps, shaping_mail
+from hufindex.sources.read.rereading import command_for
+from hufindex.sources.streams import Replay, read_chunks
+
+
+def with_messages(members: Iterable[Entry], options: SourceOptions) -> Iterator[Entry]:
+    """A container's members, and before each mailbox among them its messages, which are members too."""
+    for member in members:
+        opener = member.opener or partial(io.BytesIO, member.data or b"")
+        data = mailbox_in(member.path, Replay(partial(read_chunks, opener)))
+        if data and not command_for(member.path, options):
+            from hufindex.sources.formats.mail.mbox import message_entries
+
+            yield from message_entries(member, data.chunks())
+        yield member
 
 
 def read_messages(entries: Sequence[Entry], options: SourceOptions) -> list[Content]:
-    """Each is kept as its recipe. What shaped the reading is recorded once, for the whole mailbox."""
+    """Each is kept as its recipe."""
     messages = [entry.data or b"" for entry in entries]
     converted = _convert(messages, Conversion("eml", options.encoding, options.ocr))
-    return [_content(message, *pair, options) for message, pair in zip(messages, converted, strict=True)]
+    return [_content(entry, *pair, options) for entry, pair in zip(entries, converted, strict=True)]
 
 
 def _convert(messages: list[bytes], conversion: Conversion) -> list[tuple[Converted, bytes]]:
@@ -30,11 +46,15 @@ def _convert(messages: list[bytes], conversion: Conversion) -> list[tuple[Conver
     return [(Converted(text, **fields), recipe) for fields, text, recipe in answers]
 
 
-def _content(message: bytes, converted: Converted, recipe: bytes, options: SourceOptions) -> Content:
+def _content(entry: Entry, converted: Converted, recipe: bytes, options: SourceOptions) -> Content:
+    message = entry.data or b""
     content = Content(restore="recipe", format="eml", encoding=None, warning=converted.warning)
     content.size, content.digest = len(message), digest_of(message)
     note_gaps(content, converted, options)
-    content.depends_on.pop("ocr", None)
+    if len(entry.containers) > 1:
+        content.depends_on |= shaping_mail(options)
+    else:  # the mailbox's own row records that, for all of its messages
+        content.depends_on.pop("ocr", None)
     text = converted.text
     if not text:  # it is searched as it stands, with no fields
         text, recipe = b"\n" + message.decode(errors="replace").replace("\0", " ").encode(), b""

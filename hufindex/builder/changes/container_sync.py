@@ -17,6 +17,7 @@ from hufindex.catalog.originals import stored_file
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources import Notice, Source, SourceOptions
 from hufindex.sources.model import Opener
+from hufindex.sources.read.messages import with_messages
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.sources.streams import Corrupt, file_opener
 from hufindex.store.format.document import Document
@@ -99,7 +100,8 @@ def _take_members(
     comparison, fault = Comparison(snapshot), None
     try:
         opener = _opener(snapshot, container, unpacking.source)
-        for entry in Unpacker(container.size, options.encoding, taken).files(path, opener):
+        members = Unpacker(container.size, options.encoding, taken).files(path, opener)
+        for entry in with_messages(members, options):
             old = live.pop(entry.path, None) or gone.pop(entry.path, None)
             if old is None:
                 pipeline.add(Task(entry, options, None, inventory.first_version(entry.path)))

@@ -10,6 +10,7 @@ from typing import Any
 from hufindex.builder.changes.comparing import Comparison, has_same_stamp, is_read_as_asked, may_read_better
 from hufindex.builder.changes.container_sync import Unpacking, members_of, unpack
 from hufindex.builder.changes.inventory import Inventory
+from hufindex.builder.changes.maildirs import split_renamed
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.changes.pipeline import Pipeline, Tally
 from hufindex.builder.changes.walk_scope import OwnFiles, SourceWalk
@@ -104,7 +105,8 @@ class Indexer:
         judged = {each.source.name: each for each in walks if each.shows_what_has_gone}
         judged |= {source.name: self._walk(source) for source in request.missing}
 
-        gone = self._review_unseen(judged)
+        renamed, gone = split_renamed(self._editing, self._review_unseen(judged))
+        pipeline.retire(renamed, REPLACED)
         prunable = self._sources.keys() - {source.name for source in self._spared} if request.prune else set()
         pruned = [each for each in gone if _source_name(each.raw_path) in prunable]
         kept = [each for each in gone if _source_name(each.raw_path) not in prunable]

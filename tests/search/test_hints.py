@@ -1,13 +1,14 @@
 """An empty answer says what would work, and whatever it names does work."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 from documents import PDF_SCAN, pdf_of
 
 import hufindex
 from hufindex import Filter, Hint
-from hufindex.cli.options.query_arguments import exclusion_advice
 from hufindex.cli.output.search_notes import describe_hint
 
 FILES = {
@@ -139,9 +140,10 @@ def test_a_ranking_that_passed_over_a_filter_says_so(archive):
     assert causes(archive, "kite type:log", ranked=True, found=True) == ["box"]
 
 
-def test_a_word_with_a_minus_sign_is_not_blamed_on_one_letter():
-    assert exclusion_advice("-r", ["search", "d.huf", "kite", "-red"]).endswith("write NOT red")
-    assert exclusion_advice("-r", ["search", "d.huf", "kite", "-rin"]) is None
+@pytest.mark.parametrize(("argument", "said"), [("-red", "write NOT red"), ("-rin", "has no option -r;")])
+def test_a_word_with_a_minus_sign_is_not_blamed_on_one_letter(argument, said):
+    command = [sys.executable, "-m", "hufindex", "search", "d.huf", "kite", argument]
+    assert said in subprocess.run(command, capture_output=True, text=True, check=False).stderr
 
 
 def test_a_pdf_with_one_scanned_page_is_only_partly_unsearched(workshop):

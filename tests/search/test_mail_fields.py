@@ -76,6 +76,7 @@ messages = st.builds(
 limits = st.sampled_from([{}, {"block_size": 40}, {"block_size": 40, "segment_size": 100}])
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 6)
 @given(
     st.dictionaries(st.sampled_from(["a.eml", "b.eml", "c.eml", "d.txt"]), messages, min_size=1),

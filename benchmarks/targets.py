@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from benchmarks import common_words
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -93,6 +94,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "building": _building,
     "memory": _memory,
     "reading": _reading,
+    "common-words": common_words.targets,
     "patterns": _patterns,
     "miscellany": _others,
     "growth": _growth,

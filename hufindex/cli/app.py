@@ -108,15 +108,16 @@ def hufindex(
         raise typer.Exit(FAILED)
 
 
-def run_app(arguments: list[str]) -> int:
-    """Run a command line and return its exit status. Errors are raised, for the launcher to report."""
+def run_app(arguments: list[str], typed: list[str]) -> int:
+    """Run a command line and return its exit status. Errors are raised, for the launcher to report.
+    `typed` is the command line before options that were run together were parted."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         status = typer.main.get_command(app).main(arguments, prog_name="hufindex", standalone_mode=False)
     except typer.TyperException as error:
-        raise UsageError(_one_line(error, arguments)) from None
+        raise UsageError(_one_line(error, typed)) from None
     except SystemExit as request:
         if isinstance(request.__context__, BrokenPipeError):  # Typer's answer to that is status 1.
             raise PipeClosedError from None

@@ -67,6 +67,7 @@ def _dispatch(arguments: list[str]) -> int:
         arguments = arguments[1:]
     name = commands.ALIASES.get(arguments[0], arguments[0]) if arguments else ""
     module = commands.load(name)
+    typed = arguments
     if module and hasattr(module, "OPTIONS"):
         try:
             options = module.OPTIONS.parse(arguments[1:])
@@ -77,4 +78,4 @@ def _dispatch(arguments: list[str]) -> int:
 
     from hufindex.cli.app import run_app
 
-    return run_app(arguments)
+    return run_app(arguments, typed)

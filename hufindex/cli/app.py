@@ -110,7 +110,7 @@ def hufindex(
 
 def run_app(arguments: list[str], typed: list[str]) -> int:
     """Run a command line and return its exit status. Errors are raised, for the launcher to report.
-    `typed` is the command line before options that were run together were parted."""
+    `arguments` may be only the faulty part of what was `typed`."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

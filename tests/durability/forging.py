@@ -41,6 +41,13 @@ def forge_row(path, known_as, **columns):
     _forge_parity(path)
 
 
+def forge_chunk(path, row_id, data):
+    """For a chunk that has no parity."""
+    with closing(sqlite3.connect(path)) as database, database:
+        values = checksum((row_id, data)), data, row_id
+        database.execute("UPDATE chunks SET checksum = ?, data = ? WHERE id = ?", values)
+
+
 def _forge_parity(path):
     with (
         ArchiveFile(str(path)) as file,

@@ -1,4 +1,4 @@
-"""How well `--rank` orders a test collection, beside SQLite FTS5 and tantivy.
+"""How well `--rank` and `--meaning` order a test collection, beside SQLite FTS5 and tantivy.
 
     python benchmarks/relevance.py FOLDER
     python benchmarks/relevance.py --titles N ARCHIVE
@@ -26,12 +26,23 @@ from importlib.util import find_spec
 from math import log2
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
 
 import hufindex
 
 DEPTH = 10
 
 Engine = Callable[[list[str]], list[int]]  # a question's words -> the best documents' numbers
+
+
+class Way(NamedTuple):
+    feedback: bool = True
+    meaning: bool = False
+
+
+WAYS = {"--rank": Way(), "--rank --no-feedback": Way(feedback=False)}
+if find_spec("onnxruntime"):
+    WAYS["--meaning"] = Way(meaning=True)
 
 
 def read_records(path: Path) -> dict[int, str]:
@@ -72,7 +83,9 @@ def ndcg(ranked: list[int], relevant: set[int]) -> float:
 
 
 @contextmanager
-def hufindex_engine(documents: dict[int, str], stem: str | None, feedback: bool = True) -> Iterator[Engine]:
+def hufindex_engine(
+    documents: dict[int, str], stem: str | None, feedback: bool = True, meaning: bool = False
+) -> Iterator[Engine]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "documents")
         folder.mkdir()
@@ -82,7 +95,7 @@ def hufindex_engine(documents: dict[int, str], stem: str | None, feedback: bool 
             yield lambda words: [
                 int(Path(each.document.path).name)
                 for each in archive.rank(
-                    " ".join(words), limit=DEPTH, lines=0, stem=stem, feedback=feedback
+                    " ".join(words), limit=DEPTH, lines=0, stem=stem, feedback=feedback, meaning=meaning
                 ).results
             ]
 
@@ -138,16 +151,16 @@ def find_by_titles(path: Path, count: int) -> None:
         titles = sample_titles(archive, count)
         if not titles:
             sys.exit("the archive has no reStructuredText file with a title")
-        print(f"{len(titles)} titles\n\n| feedback | first | in the best {DEPTH} | mean reciprocal rank |")
+        print(f"{len(titles)} titles\n\n| search | first | in the best {DEPTH} | mean reciprocal rank |")
         print("|---|--:|--:|--:|")
-        ranks: dict[bool, list[int]] = {False: [], True: []}  # of those that were found
+        ranks: dict[str, list[int]] = {flags: [] for flags in WAYS}  # of those that were found
         for wanted, title in titles.items():
-            for feedback, found in ranks.items():
-                results = archive.rank(title, limit=DEPTH, lines=0, feedback=feedback).results
+            for flags, found in ranks.items():
+                results = archive.rank(title, limit=DEPTH, lines=0, **WAYS[flags]._asdict()).results
                 found += [rank for rank, each in enumerate(results, 1) if each.document.path == wanted]
-    for feedback, found in ranks.items():
+    for flags, found in ranks.items():
         reciprocal = sum(1 / rank for rank in found) / len(titles)
-        print(f"| {'yes' if feedback else 'no'} | {found.count(1)} | {len(found)} | {reciprocal:.3f} |")
+        print(f"| {flags} | {found.count(1)} | {len(found)} | {reciprocal:.3f} |")
 
 
 def compare_engines(folder: Path) -> None:
@@ -160,10 +173,10 @@ def compare_engines(folder: Path) -> None:
         if relevant.get(place)
     }
     engines: dict[str, Callable[..., AbstractContextManager[Engine]]] = {
-        "hufindex": hufindex_engine,
-        "hufindex, no feedback": partial(hufindex_engine, feedback=False),
-        f"SQLite {sqlite3.sqlite_version} FTS5": sqlite_engine,
+        f"hufindex {flags}": partial(hufindex_engine, feedback=way.feedback, meaning=way.meaning)
+        for flags, way in WAYS.items()
     }
+    engines[f"SQLite {sqlite3.sqlite_version} FTS5"] = sqlite_engine
     if find_spec("tantivy"):
         engines[f"tantivy {version('tantivy')}"] = tantivy_engine
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from hufindex.api.searching import Search
+from hufindex.errors import DamageError, DocumentError
 from hufindex.regex.finder import PatternFinder
 from hufindex.search.scan.excerpts import Line
+from hufindex.store.format.document import path_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
@@ -16,6 +18,16 @@ if TYPE_CHECKING:
     from hufindex.search.scan.excerpts import View
     from hufindex.store.format.document import Document
     from hufindex.store.read.archive_set import ArchiveSet
+
+
+_UNSEARCHABLE = {
+    "link": "is a link, which is not followed; name its target",
+    "binary": "has no text to search; `hufindex get` gives its bytes",
+}
+
+
+class MissingPathError(DocumentError):
+    """A path that was named is not stored."""
 
 
 class Grep(Search):
@@ -84,3 +96,28 @@ class Grep(Search):
         if not found:
             return None
         return "binary" if found[0].format == "binary" else found[0].kind
+
+
+def report_paths(
+    search: Grep, paths: list[bytes], on_error: Callable[[DocumentError], object] | None
+) -> None:
+    """Tells of the named paths that cannot be searched. The others still are, so nothing is raised."""
+    for path in paths:
+        try:
+            kind, name = search.kind_of(path), path_text(path)
+        except DamageError:
+            continue  # the search will raise it, after the results that it does not affect
+        if kind in _UNSEARCHABLE:
+            error = DocumentError(f"{name}: {_UNSEARCHABLE[kind]}")
+        elif kind is None:
+            error = MissingPathError(
+                f"{name}: no such file or folder in the archive; `hufindex ls` lists the paths"
+            )
+        else:
+            continue
+        if on_error:
+            on_error(error)
+        else:
+            from warnings import warn
+
+            warn(str(error), stacklevel=3)

@@ -44,7 +44,8 @@ class Ranked:
 class Ranking:
     """`total` counts all the matching documents, and `total_with_all_terms` those that lack no term; after
     `count=False` both may be too low, unless `total_is_exact`. `terms` are what was looked for. In a folder
-    of archives, `error` names the damaged ones, which were left out; a single archive's damage is raised."""
+    of archives, `error` names the damaged ones, which were left out; a single archive's damage is raised.
+    `warning` says if the sentence model is not for the question's language."""
 
     def __init__(
         self, archives: ArchiveSet, query: RankedQuery, selection: Selection, ordering: Ordering,
@@ -56,6 +57,7 @@ class Ranking:
         self._scheduler = scheduler
         self._cancelled = cancelled
         self.terms = [str(query.compiled.clauses[clause]) for clause in query.wanted]
+        self.warning = ordering.model.warning_about(query.wording()) if ordering.model else None
         with archives.snapshots() as snapshots:
             run = start_run(snapshots, scheduler)
             run.cancelled = cancelled

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from hufindex.rank.question import RankedQuery
+    from hufindex.rank.snippets import Snippet
     from hufindex.search.run.merging import Unit
     from hufindex.store.format.document import Document
 
@@ -118,9 +119,10 @@ def matching(postings: list[Postings], ignored: set[int]) -> set[int]:
 
 
 class Scored:
-    """`counts` holds the matches in the text of each clause that scores."""
+    """`counts` holds the matches in the text of each clause that scores.
+    `passage` is from the part of the text that a sentence model found closest to the question."""
 
-    __slots__ = ("counts", "damping", "document", "has_all_terms", "ordinal", "score", "unit")
+    __slots__ = ("counts", "damping", "document", "has_all_terms", "ordinal", "passage", "score", "unit")
 
     def __init__(
         self,
@@ -138,6 +140,7 @@ class Scored:
         self.damping = damping
         self.score = score
         self.has_all_terms = has_all_terms
+        self.passage: Snippet | None = None
 
 
 def rank_order(scored: Scored) -> tuple[float, bytes, str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hufindex.errors import QueryError
-from hufindex.query.tree import Term
+from hufindex.query.tree import Field, Term
 from hufindex.search.plan.compiled_query import CompiledQuery, leaves
 from hufindex.search.plan.expansion import Expander
 from hufindex.search.plan.function_words import parse_question
@@ -32,6 +32,14 @@ class RankedQuery:
             raise QueryError(
                 "NOT alone gives nothing to rank by; add a word to look for, or search without --rank"
             )
+
+    def wording(self) -> str:
+        """What is asked for, as prose: with the function words, but no operators, fields or exclusions."""
+        terms: list[Term] = []
+        for clause, negated in leaves(self._typed or self.compiled.root):
+            if not negated and not isinstance(clause, Field):
+                terms += [clause] if isinstance(clause, Term) else [*clause.left, *clause.right]
+        return " ".join([str(term).strip('"*') for term in terms])
 
     def neighbours(self) -> list[tuple[Term, ...]]:
         """Each distinct pair of different terms that follow one another, with the function words between."""

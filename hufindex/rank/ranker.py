@@ -14,9 +14,12 @@ from hufindex.rank.term_statistics import read_statistics
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from os import PathLike
+
     from hufindex.catalog.selection import Selection
     from hufindex.rank.bm25 import Scored
     from hufindex.rank.candidates import Candidates
+    from hufindex.rank.meaning.model import SentenceModel
     from hufindex.rank.question import RankedQuery
     from hufindex.search.run.merging import SearchRun
 
@@ -26,18 +29,27 @@ class Ordering:
 
     def __init__(
         self, ranks: slice, sort: str, reverse: bool, feedback: bool = False, all_terms_first: bool = False,
-        count: bool = True,
+        count: bool = True, meaning: bool = False, model: str | PathLike[str] | None = None,
     ) -> None:  # fmt: skip
         if sort != "score" and sort not in SORT_KEYS:
             raise Error(f"sort is {sort!r}; give score, {', '.join(SORT_KEYS)}")
         if sort == "score" and reverse:
             raise Error("the best documents always come first; reverse needs another sort than score")
+        if model is not None and not meaning:
+            raise Error("model names the model that meaning uses; add meaning=True")
+        if meaning and sort != "score":
+            raise Error(f"meaning and sort by {sort} are two orders; choose one")
         self.ranks = ranks
         self.feedback = feedback
         self.all_terms_first = all_terms_first
         self.sort = sort
         self.reverse = reverse
         self.allows_pruning = sort == "score" and not (count or all_terms_first)
+        self.model: SentenceModel | None = None
+        if meaning:
+            from hufindex.rank.meaning.model import load_model
+
+            self.model = load_model(model)
 
 
 def find_candidates(
@@ -75,7 +87,7 @@ class Page:
 
 def rank_page(run: SearchRun, query: RankedQuery, selection: Selection, ordering: Ordering) -> Page:
     ranks = ordering.ranks
-    has_bonuses = ordering.feedback or bool(query.neighbours())
+    has_bonuses = bool(ordering.feedback or ordering.model or query.neighbours())
     needs_shortlist = has_bonuses and ranks.start < min(ranks.stop, SHORTLIST)
     size = max(ranks.stop, SHORTLIST) if needs_shortlist else ranks.stop
     pool, weights = find_candidates(run, query, selection, size if ordering.allows_pruning else None)
@@ -92,6 +104,11 @@ def rank_page(run: SearchRun, query: RankedQuery, selection: Selection, ordering
     if needs_shortlist:
         rescore(run, query, weights, ranked[:SHORTLIST], ordering.feedback)
         _sort(ranked, ordering)
+        if ordering.model:
+            from hufindex.rank.meaning.reordering import reorder
+
+            reorder(run, query, weights, ranked, ordering.model)
+            _sort(ranked, ordering)
     return Page(ranked[ranks], pool, weights)
 
 

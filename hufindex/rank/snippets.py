@@ -9,7 +9,7 @@ from hufindex.query.keys import key_of
 from hufindex.rank.bm25 import by_unit
 from hufindex.rank.jobs import run_jobs
 from hufindex.search.scan.batch_scan import BatchScan
-from hufindex.search.scan.excerpts import Excerpter, View
+from hufindex.search.scan.excerpts import Excerpter, Line, View
 from hufindex.search.statistics import SearchStats
 from hufindex.store.read.text import TextReader
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from hufindex.rank.bm25 import Scored
     from hufindex.search.plan.compiled_query import CompiledQuery
     from hufindex.search.run.merging import SearchRun, Unit
-    from hufindex.search.scan.excerpts import Line
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
 
@@ -162,4 +161,21 @@ def snippets(
 ) -> list[Snippet]:  # fmt: skip
     jobs = snippet_jobs(compiled, weights, ranked, lines, offsets) if lines else {}
     found = {(unit, ordinal): snippet for unit, (ordinal, snippet) in run_jobs(run, jobs)}
-    return [found.get((each.unit, each.ordinal)) or Snippet([], {}) for each in ranked]
+    return [
+        _led_by(each.passage, found.get((each.unit, each.ordinal)) or Snippet([], {}), lines, offsets)
+        for each in ranked
+    ]
+
+
+def _led_by(passage: Snippet | None, others: Snippet, size: int, offsets: bool) -> Snippet:
+    """A passage's lines, and others only if there is room left."""
+    if passage is None:
+        return others
+    chosen = {line.number: line for line in passage.lines[:size]}
+    if not offsets:
+        chosen = {n: Line((n, line.text, line.spans, True, -1, line.ending)) for n, line in chosen.items()}
+    for line in others.lines:
+        if len(chosen) < size:
+            chosen.setdefault(line.number, line)
+    focus = others.focus | passage.focus
+    return Snippet([chosen[n] for n in sorted(chosen)], {number: focus[number] for number in chosen})

@@ -110,3 +110,14 @@ def test_the_library_greps(logs):
         found = archive.grep([r"error (?P<what>\w+)"], "logs", case_sensitive=None, replace="$what!")
         assert [(match.line_number, match.line.strip()) for match in found] == [(1, "timeout!"), (2, "disk!")]
         assert [document.path for document in found.unmatched()] == ["logs/old/b.txt"]
+
+
+def test_the_library_tells_of_a_path_that_it_cannot_search_and_searches_the_rest(logs):
+    paths, errors = ["logs/absent", "logs/c.bin", "logs/old"], []
+    with hufindex.Archive(logs) as archive:
+        with pytest.warns(UserWarning) as warnings:
+            assert [match.path for match in archive.grep("kite", paths)] == ["logs/old/b.txt"]
+        assert len(list(archive.grep("kite", paths, on_error=errors.append))) == 1
+    assert [str(each.message) for each in warnings] == list(map(str, errors))
+    assert [str(error)[:25] for error in errors] == ["logs/absent: no such file", "logs/c.bin: has no text t"]
+    assert warnings[0].filename == __file__

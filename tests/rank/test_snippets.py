@@ -75,3 +75,9 @@ def test_a_long_line_can_be_the_best(best, filler):
     found = best({"a": "kite\n" * 5 + long_line + "\nkite\n"}, "heron kite", lines=1)["a"]
     assert numbers(found) == [6]
     assert found.focus == {6: long_line.index("heron")}
+
+
+def test_a_ranking_counts_the_documents_that_have_every_term(archive_of):
+    files = {"a": "red kite", "b": "kite", "c": "red", "red": "a kite", "e": "wren"}
+    ranking = archive_of(files).rank("the red kite", limit=1)
+    assert (ranking.total, ranking.total_with_all_terms) == (4, 2)

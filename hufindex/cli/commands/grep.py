@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hufindex.api.grepping import MissingPathError
 from hufindex.cli.opening import open_archive
 from hufindex.cli.options.grep import GrepOptions
 from hufindex.cli.output.streams import Output, warn
@@ -12,16 +13,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
-    from hufindex import Document, Grep
+    from hufindex import Document, DocumentError, Grep
     from hufindex.cli.printers.printer import Printer
 
 OPTIONS = GrepOptions
 FOUND, NOT_FOUND, FAILED = range(3)
-_FAULTS = {  # of a PATH, by its kind
-    None: "no such file or folder in the archive; `hufindex ls` lists the paths",
-    "link": "is a link, which is not followed; name its target",
-    "binary": "has no text to search; `hufindex get` gives its bytes",
-}
 
 
 def grep(options: GrepOptions) -> int:
@@ -37,6 +33,7 @@ def grep(options: GrepOptions) -> int:
       hufindex grep -civ 'debug|trace' 2023.huf 2024.huf
     """
     patterns, archives, paths = options.read_arguments()
+    faults: list[DocumentError] = []
     with open_archive(archives, one_pass=True, present=options.present, at=options.at) as archive:
         results = archive.grep(
             patterns,
@@ -54,16 +51,13 @@ def grep(options: GrepOptions) -> int:
             after=options.lines_after,
             offsets=options.shows_lines and (options.json or options.byte_offset),
             scheduler=options.scheduler,
+            on_error=faults.append,
         )
-        kinds = [results.kind_of(path) for path in paths]
-        faults = [
-            f"{path}: {_FAULTS[kind]}"
-            for path, kind in zip(paths, kinds, strict=True)
-            if kind is None or (kind in _FAULTS and not options.files)
-        ]
+        if options.files:  # which lists links and binary files too
+            faults = [fault for fault in faults if isinstance(fault, MissingPathError)]
         for fault in faults:
-            warn(fault)
-        is_one_file = kinds == ["file"] and len(archives) == 1
+            warn(str(fault))
+        is_one_file = len(paths) == len(archives) == 1 and results.kind_of(paths[0]) == "file"
         with results, Output() as output:
             found = _print_results(results, options, _layout(options, paths, is_one_file, output), output)
         if options.stats:

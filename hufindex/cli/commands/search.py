@@ -8,7 +8,7 @@ import sys
 from hufindex.cli.opening import open_archive
 from hufindex.cli.options.query_arguments import Question
 from hufindex.cli.options.search import SearchOptions
-from hufindex.cli.output.streams import STDERR, Output
+from hufindex.cli.output.streams import STDERR, Output, warn
 from hufindex.cli.printers.printer import Layout, print_excerpts
 
 TYPE_CHECKING = False
@@ -43,7 +43,8 @@ def search(options: SearchOptions) -> int:
       hufindex search notes.huf "out of memory" -C 2
       hufindex search 2023.huf 2024.huf --by-line ERROR NOT timeout
       hufindex search notes.huf --rank where do kites nest
-      hufindex search notes.huf --regex 'BX-\\d+' -g '*.log'
+      hufindex search notes.huf --meaning why will my bread not rise
+      hufindex search notes.huf invoice --sort date --reverse
     """
     archives = options.take_archives()
     options.check()
@@ -54,10 +55,13 @@ def search(options: SearchOptions) -> int:
     ) as archive:
         output = Output()
         layout = Layout(options, output)
+        layout.is_sorted = options.sort is not None
         if options.shows_lines and (options.json or output.is_terminal):
             layout.is_gone = archive.presence().is_gone
         if options.rank:
             ranking = _rank(archive, question, options)
+            if ranking.warning and not options.quiet:
+                warn(ranking.warning)
             with output:
                 found = _print_ranking(ranking, options, layout, output)
             if ranking.error:
@@ -95,6 +99,8 @@ def _search(archive: Archive, question: Question, options: SearchOptions) -> Sea
         after=options.lines_after,
         offsets=options.json,
         scheduler=options.scheduler,
+        sort=options.sort or "path",
+        reverse=options.reverse,
     )
 
 
@@ -112,6 +118,10 @@ def _rank(archive: Archive, question: Question, options: SearchOptions) -> Ranki
         globs=options.globs,
         filter=options.filter(),
         feedback=not options.no_feedback,
+        meaning=options.meaning,
+        model=options.model,
+        sort=options.sort or "score",
+        reverse=options.reverse,
         count=options.json,
         offsets=options.json,
         scheduler=options.scheduler,

@@ -11,6 +11,20 @@ def _color_choice(word: str) -> str:
     return word
 
 
+def _link_format(word: str) -> str:
+    if word not in ("default", "none") and not ("{path}" in word and word.isascii() and word.isprintable()):
+        raise ValueError("default, none, or a URL that has {path}, such as vscode://file{path}")
+    return word
+
+
+def sort_key(word: str) -> str:
+    from hufindex.catalog.sorting import SORT_KEYS
+
+    if word not in SORT_KEYS:
+        raise ValueError("path, date or size")
+    return word
+
+
 def count_option(*names: str, help: str) -> int | None:
     declared: int | None = parameter(*names, metavar="N", convert=number, help=help)
     return declared
@@ -33,6 +47,10 @@ class OutputOptions(Options):
     color: str | None = parameter(
         "--color", metavar="WHEN", convert=_color_choice, help="auto, always or never."
     )
+    hyperlink_format: str | None = parameter(
+        "--hyperlink-format", metavar="URL", convert=_link_format,
+        help="What a path links to on a terminal: none, or a URL with {path} and perhaps {host}.",
+    )  # fmt: skip
     vimgrep: bool = parameter("--vimgrep", help="Print path:line:column:text for each match.")
     json: bool = parameter("--json", help="Print ripgrep's JSON Lines.")
     stats: bool = parameter("--stats", help="Say on stderr how much was read and decoded.")
@@ -43,6 +61,11 @@ class OutputOptions(Options):
     @property
     def shows_lines(self) -> bool:
         return not (self.quiet or self.count or self.paths_only)
+
+    @property
+    def link_format(self) -> str | None:
+        given = self.hyperlink_format or "default"
+        return {"default": "file://{host}{path}", "none": None}.get(given, given)
 
     @property
     def lines_before(self) -> int:

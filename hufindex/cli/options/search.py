@@ -7,7 +7,7 @@ import os
 from hufindex.cli.opening import ARCHIVE_HELP
 from hufindex.cli.options.archive_arguments import split_archives
 from hufindex.cli.options.filters import FilterOptions
-from hufindex.cli.options.layout import OutputOptions
+from hufindex.cli.options.layout import OutputOptions, sort_key
 from hufindex.cli.options.parameters import (
     Options,
     UsageError,
@@ -84,6 +84,19 @@ class _ModeOptions(QueryOptions):
     by_line: bool = parameter("--by-line", help="Apply AND, OR and NOT to each line, not to the document.")
     history: bool = parameter("--history", help="Search earlier versions too, shown as PATH@N.")
     rank: bool = parameter("--rank", help="Show the best documents first, with their best lines.")
+    meaning: bool = parameter(
+        "--meaning", help="As --rank, reordered by a sentence model for English (23 MB, fetched once)."
+    )
+    model: str | None = parameter(
+        "--model", metavar="NAME", help="Another model for --meaning: a folder, or a name on Hugging Face."
+    )
+    sort: str | None = parameter(
+        "--sort",
+        metavar="KEY",
+        convert=sort_key,
+        help="Order documents by path, date or size, the least first.",
+    )
+    reverse: bool = parameter("--reverse", help="Turn that order round.")
     limit: int | None = parameter(
         "--limit", metavar="N", convert=positive_number, help="Show N documents, not 10."
     )
@@ -95,6 +108,13 @@ class SearchOptions(FilterOptions, OutputOptions, _ModeOptions):
     def check(self) -> None:
         super().check()
         self.check_output()
+        self.rank |= self.meaning
+        if self.model is not None and not self.meaning:
+            raise UsageError("--model names the model for --meaning; add --meaning, or drop it")
+        if self.meaning and (self.sort or self.reverse):
+            raise UsageError("--meaning shows the closest documents first; drop --sort and --reverse")
+        if self.rank and self.reverse and not self.sort:
+            raise UsageError("--rank shows the best documents first; --reverse needs --sort")
         if self.limit is not None and not self.rank:
             raise UsageError("--limit counts ranked documents; add --rank, or limit lines with -m")
         if self.no_feedback and not self.rank:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from base64 import b64encode
 from collections import Counter
 from json.encoder import encode_basestring
-from time import monotonic_ns
+from time import gmtime, monotonic_ns, strftime
 from typing import TYPE_CHECKING
 
 from hufindex.cli.output.json_text import encode_safely, to_json
@@ -36,8 +36,24 @@ class JsonPrinter(Printer):
         self._path = _text_or_bytes(self._layout.path_prefix + document.label)
         self._counts.update(searches=1, searches_with_match=1, bytes_searched=document.text_size)
         ranking = {} if ranked is None else {"rank": self._totals["searches"] + 1, "score": ranked.score}
-        gone = {"gone": True} if self._layout.is_gone and self._layout.is_gone(document) else {}
-        self._print("begin", {"path": self._path, **ranking, **gone})
+        described = {} if self._layout.is_verbatim else self._describe(document)
+        self._print("begin", {"path": self._path, **ranking, **described})
+
+    def _describe(self, document: Document) -> dict[str, object]:
+        layout = self._layout
+        described: dict[str, object] = {"title": document.title, "source": document.source}
+        if layout.is_gone and layout.is_gone(document):
+            described["gone"] = True
+        if message := layout.message_of and layout.message_of(document):
+            date = strftime("%Y-%m-%dT%H:%M:%SZ", gmtime(message.date_ns // 10**9))
+            described["title"] = message.subject or None
+            described["mail"] = {
+                "date": date,
+                "from": message.sender,
+                "to": message.to,
+                "deleted": message.is_deleted,
+            }
+        return described
 
     def print_lines(self, lines: list[Line]) -> None:
         # Spelled out by hand, because encoding a dictionary for each line takes several times as long.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from hufindex.cli.output.streams import wants_color
 
 TYPE_CHECKING = False
@@ -9,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from hufindex import Document, Line, Ranked, Ranking, Search, SearchStats
+    from hufindex.catalog.messages import Message
     from hufindex.cli.options.layout import OutputOptions
     from hufindex.cli.output.streams import Output
 
@@ -17,6 +20,7 @@ RESET = b"\x1b[0m"
 PATH_COLOR = RESET + b"\x1b[35m"
 NUMBER_COLOR = RESET + b"\x1b[32m"
 MATCH_COLOR = RESET + b"\x1b[1m\x1b[31m"
+BOLD = RESET + b"\x1b[1m"
 FAINT = RESET + b"\x1b[2m"
 
 
@@ -34,10 +38,17 @@ class Layout:
         self.paths = self.numbers = True
         self.heading = self.offsets = False
         self.path_prefix = b""
-        self.is_verbatim = False  # whether lines keep their CR, and get no page marks
+        self.is_verbatim = (
+            False  # whether this is `grep`, which adds nothing to what ripgrep would put in a pipe
+        )
+        self.is_sorted = False  # whether a ranking is in another order than that of its scores
         self.max_columns: int | None = None
         self.replaces = False  # whether the matches have been replaced
         self.is_gone: Callable[[Document], bool] | None = None
+        self.message_of: Callable[[Document], Message | None] | None = None
+        # The Linux console is the one common terminal that prints a link's address as rubbish.
+        takes_links = self.colored and output.is_terminal and os.environ.get("TERM") != "linux"
+        self._link_format = options.link_format if takes_links else None
 
     def paint(self, color: bytes, data: bytes) -> bytes:
         return color + data + RESET if self.colored and color and data else data
@@ -49,8 +60,18 @@ class Layout:
             label = escape_bytes(label).encode()
         return self.paint(PATH_COLOR, self.path_prefix + label)
 
+    def linked_path(self, document: Document) -> bytes:
+        """On a terminal, it links to the source file, if that is there."""
+        path = self.path(document.label)
+        if not (self._link_format and (source := document.source)):
+            return path
+        from hufindex.cli.printers.links import linked
+
+        return linked(path, self._link_format, source)
+
     def page_mark(self, document: Document, line_number: int) -> bytes:
-        page = document.page_of(line_number) if document.pages and not self.is_verbatim else None
+        has_marks = self.escaped or not self.is_verbatim
+        page = document.page_of(line_number) if has_marks and document.pages else None
         if page is None:
             return b""
         label = document.page_label(page)

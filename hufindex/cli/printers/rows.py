@@ -31,7 +31,7 @@ class RowPrinter(Printer):
 
     def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         layout = self._layout
-        self._document, self._path, self._last_number = document, layout.path(document.label), None
+        self._document, self._path, self._last_number = document, layout.linked_path(document), None
         if self._has_begun and layout.heading:
             self._output.write(b"\n")
         if layout.heading and layout.paths:

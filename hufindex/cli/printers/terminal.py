@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hufindex.cli.output.display import counted, terminal_columns
 from hufindex.cli.printers import window
+from hufindex.cli.printers.headings import heading
 from hufindex.cli.printers.printer import FAINT, MATCH_COLOR, NUMBER_COLOR, Printer
 
 TYPE_CHECKING = False
@@ -33,16 +34,8 @@ class TerminalPrinter(Printer):
 
     def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         self._documents += 1
-        heading = self._layout.path(document.label)
-        if self._layout.is_gone and self._layout.is_gone(document):
-            heading += self._layout.paint(FAINT, b" (source gone)")
-        if ranked:
-            heading = b"%d. %b  %b" % (
-                self._documents,
-                heading,
-                self._layout.paint(FAINT, b"score %.3g" % ranked.score),
-            )
-        self._output.write(self._gap() + heading + b"\n")
+        rank, score = (b"%d. " % self._documents, b"  score %.3g" % ranked.score) if ranked else (b"", b"")
+        self._output.write(self._gap() + heading(self._layout, document, self._columns, rank, score) + b"\n")
         self._document = document
         self._focus = ranked.focus if ranked else {}
         self._gutter = max(_NARROWEST_GUTTER, len(str(document.lines)))
@@ -54,7 +47,8 @@ class TerminalPrinter(Printer):
     def finish(self, stats: SearchStats, ranking: Ranking | None = None) -> None:
         if ranking is not None and (ranking.total > self._documents or not ranking.total_is_exact):
             total = ("" if ranking.total_is_exact else "at least ") + counted(ranking.total, "document")
-            note = f"The best {self._documents} of {total}; --limit shows more."
+            which = "first" if self._layout.is_sorted else "best"
+            note = f"The {which} {self._documents} of {total}; --limit shows more."
             self._output.write(self._gap() + self._layout.paint(FAINT, note.encode()) + b"\n")
 
     def _gap(self) -> bytes:

@@ -7,9 +7,11 @@ from functools import lru_cache
 
 from hufindex.store.format.manifest import parse_object
 
+UNPACKED_ENDINGS = (b".gz", b".bz2", b".xz", b".zst")  # which `index --unpack` cuts from a name
+
 
 @lru_cache(maxsize=16)
-def source_locations(settings_json: bytes) -> dict[bytes, bytes]:
+def read_locations(settings_json: bytes) -> dict[bytes, bytes]:
     """By the source's name. What was read from a pipe has none. Raises ValueError if they are malformed."""
     try:
         records = parse_object(settings_json).get("sources", {}).items()
@@ -23,16 +25,20 @@ def file_on_disk(settings_json: bytes, stored_path: bytes) -> str | None:
     """A stored path's file, or the zip or mailbox that holds it; None if it is not there."""
     name, slash, rest = stored_path.partition(b"/")
     try:
-        path = source_locations(settings_json)[name] + slash + rest
-        while True:
-            try:
-                os.lstat(path)
-            except NotADirectoryError:  # the path leads through a file
-                path = os.path.dirname(path)
-            else:
-                return os.fsdecode(path)
-    except (KeyError, OSError, ValueError):
+        path = read_locations(settings_json)[name] + slash + rest
+    except (KeyError, ValueError):
         return None
+    return next(filter(None, (_reached(path + ending) for ending in (b"", *UNPACKED_ENDINGS))), None)
+
+
+def _reached(path: bytes) -> str | None:
+    try:
+        os.lstat(path)
+    except NotADirectoryError:  # the path leads through a file
+        return _reached(os.path.dirname(path))
+    except (OSError, ValueError):
+        return None
+    return os.fsdecode(path)
 
 
 def _raw(text: str) -> bytes:

@@ -82,3 +82,19 @@ def test_grep_shows_a_page_only_on_a_terminal(cli, on_terminal, make_archive, tm
     archive = make_archive(tmp_path, {"a.pdf": pdf("wren", "heron")})
     assert "[p. 2] heron" in on_terminal("grep", "heron", archive, NO_COLOR="1")
     assert cli("grep", "heron", archive).lines == ["notes/a.pdf:heron"]
+
+
+def test_a_message_is_headed_by_its_date_sender_and_subject(cli, on_terminal, make_archive, tmp_path):
+    headers = (
+        "From: Ann Lee <a@example.org>\nDate: Tue, 5 Mar 2019 10:00:00 +0000\nSubject: {}\n{}\nwalrus\n\n"
+    )
+    messages = [headers.format("Tides", ""), headers.format("Old tides", "X-Mozilla-Status: 0009\n")]
+    mailbox = "".join(f"From ann@example.org Tue Mar  5 10:00:00 2019\n{each}" for each in messages)
+    archive = make_archive(tmp_path, {"Inbox.mbox": mailbox})
+    rows = on_terminal("search", archive, "walrus", NO_COLOR="1", TZ="UTC").splitlines()
+    assert rows[rows.index("2019-03-05 10:00  Ann Lee  Tides") + 1].startswith("notes/Inbox.mbox/")
+    assert "2019-03-05 10:00  Ann Lee  [deleted] Old tides" in rows
+    described = {each["title"]: each for each in begun(cli, archive, "walrus")}
+    assert [described[title]["mail"]["deleted"] for title in ("Tides", "Old tides")] == [False, True]
+    assert described["Tides"]["mail"]["date"] == "2019-03-05T10:00:00Z"
+    assert described["Tides"]["source"] == str(tmp_path / "notes" / "Inbox.mbox")

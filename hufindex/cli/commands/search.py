@@ -10,12 +10,13 @@ from hufindex.cli.options.query_arguments import Question
 from hufindex.cli.options.search import SearchOptions
 from hufindex.cli.output.streams import STDERR, Output, warn
 from hufindex.cli.printers.printer import Layout, print_excerpts
+from hufindex.errors import DocumentError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from hufindex import Archive, Ranking, Search
+    from hufindex import Archive, Document, Message, Ranking, Search
     from hufindex.cli.printers.printer import Printer
 
 OPTIONS = SearchOptions
@@ -49,15 +50,17 @@ def search(options: SearchOptions) -> int:
     archives = options.take_archives()
     options.check()
     question = Question(options, ranked=options.rank)
-    one_pass = not (options.rank or options.has_context or options.json)
+    output = Output()
+    has_headings = options.shows_lines and (options.json or output.is_terminal)
+    one_pass = not (options.rank or options.has_context or has_headings)
     with open_archive(
         archives, one_pass=one_pass, ranked=options.rank, present=options.present, at=options.at
     ) as archive:
-        output = Output()
         layout = Layout(options, output)
         layout.is_sorted = options.sort is not None
-        if options.shows_lines and (options.json or output.is_terminal):
+        if has_headings:
             layout.is_gone = archive.presence().is_gone
+            layout.message_of = lambda document: _message_of(archive, document)
         if options.rank:
             ranking = _rank(archive, question, options)
             if ranking.warning and not options.quiet:
@@ -74,6 +77,15 @@ def search(options: SearchOptions) -> int:
                 _add_notes(results, options)
         _add_hints(archive, archives, question, options, found)
     return FOUND if found else NOT_FOUND
+
+
+def _message_of(archive: Archive, document: Document) -> Message | None:
+    from hufindex.catalog.messages import is_message
+
+    try:
+        return archive.message(document) if is_message(document) else None
+    except DocumentError:  # it has been removed since the search began
+        return None
 
 
 def _what_to_find(question: Question, options: SearchOptions) -> dict[str, Any]:

@@ -8,8 +8,7 @@ from hufindex.cli.printers.printer import BOLD, FAINT, MATCH_COLOR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex import Document
-    from hufindex.catalog.messages import Message
+    from hufindex import Document, Message
     from hufindex.cli.printers.printer import Layout
 
 _DATE_COLUMNS = len("2024-03-14 09:26")

@@ -10,8 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from hufindex import Document, Line, Ranked, Ranking, Search, SearchStats
-    from hufindex.catalog.messages import Message
+    from hufindex import Document, Line, Message, Ranked, Ranking, Search, SearchStats
     from hufindex.cli.options.layout import OutputOptions
     from hufindex.cli.output.streams import Output
 

@@ -103,9 +103,12 @@ class Archive:
         after: int = 0,
         offsets: bool = False,
         scheduler: str | None = None,
+        sort: str = "path",
+        reverse: bool = False,
     ) -> Search:
         """The matching lines, lazily, by path and line. A malformed query raises QueryError at once.
-        With `history`, earlier versions come before the current one, and their labels end in `@N`."""
+        With `history`, earlier versions come before the current one, and their labels end in `@N`.
+        Documents may be sorted by "date" or "size" instead, and then none comes until all are found."""
         from hufindex.api.searching import Search, make_finder
         from hufindex.catalog.selection import Selection
         from hufindex.search.scan.excerpts import View
@@ -113,7 +116,12 @@ class Archive:
         _require_counts(max_count=max_count, before=before, after=after)
         finder = make_finder(query, case_sensitive, stem, regex, fixed, by_line)
         view = View(max_count, before, after, offsets)
-        return Search(self._archives, finder, Selection(globs, filter, history), view, scheduler)
+        selection = Selection(globs, filter, history)
+        if sort == "path" and not reverse:
+            return Search(self._archives, finder, selection, view, scheduler)
+        from hufindex.api.sorted_search import SortedSearch
+
+        return SortedSearch(self._archives, finder, selection, view, scheduler).order_by(sort, reverse)
 
     def grep(
         self, patterns: str | Iterable[str], paths: AnyPath | Iterable[AnyPath] = (), *, fixed: bool = False,
@@ -121,10 +129,12 @@ class Archive:
         invert: bool = False, replace: str | None = None, globs: Iterable[str] = (),
         filter: Filter | None = None, max_count: int | None = None, before: int = 0, after: int = 0,
         offsets: bool = False, scheduler: str | None = None,
+        on_error: Callable[[DocumentError], object] | None = None,
     ) -> Grep:  # fmt: skip
         """The lines that any of the patterns matches, in these stored files and folders or else in all, with
-        ripgrep's meanings. With `case_sensitive=None`, case counts if a pattern has a capital."""
-        from hufindex.api.grepping import Grep
+        ripgrep's meanings. With `case_sensitive=None`, case counts if a pattern has a capital.
+        A path that is missing or has no text gives a warning, or else an error that `on_error` takes."""
+        from hufindex.api.grepping import Grep, report_paths
         from hufindex.catalog.scope import Scope
         from hufindex.catalog.selection import Selection
         from hufindex.regex.expression import Expression
@@ -138,7 +148,9 @@ class Archive:
         named = [paths] if isinstance(paths, str | bytes | os.PathLike) else list(paths)
         selection = Selection(globs, filter, scope=Scope(map(os.fsencode, named)) if named else None)
         view = View(max_count, before, after, offsets)
-        return Grep(self._archives, expression, replace, selection, view, scheduler)
+        search = Grep(self._archives, expression, replace, selection, view, scheduler)
+        report_paths(search, list(map(os.fsencode, named)), on_error)
+        return search
 
     def hints(self, query: str, *, found: bool = False, ranked: bool = False, **options: Any) -> list[Hint]:
         """Why a search with these options of `search` found nothing, or if `found`, may have found too
@@ -169,9 +181,12 @@ class Archive:
         sort: str = "score",
         reverse: bool = False,
         count: bool = True,
+        meaning: bool = False,
+        model: str | os.PathLike[str] | None = None,
     ) -> Ranking:
         """The best documents, each with its best `lines`; or the first by "path", "date" or "size".
-        Without `count` it may be quicker, and `total` too low. Once `cancelled()` is true, raises Error."""
+        Without `count` it may be quicker, and `total` too low. Once `cancelled()` is true, raises Error.
+        With `meaning`, a sentence model reorders the best; `model` is another one's folder or name."""
         from hufindex.api.ranked import Ranking
         from hufindex.catalog.selection import Selection
         from hufindex.rank.question import read_question
@@ -179,7 +194,8 @@ class Archive:
 
         _require_counts(limit=limit, skip=skip, lines=lines)
         query, selection = read_question(question, case_sensitive, stem), Selection(globs, filter)
-        ordering = Ordering(slice(skip, skip + limit), sort, reverse, feedback, all_terms_first, count)
+        ranks = slice(skip, skip + limit)
+        ordering = Ordering(ranks, sort, reverse, feedback, all_terms_first, count, meaning, model)
         return Ranking(self._archives, query, selection, ordering, lines, offsets, scheduler, cancelled)
 
     def similar(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 
-from hufindex.store.format.document import path_bytes, path_text
+from hufindex.store.format.document import path_text
+from hufindex.store.format.locations import UNPACKED_ENDINGS, read_locations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,11 +38,9 @@ def _is_in_reach(location: bytes) -> bool:
 def source_locations(snapshot: Snapshot) -> dict[bytes, bytes]:
     """By the source's name. What was read from a pipe has no location."""
     try:
-        records = snapshot.settings().get("sources", {}).items()
-        found = {path_bytes(name): path_bytes(record["location"] or "") for name, record in records}
-    except (AttributeError, KeyError, TypeError, ValueError):
+        return read_locations(snapshot.manifest.settings_json)
+    except ValueError:
         raise snapshot.damage("the manifest's list of sources is malformed") from None
-    return {name: location for name, location in found.items() if os.path.isabs(location)}
 
 
 class Presence:
@@ -70,5 +69,5 @@ class Presence:
         location = self._locations.get((document.archive, name))
         exists = None if location is None else _exists(location + slash + rest)
         if location and exists is False and not document.was_missing:  # --unpack has cut its name
-            exists = any(_exists(location + slash + rest + end) for end in (b".gz", b".bz2", b".xz", b".zst"))
+            exists = any(_exists(location + slash + rest + end) for end in UNPACKED_ENDINGS)
         return document.was_missing if exists is None else not exists

@@ -59,7 +59,10 @@ def comparable(output):
     messages = [json.loads(line) for line in output.splitlines()]
     for message in messages:
         data = message["data"]
+        for addition in ("title", "source"):
+            data.pop(addition, None)
         if "stats" in data:
+            del data["stats"]["bytes_printed"]
             data["stats"]["elapsed"] = sorted(data["stats"]["elapsed"])
         if message["type"] == "summary":
             data["elapsed_total"] = sorted(data["elapsed_total"])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
 from hufindex.cli.options.filters import FilterOptions
+from hufindex.cli.options.layout import sort_key
 from hufindex.cli.options.parameters import Options, UsageError, parameter, path_text
 from hufindex.cli.output.display import escape, escape_bytes, local_time
 from hufindex.cli.output.streams import Output
@@ -25,14 +26,6 @@ _LONG_HEADING = _LONG_ROW.format("bytes", "text bytes", "format", "encoding", "b
 _DATE_COLUMNS = len("2024-03-14 09:26")
 
 
-def _sort_key(word: str) -> str:
-    from hufindex.catalog.sorting import SORT_KEYS
-
-    if word not in SORT_KEYS:
-        raise ValueError("path, date or size")
-    return word
-
-
 class _Listing(Options):
     archive: str = parameter(metavar="ARCHIVE", help=ARCHIVE_HELP)
     globs: list[str] = parameter(
@@ -40,7 +33,7 @@ class _Listing(Options):
     )
     long: bool = parameter("-l", "--long", help="Add sizes, encoding and bit offsets.")
     sort: str | None = parameter(
-        "--sort", metavar="KEY", convert=_sort_key, help="By path, date or size, the least first."
+        "--sort", metavar="KEY", convert=sort_key, help="By path, date or size, the least first."
     )
     reverse: bool = parameter("-r", "--reverse", help="Turn the order round.")
     members: bool = parameter("--members", help="Also list what is inside zip, tar and 7z files.")

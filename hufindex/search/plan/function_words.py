@@ -68,6 +68,13 @@ def function_words_among(words: set[str]) -> set[str]:
     return max(found, key=len, default=set())
 
 
+def language_of(words: set[str]) -> str | None:
+    """The language in which most of the lower-case words are function words, if they show any."""
+    shown = zip(_LISTS, _LANGUAGES, strict=True)
+    counts = {name: len(words & every) for name, (certain, every) in shown if words & certain}
+    return max(counts, key=counts.__getitem__, default=None)
+
+
 def parse_question(question: str) -> tuple[Node, Node]:
     """A question's tree without its function words, unless they are all that it asks for; and with them."""
     typed = parse(question, ranked=True)

@@ -80,16 +80,17 @@ def inner_document(outer: Document, name: bytes, size: int, details: Details) ->
     row = list(outer.row)
     row[_FOLDER], row[_NAME], row[_SIZE], row[_DETAILS] = outer.raw_path + b"/", name, size, details.encode()
     row[_DIGEST] = row[_LINES] = row[_WORDS] = row[_BIT_LENGTH] = 0
-    return Document(tuple(row), outer.archive)
+    return Document(tuple(row), outer.archive, outer._settings_json)
 
 
 class Document:
     """A file, link or folder in an archive."""
 
-    __slots__ = ("_details", "archive", "label", "raw_path", "row")
+    __slots__ = ("_details", "_settings_json", "archive", "label", "raw_path", "row")
 
-    def __init__(self, row: tuple[Any, ...], archive: str | None) -> None:
+    def __init__(self, row: tuple[Any, ...], archive: str | None, settings_json: bytes = b"{}") -> None:
         self.row = row
+        self._settings_json = settings_json  # its archive's, which say where the sources are
         self.raw_path: bytes = row[_FOLDER] + row[_NAME]
         self.label = self.raw_path  # what to print: the path, after the archive's name where that is needed
         self.archive = archive  # the file's name, if a folder of archives is open
@@ -255,6 +256,13 @@ class Document:
     @property
     def pages(self) -> int:
         return len(self.details.pages) if self._mentions(b'"pages"') else 0
+
+    @property
+    def source(self) -> str | None:
+        """Where its file is on this machine, or the zip or mailbox that holds it; None if it is not there."""
+        from hufindex.store.format.locations import file_on_disk
+
+        return file_on_disk(self._settings_json, self.raw_path)
 
     def page_label(self, page: int) -> str | None:
         """What a page calls itself, such as `xii`, if that is not its number."""

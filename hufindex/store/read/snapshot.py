@@ -195,7 +195,7 @@ class Snapshot:
             rows = self.rows.documents(batch, some)
             for ordinal in some:
                 row = rows.get(first_id + ordinal)
-                document = Document(row, name) if row else None
+                document = Document(row, name, self.manifest.settings_json) if row else None
                 yield (
                     ordinal,
                     document if batch.as_of is None else document and as_found_by(document, batch.as_of),

@@ -4,9 +4,9 @@ They are made from committed text, and published by a commit of their own. A cra
 cannot leave a false one.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -30,29 +30,44 @@ def _unless_damaged(make: Callable[[], NewSummary]) -> NewSummary | None:
     return None
 
 
+def _is_blank(summary: Summary | NewSummary) -> bool:
+    """Whether it only says that its segments have no log. If one had, the abstract would have bounds."""
+    return summary.kind == time_bounds.KIND and summary.rules == RULES and not summary.abstract
+
+
+def _run(jobs: list[Callable[[], NewSummary]], threads: int) -> Generator[NewSummary, None, None]:
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from filter(None, pool.map(_unless_damaged, jobs))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def summarize(writer: "Writer", threads: int = 1) -> None:
     """For a writer with nothing unpublished."""
-    manifest = writer.manifest
+    manifest, users = writer.manifest, users_by_segment(writer.manifest)
     dropped, groups = word_filters.regroup(manifest)
     bounds = [each for each in manifest.summaries if each.kind == time_bounds.KIND]
     dropped += [each for each in bounds if each.rules != RULES]
     known = {segment for each in bounds if each.rules == RULES for segment in each.segments}
-    unread = {each: users for each, users in users_by_segment(manifest).items() if each not in known}
-    if not (dropped or groups or unread):
+    if not (dropped or groups or users.keys() - known):
         return
-    with (
-        ArchiveFile(writer.location) as file,
-        Snapshot(file, manifest) as now,
-        ThreadPoolExecutor(threads) as pool,
-    ):
-        jobs = [partial(word_filters.make_filter, now, group) for group in groups]
-        jobs += [partial(make_bounds, now, *each) for each in unread.items()]
-        try:
-            for summary in filter(None, pool.map(_unless_damaged, jobs)):
-                writer.add_summary(summary)
-        finally:
-            pool.shutdown(cancel_futures=True)
-    writer.drop_summaries(dropped)
+    blanks = list(filter(_is_blank, bounds))  # these are joined, to keep the manifest short
+    without_logs = [segment for each in blanks for segment in each.segments if segment in users]
+    with ArchiveFile(writer.location) as file, Snapshot(file, manifest) as now:
+        jobs: list[Callable[[], NewSummary]] = [
+            partial(word_filters.make_filter, now, each) for each in groups
+        ]
+        jobs += [partial(make_bounds, now, each, users[each]) for each in users if each not in known]
+        with closing(_run(jobs, threads)) as summaries:
+            for summary in summaries:
+                if _is_blank(summary):
+                    without_logs += summary.segments
+                else:
+                    writer.add_summary(summary)
+    if without_logs:
+        writer.add_summary(NewSummary(time_bounds.KIND, RULES, tuple(without_logs)))
+    writer.drop_summaries(dropped + blanks)
     writer.publish()
 
 

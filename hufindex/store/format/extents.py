@@ -25,17 +25,14 @@ def chunk_size_for(extent_size: int) -> int:
 class Run:
     """`size` bytes, in rows of one table that have consecutive ids. Only the last row may be short."""
 
-    __slots__ = ("first", "row_size", "size", "table")
+    __slots__ = ("first", "ids", "row_size", "size", "table")
 
     def __init__(self, table: str, first: int, size: int, row_size: int) -> None:
         self.table = table
         self.first = first
         self.size = size
         self.row_size = row_size
-
-    @property
-    def ids(self) -> range:
-        return range(self.first, self.first - (-self.size // self.row_size))
+        self.ids = range(first, first - (-size // row_size))
 
     def size_of(self, row_id: int) -> int:
         return min(self.row_size, self.size - (row_id - self.first) * self.row_size)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 import zlib
+from itertools import chain
 
 from hufindex.store.format.extents import (
     CHUNK_SIZE,
@@ -26,8 +27,6 @@ from hufindex.store.format.manifest import (
     SegmentEntry,
     Stretch,
     Summary,
-    rows_of_batch,
-    rows_of_extent,
     segment_extent,
 )
 
@@ -125,8 +124,6 @@ def _inflate(packed: bytes, most: int) -> bytes:
 
 
 def _unpack_states(packed: bytes, count: int) -> bytes:
-    if not packed:
-        return b""
     states = _inflate(packed, count)
     _require(len(states) == count and min(states) < ABSENT and max(states) <= ABSENT)
     return states
@@ -159,9 +156,10 @@ class _Fields:
         return self.numbers(1)[0]
 
     def choices(self, count: int, entries: list[Entry]) -> list[Entry]:
-        indexes = self.numbers(count)
-        _require(max(indexes, default=-1) < len(entries))
-        return [entries[index] for index in indexes]
+        try:
+            return list(map(entries.__getitem__, self.numbers(count)))
+        except IndexError:
+            raise ValueError("an index is out of range") from None
 
     def skip(self, mark: tuple[int, ...]) -> bool:
         is_there = self._numbers[self._number_at : self._number_at + len(mark)] == mark
@@ -169,8 +167,6 @@ class _Fields:
         return is_there
 
     def string(self, size: int) -> bytes:
-        if not size:
-            return b""
         self._string_at += size
         _require(self._string_at <= len(self._data))
         return self._data[self._string_at - size : self._string_at]
@@ -227,28 +223,40 @@ def _decode_garbage(fields: _Fields) -> Garbage:
 
 def _decode_batch(fields: _Fields, shared: tuple[list[SegmentEntry], list[PackEntry]] | None) -> Batch:
     """In format 1 nothing is `shared`, and a batch's segments and packs follow it."""
-    first_id, count, first_folder, folders, live_texts, live_words, paths_checksum = fields.numbers(7)
-    first_size, last_size, states_size, segments, packs = fields.numbers(5)
+    numbers = fields.numbers(13) if shared else (*fields.numbers(12), 0)
+    first_id, count, first_folder, folders, live_texts, live_words, paths_checksum = numbers[:7]
+    first_size, last_size, states_size, segments, packs, before_removal_size = numbers[7:]
+    paths = fields.string(first_size + last_size)
     batch = Batch(
         first_id=first_id, count=count, first_folder=first_folder, folders=folders, live_texts=live_texts,
-        live_words=live_words, paths_checksum=paths_checksum, first_path=fields.string(first_size),
-        last_path=fields.string(last_size),
+        live_words=live_words, paths_checksum=paths_checksum, first_path=paths[:first_size],
+        last_path=paths[first_size:],
     )  # fmt: skip
-    _require(0 < batch.count <= MAX_BATCH_DOCUMENTS and batch.first_path <= batch.last_path)
-    _require(segments == 1 or (segments and batch.count == 1))
-    _require(
-        batch.live_texts <= min(batch.count, batch.live_words) and (batch.live_texts or not batch.live_words)
-    )
-    batch.states = _unpack_states(fields.string(states_size), batch.count)
+    _require(0 < count <= MAX_BATCH_DOCUMENTS and batch.first_path <= batch.last_path)
+    _require(live_texts <= count and live_texts <= live_words and (live_texts or not live_words))
+    if states_size:
+        batch.states = _unpack_states(fields.string(states_size), count)
+    if before_removal_size:
+        batch.states_before_removal = _unpack_states(fields.string(before_removal_size), count)
     if shared:
-        batch.states_before_removal = _unpack_states(fields.string(fields.number()), batch.count)
-        batch.segments, batch.packs = fields.choices(segments, shared[0]), fields.choices(packs, shared[1])
+        batch.segments = fields.choices(segments, shared[0])
+        batch.packs = fields.choices(packs, shared[1]) if packs else []
     else:
         batch.segments = [_decode_segment(fields, version=1) for _ in range(segments)]
         batch.packs = [_decode_pack(fields, version=1) for _ in range(packs)]
-    _require(not any(batch.segments[0].origin) and not batch.segments[-1].stretch)
-    _require(not any(entry.excerpt for entry in batch.segments[: -1 if count == 1 else None]))
+    _check_parts(batch)
     return batch
+
+
+def _check_parts(batch: Batch) -> None:
+    entries = batch.segments
+    _require(entries and not any(entries[0].origin) and not entries[-1].stretch)
+    _require(batch.count == 1 or (len(entries) == 1 and not entries[0].excerpt))
+    if len(entries) + len(batch.packs) > 1:  # no extent is named twice, except by the excerpt
+        ids = [entry.extent.first for entry in entries if not entry.excerpt]
+        _require(len(ids) == len(entries) - bool(entries[-1].excerpt))
+        ids += [pack.extent.first for pack in batch.packs]
+        _require(len(set(ids)) == len(ids))
 
 
 def decode_manifest(data: bytes, file_size: int) -> Manifest:
@@ -279,13 +287,9 @@ def decode_manifest(data: bytes, file_size: int) -> Manifest:
 
 
 def _listed_extents(manifest: Manifest) -> list[Extent]:
-    """Each once. Requires that no batch names one twice, but for its excerpt."""
-    named: set[Extent] = set()
-    for batch in manifest.batches:
-        extents = [entry.extent for entry in batch.segments if not entry.excerpt]
-        extents += [pack.extent for pack in batch.packs]
-        _require(len({extent.first for extent in extents}) == len(extents))
-        named.update(extents, [batch.segments[-1].extent])
+    """Each once. Two that disagree about their end are both given, and are then seen to overlap."""
+    named = {entry.extent for batch in manifest.batches for entry in batch.segments}
+    named.update([pack.extent for batch in manifest.batches for pack in batch.packs])
     return [*{(each.first, each.end): each for each in named}.values(), *manifest.summary_extents()]
 
 
@@ -294,12 +298,12 @@ def _check_rows(manifest: Manifest, extents: list[Extent]) -> None:
     first_ids = [batch.first_id for batch in manifest.batches]
     _require(first_ids == sorted(first_ids))
     _require(all(0 < garbage.generation <= manifest.generation for garbage in manifest.garbage))
-    owned = [*map(rows_of_extent, extents), *map(rows_of_batch, manifest.batches)]
-    owned += [garbage.rows for garbage in manifest.garbage]
-    for sequence, next_id in enumerate(manifest.next_ids):
-        ranges = sorted(
-            [(ids.start, ids.stop) for rows in owned if (ids := rows[sequence]).stop or ids.start]
-        )
-        bounds = [bound for both in ranges for bound in both]
-        bounds.append(next_id)
+    owned = (
+        [(extent.first, extent.end) for extent in extents],
+        [(batch.first_id, batch.first_id + batch.count) for batch in manifest.batches],
+        [(batch.first_folder, batch.first_folder + batch.folders) for batch in manifest.batches],
+    )
+    for sequence, (ranges, next_id) in enumerate(zip(owned, manifest.next_ids, strict=True)):
+        ranges += [(each.rows[sequence].start, each.rows[sequence].stop) for each in manifest.garbage]
+        bounds = [*chain.from_iterable(sorted(ranges)), next_id]
         _require(bounds == sorted(bounds))

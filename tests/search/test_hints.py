@@ -1,8 +1,10 @@
 """An empty answer says what would work, and whatever it names does work."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from documents import PDF_SCAN, pdf_of
@@ -205,3 +207,12 @@ def test_an_empty_answer_says_that_a_source_has_changed(tmp_path, name):
         assert archive.hints("okapi") == []
         (folder / name).write_text("an okapi\n")
         assert archive.hints("okapi") == [Hint("changed", paths=(f"d/{name}",), count=1)]
+
+
+def test_mail_from_an_earlier_release_is_named_when_a_field_is_used(tmp_path):
+    path = shutil.copy(Path(__file__).parents[1] / "frozen/format-2.huf", tmp_path)
+    with hufindex.Archive(path) as archive:
+        [hint] = [each for each in archive.hints("label:okapi") if each.cause == "mail"]
+        assert sorted(hint.paths) == ["notes/mail/a.eml", "notes/mail/a.mbox"]
+        assert "`hufindex update d.huf` reads it again" in describe_hint(hint, "d.huf")
+        assert "mail" not in causes(archive, "okapi")

@@ -42,7 +42,8 @@ CORPORA = ("prose", "docs", "world", "kernel")
 SMALL = ("1MB", "100kB")
 # No Debian package holds real web logs, so that corpus counts only where it has been put in place.
 DATA = ("json", "tables", "trace", *(["weblogs"] if (HOME / "weblogs").is_dir() else []), "site")
-FOLDERS = (*QUERIES, *DATA, "events", "pdf")
+COLLECTIONS = ("events", "dataset", "mail")
+FOLDERS = (*QUERIES, *DATA, *COLLECTIONS, "pdf")
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def _make_pdf(folder: Path) -> None:
 
 def folder_of(name: str) -> Path:
     """One of FOLDERS; made on first use."""
-    if name in (*CORPORA, *DATA, "events"):
+    if name in (*CORPORA, *DATA, *COLLECTIONS):
         return corpus(name)
     folder = WORK / "parts" / name
     if not folder.exists():

@@ -1,6 +1,6 @@
 """Makes the benchmark corpora from Debian 12 packages, which are downloaded but not installed.
 
-    python3 corpora/recipe.py prose docs world kernel
+    python3 -m corpora.recipe prose docs world kernel
 
 Each goes to a folder of its name in $CORPUS_HOME, or ~/.cache/hufindex-corpora, unless it is there already.
 No corpus has links or binary files, since the tools that are compared treat those differently.
@@ -17,6 +17,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
+
+from corpora.collections import write_json_lines, write_mailbox, write_postgres_log
 
 MANUAL_LANGUAGES = ("pt-br", "es", "ru", "ja", "zh")
 # At least 20 kB and then up to an empty line; or else the rest.
@@ -124,9 +126,22 @@ def make_trace(folder: Path) -> None:
     subprocess.run([*strace, "sh", "-c", traced], cwd=HOME, check=True, capture_output=True)
 
 
+def make_dataset(folder: Path) -> None:
+    """Programs that write JSON differ in whether they escape what is not ASCII."""
+    folder.mkdir()
+    for name in "docs", "prose", "world":
+        write_json_lines(corpus(name), folder / f"{name}.jsonl", escapes=name != "docs")
+
+
+def make_mail(folder: Path) -> None:
+    folder.mkdir()
+    write_mailbox(corpus("docs"), folder / "list.mbox")
+
+
 RECIPES = {
     "prose": make_prose, "docs": make_docs, "world": make_world, "kernel": make_kernel, "site": make_site,
-    "json": make_json, "tables": make_tables, "trace": make_trace,
+    "json": make_json, "tables": make_tables, "trace": make_trace, "events": write_postgres_log,
+    "dataset": make_dataset, "mail": make_mail,
 }  # fmt: skip
 HOME = Path(os.environ.get("CORPUS_HOME") or "~/.cache/hufindex-corpora").expanduser().absolute()
 

@@ -11,6 +11,7 @@ struct splitter_object {
 };
 
 extern PyTypeObject *splitter_type;
+extern PyType_Spec record_filter_spec, line_tally_spec;
 
 bool add_record_types(PyObject *module);
 

@@ -1,6 +1,8 @@
 /* Splitter: the records of texts that have one layout. Several threads may use one. */
 #include "records.h"
 #include "records/bounds.h"
+#include "records/levels.h"
+#include "records/record.h"
 
 PyTypeObject *splitter_type;
 
@@ -137,12 +139,49 @@ static PyObject *bounds(PyObject *self, PyObject *arguments) {
     return result;
 }
 
+static PyObject *fields(PyObject *self, PyObject *object) {
+    struct huf_bytes text;
+    if (!to_bytes(object, &text)) return NULL;
+    struct huf_record record = {.layout = layout_of(self)};
+    struct huf_buffer name = {0}, value = {0};
+    huf_record_start(&record, text, 0);
+    const struct huf_fields *all = huf_record_fields(&record);
+    PyObject *list = PyList_New(0);
+    for (size_t place = 0; list && place < huf_field_count(all); place++, name.size = value.size = 0) {
+        const struct huf_field *field = huf_field_at(all, place);
+        if (field->form >= HUF_OBJECT) continue;
+        huf_append_name(&name, all, field);
+        huf_show_value(&value, &record, field, !field->parent && huf_spells(field->name, "level"));
+        append_or_clear(&list, Py_BuildValue("(NN)", from_buffer(&name), from_buffer(&value)));
+    }
+    if (name.failed || value.failed || huf_record_status(&record)) append_or_clear(&list, PyErr_NoMemory());
+    huf_buffer_free(&name);
+    huf_buffer_free(&value);
+    huf_record_free(&record);
+    return list;
+}
+
+static PyObject *level_spellings(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(nothing)) {
+    PyObject *list = PyList_New(0);
+    for (const struct huf_level_spelling *known = huf_level_spellings; list && known->spelling; known++)
+        append_or_clear(&list, Py_BuildValue("(ss)", known->spelling, known->level));
+    return list;
+}
+
+static bool add_type(PyObject *module, PyType_Spec *spec) {
+    PyObject *type = PyType_FromSpec(spec);
+    bool is_added = type && !PyModule_AddType(module, (PyTypeObject *)type);
+    Py_XDECREF(type);
+    return is_added;
+}
+
 bool add_record_types(PyObject *module) {
     static PyMethodDef methods[] = {
         {"first_start", first_start, METH_VARARGS, NULL},
         {"times", times, METH_O, NULL},
         {"rows", rows, METH_VARARGS, NULL},
         {"bounds", bounds, METH_VARARGS, NULL},
+        {"fields", fields, METH_O, NULL},
         {0},
     };
     static PyType_Slot slots[] = {
@@ -150,5 +189,8 @@ bool add_record_types(PyObject *module) {
     static PyType_Spec spec = {"hufindex._native.Splitter", sizeof(struct splitter_object), 0,
                                Py_TPFLAGS_DEFAULT, slots};
     splitter_type = (PyTypeObject *)PyType_FromSpec(&spec);
-    return splitter_type && !PyModule_AddType(module, splitter_type);
+    static PyMethodDef functions[] = {{"level_spellings", level_spellings, METH_NOARGS, NULL}, {0}};
+    return splitter_type && !PyModule_AddType(module, splitter_type) &&
+           add_type(module, &record_filter_spec) && add_type(module, &line_tally_spec) &&
+           !PyModule_AddFunctions(module, functions);
 }

@@ -329,6 +329,8 @@ bool huf_read_timestamp(struct huf_cursor *cursor, enum huf_date_order order, bo
         return false;
     }
     uint8_t clock = date.year == NO_YEAR ? HUF_YEARLESS : is_zoned ? HUF_ZONED : HUF_LOCAL;
+    if (clock == HUF_YEARLESS && of_day >= HUF_DAY)
+        of_day = HUF_DAY - 1; /* a leap second stays in its year */
     int64_t days = huf_days_to(clock == HUF_YEARLESS ? HUF_STAND_IN_YEAR : date.year, date.month, date.day);
     *time = (struct huf_time){days * HUF_DAY + of_day - (clock == HUF_ZONED ? offset * 60 * HUF_SECOND : 0),
                               clock, date.traits, huf_between(cursor->at, ahead.at)};

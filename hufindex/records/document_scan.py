@@ -1,0 +1,181 @@
+"""A question's work on one document: choose its blocks, and read them a segment at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from hufindex._native import RecordFilter
+from hufindex.layouts.layout import Kind, Layout
+from hufindex.query.tree import QueryWord
+from hufindex.records import tallying
+from hufindex.records.block_map import BlockMap, Piece, has_single_lines
+from hufindex.records.gathering import add_profiles, gather
+from hufindex.records.layout_choice import read_layout, settle_date_order
+from hufindex.records.needs import Needs
+from hufindex.records.parallel import in_order
+from hufindex.records.program import make_filter
+from hufindex.records.pruning import blocks_in_period
+from hufindex.records.question import Findings, Question
+from hufindex.records.reading import RecordReader
+from hufindex.records.word_index import WordIndex
+from hufindex.search.statistics import SearchStats
+from hufindex.store.format.document import Document
+from hufindex.store.format.manifest import SegmentEntry
+from hufindex.store.read.text import TextReader
+from hufindex.store.read.time_bounds import stored_bounds
+
+
+class Shared:
+    """What the documents of one batch have in common. A batch of one segment is read by one thread, which
+    looks each word up once, and makes one filter."""
+
+    def __init__(self, question: Question, reader: TextReader) -> None:
+        self.question = question
+        self.needs = Needs(question.condition, question.case_sensitive)
+        self.lone_words = tallying.LoneWords.of(question)
+        self._is_one_segment = len(reader.batch.segments) == 1
+        self._index: WordIndex | None = None
+        self._filter: RecordFilter | None = None
+
+    def index(self, reader: TextReader, entry: SegmentEntry) -> WordIndex:
+        index = self._index or WordIndex(reader.segment(entry), self.question)
+        self._index = index if self._is_one_segment else None
+        return index
+
+    def filter(self, format: int, forms: dict[QueryWord, set[str]]) -> RecordFilter:
+        filter = self._filter or make_filter(self.question, format, forms)
+        self._filter = filter if self._is_one_segment else None
+        return filter
+
+
+class _Share(NamedTuple):
+    """One piece's part of the work."""
+
+    piece: Piece
+    blocks: list[int]
+    floor: int  # a record that starts before this has been seen by an earlier piece
+    has_quotes: bool
+    to_decode: list[int]  # in a ranking, the blocks whose lines cannot all be scored from their symbols
+    to_tally: list[int]
+
+
+class DocumentScan:
+    def __init__(self, shared: Shared, reader: TextReader, document: Document) -> None:
+        self._shared = shared
+        self._question = shared.question
+        self._reader = reader
+        self._document = document
+        self._ordinal = document.id - reader.batch.first_id
+        self._forms: dict[QueryWord, set[str]] = {}
+
+    def findings(self, stats: SearchStats) -> Iterator[Findings]:
+        """At least one, so that the layout is known even if nothing is found."""
+        layout, in_period = self._layout_and_period()
+        yield Findings(layout)
+        need = self._shared.needs.in_record(layout)
+        lone_words = self._shared.lone_words if has_single_lines(layout) else None
+        words = {*need.all_words(), *(lone_words.others.all_words() if lone_words else ())}
+
+        def plan(entry: SegmentEntry, reader: TextReader, _: SearchStats) -> Iterator[Piece]:
+            index = self._shared.index(reader, entry)
+            index.prefetch(words)
+            yield Piece(index, self._ordinal, self._document.text_size, words, layout)
+
+        entries = [entry for entry, flags in in_period if flags is None or any(flags)]
+        blocks = BlockMap(
+            list(in_order([partial(plan, entry) for entry in entries], self._reader, stats)), layout
+        )
+        for piece in blocks.pieces:
+            for word, forms in piece.forms.items():
+                self._forms.setdefault(word, set()).update(forms)
+        timely = [flags for _, flags in in_period if flags is None or any(flags)]
+        chosen = blocks.meeting(need) & blocks.joined(
+            flags or b"\1" * len(piece.blocks) for flags, piece in zip(timely, blocks.pieces, strict=True)
+        )
+        others = blocks.meeting(lone_words.others) & chosen if lone_words else chosen
+        tasks = [partial(self._read, layout, share) for share in _shares(blocks, chosen, others)]
+        yield from in_order(tasks, self._reader, stats)
+
+    def _layout_and_period(self) -> tuple[Layout, list[tuple[SegmentEntry, bytes | None]]]:
+        """The layout; and for each segment, which blocks the question's period reaches, or None for all."""
+        reader, document, question = self._reader, self._document, self._question
+        entries = reader.batch.segments
+        has_period = question.period.is_bounded
+        stored = [
+            stored_bounds(reader.snapshot, reader.batch, entry, document) if has_period else None
+            for entry in entries
+        ]
+        layout = next((each[0] for each in stored if each), None) or read_layout(reader, document)
+        if question.zone:
+            layout = settle_date_order(reader, document, layout, question.date_order)
+        since, until = question.period
+        if layout.kind in (Kind.LINES, Kind.MAIL) and not since <= document.date_ns // 1000 <= until:
+            return layout, []
+        if not any(stored):
+            return layout, [(entry, None) for entry in entries]
+        bounds = [each[1] if each and each[0].order == layout.order else None for each in stored]
+        return layout, list(
+            zip(entries, blocks_in_period(question, layout, document.mtime_ns, bounds), strict=True)
+        )
+
+    def _read(
+        self, layout: Layout, share: _Share, reader: TextReader, stats: SearchStats
+    ) -> Iterator[Findings]:
+        piece, blocks, tokens = share.piece, share.blocks, None
+        if has_single_lines(layout) and len(blocks) >= tallying.FEWEST_BLOCKS:
+            index = self._shared.index(reader, piece.entry)
+            if self._shared.lone_words and (tokens := self._shared.lone_words.tokens(index)):
+                blocks = share.to_decode
+            else:
+                blocks = tallying.sift(
+                    index, piece, blocks, self._ordinal, self._shared.needs.in_record(layout)
+                )
+        stats.segments_read += len(reader.batch.segments) > 1
+        stats.blocks_read += len(share.blocks)
+        stats.bytes_scanned += sum(piece.offsets[block + 1] - piece.offsets[block] for block in share.blocks)
+        reader.segment(piece.entry).prefetch([piece.blocks[block] for block in blocks])
+        filter = self._shared.filter(piece.format, self._forms)
+        records = RecordReader(
+            reader,
+            self._document,
+            layout,
+            filter,
+            self._question.zone,
+            piece.format,
+            share.floor,
+            share.has_quotes,
+        )
+        decoded = {piece.lines[0] + 1} if piece.inside_line[0] else set()
+        for span in piece.spans(blocks):
+            for selected in records.records(span):
+                found = gather(self._question, layout, selected)
+                found.names_seen = filter.names_seen()
+                decoded.update(selected.rows[2::4] if tokens else ())
+                yield found
+        if tokens:
+            found = Findings(layout)
+            lines = tallying.profiles(index, piece, share.to_tally, self._ordinal, tokens)
+            add_profiles(found, (each for each in lines if each[0] not in decoded), self._question.limit)
+            found.count = found.profiles.total()
+            yield found
+
+
+def _shares(blocks: BlockMap, chosen: int, others: int) -> Iterator[_Share]:
+    """A line that runs from one segment into the next is decoded, since no one tally sees all of it."""
+    cut = blocks.joined(
+        bytes([piece.inside_line[0]]) + bytes(len(piece.blocks) - 1) for piece in blocks.pieces
+    )
+    to_decode = others | (chosen & blocks.with_whole_lines(cut | cut >> 8))
+    to_tally = blocks.with_whole_lines(chosen & ~to_decode)
+    floor, before = 0, None
+    for piece, some, decoded, tallied in zip(
+        blocks.pieces, *map(blocks.by_piece, (chosen, to_decode, to_tally)), strict=True
+    ):
+        follows_on = piece.offsets[0] == (before.offsets[-1] if before else 0)
+        has_quotes = piece.has_quotes or not follows_on or (before is not None and has_quotes)  # noqa: F821
+        before = piece
+        if some:
+            yield _Share(piece, some, floor, has_quotes, decoded, tallied)
+            floor = piece.offsets[some[-1] + 1]

@@ -1,0 +1,45 @@
+"""Turns the records that a filter took into what was wanted of them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import repeat
+from operator import floordiv
+
+from hufindex.layouts.layout import Layout
+from hufindex.records.clock import TIMELESS
+from hufindex.records.question import Findings, Profile, Question, Row, Want
+from hufindex.records.reading import Selected
+
+
+def gather(question: Question, layout: Layout, selected: Selected) -> Findings:
+    found, rows = Findings(layout), selected.rows
+    found.count, found.lacking, found.saw_time = len(rows) // 4, selected.lacking, selected.saw_time
+    if question.want == Want.RECORDS:
+        found.rows = _rows(selected, len(question.fields), question.limit)
+    elif question.want == Want.VALUES:
+        found.values = Counter(selected.values)  # type: ignore[arg-type]  # items are never None
+    elif question.want == Want.TIMES:
+        found.intervals = Counter(map(floordiv, rows[3::4], repeat(question.interval)))
+        found.lacking = found.intervals.pop(TIMELESS // question.interval, 0)
+    elif question.want == Want.SCORES:
+        width = 1 + len(question.tallied)
+        profiles = zip(*(selected.tallies[column::width] for column in range(width)), strict=True)
+        add_profiles(found, zip(rows[2::4], profiles, strict=True), question.limit)
+    return found
+
+
+def _rows(selected: Selected, width: int, limit: int | None) -> list[Row]:
+    text, rows = selected.text, selected.rows[: limit and 4 * limit]
+    texts = [text[start:end] for start, end in zip(rows[0::4], rows[1::4], strict=True)]
+    values = zip(*[iter(selected.values)] * width, strict=True) if width else repeat(())
+    return list(map(Row, rows[2::4], rows[3::4], texts, values))
+
+
+def add_profiles(found: Findings, records: Iterable[tuple[int, Profile]], limit: int | None) -> None:
+    """Records of one profile have one score, so only the first few of them can be among the best."""
+    for line, profile in records:
+        found.profiles[profile] += 1
+        if limit is None or found.profiles[profile] <= limit:
+            found.lines.setdefault(profile, []).append(line)

@@ -1,0 +1,98 @@
+"""What a user should know about an answer: the files and fields that were not read as they may expect."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from hufindex.catalog.messages import lacks_fields
+from hufindex.codec import strays
+from hufindex.layouts.layout import DateOrder, Kind
+from hufindex.records.question import Findings
+from hufindex.store.format.document import Document, path_text
+
+_ORDERS = {DateOrder.MDY: "month first", DateOrder.DMY: "day first", DateOrder.YMD: "year first"}
+_MOST_NAMED = 20  # files, for one cause
+_MOST_LISTED = 12  # fields
+
+
+class RecordNotice(NamedTuple):
+    """`cause` is "no-times", "date-order", "older-mail", "unknown-field" or "left-out". `subject` is the
+    path or the field that it is about, and `message` says it all in a sentence."""
+
+    cause: str
+    subject: str
+    message: str
+
+
+class Observations:
+    """Gathered from the findings of one pass, as they go by."""
+
+    def __init__(self, times_matter: bool) -> None:
+        self._times_matter = times_matter
+        self._timeless: dict[bytes, None] = {}
+        self._timed: set[bytes] = set()
+        self._guessed: dict[bytes, DateOrder] = {}
+        self._older_mail: dict[bytes, None] = {}
+        self.names_seen: set[str] = set()
+        self.lacking = 0
+
+    def add(self, document: Document, found: Findings) -> None:
+        self.names_seen.update(map(path_text, found.names_seen))
+        self.lacking += found.lacking
+        if lacks_fields(document):
+            self._older_mail[document.label] = None
+        if not self._times_matter or found.layout.kind == Kind.MAIL:
+            return
+        if found.layout.order_is_guessed:
+            self._guessed[document.label] = found.layout.order
+        if found.saw_time:
+            self._timed.add(document.label)
+        elif not found.layout.has_times:
+            self._timeless[document.label] = None
+
+    def about_files(self) -> list[RecordNotice]:
+        timeless = [label for label in self._timeless if label not in self._timed]
+        guessed = "its dates could be read in several ways, and were read {}; --date-order settles that"
+        older = (
+            "an earlier release read this mail, without its messages' fields and dates; run `hufindex update`"
+        )
+        return [
+            *_naming(
+                "no-times",
+                dict.fromkeys(timeless, "no time was recognised in it, so its records have the file's"),
+            ),
+            *_naming(
+                "date-order",
+                {label: guessed.format(_ORDERS[order]) for label, order in self._guessed.items()},
+            ),
+            *_naming("older-mail", dict.fromkeys(self._older_mail, older)),
+        ]
+
+
+def _naming(cause: str, messages: dict[bytes, str]) -> list[RecordNotice]:
+    named = [(strays.decode(label), message) for label, message in messages.items()]
+    notices = [RecordNotice(cause, path, f"{path}: {message}") for path, message in named[:_MOST_NAMED]]
+    if len(named) > _MOST_NAMED:
+        notices.append(RecordNotice(cause, "", f"the same goes for {len(named) - _MOST_NAMED:,} more"))
+    return notices
+
+
+def unknown_field(name: str, known: list[str]) -> RecordNotice:
+    from difflib import get_close_matches
+
+    lowered, wanted = {each.lower(): each for each in reversed(known)}, name.lower()
+    near = get_close_matches(wanted, lowered, 3) + [each for each in lowered if wanted in each]
+    if near:
+        remedy = "did you mean " + " or ".join(lowered[each] for each in list(dict.fromkeys(near))[:3]) + "?"
+    else:
+        remedy = (
+            "there are " + ", ".join(known[:_MOST_LISTED]) + (" and more" if known[_MOST_LISTED:] else "")
+        )
+    return RecordNotice("unknown-field", name, f"no record has a field {name}; {remedy}")
+
+
+def left_out(count: int, what: str) -> RecordNotice:
+    records = "1 record has" if count == 1 else f"{count:,} records have"
+    return RecordNotice(
+        "left-out", what, f"{records} no {what}, and {'is' if count == 1 else 'are'} not counted"
+    )

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hufindex.api.explaining import Explanation
     from hufindex.api.grepping import Grep
     from hufindex.api.ranked import Ranked, Ranking
+    from hufindex.api.records import Records
     from hufindex.api.safekeeping import CopyReport, copy, repair
     from hufindex.api.searching import Match, Search
     from hufindex.api.updating import preview_update, update, watch
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
     from hufindex.catalog.updates import Update
+    from hufindex.records.notices import RecordNotice
+    from hufindex.records.record import Record
     from hufindex.restore.repair import RepairReport
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.verify import VerifyReport
@@ -71,6 +74,9 @@ __all__ = [
     "QueryError",
     "Ranked",
     "Ranking",
+    "Record",
+    "RecordNotice",
+    "Records",
     "RepairReport",
     "Row",
     "Rows",
@@ -124,6 +130,9 @@ _HOMES = {
     "Preview": "builder.changes.preview",
     "Ranked": "api.ranked",
     "Ranking": "api.ranked",
+    "Record": "records.record",
+    "RecordNotice": "records.notices",
+    "Records": "api.records",
     "RepairReport": "restore.repair",
     "Row": "search.viewer.passages",
     "Rows": "sql.connection",

@@ -283,7 +283,49 @@ class Splitter:
         """The offset, the microseconds and the traits of each line or row that has a time."""
     def rows(self, text: bytes, most: int, /) -> list[tuple[list[bytes], int]]:
         """The cells of a table's first rows, and where each row ends."""
+    def fields(self, record: bytes, /) -> list[tuple[bytes, bytes]]:
+        """The names and values, but for objects and lists, which give those inside them."""
     def bounds(
         self, text: bytes | memoryview, cuts: list[int], at_line_start: bool, /
     ) -> list[tuple[int, int, int]]:
         """The clocks, and the earliest and latest microseconds, of each block."""
+
+class RecordFilter:
+    """One query's judgement of records, for one thread at a time. records/program.py describes its parts."""
+
+    def __new__(
+        cls,
+        names: tuple[bytes, ...],
+        matchers: tuple[tuple[object, ...], ...],
+        conditions: tuple[tuple[object, ...], ...],
+        shown: list[int],
+        lists_items: bool,
+        reads_times: bool,
+        since: int,
+        until: int,
+        zone: bytes,
+        /,
+    ) -> RecordFilter:
+        """The first condition chooses records, and the matches of the others are counted in each."""
+    def select(
+        self,
+        origin: tuple[Splitter, bytes, int, int, int, int],
+        text: bytes,
+        is_last: bool,
+        start: int,
+        line: int,
+        least_end: int,
+        stop: int,
+        /,
+    ) -> tuple[int, int, bytes, list[bytes | None], bytes, int, bool]:
+        """Gives the offset and the line at which it stopped, and then the results of a `huf_selection`."""
+    def names_seen(self) -> list[bytes]: ...
+
+class LineTally:
+    def __new__(cls, decoder: Decoder, words: list[tuple[list[int], int]], /) -> LineTally:
+        """A word is its tokens, and how often a line must have one to be reported."""
+    def lines(self, data: bytes, blocks: list[int], offsets: list[int], document: int, /) -> bytes:
+        """Rows of native 64-bit numbers: a line's last block, its number, its words, and the counts."""
+
+def level_spellings() -> list[tuple[str, str]]:
+    """Each spelling of a log's level, in lower case, with the usual one."""

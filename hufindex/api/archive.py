@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hufindex.api.explaining import Explanation
     from hufindex.api.grepping import Grep
     from hufindex.api.ranked import Ranking
+    from hufindex.api.records import Records
     from hufindex.api.searching import Search
     from hufindex.catalog.attachments import Attachment
     from hufindex.catalog.differences import Hunk
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
     from hufindex.catalog.updates import Update
+    from hufindex.records.record import Record
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.tar import Writable
     from hufindex.restore.verify import VerifyReport
@@ -151,6 +153,27 @@ class Archive:
         search = Grep(self._archives, expression, replace, selection, view, scheduler)
         report_paths(search, list(map(os.fsencode, named)), on_error)
         return search
+
+    def records(
+        self, query: str = "", *, case_sensitive: bool = False, stem: str | None = None,
+        globs: Iterable[str] = (), filter: Filter | None = None, history: bool = False,
+        date_order: str | None = None, ranked: bool = False, scheduler: str | None = None,
+    ) -> Records:  # fmt: skip
+        """The entries of logs, lines of JSON and rows of tables for which the query holds, or with none, all.
+        The filter's `since` and `until` apply to each record. `date_order` is "dmy", "mdy" or "ymd"."""
+        from hufindex.api.records import Records
+
+        return Records(
+            self._archives, query, case_sensitive, stem, globs, filter, history, date_order, ranked, scheduler
+        )
+
+    def record(self, path: Wanted, line: int, *, previous: int = 0) -> Record:
+        """The record that holds a line, from 1."""
+        from hufindex.api.records import record_at
+
+        snapshots, reader, document = self._locate(path, previous)
+        with snapshots:
+            return record_at(reader, document, line)
 
     def hints(self, query: str, *, found: bool = False, ranked: bool = False, **options: Any) -> list[Hint]:
         """Why a search with these options of `search` found nothing, or if `found`, may have found too

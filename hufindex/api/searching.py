@@ -101,14 +101,24 @@ def suggestions(archives: ArchiveSet, compiled: CompiledQuery, selection: Select
         return suggest(snapshots.all, compiled, selection.eligible)
 
 
-class _Runs:
+def _possible_for(finder: WordFinder | PatternFinder, snapshots: list[Snapshot]) -> set[Batch] | None:
+    if isinstance(finder, WordFinder) and not finder.observer:
+        return possible_batches(finder.compiled, snapshots)
+    return None
+
+
+class Runs:
     """A search's passes over the archives. Their generators refer to this and not to the Search, so that
     there is no cycle, and dropping a Search ends its threads and frees its snapshots at once."""
 
     def __init__(
-        self, archives: ArchiveSet, finder: WordFinder | PatternFinder, scheduler: str | None
+        self,
+        archives: ArchiveSet,
+        scheduler: str | None,
+        possible: Callable[[list[Snapshot]], set[Batch] | None] | None,
     ) -> None:
-        self._finder = finder
+        """`possible` gives the batches that are worth a job."""
+        self._possible = possible
         self._archives = archives
         self._scheduler = scheduler
         self._open: dict[SearchRun, Snapshots] = {}
@@ -141,9 +151,7 @@ class _Runs:
             run = self.latest = start_run(snapshots, self._scheduler)
             self._open[run] = snapshots
             try:
-                finder, among = self._finder, None
-                if isinstance(finder, WordFinder) and not finder.observer:
-                    among = possible_batches(finder.compiled, snapshots.all)
+                among = self._possible(snapshots.all) if self._possible else None
                 for results in () if self._is_closed else run.merged(job, path_of, among):
                     yield snapshots, results
             finally:
@@ -177,7 +185,7 @@ class Search:
         self._finder = finder
         self._selection = selection
         self._view = view
-        self._runs = _Runs(archives, finder, scheduler)
+        self._runs = Runs(archives, scheduler, lambda snapshots: _possible_for(finder, snapshots))
         self._lists = self._runs.by_version if selection.history else self._runs.by_document
         self._matches: Iterator[Match] | None = None
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 # As `--help` lists them. Each command is in one group.
 GROUPS = {
     "Make and change an archive": ("index", "update", "remove", "undelete", "compact"),
-    "Find": ("search", "grep", "ls", "serve", "sql"),
+    "Find": ("search", "grep", "records", "ls", "serve", "sql"),
     "Read and restore": ("get", "history", "extract"),
     "Keep it safe": ("verify", "copy", "repair"),
     "Look inside": ("stats", "words", "explain", "codes"),

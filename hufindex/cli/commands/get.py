@@ -55,6 +55,9 @@ class _Getting(Options):
         help="These lines of the text: from 1, B included. Also 7, 7: and :7.",
     )
     tail: int | None = parameter("--tail", metavar="N", convert=number, help="The last N lines.")
+    record: int | None = parameter(
+        "--record", metavar="LINE", convert=number, help="The log entry or table row that holds this line."
+    )
     page_range: Range | None = parameter(
         "--page", "--pages", metavar="A:B", convert=_inclusive_range, help="The text of these pages: 3, 3:5."
     )
@@ -68,7 +71,7 @@ class _Getting(Options):
 class GetOptions(PastOptions, _Getting):
     @property
     def wants_text(self) -> bool:
-        return self.text or (self.line_range, self.tail, self.page_range) != (None, None, None)
+        return self.text or (self.line_range, self.tail, self.record, self.page_range) != (None,) * 4
 
     def check(self) -> None:
         if not self.paths:
@@ -77,6 +80,7 @@ class GetOptions(PastOptions, _Getting):
             "--bytes": self.byte_range,
             "--lines": self.line_range,
             "--tail": self.tail,
+            "--record": self.record,
             "--page": self.page_range,
         }
         asked = [name for name, part in parts.items() if part is not None]
@@ -174,6 +178,8 @@ def _pieces(archive: Archive, document: Document, options: GetOptions) -> Iterat
         return archive.text(document, *options.line_range)
     if options.tail is not None:
         return archive.text(document, max(1, document.lines - options.tail + 1))
+    if options.record is not None:
+        return iter([archive.record(document, options.record).data])
     if options.page_range is not None:
         return _pages(archive, document, *options.page_range)
     return archive.text(document) if options.text else archive.read(document)

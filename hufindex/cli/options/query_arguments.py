@@ -21,7 +21,7 @@ class Question:
         self.regex = options.regex
         self.fixed = options.fixed
         if not (self.regex or self.fixed):
-            self.text = _any_of(alternatives, ranked)
+            self.text = any_of(alternatives, ranked)
             return
         patterns = [" ".join(arguments) for arguments in alternatives]
         if len(patterns) == 1 and not options.whole_words:
@@ -33,7 +33,7 @@ class Question:
         self.regex, self.fixed = True, False
 
 
-def _any_of(alternatives: list[list[str]], ranked: bool) -> str:
+def any_of(alternatives: list[list[str]], ranked: bool) -> str:
     from hufindex.query.arguments import join_arguments
     from hufindex.query.parser import parse, parse_alternatives
 

@@ -4,7 +4,7 @@
 #include "text/keys.h"
 #include "text/similar.h"
 
-struct lookup {
+struct huf_lookup {
     const struct huf_selector *selector;
     uint32_t format;
     uint32_t pattern[2 * HUF_MAX_KEY], word[HUF_MAX_KEY];
@@ -13,7 +13,7 @@ struct lookup {
     struct huf_page_tokens run;
 };
 
-static void compose_pattern(struct lookup *lookup) {
+static void compose_pattern(struct huf_lookup *lookup) {
     const uint8_t *at = lookup->selector->pattern.data, *end = at + lookup->selector->pattern.size;
     for (lookup->pattern_size = 0; at < end;) {
         const uint8_t *star = memchr(at, HUF_STAR, (size_t)(end - at)), *part_end = star ? star : end;
@@ -40,7 +40,7 @@ static bool has_sign(struct huf_bytes text, struct huf_bytes sign) {
     return false;
 }
 
-static bool key_fits(struct lookup *lookup, struct huf_bytes key) {
+static bool key_fits(struct huf_lookup *lookup, struct huf_bytes key) {
     const struct huf_selector *selector = lookup->selector;
     if (selector->likeness == HUF_EQUAL) return huf_is_form_of(key, selector->pattern);
     if (selector->likeness == HUF_CONTAINS) return contains(key, selector->pattern);
@@ -53,7 +53,7 @@ static bool key_fits(struct lookup *lookup, struct huf_bytes key) {
 
 /* A word with a lead has a second reading: \new is `ew`, and `new`. It is filed under the first. So a pattern
  * with a fixed start asks for the second by starting with the sign, and any other pattern tries both. */
-static bool is_selected(struct lookup *lookup, struct huf_bytes token) {
+bool huf_lookup_fits(struct huf_lookup *lookup, struct huf_bytes token) {
     const struct huf_selector *selector = lookup->selector;
     if (selector->likeness == HUF_HAS_SIGN) return has_sign(token, selector->pattern);
     uint8_t key[HUF_MAX_KEY];
@@ -71,17 +71,17 @@ static bool can_select(const struct huf_selector *selector) {
     return selector->pattern.size && selector->pattern.size <= HUF_MAX_KEY;
 }
 
-static struct lookup *new_lookup(const struct huf_head *head, const struct huf_selector *selector) {
-    struct lookup *lookup = malloc(sizeof *lookup);
+struct huf_lookup *huf_lookup_new(uint32_t format, const struct huf_selector *selector) {
+    struct huf_lookup *lookup = malloc(sizeof *lookup);
     if (!lookup) return NULL;
     lookup->selector = selector;
-    lookup->format = head->format;
+    lookup->format = format;
     compose_pattern(lookup);
     return lookup;
 }
 
 /* How the start of the last key of the run that has been read compares with the selector's. */
-static int order_of_run_end(const struct lookup *lookup) {
+static int order_of_run_end(const struct huf_lookup *lookup) {
     struct huf_bytes start = lookup->selector->start,
                      last = huf_page_token(&lookup->run, lookup->run.count - 1);
     uint8_t key[HUF_MAX_KEY];
@@ -90,7 +90,7 @@ static int order_of_run_end(const struct lookup *lookup) {
 }
 
 /* The first run of the page that does not end before the selector's start. */
-static huf_status find_run(struct lookup *lookup, uint32_t *run) {
+static huf_status find_run(struct huf_lookup *lookup, uint32_t *run) {
     uint32_t end = lookup->selector->start.size ? lookup->page.runs - 1 : 0;
     for (*run = 0; *run < end;) {
         uint32_t middle = (*run + end) / 2;
@@ -103,7 +103,7 @@ static huf_status find_run(struct lookup *lookup, uint32_t *run) {
     return HUF_OK;
 }
 
-static huf_status select_on_page(struct lookup *lookup, uint32_t page, struct huf_buffer *selected) {
+static huf_status select_on_page(struct huf_lookup *lookup, uint32_t page, struct huf_buffer *selected) {
     uint32_t run;
     HUF_TRY(find_run(lookup, &run));
     for (; run < lookup->page.runs; run++) {
@@ -111,7 +111,7 @@ static huf_status select_on_page(struct lookup *lookup, uint32_t page, struct hu
         for (uint32_t i = 0; i < lookup->run.count; i++) {
             struct huf_selected found = {lookup->run.ids[i],
                                          page * HUF_PAGE_TOKENS + run * HUF_RUN_TOKENS + i};
-            if (is_selected(lookup, huf_page_token(&lookup->run, i))) HUF_PUSH(*selected, found);
+            if (huf_lookup_fits(lookup, huf_page_token(&lookup->run, i))) HUF_PUSH(*selected, found);
         }
         if (lookup->selector->start.size && order_of_run_end(lookup) > 0) break;
     }
@@ -121,7 +121,7 @@ static huf_status select_on_page(struct lookup *lookup, uint32_t page, struct hu
 huf_status huf_select(const struct huf_head *head, struct huf_bytes data, uint32_t first, uint32_t end,
                       const struct huf_selector *selector, struct huf_buffer *selected) {
     if (!can_select(selector)) return HUF_OK;
-    struct lookup *lookup = new_lookup(head, selector);
+    struct huf_lookup *lookup = huf_lookup_new(head->format, selector);
     if (!lookup) return HUF_NO_MEMORY;
     huf_status status = HUF_OK;
     for (uint32_t page = first; !status && page < end; page++) {
@@ -138,11 +138,12 @@ huf_status huf_select_numbers(const struct huf_head *head, const struct huf_sele
     size_t count = HUF_COUNT(*all, *occurrences), kept = first;
     occurrences->size = first * sizeof *all;
     if (first == count || !can_select(selector)) return HUF_OK;
-    struct lookup *lookup = new_lookup(head, selector);
+    struct huf_lookup *lookup = huf_lookup_new(head->format, selector);
     if (!lookup) return HUF_NO_MEMORY;
     for (size_t i = first; i < count; i++) {
         uint8_t room[HUF_MAX_DIGITS];
-        if (is_selected(lookup, huf_digits_of(all[i].name - HUF_FIRST_NUMBER, room))) all[kept++] = all[i];
+        if (huf_lookup_fits(lookup, huf_digits_of(all[i].name - HUF_FIRST_NUMBER, room)))
+            all[kept++] = all[i];
     }
     occurrences->size = kept * sizeof *all;
     free(lookup);

@@ -36,4 +36,9 @@ huf_status huf_select(const struct huf_head *head, struct huf_bytes data, uint32
 huf_status huf_select_numbers(const struct huf_head *head, const struct huf_selector *selector,
                               struct huf_buffer *occurrences, size_t first);
 
+/* For words that are in no dictionary. The selector's pattern has from 1 to HUF_MAX_KEY bytes, and must outlive
+ * the result, which is NULL on failure, and is given to free(). */
+struct huf_lookup *huf_lookup_new(uint32_t format, const struct huf_selector *selector);
+bool huf_lookup_fits(struct huf_lookup *lookup, struct huf_bytes token);
+
 #endif

@@ -53,7 +53,7 @@ def plain_readings(term: Term) -> list[Term]:
     return readings(term)
 
 
-def _readings_of(term: Term, exact: bool) -> list[Term]:
+def readings_of(term: Term, exact: bool) -> list[Term]:
     typed = "".join(map(str, term.atoms))
     if typed.isascii() and _SIGNS_OF_ENTITIES.isdisjoint(typed):
         return plain_readings(term)
@@ -81,7 +81,7 @@ def sought_in_header(field: Field) -> Term:
     return field.value if isinstance(field.value, Term) else header_name(field)
 
 
-def _scanner_code(atom: QueryWord | Sign) -> int:
+def scanner_code(atom: QueryWord | Sign) -> int:
     if isinstance(atom, Sign):
         return STAR_ATOM if isinstance(atom, Star) else ord(atom.character)
     return WORD_ATOM
@@ -107,7 +107,7 @@ class _Chain:
         self.reading = reading
         is_literal = not reading.words
         self.atoms = [
-            (_scanner_code(atom), link, clause, side, is_literal, _initials(atom))
+            (scanner_code(atom), link, clause, side, is_literal, _initials(atom))
             for atom, link in zip(reading.atoms, (Link.FIRST, *reading.links), strict=True)
         ]
 
@@ -126,10 +126,10 @@ class CompiledQuery:
             for side, alternatives in sides(clause)
             for term in alternatives
         ]
-        self.readings = {term: _readings_of(term, expander.exact) for _, _, term in terms}
+        self.readings = {term: readings_of(term, expander.exact) for _, _, term in terms}
         self.headers = [term for term in self.readings if _is_header(term)]  # the fields that mail has
         for field in self.headers:
-            values = _readings_of(sought_in_header(field), expander.exact)
+            values = readings_of(sought_in_header(field), expander.exact)
             self.readings[field] += [InField(value.atoms, value.links) for value in values]
         self._chains = [
             _Chain(number, side, term, reading)

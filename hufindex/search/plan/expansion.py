@@ -93,14 +93,14 @@ class Expander:
     def _lookups_in(self, segment: Segment, word: QueryWord) -> list[_Lookup]:
         if (word, segment.format) not in self._lookups:
             words = word.words if isinstance(word, OneOf) else (word,)
-            lookups = [lookup for each in words for lookup in _lookups_of(each, self.exact, segment.format)]
+            lookups = [lookup for each in words for lookup in lookups_of(each, self.exact, segment.format)]
             self._lookups[word, segment.format] = lookups
         return self._lookups[word, segment.format]
 
     def keys_of(self, word: QueryWord) -> list[bytes]:
         """All the keys under which the word's tokens can be filed; none if they cannot be listed."""
         words = word.words if isinstance(word, OneOf) else (word,)
-        lookups = [lookup for each in words for lookup in _lookups_of(each, self.exact, FORMAT)]
+        lookups = [lookup for each in words for lookup in lookups_of(each, self.exact, FORMAT)]
         are_listed = self._stems is None and all(each.likeness == Likeness.EQUAL for each in lookups)
         return [lookup.start for lookup in lookups] if are_listed else []
 
@@ -141,7 +141,7 @@ def _separator_page(segment: Segment, separator: bytes) -> int | None:
     return pages[bisect_right(pages, (False, separator), 1, key=first_on) - 1] if len(pages) > 1 else None
 
 
-def _lookups_of(word: QueryWord, exact: bool, format: int) -> list[_Lookup]:
+def lookups_of(word: QueryWord, exact: bool, format: int) -> list[_Lookup]:
     if word.edits:
         likeness = Likeness.ONE_EDIT if word.edits == 1 else Likeness.TWO_EDITS
         return [_Lookup(likeness, key_of(word.text, exact, format), b"")]
@@ -174,7 +174,7 @@ def _forms(segment: Segment, word: str, stems: Stems) -> dict[int, int]:
     start = stems.shared_start(word, segment.format)
     first, end = segment.page_range(key_of(start, False, segment.format), True)
     tokens = dict(enumerate(segment.tokens(first, end), first * PAGE_TOKENS))
-    after_sign = _lookups_of(QueryWord(f"{start}*", (start, "")), False, segment.format)[1:]
+    after_sign = lookups_of(QueryWord(f"{start}*", (start, "")), False, segment.format)[1:]
     for place, token in _select(segment, after_sign, exact=False).items():
         tokens[place] = token, segment.token_at(place)
     spellings = [(place, text) for place, (_, text) in tokens.items()]

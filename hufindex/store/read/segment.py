@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from hufindex._native import LineScanner
+    from hufindex._native import LineScanner, LineTally
     from hufindex.codec import Scanner
 
 _WORTH_FLATTENING = 32  # blocks decoded
@@ -77,6 +77,11 @@ class Segment:
     def scan(self, scanner: Scanner | LineScanner, blocks: list[int]) -> list[Any]:
         data, offsets = self._sections.gather(blocks)
         return self._sections.checked(scanner.scan, data, blocks, offsets)
+
+    def tally(self, tally: LineTally, blocks: list[int], ordinal: int) -> bytes:
+        self.prefetch(blocks)
+        data, offsets = self._sections.gather(blocks)
+        return self._sections.checked(tally.lines, data, blocks, offsets, ordinal)
 
     def block_text(self, block: int) -> tuple[bytes, list[int]]:
         """A block's text, and where documents end in it."""

@@ -31,13 +31,24 @@ TEXTS = st.builds(prose, st.integers(0, 5), st.sampled_from([0, 1, 5, 40]))
 MEMBERS = st.dictionaries(
     st.sampled_from(["b", "b/c", "c", "d"]), st.builds(prose, st.integers(0, 1)), min_size=1
 )
+MESSAGE = (
+    b"From ann@example.org Tue Mar  5 10:00:00 2019\nFrom: ann@example.org\nSubject: tides\n"
+    b"Date: Tue, 5 Mar 2019 10:0%d:00 +0000\n\nhigh water\n\n"
+)
+MAILBOXES = st.lists(st.integers(0, 3).map(MESSAGE.__mod__), min_size=2, max_size=3).map(b"".join)
 CONTENTS = st.one_of(
+    st.builds(Content, st.just("mailbox"), MAILBOXES),
     st.builds(Content, st.just("text"), TEXTS),
     MEMBERS.map(lambda members: Content("zip", zipped(members), tuple(members.items()))),
     st.builds(Content, st.just("utf-16"), TEXTS.map(lambda text: text.decode().encode("utf-16"))),
     st.builds(Content, st.just("binary"), st.sampled_from([1, 9]).map(bytes(range(256)).__mul__)),
     st.builds(Content, st.just("link"), st.sampled_from([b"e", b"../nowhere"])),
 )
+
+
+def without_messages(documents):
+    """The model does not know their names. That their mailbox reads right vouches for them."""
+    return [each for each in documents if each.format != "eml"]
 
 
 def stats_under(root):
@@ -160,7 +171,9 @@ class History(RuleBasedStateMachine):
 
     def check_documents(self):
         assert self.archive.verify().faults == []
-        assert [each.path for each in self.archive.documents(OURS, members=True)] == sorted(self.model.live())
+        assert [each.path for each in without_messages(self.archive.documents(OURS, members=True))] == sorted(
+            self.model.live()
+        )
         for path in {each.path for each in self.model.versions}:
             history = self.model.history(path)
             assert [get(self.archive, path, previous) for previous in range(len(history))] == history
@@ -173,7 +186,9 @@ class History(RuleBasedStateMachine):
         with hufindex.Archive(self.path, at=when) as then:
             report, omissions = then.extract(out, OURS), then.omissions()
             members = {
-                each.path: get(then, each) for each in then.documents(OURS, members=True) if each.container
+                each.path: get(then, each)
+                for each in without_messages(then.documents(OURS, members=True))
+                if each.container
             }
         restored = files_under(out)
         assert (report.failed, report.renamed, report.gone) == ([], [], 0)
@@ -199,7 +214,9 @@ class History(RuleBasedStateMachine):
         assert [each for each in matches(self.archive, word) if each[0].startswith("s/")] == expected
         ranked = self.archive.rank(word, limit=100, globs=OURS).results
         named = {path for path in live if word in re.split(r"[/.]", path)}
-        assert {each.document.path for each in ranked} == {path for path, _, _ in expected} | named
+        assert {each.path for each in without_messages(each.document for each in ranked)} == {
+            path for path, _, _ in expected
+        } | named
 
     @rule()
     def extract(self):

@@ -11,7 +11,7 @@ import pytest
 from durability.support import contents, get, matches, write
 
 import hufindex
-from hufindex.builder.changes import comparing, indexing
+from hufindex.builder.changes import indexing
 from hufindex.builder.encode import read_job
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources import formats
@@ -49,9 +49,7 @@ def test_an_edit_within_a_coarse_clocks_tick_is_seen(monkeypatch):
 
 
 def test_a_change_that_keeps_size_and_digest_is_seen(monkeypatch):
-    for module in (read_job, comparing):
-        monkeypatch.setattr(module, "short_digest", lambda digest: 7)
-    monkeypatch.setattr("hufindex.store.read.content.short_digest", lambda digest: 7)
+    monkeypatch.setattr("hufindex.store.read.content.DIGEST_SIZE", 0)
     for word in (b"one", b"two"):
         files = write({"s/text": word, "s/binary": b"\0\1\2" * 9 + word})
         hufindex.build("s")
@@ -162,3 +160,20 @@ def test_a_file_that_has_gone_is_marked_until_it_is_back():
         with hufindex.Archive("s.huf") as archive:
             assert [each.was_missing for each in archive.documents()] == [is_gone, False]
     assert versions("s/a") == [b"one"]
+
+
+def test_untouched_files_are_counted_and_not_judged_one_by_one(limits, monkeypatch):
+    limits(batch_documents=3)
+    write({f"s/{folder}{name}": b"kite\n" for folder in ("", "m/") for name in "alnz"})
+    hufindex.build("s")
+    write({"s/n": b"wren\n"})
+    os.chmod("s/m/z", 0o600)
+    judged, judge = [], comparing.Comparison.judge
+    monkeypatch.setattr(
+        comparing.Comparison,
+        "judge",
+        lambda self, entry, *rest: judged.append(entry) or judge(self, entry, *rest),
+    )
+    report = hufindex.build("s", exclude=["/a"], prune=True)
+    assert [entry.path for entry in judged if entry.kind == "file"] == [b"s/m/z", b"s/n"]
+    assert (report.documents, report.unchanged, report.changed, report.pruned) == (8, 6, 1, 0)

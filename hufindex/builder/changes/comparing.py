@@ -10,7 +10,7 @@ from hufindex.sources import Entry, SourceOptions
 from hufindex.sources.read.rereading import may_be_detected_anew, reads_the_same
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.sources.streams import digest_of_chunks
-from hufindex.store.format.document import CONTAINER_FORMATS, Document, path_text, status_of
+from hufindex.store.format.document import CONTAINER_FORMATS, Document, path_text
 from hufindex.store.read.content import ContentReader, restore_method, short_digest
 from hufindex.store.read.snapshot import Snapshot
 
@@ -31,14 +31,6 @@ def has_same_stamp(entry: Entry, old: Document) -> bool:
         new.mtime_ns,
         new.stamp,
     )
-
-
-def is_plain_and_untouched(entry: Entry, options: SourceOptions, old: Document) -> bool:
-    """The quick test for the common case: a UTF-8 file whose row needs no change."""
-    if old.details or options.convert or entry.containers or entry.unsearched or entry.kind != "file":
-        return False
-    new = row_of(entry)
-    return new.stamp != UNSETTLED and status_of(old) == (new.mode, entry.size, new.mtime_ns, new.stamp)
 
 
 def is_read_as_asked(document: Document, options: SourceOptions) -> bool:

@@ -13,6 +13,7 @@ from hufindex.builder.changes.inventory import Inventory
 from hufindex.builder.changes.maildirs import split_renamed
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.changes.pipeline import Pipeline, Tally
+from hufindex.builder.changes.untouched import UntouchedFiles
 from hufindex.builder.changes.walk_scope import OwnFiles, SourceWalk
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
@@ -95,7 +96,7 @@ class Indexer:
         request, pipeline = self._request, self._pipeline
         self._measure()
         self._meter.enter("Reading")
-        walks = [self._walk(source) for source in request.sources]
+        walks = [self._walk(source, self._inventory) for source in request.sources]
         for each in walks:
             self._index(each)
         pipeline.drain()
@@ -120,17 +121,19 @@ class Indexer:
             sum(each.compressed_bytes for each in walks),
         )  # fmt: skip
 
-    def _walk(self, source: Source) -> SourceWalk:
+    def _walk(self, source: Source, inventory: Inventory | None = None) -> SourceWalk:
+        """With an inventory, it passes over the files that need nothing."""
         options = self._options.get(source.name, SourceOptions())
-        return SourceWalk(source, options, self._own_files, self._before)
+        may_pass_over = self._before and not options.convert and source.name not in self._outdated
+        untouched = UntouchedFiles(inventory) if inventory and may_pass_over else None
+        return SourceWalk(source, options, self._own_files, self._before, untouched)
 
     def _measure(self) -> None:
         sources = self._request.sources
         if self._meter.is_watched and not any(source.is_container for source in sources):
             self._meter.enter("Listing")
-            self._meter.total = sum(
-                entry.size for source in sources for entry in self._walk(source) if isinstance(entry, Entry)
-            )
+            walks = [self._walk(source, Inventory(self._before)) for source in sources]
+            self._meter.total = sum(entry.size for entry in chain(*walks) if isinstance(entry, Entry))
             self._meter.advance(0)
 
     def _index(self, walk: SourceWalk) -> None:
@@ -163,6 +166,10 @@ class Indexer:
                 met.add((entry.path, is_folder))
             elif number % 1024 == 0:
                 self._inventory.forget_before(entry.path)
+        if untouched := walk.untouched and walk.untouched.count:
+            has_files = True
+            self._pipeline.tally.unchanged += untouched
+            self._census.find_plain(source.name, untouched)
         if self._request.prune and not has_files and path_text(source.name) in self._remembered:
             reason = (
                 f"{path_text(source.location)}: holds no files, so --prune would drop all of its documents;"

@@ -1,10 +1,11 @@
 """What an archive holds before an update, looked up as a source is walked."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from itertools import compress
 
 from hufindex.store.format.document import Document
-from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch
+from hufindex.store.format.manifest import REMOVED, REPLACED, Batch
 from hufindex.store.read.snapshot import Snapshot
 
 _MOST_HELD = 100_000  # rows
@@ -16,7 +17,7 @@ class Inventory:
     def __init__(self, snapshot: Snapshot | None) -> None:
         self._snapshot = snapshot
         self._batches = snapshot.batches if snapshot else []
-        self._held: dict[Batch, dict[tuple[bytes, bool], Document]] = {}
+        self._held: dict[Batch, dict[bytes, Document]] = {}  # by path, with a slash after a folder's
         self._retired: dict[Batch, dict[bytes, int]] = {}  # the highest version at each path
         self._displaced: set[int] = set()
         self._bounds = sorted(
@@ -24,26 +25,45 @@ class Inventory:
         )
         self._stretch = -1
         self._current: list[Batch] = []
-        self._seen = {batch: bytearray(batch.count) for batch in self._batches}
+        self._unseen = {batch: bytearray(batch.live()) for batch in self._batches}
 
-    def _rows(self, batch: Batch) -> dict[tuple[bytes, bool], Document]:
+    def _rows(self, batch: Batch) -> dict[bytes, Document]:
         if batch not in self._held:
             assert self._snapshot
-            documents = self._snapshot.live_documents(batch)
-            self._held[batch] = {(each.raw_path, each.kind == "folder"): each for each in documents}
+            self._held[batch] = {
+                each.raw_path + b"/" if each.kind == "folder" else each.raw_path: each
+                for each in self._snapshot.live_documents(batch)
+            }
         return self._held[batch]
 
     def find(self, path: bytes, is_folder: bool) -> Document | None:
         """The live document at a path, which is then no longer among the `unseen`."""
         found = None
+        key, other_key = (path + b"/", path) if is_folder else (path, path + b"/")
         for batch in self._around(path):
             rows = self._rows(batch)
-            if document := rows.get((path, is_folder)):
-                self._seen[batch][document.id - batch.first_id] = 1
+            if document := rows.get(key):
+                self._unseen[batch][document.id - batch.first_id] = 0
                 found = document
-            if other := rows.get((path, not is_folder)):
+            if other := rows.get(other_key):
                 self._displaced.add(other.id)
         return found
+
+    def find_files(self, paths: list[bytes]) -> Iterator[tuple[int, Document]]:
+        """As `find`, for the files of one folder, in order. Gives each that is found, with its place."""
+        start = 0
+        while start < len(paths):
+            batches = self._around(paths[start])
+            is_last = self._stretch == len(self._bounds)
+            stop = len(paths) if is_last else bisect_left(paths, self._bounds[self._stretch], start)
+            self.forget_before(paths[start])
+            for batch in batches:
+                rows, unseen, first_id = self._rows(batch), self._unseen[batch], batch.first_id
+                for place in range(start, stop):
+                    if document := rows.get(paths[place]):
+                        unseen[document.id - first_id] = 0
+                        yield place, document
+            start = stop
 
     def first_version(self, path: bytes) -> int:
         """For a path with no live document: above all that it has had, even those that are removed."""
@@ -76,12 +96,9 @@ class Inventory:
             self._held = {batch: rows for batch, rows in self._held.items() if batch.last_path >= path}
 
     def unseen(self) -> Iterator[Document]:
-        for batch, seen in self._seen.items():
+        for batch, unseen in self._unseen.items():
             assert self._snapshot
-            ordinals = [
-                ordinal for ordinal, flag in enumerate(seen) if not flag and batch.state(ordinal) == LIVE
-            ]
-            yield from self._snapshot.documents(batch, ordinals)
+            yield from self._snapshot.documents(batch, list(compress(range(batch.count), unseen)))
 
     def earlier_versions(self, documents: list[Document]) -> list[Document]:
         """Without any member that once had such a path, which goes only with its container."""

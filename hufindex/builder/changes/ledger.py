@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from hufindex.builder.editing import Editing
-from hufindex.store.format.document import GONE, KINDS, Document
+from hufindex.store.format.document import GONE, KINDS, Document, status_of
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED
 from hufindex.store.format.timeline import absences_of, carry_timeline, is_absent, set_absent
@@ -52,10 +52,12 @@ class Ledger:
 
     def touch(self, old: Document, new: NewDocument) -> bool:
         """Gives a row a new mode, time and stamp, and new details if there are any. Whether any differs."""
+        status = new.mode, old.size, new.mtime_ns, new.stamp
+        if status == status_of(old) and not (new.details or old.details.absences):
+            return False
         row = replace(new, details=(new.details or old.details).copy())
         carry_timeline(old, row, self.update)
-        was = old.mode, old.mtime_ns, old.stamp, old.details
-        if was == (row.mode & 0o7777, row.mtime_ns, row.stamp, row.details):
+        if status == status_of(old) and row.details == old.details:
             return False
         self._rows[old.id] = old, row
         self._is_dated |= self.update in (*row.details.absences[-1:], *row.details.earlier_stats[-3:-2])

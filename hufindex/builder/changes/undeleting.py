@@ -69,7 +69,7 @@ def _to_revive(snapshot: Snapshot, removed: list[Row], taken: set[Place]) -> lis
     """What is to be live again: the last file, link or folder that each free path had, and its members."""
     were_live = [row.document for row in removed if row.is_or_was_live]
     claims: dict[Place, list[Document]] = {_place(each): [] for each in were_live}
-    members = defaultdict(list)
+    members: defaultdict[bytes, list[Document]] = defaultdict(list)
     for each in were_live:
         (members[_owner(each)] if each.container else claims[_place(each)]).append(each)
     chosen = []

@@ -11,7 +11,7 @@ import pytest
 from durability.support import contents, get, matches, write
 
 import hufindex
-from hufindex.builder.changes import indexing
+from hufindex.builder.changes import comparing, indexing
 from hufindex.builder.encode import read_job
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources import formats

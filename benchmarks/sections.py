@@ -133,7 +133,8 @@ def rank(folder: Path) -> Figures:
 
 
 def update(folder: Path) -> Figures:
-    return _race({"hufindex": tools.update(folder)})
+    find = Command(["find", folder, "-printf", r"%p %s %m %i %T@ %C@\n"], WORK)
+    return _race({"hufindex": tools.update(folder), "find": find})
 
 
 def scan(folder: Path) -> Figures:

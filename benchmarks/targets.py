@@ -46,6 +46,11 @@ def _reading(results: Results) -> Iterator[Target]:
         yield Target("`extract` of kernel", label, ours, theirs, 1)
 
 
+def _updating(results: Results) -> Iterator[Target]:
+    ours, theirs = (results.get("update", "kernel", tool) for tool in ("hufindex", "find"))
+    yield Target("`update` of kernel, nothing changed", "find -printf", ours, theirs, 2.5)
+
+
 def _as_rate(seconds_a_byte: float) -> str:
     return rate(1 / seconds_a_byte)
 
@@ -95,6 +100,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "memory": _memory,
     "reading": _reading,
     "common-words": common_words.targets,
+    "updating": _updating,
     "patterns": _patterns,
     "miscellany": _others,
     "growth": _growth,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp, is_plain_and_untouched
+from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp
 from hufindex.builder.changes.job_queue import JobQueue
 from hufindex.builder.changes.ledger import Ledger, is_same_version
 from hufindex.builder.changes.mailbox_sync import MailboxSync, stage_mailboxes
@@ -55,10 +55,6 @@ class Pipeline:
         self, entry: Entry, options: SourceOptions, old: Document, comparison: Comparison, is_outdated: bool
     ) -> None:
         """Does what is needed for an entry whose path has a live document."""
-        if not is_outdated and is_plain_and_untouched(entry, options, old):
-            self.tally.unchanged += 1
-            self.meter.advance(entry.size)
-            return
         verdict = comparison.judge(entry, options, old, is_outdated)
         if verdict is Verdict.CHANGED:
             self.add(Task(entry, options, old, old.version + 1))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from hufindex.builder.changes.comparing import has_same_stamp
 from hufindex.builder.changes.inventory import Inventory
+from hufindex.builder.changes.untouched import UntouchedFiles
 from hufindex.platform.descriptors import identity
 from hufindex.sources import Entry, Notice, Source, SourceOptions, is_gone
 from hufindex.sources.compression import SUFFIXES
@@ -41,9 +42,15 @@ class SourceWalk:
     """One walk of a source beside what the archive holds of it, and what the walk shows once it has ended."""
 
     def __init__(
-        self, source: Source, options: SourceOptions, own_files: OwnFiles, before: Snapshot | None
+        self,
+        source: Source,
+        options: SourceOptions,
+        own_files: OwnFiles,
+        before: Snapshot | None,
+        untouched: UntouchedFiles | None = None,
     ) -> None:
         self.source = source
+        self.untouched = untouched  # which it does not give
         self.compressed_bytes = 0  # of the files that --unpack would store in less room
         self._options = options
         self._own_files = own_files
@@ -54,7 +61,7 @@ class SourceWalk:
         self._links: list[bytes] = []
 
     def __iter__(self) -> Iterator[Entry | Notice]:
-        for found in walk(self.source, self._options, self._own_files, self._stored_size):
+        for found in walk(self.source, self._options, self._own_files, self._stored_size, self.untouched):
             if isinstance(found, Notice):
                 self._has_problems |= found.level == "problem"
                 if found.level != "warning":

@@ -34,6 +34,11 @@ class Census:
             self.count(path, details, 1)
             self.stored_before[path.partition(b"/")[0]] += not (details and details.member)
 
+    def find_plain(self, source_name: bytes, count: int) -> None:
+        """As `find`, for so many plain text files."""
+        self.documents[source_name] += count
+        self.stored_before[source_name] += count
+
     def drop(self, document: Document) -> None:
         if document.kind != "folder":
             self.count(document.raw_path, document.details, -1)

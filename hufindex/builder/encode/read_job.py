@@ -86,6 +86,11 @@ class Outcome:
         )
 
 
+def short_stamp(stamp: int) -> int:
+    """As a row has it."""
+    return checksum((stamp,))
+
+
 def row_of(entry: Entry) -> NewDocument:
     """What is known of a document before it is read."""
     mtime_ns = entry.mtime_ns
@@ -93,7 +98,7 @@ def row_of(entry: Entry) -> NewDocument:
         mtime_ns = _MOST_NANOSECONDS if mtime_ns > 0 else -_MOST_NANOSECONDS
     stamp = entry.stamp if entry.kind == "file" else UNSETTLED
     if stamp != UNSETTLED and not entry.containers:
-        stamp = checksum((stamp,))
+        stamp = short_stamp(stamp)
     return NewDocument(entry.path, pack_mode(entry.kind, entry.mode), mtime_ns, stamp)
 
 

@@ -22,15 +22,21 @@ if TYPE_CHECKING:
 
 Ignore = Callable[[bytes, os.stat_result], bool]
 KnownSize = Callable[[Entry], int | None]
+Sieve = Callable[[bytes, list["Child"]], list["Child"]]
 
 
 def walk(
-    source: Source, options: SourceOptions, ignore: Ignore, known_size: KnownSize = lambda entry: None
+    source: Source,
+    options: SourceOptions,
+    ignore: Ignore,
+    known_size: KnownSize = lambda entry: None,
+    sieve: Sieve | None = None,
 ) -> Iterator[Entry | Notice]:
     """Entries from disk come in bytewise order of their paths, a folder counting as if it ended in `/`.
 
     `ignore` picks out the archive's own files. `known_size` may tell the size of a file's content, which
-    saves --unpack from expanding it. A container's members come in their own order.
+    saves --unpack from expanding it. `sieve` is given a folder's path and its files, and returns those that
+    are wanted. A container's members come in their own order.
     """
     if source.opener:
         with source.opener() as copy:
@@ -42,11 +48,11 @@ def walk(
         from hufindex.sources.walk.container_source import walk_container
 
         return walk_container(source, options)
-    return _DiskWalk(source, options, ignore, known_size).run()
+    return _DiskWalk(source, options, ignore, known_size, sieve).run()
 
 
 @dataclass(slots=True)
-class _Child:
+class Child:
     key: bytes  # the name as stored, with a slash if it is a folder's: `a.txt` comes before `a/b`
     name: bytes  # on disk
     location: bytes  # with no link in it, unless it is itself one that is not followed
@@ -60,7 +66,7 @@ class _Folder:
     path: bytes
     location: bytes
     route: bytes  # the way to it through any links, by which .gitignore rules know it
-    children: deque[_Child]
+    children: deque[Child]
     rules: "IgnoreRules | None"
 
 
@@ -68,11 +74,19 @@ _KEY = attrgetter("key")
 
 
 class _DiskWalk:
-    def __init__(self, source: Source, options: SourceOptions, ignore: Ignore, known_size: KnownSize) -> None:
+    def __init__(
+        self,
+        source: Source,
+        options: SourceOptions,
+        ignore: Ignore,
+        known_size: KnownSize,
+        sieve: Sieve | None,
+    ) -> None:
         self._source = source
         self._options = options
         self._ignore = ignore
         self._known_size = known_size
+        self._sieve = sieve
         self._exclusions = Exclusions(source.name, options.exclude) if options.exclude else None
         self._folders: list[_Folder] = []
         self._links_followed: set[bytes] = set()  # to folders, from behind other links
@@ -145,10 +159,22 @@ class _DiskWalk:
                 is_folder = not cause and os.path.isdir(child_location)
                 if cause:
                     yield skipped(path + b"/" + each.name, f"{cause}, so only the link is stored")
-            children.append(_Child(each.name + b"/" * is_folder, each.name, child_location, is_folder))
+            children.append(Child(each.name + b"/" * is_folder, each.name, child_location, is_folder))
         if self._options.unpack:
             self._name_by_content(children)
+        if self._sieve and not self._options.unpack:
+            children = self._sifted(self._sieve, folder, sorted(children, key=_KEY))
         folder.children.extend(sorted(children, key=_KEY))
+
+    def _sifted(self, sieve: Sieve, folder: _Folder, children: list[Child]) -> list[Child]:
+        """What is left out is still to be told of."""
+        has_rules = self._exclusions or folder.rules
+        files: list[Child] = []
+        others: list[Child] = []
+        for each in children:
+            is_skipped = has_rules and self._cause_to_skip(folder.path + b"/" + each.name, each, folder)
+            (others if each.is_folder or is_skipped else files).append(each)
+        return others + sieve(folder.path, files)
 
     def _follow(self, link: bytes, folder: _Folder) -> tuple[bytes, str | None]:
         """Where a link leads; or the link itself, and why it is not followed."""
@@ -174,7 +200,7 @@ class _DiskWalk:
         # With no stored copy, a container's members are read from a file that is one.
         return not (self._options.text_only and bare.lower().endswith((b".tar", b".zip", b".7z")))
 
-    def _name_by_content(self, children: list[_Child]) -> None:
+    def _name_by_content(self, children: list[Child]) -> None:
         """A compressed file stays as it is if another has the name that it would take."""
         taken = {b"", b".", b"..", *(child.name for child in children)}
         for child in sorted(children, key=_KEY):
@@ -194,7 +220,7 @@ class _DiskWalk:
             return Notice(shown(file.path), f"not unpacked: {error.strerror}", "warning")
         return entry
 
-    def _cause_to_skip(self, path: bytes, child: _Child, folder: _Folder) -> str | None:
+    def _cause_to_skip(self, path: bytes, child: Child, folder: _Folder) -> str | None:
         if child.name in exclusion.VERSION_CONTROL:
             return exclusion.VERSION_CONTROL_CAUSE
         if self._exclusions:

@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import pytest
 from documents import eml, mbox
@@ -54,3 +55,20 @@ def test_attachments_are_read_by_their_paths(archive, word):
         assert (file.seek(5), file.read()) == (5, b"water\n")
     with pytest.raises(hufindex.DocumentError, match=r"has no attachment x; it has tides\.txt"):
         archive.read(f"{message.path}/x")
+
+
+@pytest.mark.parametrize("options", [{}, {"regex": True}])
+def test_a_mailbox_is_viewed_as_one_text(archive, options):
+    text, count = b"".join(archive.text("d/Inbox")), archive.passage("d/Inbox").count
+    passages = [archive.passage("d/Inbox", number, question="see", **options) for number in range(count)]
+    rows = [row for passage in passages for row in passage.rows]
+    assert [(row.line, "".join(row.parts)) for row in rows] == list(enumerate(archive.lines("d/Inbox"), 1))
+    for row in rows:
+        assert row.line in [each.line for each in archive.passage("d/Inbox", line=row.line).rows]
+    starts = [found.start() for found in re.finditer(b"see", text)]
+    assert [start for row in rows for start in row.matches] == starts
+    first = archive.places("d/Inbox", "see", limit=3, **options)
+    rest = archive.places("d/Inbox", "see", first.resume, **options)
+    assert ([place.start for place in first.found + rest.found], rest.resume) == (starts, None)
+    before = archive.places("d/Inbox", "see", starts[2], backwards=True, **options)
+    assert [place.start for place in before.found] == starts[1::-1]

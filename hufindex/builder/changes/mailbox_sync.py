@@ -89,7 +89,7 @@ class MailboxSync:
             if snapshot:
                 self._take_stock(snapshot)
                 reader = MessageReader(snapshot)
-            for some in _in_windows(entries):
+            for some in _in_windows(entries, MOST_HELD_BYTES if self._live_ids else 0):
                 stored = self._compare(reader, some) if self._live_ids else {}
                 yield from filter(None, [self._task_for(entry, stored.get(entry.path)) for entry in some])
             if snapshot:
@@ -181,13 +181,13 @@ class MailboxSync:
         details.message_lines = sum(map(lines.__getitem__, self._serials))
 
 
-def _in_windows(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
+def _in_windows(entries: Iterator[Entry], least_size: int) -> Iterator[list[Entry]]:
     """Stored messages are read many at a time, since a mailbox need not be in their order."""
     window, size = [], 0
     for entry in entries:
         window.append(entry)
         size += entry.size
-        if size >= MOST_HELD_BYTES:
+        if size >= least_size:
             yield window
             window, size = [], 0
     yield window

@@ -96,22 +96,21 @@ class Mailbox:
         self._document = document
         self._reader = MessageReader(snapshot)
         runs = document.details.messages
-        self._serials = max(map(sum, zip(runs[::2], runs[1::2], strict=True)), default=0)
-        if max(self._serials, sum(runs[1::2])) > snapshot.manifest.next_ids.documents:
+        count = max(map(sum, zip(runs[::2], runs[1::2], strict=True)), default=0)
+        if max(count, sum(runs[1::2])) > snapshot.manifest.next_ids.documents:
             raise snapshot.damage(f"the row of {document.path} lists messages that never were")
-        ids, sizes, lines = (array("q", [value]) * self._serials for value in (_LOST, 0, 0))
+        ids, sizes, texts, lines = (array("q", [value]) * count for value in (_LOST, 0, 0, 0))
         for row, state in message_rows(snapshot, document.raw_path):
-            serial = row.details.serial or 0
+            at = row.details.serial or 0
             # A message that has been read again has a new row, with the same serial.
-            if serial < self._serials and (state != REMOVED or ids[serial] == _LOST):
-                ids[serial], sizes[serial], lines[serial] = row.id, row.size, row.lines
-        self._ids, self._sizes, self._lines = (
-            array("q", map(column.__getitem__, serials_in(runs))) for column in (ids, sizes, lines)
+            if at < count and (state != REMOVED or ids[at] == _LOST):
+                ids[at], sizes[at], texts[at], lines[at] = row.id, row.size, row.text_size, row.lines
+        self._ids, self._sizes, self.text_sizes, self.line_counts = (
+            array("q", map(column.__getitem__, serials_in(runs))) for column in (ids, sizes, texts, lines)
         )
 
-    @property
-    def lines(self) -> int:
-        return sum(self._lines)
+    def message(self, place: int) -> tuple[ContentReader, Document]:
+        return next(self._reader.rows([self._ids[place]]))
 
     def check_rows(self) -> None:
         document = self._document
@@ -151,8 +150,8 @@ class Mailbox:
 
     def text(self, first: int, last: int | None) -> Iterator[bytes]:
         """Lines `first` to `last`, from 1, of the messages' texts end to end."""
-        stop = self.lines if last is None else last
-        for before, text in self._spanning(self._lines, first - 1, stop, _whole_text):
+        stop = sum(self.line_counts) if last is None else last
+        for before, text in self._spanning(self.line_counts, first - 1, stop, _whole_text):
             if before >= first - 1 and before + text.count(b"\n") <= stop:
                 yield text
             else:

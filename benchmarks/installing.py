@@ -16,6 +16,7 @@ ARCHIVES = WORK / "hufindex"
 DEBIAN_PACKAGES = {
     "csearch": "codesearch",
     "gzip": "gzip",
+    "notmuch": "notmuch",
     "rg": "ripgrep",
     "strace": "strace",
     "time": "time",

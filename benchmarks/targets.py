@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from benchmarks import common_words
+from benchmarks import common_words, mail
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -101,6 +101,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "reading": _reading,
     "common-words": common_words.targets,
     "updating": _updating,
+    "mail": mail.targets,
     "patterns": _patterns,
     "miscellany": _others,
     "growth": _growth,

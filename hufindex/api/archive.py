@@ -417,17 +417,13 @@ class Archive:
         stem: str | None = None, regex: bool = False,
     ) -> Passage:  # fmt: skip
         """About 8 kB of text, by its number or by what it holds, with the terms of `question` marked."""
-        from hufindex.api.marking import place_finder
-        from hufindex.search.viewer.passages import PassageReader
+        from hufindex.api.marking import place_finders, read_passage
 
         _require_counts(number=number)
         snapshots, reader, document = self._locate(path, 0)
         with snapshots:
-            passages = PassageReader(reader, document)
-            finder = None
-            if question:
-                finder = place_finder(reader, document, question, case_sensitive, stem, regex)
-            return passages.read(passages.number_at(offset, line, page) if number is None else number, finder)
+            finders = place_finders(question, case_sensitive, stem, regex) if question else None
+            return read_passage(reader, document, number, (offset, line, page), finders)
 
     def places(
         self, path: Wanted, question: str, offset: int = 0, *, backwards: bool = False, limit: int = 1000,
@@ -435,13 +431,13 @@ class Archive:
     ) -> Places:  # fmt: skip
         """Where the terms of `question` are in one text, nearest to `offset` first. Each call's work is
         bounded, so it may find nothing and yet have a `resume`."""
-        from hufindex.api.marking import place_finder
+        from hufindex.api.marking import find_places, place_finders
 
         _require_counts(offset=offset, limit=limit)
         snapshots, reader, document = self._locate(path, 0)
         with snapshots:
-            finder = place_finder(reader, document, question, case_sensitive, stem, regex)
-            return finder.page(offset, limit, backwards)
+            finders = place_finders(question, case_sensitive, stem, regex)
+            return find_places(reader, document, finders, offset, limit, backwards)
 
     def open(self, path: Wanted, *, previous: int = 0) -> BinaryIO:
         """The original, as a seekable binary file."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks import answers, common_words, mail, tools
+from benchmarks import answers, common_words, mail, summaries, tools
 from benchmarks.installing import PYTHON, WORK
 from benchmarks.timing import Command, medians, output, peak_memory, seconds, shell
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES, QUESTION, SMALL, Query, files_in, size_of
@@ -204,6 +204,7 @@ SECTIONS = {
     "patterns": Section(patterns, tuple(PATTERNS)),
     "common-words": Section(common_words.measure, ("events",)),
     "mail": Section(mail.measure, ("mail",)),
+    "summaries": Section(summaries.measure, ("kernel", "events")),
     "pdf": Section(long_document, ("pdf",)),
     "small": Section(small_things, ("100kB",)),
     "start": Section(start, CORPORA),

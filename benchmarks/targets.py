@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from benchmarks import common_words, mail
+from benchmarks import common_words, mail, summaries
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -103,6 +103,8 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "updating": _updating,
     "mail": mail.targets,
     "patterns": _patterns,
+    "summaries": summaries.targets,
+    "growing-logs": summaries.log_targets,
     "miscellany": _others,
     "growth": _growth,
 }

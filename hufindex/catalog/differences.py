@@ -141,7 +141,7 @@ def _lines(snapshot: Snapshot, document: Document) -> Iterator[bytes]:
 
 def _has_text(document: Document) -> bool:
     """A link's target counts as its text."""
-    return document.is_searchable or document.kind == "link"
+    return document.is_searchable or document.details.is_mailbox or document.kind == "link"
 
 
 def compare_with_previous(snapshots: Snapshots, new: Document) -> list[Hunk] | None:
@@ -151,19 +151,26 @@ def compare_with_previous(snapshots: Snapshots, new: Document) -> list[Hunk] | N
         return None
     old_lines, new_lines = _lines(snapshot, old), _lines(snapshot, new)
     context: deque[bytes] = deque(maxlen=_CONTEXT)
-    count = size = 0
+    count = 0
     for one, other in zip_longest(old_lines, new_lines, fillvalue=b""):
         if one != other:
             break
         context.append(one)
-        count, size = count + 1, size + len(one)
+        count += 1
     else:
         return []
-    if max(old.text_size, new.text_size) - size > _MOST_BYTES:
-        raise DocumentError(
-            f"{new.path}: over {_MOST_BYTES >> 20} MiB of text follow its first change, which is too much to"
-            " compare here; give `diff` what `hufindex get --text` prints, with and without --back N"
-        )
-    old_rest = [*context, *filter(None, [one]), *old_lines]
-    new_rest = [*context, *filter(None, [other]), *new_lines]
+    old_rest = _held(new, chain(context, [one], old_lines))
+    new_rest = _held(new, chain(context, [other], new_lines))
     return list(hunks_between(old_rest, new_rest, count + 1 - len(context)))
+
+
+def _held(document: Document, lines: Iterable[bytes]) -> list[bytes]:
+    held, size = [], 0
+    for line in filter(None, lines):
+        held.append(line)
+        if (size := size + len(line)) > _MOST_BYTES:
+            raise DocumentError(
+                f"{document.path}: over {_MOST_BYTES >> 20} MiB of text follow its first change, too much to"
+                " compare here; give `diff` what `hufindex get --text` prints, with and without --back N"
+            )
+    return held

@@ -14,9 +14,11 @@ from hufindex.catalog.undated import found_by_times
 from hufindex.catalog.updates import logged_updates
 from hufindex.errors import Error
 from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch, Manifest
-from hufindex.store.format.update_log import LoggedUpdate
+from hufindex.store.format.update_log import LoggedUpdate, has_update_log
 from hufindex.store.read.archive_set import ArchiveSet, Snapshots
 from hufindex.store.read.snapshot import Snapshot
+
+_ANY_UPDATE = 1 << 62
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,9 @@ def _look_back(snapshot: Snapshot, moment_ns: int) -> _Past:
     updates = logged_updates(snapshot)
     update = _update_at(updates, moment_ns)
     is_undated = update >= 0 and updates[update].time_ns is None
+    dropped = updates[update].dropped if update >= 0 else 0
+    if is_undated and not has_update_log(snapshot.manifest):
+        update = _ANY_UPDATE  # `repair` has found no manifest, but the rows may still name updates
     by_times = found_by_times(snapshot, update, moment_ns) if is_undated else None
 
     def was_there(row: Row) -> bool:
@@ -76,7 +81,7 @@ def _look_back(snapshot: Snapshot, moment_ns: int) -> _Past:
             changes[row.batch][state][row.ordinal] = document.words
     manifest = copy(snapshot.manifest)
     manifest.batches = [_restated(batch, update, changes[batch]) for batch in snapshot.batches]
-    omissions = Omissions(removed, updates[update].dropped if update >= 0 else 0, is_undated)
+    omissions = Omissions(removed, dropped, is_undated)
     return _Past(
         snapshot.manifest, manifest, omissions, updates[0].time_ns if updates and update < 0 else None
     )

@@ -194,11 +194,13 @@ class History(RuleBasedStateMachine):
         assert (report.failed, report.renamed, report.gone) == ([], [], 0)
         assert restored.items() <= {path: content.data for path, content in files.items()}.items()
         assert len(files) - len(restored) == omissions.removed + omissions.dropped
+        if self.has_dropped_old:  # which forgets earlier modes, times and members
+            return
         assert all(stats_under(out)[path] == stats[path] for path in restored)
         held = {
             path: content.data for path, container, content in members_on_disk(files) if container in restored
         }
-        assert members == held or self.has_dropped_old
+        assert members == held
         if len(restored) == len(files) and not self.has_removed:
             assert stats_under(out) == stats
 

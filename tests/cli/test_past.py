@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+from durability.forging import forged_manifest
 from durability.support import files_under, write, zipped
 
 import hufindex
@@ -133,3 +134,52 @@ def test_extract_says_what_has_gone_and_what_until_leaves_out(cli, here):
     assert "restored 1 document that the last update found gone" in cli("extract", "d.huf", "-C", "all").err
     assert "--until left out 2 documents" in cli("extract", "d.huf", "--until", "1d", "-C", "old").err
     assert "--at" in cli("extract", "d.huf", "d/plan", "--until", "1d", "-C", "none").refusal()
+
+
+def test_a_message_goes_by_its_date_and_a_mailbox_has_patches(cli, here):
+    message = b"From: ann@example.org\nSubject: tides\nDate: Tue, 5 Mar %d 10:00:00 +0000\n\nhigh water\n\n"
+    first, second = (
+        b"From ann@example.org Tue Mar  5 10:00:00 2019\n" + message % year for year in (2019, 2020)
+    )
+    update_to({"d/a.txt": b"x", "d/z.eml": message % 2005, "d/Inbox": first * 2})
+    assert cli("ls", "d.huf", "--until", "2006").lines == ["d/z.eml"]
+    assert cli("ls", "d.huf", "--sort", "date").lines[0] == "d/z.eml"
+    update_to({"d/Inbox": first * 2 + second})
+    assert "+high water" in cli("history", "d.huf", "d/Inbox", "--patch").lines
+
+
+def test_an_archive_that_has_lost_its_list_of_updates_goes_on(cli, times):
+    with forged_manifest("d.huf") as manifest:
+        del manifest.parts["updates"]
+    assert cli("ls", "d.huf", "--at", "now").lines == sorted(SECOND)
+    third = update_to(FIRST)
+    assert cli("get", "d.huf", "d/plan", "--at", third).out == FIRST["d/plan"]
+    assert cli("ls", "d.huf", "--at", times[1]).lines == sorted(SECOND)
+
+
+@pytest.mark.parametrize("log", [b"{", b"[5]", b'[["x"]]', b"[" * 100_000], ids=len)
+def test_a_malformed_list_of_updates_is_damage(cli, times, log):
+    with forged_manifest("d.huf") as manifest:
+        manifest.parts["updates"] = log
+    assert "list of updates is malformed" in cli("history", "d.huf").refusal()
+    assert cli("extract", "d.huf", "-C", "out").status == 0
+    assert "list of updates is malformed" in str(cli("verify", "d.huf"))
+    cli("repair", "d.huf", "-o", "new.huf")
+    assert cli("index", "d", "-o", "new.huf").status == 0
+
+
+def test_earlier_times_are_kept_up_to_a_limit_and_until_old_versions_are_dropped(here):
+    update_to({"d/x": b"x"})
+    whens = []
+    for seconds in range(1, 11):
+        os.utime("d/x", (seconds, seconds))
+        hufindex.update("d.huf")
+        whens.append(datetime.now())
+
+    def seconds_at(when):
+        with hufindex.Archive("d.huf", at=when) as then:
+            return then.document("d/x").mtime_ns // 10**9
+
+    assert list(map(seconds_at, whens)) == [2, *range(2, 11)]
+    hufindex.compact("d.huf", drop_old=True)
+    assert seconds_at(whens[3]) == 10

@@ -135,3 +135,14 @@ def test_a_file_that_cannot_be_finished_is_not_left_half_written():
         prepare=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, -1)),
     )
     assert (status, files_under("out")) == (2, {"s/large": b"mine", "s/small": b"fits"})
+
+
+def test_archives_that_share_paths_are_not_searched_for_each_new_name(tmp_path, monkeypatch):
+    (tmp_path / "d/a.~2~").mkdir(parents=True)
+    (tmp_path / "d/a").write_text("heron")
+    (tmp_path / "many").mkdir()
+    for number in range(3):
+        hufindex.build(tmp_path / "d", tmp_path / f"many/{number}.huf")
+    monkeypatch.setattr("hufindex.store.read.snapshot.Snapshot.between", None)
+    with hufindex.Archive(tmp_path / "many") as archive:
+        assert archive.extract(tmp_path / "out").renamed == [("d/a", "d/a.~1~"), ("d/a", "d/a.~3~")]

@@ -73,9 +73,6 @@ class Indexer:
             whole = [with_earlier_parts(self._remembered, source) for source in request.sources]
             request = replace(request, sources=whole)
         self._request = request
-        for source in request.sources:
-            if before and not source.location:
-                _refuse_folder_name(before, source.name)
         self._pipeline = Pipeline(editing, workers, limits, meter)
         self._census = self._pipeline.census
         self._records = self._pipeline.sources = deepcopy(self._remembered)
@@ -94,6 +91,9 @@ class Indexer:
 
     def run(self) -> Indexed:
         request, pipeline = self._request, self._pipeline
+        for source in request.sources:
+            if self._before and not source.location:
+                _refuse_folder_name(self._before, source.name)
         self._measure()
         self._meter.enter("Reading")
         walks = [self._walk(source, self._inventory) for source in request.sources]

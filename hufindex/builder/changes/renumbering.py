@@ -15,6 +15,8 @@ from hufindex.store.format.extents import FORMAT_1_LAYOUT
 from hufindex.store.format.manifest import LIVE, REMOVED
 from hufindex.store.format.update_log import LoggedUpdate, has_update_log, write_update_log
 
+_MOST_PADDED = 1 << 20  # updates with no time; a forged row could ask for any number
+
 
 def _by_id(rows: list[Row]) -> list[Row]:
     """Each run of numbers was stored after the one before, though a merge may have shuffled one in itself."""
@@ -74,9 +76,11 @@ def put_versions_in_order(editing: Editing) -> None:
         for rows in versions.values()
         for change in _renumbered(_oldest_first([row for row in rows if row.document.kind != "folder"]))
     ]
-    if changes or last_update:
+    if changes or last_update:  # the next update's number must be one that no row names
         editing.writer.touch(changes)
-        write_update_log(editing.writer.manifest, [LoggedUpdate() for _ in range(last_update + 1)])
+        write_update_log(
+            editing.writer.manifest, [LoggedUpdate() for _ in range(min(last_update, _MOST_PADDED) + 1)]
+        )
         editing.writer.publish()
 
 

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from hufindex.store.format.document import Document
     from hufindex.store.format.drafts import NewDocument
 
-_MOST_EARLIER_STATS = 32  # so that a file which is touched every minute does not grow its row for ever
+# A tree that is made anew each night would otherwise grow its rows for ever. Folders change more often.
+_MOST_EARLIER_STATS, _MOST_OF_FOLDER = 8, 32
 
 
 def absences_of(document: Document, is_live: bool = True) -> list[int]:
@@ -58,4 +59,4 @@ def carry_timeline(old: Document, new: NewDocument, update: int) -> None:
     # A member's mode and time are never restored, and a container that is made anew changes them all.
     if is_touched and not details.member and update not in (details.since, *stats[-3:-2]):
         stats += update, old.mode, old.mtime_ns
-    details.earlier_stats = stats[-3 * _MOST_EARLIER_STATS :]
+    details.earlier_stats = stats[-3 * (_MOST_OF_FOLDER if old.kind == "folder" else _MOST_EARLIER_STATS) :]

@@ -123,8 +123,7 @@ def _remove_orphans(snapshot: Snapshot, live_paths: set[bytes]) -> int:
         for document in snapshot.documents(
             batch, [at for at, each in enumerate(batch.states) if each == REPLACED]
         )
-        if document.raw_path not in live_paths
-        and (document.details.serial is None or path_bytes(document.container or "") not in live_paths)
+        if live_paths.isdisjoint([document.raw_path, path_bytes(document.container or "")])
     ]
     newest = {each.raw_path: each for _, each in sorted(orphans, key=lambda orphan: orphan[1].version)}
     for batch, document in orphans:

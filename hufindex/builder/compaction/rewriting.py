@@ -174,7 +174,7 @@ def rewrite(
             if (batch.state(ordinal) in states or batch.first_id + ordinal in needed)
             and batch.state_before_removal(ordinal) != REMOVED
         ]
-        return (OldDocument(batch, document) for document in snapshot.documents(batch, ordinals))
+        return (OldDocument(batch, each, REPLACED in states) for each in snapshot.documents(batch, ordinals))
 
     def documents() -> Iterator[OldDocument]:
         return merge(*map(documents_of, batches), key=lambda old: old.document.raw_path)

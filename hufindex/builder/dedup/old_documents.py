@@ -19,6 +19,7 @@ Lineage = tuple[Place, ...]
 class OldDocument:
     batch: Batch
     document: Document
+    keeps_earlier_stats: bool = True  # the modes and times that it has had
 
     @property
     def ordinal(self) -> int:
@@ -73,6 +74,8 @@ class OldDocument:
         """Its row, for a new batch."""
         draft = draft_of(self.document)
         draft.details.forget_place()
+        if not self.keeps_earlier_stats:
+            draft.details.earlier_stats = ()
         draft.code_page = reader.code_page(self.document)
         draft.state = self.batch.state(self.ordinal)
         draft.state_before_removal = self.batch.state_before_removal(self.ordinal)

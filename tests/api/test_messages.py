@@ -72,3 +72,13 @@ def test_a_mailbox_is_viewed_as_one_text(archive, options):
     assert ([place.start for place in first.found + rest.found], rest.resume) == (starts, None)
     before = archive.places("d/Inbox", "see", starts[2], backwards=True, **options)
     assert [place.start for place in before.found] == starts[1::-1]
+
+
+def test_a_messages_title_is_its_subject_even_after_the_archive_is_closed(workshop):
+    with workshop({"Inbox": mbox(reply(1)), "a.eml": reply(2), "b.eml": b"To: a\n\nSubject: see"}) as (
+        _,
+        opened,
+    ):
+        found = list(opened.search("see").documents())
+        opened.close()
+        assert [each.title for each in found] == ["n1", "n2", None]

@@ -9,6 +9,7 @@ import pytest
 from documents import package
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reference import reader, reader_mail
 
 import hufindex
 from hufindex.builder.changes.pipeline import Pipeline
@@ -44,6 +45,10 @@ def read(archive, path, *span, **options):
 def subjects(archive, query="word*", **options):
     found = list(archive.search(query, **options).documents())
     return sorted(archive.message(document).subject for document in found)
+
+
+def plainly_read(path):
+    return [document for batch in reader.Archive(path).batches for document in batch.documents]
 
 
 @pytest.fixture
@@ -120,6 +125,9 @@ def test_any_mailbox_comes_back_byte_for_byte(workshop, stock, data):
         assert read(archive, "d/a.mbox", start, stop) == second[start:stop]
         assert read(archive, "d/a.mbox", previous=first != second) == first
         assert archive.verify().ok
+        stored = plainly_read(shop.path)
+        versions = [reader_mail.join_mailbox(each, stored) for each in stored if each.path == b"d/a.mbox"]
+        assert set(versions) == {first, second}
 
 
 @settings(max_examples=50)
@@ -153,8 +161,9 @@ def test_a_body_is_not_stored_beside_its_text(workshop, coding, line_end):
     body = b"".join(b"line %d, caf\xe9 = \n>From %s\n" % (n, b"x" * (n % 90)) for n in range(100))
     headers = b"Content-Type: text/plain; charset=iso-8859-1\nContent-Transfer-Encoding: %s\n" % coding
     data = message(1, CODINGS[coding](body), headers).replace(b"\n", line_end)
-    with workshop({"a.mbox": data}) as (_, archive):
-        assert next(archive.search("café").documents()).kept_size < 350
+    with workshop({"a.mbox": data, "b.eml": data}) as (shop, archive):
+        assert [each.kept_size < 350 for each in archive.search("café").documents()] == [True, True]
+        assert [each.original for each in plainly_read(shop.path)].count(data) == 2
 
 
 def test_only_new_messages_are_converted_and_the_others_keep_their_paths(workshop, converted):

@@ -93,7 +93,7 @@ class BatchBuilder:
         for ordinal, (document, text, original) in enumerate(self._members):
             end, bit_offset, bit_length = extents[ordinal]
             _set_extent(document, Position(*end), bit_offset, bit_length)
-            may_grow = len(text) >= self._limits.least_grown and document.details.serial is None
+            may_grow = len(text) >= self._limits.least_grown and document.details.restore != "recipe"
             if may_grow and (whole_lines := table.whole_lines(ordinal)):
                 document.details.whole_lines = whole_lines
             if original and kept_at:

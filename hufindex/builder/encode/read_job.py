@@ -176,7 +176,7 @@ class Reading:
             document.details.kept_size = kept_size
         document.details.serial = task.serial
         # A small file's opening is its digest, and mail does not grow as a log does.
-        is_mail = task.entry.is_message or content.is_mailbox
+        is_mail = content.restore == "recipe" or content.is_mailbox
         if task.opening not in (0, unsigned_digest(document.digest)) and not is_mail:
             document.details.opening = task.opening
         if task.entry.containers:

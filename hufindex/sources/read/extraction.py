@@ -158,7 +158,7 @@ class _Extractor:
         head = data.first_chunk()[:HEAD_BYTES]
         if compression := compression_of(head):
             return self._from_compressed(name, data, compression)
-        if format := _format_of(name, data):
+        if format := format_of(name, data):
             return self._from_document(data, format)
         if cause := unread_kind(name, head):
             self._mark_binary()
@@ -305,7 +305,7 @@ def shaping_mail(options: SourceOptions) -> dict[str, str | int | None]:
     return {"plain": False, "ocr": options.ocr, "encoding": options.encoding, "reader": reader}
 
 
-def _format_of(name: bytes, data: Replay) -> str | None:
+def format_of(name: bytes, data: Replay) -> str | None:
     format = _document_format(name, data.first_chunk()[:HEAD_BYTES])
     if format == "mbox" and name.lower().endswith(b".eml"):
         from hufindex.sources.formats.mail.mbox import split
@@ -325,7 +325,7 @@ def mailbox_in(name: bytes, data: Replay) -> Replay | None:
     for _ in range(MAX_LAYERS):
         if compression := compression_of(data.first_chunk()[:HEAD_BYTES]):
             name, data = without_suffix(name), Replay(partial(expanded, compression, data))
-    return data if _format_of(name, data) == "mbox" else None
+    return data if format_of(name, data) == "mbox" else None
 
 
 def _text_alone(text: Text, data: Replay) -> Iterable[bytes] | None:

@@ -1,4 +1,4 @@
-"""The content of a mailbox's messages."""
+"""The content of messages: those of a mailbox, and those that are files."""
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 from hufindex.codec import recipes
 from hufindex.codec.digests import digest_of
-from hufindex.sources.formats import Converted, pool
+from hufindex.sources.formats import Converted, pool, reader_version
 from hufindex.sources.formats.result import Conversion, Interrupted, Unreadable
 from hufindex.sources.model import Content, Entry, SourceOptions
 from hufindex.sources.read.extraction import mailbox_in, note_gaps, shaping_mail
@@ -28,10 +28,28 @@ def with_messages(members: Iterable[Entry], options: SourceOptions) -> Iterator[
 
 
 def read_messages(entries: Sequence[Entry], options: SourceOptions) -> list[Content]:
-    """Each is kept as its recipe."""
-    messages = [entry.data or b"" for entry in entries]
+    """Of a mailbox."""
+    contents = _contents([entry.data or b"" for entry in entries], options)
+    for entry, content in zip(entries, contents, strict=True):
+        if len(entry.containers) > 1:
+            content.depends_on |= shaping_mail(options)
+        else:  # the mailbox's own row records that, for all of its messages
+            content.depends_on.pop("ocr", None)
+    return contents
+
+
+def read_message_file(message: bytes, options: SourceOptions) -> Content:
+    from hufindex.sources.formats.mail.headers import date_in_text
+
+    (content,) = _contents([message], options)
+    content.depends_on |= {"plain": False, "encoding": options.encoding, "reader": reader_version("eml")}
+    content.date = date_in_text(b"".join(text for text, _ in content.pieces))
+    return content
+
+
+def _contents(messages: list[bytes], options: SourceOptions) -> list[Content]:
     converted = _convert(messages, Conversion("eml", options.encoding, options.ocr))
-    return [_content(entry, *pair, options) for entry, pair in zip(entries, converted, strict=True)]
+    return [_content(message, *pair, options) for message, pair in zip(messages, converted, strict=True)]
 
 
 def _convert(messages: list[bytes], conversion: Conversion) -> list[tuple[Converted, bytes]]:
@@ -46,15 +64,10 @@ def _convert(messages: list[bytes], conversion: Conversion) -> list[tuple[Conver
     return [(Converted(text, **fields), recipe) for fields, text, recipe in answers]
 
 
-def _content(entry: Entry, converted: Converted, recipe: bytes, options: SourceOptions) -> Content:
-    message = entry.data or b""
+def _content(message: bytes, converted: Converted, recipe: bytes, options: SourceOptions) -> Content:
     content = Content(restore="recipe", format="eml", encoding=None, warning=converted.warning)
     content.size, content.digest = len(message), digest_of(message)
     note_gaps(content, converted, options)
-    if len(entry.containers) > 1:
-        content.depends_on |= shaping_mail(options)
-    else:  # the mailbox's own row records that, for all of its messages
-        content.depends_on.pop("ocr", None)
     text = converted.text
     if not text:  # it is searched as it stands, with no fields
         text, recipe = b"\n" + message.decode(errors="replace").replace("\0", " ").encode(), b""

@@ -231,11 +231,12 @@ class Archive:
         from hufindex.catalog.selection import Selection
         from hufindex.rank.feedback import query_like
         from hufindex.rank.ranker import Ordering
+        from hufindex.search.run.merging import Unit
 
         _require_counts(limit=limit, skip=skip, lines=lines)
         snapshots, reader, document = self._locate(path, 0)
         with snapshots:
-            query = query_like((reader.snapshot, reader.batch), document, stem)
+            query = query_like(Unit((reader.snapshot, reader.batch)), document, stem)
         selection, ordering = Selection(globs, filter), Ordering(slice(skip, skip + limit), sort, reverse)
         return Ranking(self._archives, query, selection, ordering, lines, False, None, cancelled)
 

@@ -135,7 +135,7 @@ class Scored:
     ) -> None:
         self.unit = unit
         self.document = document
-        self.ordinal = document.id - unit[1].first_id
+        self.ordinal = document.id - unit.batch.first_id
         self.counts = counts
         self.damping = damping
         self.score = score

@@ -39,12 +39,14 @@ class Candidates:
         return found
 
     def documents(self) -> Iterator[Document]:
-        return self.unit[0].documents(self.unit[1], sorted(self.ordinals))
+        return self.unit.snapshot.documents(self.unit.batch, sorted(self.ordinals))
 
     def scored(self, scores: dict[int, float], weights: Weights) -> Iterator[Scored]:
         """Reads these documents' rows."""
         ordinals = sorted(scores)
-        for ordinal, document in zip(ordinals, self.unit[0].documents(self.unit[1], ordinals), strict=True):
+        for ordinal, document in zip(
+            ordinals, self.unit.snapshot.documents(self.unit.batch, ordinals), strict=True
+        ):
             counts = {
                 clause: each.text[ordinal]
                 for clause, each in enumerate(self.postings)
@@ -78,12 +80,12 @@ class CandidatePool:
     def candidates_of(self, unit: Unit, postings: list[Postings]) -> Candidates | None:
         query, lost = self.query, postings[0].lost
         if lost:  # reported even if its text does not match, since its path might have
-            self.lost_rows.append(unit[0].row_damage(unit[1], lost[0]))
+            self.lost_rows.append(unit.snapshot.row_damage(unit.batch, lost[0]))
         if not query.compiled.is_union:
             postings = _of_parts_that_hold(postings, query.compiled)
         ordinals = matching(postings, set()).difference(lost)
-        if query.example and query.example.archive == unit[0].file.name:
-            ordinals.discard(query.example.id - unit[1].first_id)
+        if query.example and query.example.archive == unit.snapshot.file.name:
+            ordinals.discard(query.example.id - unit.batch.first_id)
         try:
             if ordinals and not self._selection.is_everything:
                 ordinals = set(self._selection.among(*unit, sorted(ordinals)))

@@ -58,7 +58,7 @@ def find_candidates(
     """Counts and weighs the terms. With `only_best`, counts may be too low in all but that many documents."""
     if run.cancelled and run.cancelled():  # the run asks only as it starts a job, and there may be none
         raise Error("the search was cancelled")
-    units = [unit for unit in run.units if any(unit[1].live())]
+    units = [unit for unit in run.units if any(unit.batch.live())]
     path_finder = PathFinder(root_folder(units), query.case_sensitive, query.stem)
     statistics = {} if only_best is None else read_statistics(run, units, query)
     scanned = whole_postings(run, [unit for unit in units if unit not in statistics], query, path_finder)
@@ -132,7 +132,7 @@ def _sorted_page(pool: CandidatePool, weights: Weights, ordering: Ordering) -> l
     chosen = sort_documents(homes, ordering.sort, ordering.reverse)[ordering.ranks]
     ordinals: dict[Candidates, set[int]] = {}
     for document in chosen:
-        ordinals.setdefault(homes[document], set()).add(document.id - homes[document].unit[1].first_id)
+        ordinals.setdefault(homes[document], set()).add(document.id - homes[document].unit.batch.first_id)
     scores = {each: weights.scores(each.postings, among) for each, among in ordinals.items()}
     places = {(document.archive, document.id): place for place, document in enumerate(chosen)}
     return sorted(

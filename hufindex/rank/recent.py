@@ -51,18 +51,18 @@ _by_segment_cache: WeakKeyDictionary[object, _RecentCounts] = WeakKeyDictionary(
 
 
 def _of_archive(unit: Unit) -> _RecentCounts:
-    segments = unit[0].file.cache
+    segments = unit.snapshot.file.cache
     return _by_segment_cache.setdefault(segments, _RecentCounts(segments.capacity // _SHARE_OF_CACHE))
 
 
 def recall_postings(unit: Unit, key: object) -> list[Postings] | None:
     """They are shared, and must not be changed."""
-    kept = _of_archive(unit).get((unit[1], key))
+    kept = _of_archive(unit).get((unit.batch, key))
     return kept if isinstance(kept, list) else None
 
 
 def recall_words(unit: Unit, key: object) -> dict[str, int] | None:
-    kept = _of_archive(unit).get((unit[1], key))
+    kept = _of_archive(unit).get((unit.batch, key))
     return kept if isinstance(kept, dict) else None
 
 
@@ -74,8 +74,8 @@ def keep_postings(unit: Unit, key: object, postings: list[Postings]) -> None:
         + _BYTES_PER_LENGTH * len(each.lengths)
         for each in postings
     )
-    _of_archive(unit).put((unit[1], key), postings, size)
+    _of_archive(unit).put((unit.batch, key), postings, size)
 
 
 def keep_words(unit: Unit, key: object, words: dict[str, int]) -> None:
-    _of_archive(unit).put((unit[1], key), words, _BYTES_PER_WORD * (1 + len(words)))
+    _of_archive(unit).put((unit.batch, key), words, _BYTES_PER_WORD * (1 + len(words)))

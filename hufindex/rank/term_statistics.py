@@ -36,7 +36,7 @@ def read_statistics(run: SearchRun, units: list[Unit], query: RankedQuery) -> di
         return {}
     job = _LookUpJob(query.compiled.expander, words)
     # A dictionary counts its segment's texts, so they must be just the batch's live documents.
-    countable = [unit for unit in units if not unit[1].states and len(unit[1].segments) == 1]
+    countable = [unit for unit in units if not unit.batch.states and len(unit.batch.segments) == 1]
     return dict(run_jobs(run, dict.fromkeys(countable, job)))
 
 

@@ -19,7 +19,15 @@ README = "../README.md"
 ALL = sorted(str(page.relative_to(DOCS)) for page in DOCS.rglob("*.md"))
 HOW_IT_WORKS = "internals/how-it-works.md"
 # Other pages' `sh` blocks install things, or need a cluster or a server.
-WITH_SHELL_EXAMPLES = {"commands.md", "filters.md", "grep.md", "queries.md", "sql.md", HOW_IT_WORKS}
+WITH_SHELL_EXAMPLES = {
+    "mail.md",
+    "commands.md",
+    "filters.md",
+    "grep.md",
+    "queries.md",
+    "sql.md",
+    HOW_IT_WORKS,
+}
 PAGES = sorted(
     WITH_SHELL_EXAMPLES | {page for page in ALL if "```console" in (DOCS / page).read_text("utf-8")}
 )

@@ -10,6 +10,7 @@ from io import BytesIO
 from itertools import accumulate
 
 import zstandard
+from reference import reader_mail
 from reference.reader_bits import require
 from reference.reader_segment import Segment
 from reference.rows import Tables, ceiling, checksum
@@ -200,7 +201,7 @@ class Archive:
     def _read_document(self, number, state, text, bits, kept):
         row = self._tables.document(number)
         require((row["bit_offset"], row["bit_length"]) == bits, "a row does not point at its text")
-        path, details = row["path"] + row["name"], json.loads(row["details"] or b"{}")
+        path, details = row["path"] + row["name"], reader_mail.expand(json.loads(row["details"] or b"{}"))
         document = Document(path, KINDS[row["mode"] >> 12], STATES[state], row, details, text)
         if document.kind == "link":
             document.original = details["target"].encode(errors="surrogateescape")
@@ -219,6 +220,9 @@ class Archive:
                 return document.text
             case "kept":
                 return kept[details.get("kept_at", 0) :][: document.row["size"]]
+            case "recipe":
+                recipe = kept[details.get("kept_at", 0) :][: details["kept_size"]]
+                return reader_mail.follow(recipe, document.text)
             case "encoded":
                 return bytes.fromhex(details.get("bom", "")) + self.encode(document.text, details)
         return None

@@ -41,12 +41,13 @@ class JsonPrinter(Printer):
 
     def _describe(self, document: Document) -> dict[str, object]:
         layout = self._layout
-        described: dict[str, object] = {"title": document.title, "source": document.source}
+        message = layout.message_of and layout.message_of(document)
+        title = (message.subject or None) if message else document.title
+        described: dict[str, object] = {"title": title, "source": document.source}
         if layout.is_gone and layout.is_gone(document):
             described["gone"] = True
-        if message := layout.message_of and layout.message_of(document):
+        if message:
             date = strftime("%Y-%m-%dT%H:%M:%SZ", gmtime(message.date_ns // 10**9))
-            described["title"] = message.subject or None
             described["mail"] = {
                 "date": date,
                 "from": message.sender,

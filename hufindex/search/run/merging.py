@@ -16,9 +16,21 @@ if TYPE_CHECKING:
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
 
-    Unit = tuple[Snapshot, Batch]
-
 _UNOPENED = -1  # in place of an archive's number, so that a batch is opened before its first path is due
+
+
+class Unit(tuple["Snapshot", "Batch"]):
+    """What one job works on. It is no NamedTuple, since a plain search does without `typing`."""
+
+    __slots__ = ()
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self[0]
+
+    @property
+    def batch(self) -> Batch:
+        return self[1]
 
 
 class SearchRun:
@@ -27,8 +39,8 @@ class SearchRun:
     def __init__(self, snapshots: list[Snapshot], runner: Runner) -> None:
         self.snapshots = snapshots
         self.errors: list[DamageError] = []
-        self.units = [(snapshot, batch) for snapshot in snapshots for batch in snapshot.batches]
-        self.units.sort(key=lambda unit: unit[1].first_path)
+        self.units = [Unit((snapshot, batch)) for snapshot in snapshots for batch in snapshot.batches]
+        self.units.sort(key=lambda unit: unit.batch.first_path)
         self._runner = runner
         self._streams: set[Running] = set()
         self._finished = SearchStats()
@@ -92,7 +104,7 @@ class SearchRun:
     ) -> Iterator[list[Result]]:
         """Lists of results, from these batches or else from all. A batch is opened only when the output
         reaches its first path, so few are open at once."""
-        units = [unit for unit in self.units if among is None or unit[1] in among]
+        units = [unit for unit in self.units if among is None or unit.batch in among]
         streams = self._each_in_lists([(job, unit) for unit in units])
         archive_numbers = {snapshot: number for number, snapshot in enumerate(self.snapshots)}
         # Sorted. For each batch: its next path, its order among equal paths, results in hand, and the rest.

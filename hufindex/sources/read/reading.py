@@ -10,8 +10,8 @@ from hufindex.codec.digests import digest_of
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources.compression import without_suffix
 from hufindex.sources.model import Content, Entry, OnPage, SourceOptions
-from hufindex.sources.read.extraction import Method, extract, is_clean_text, is_plainly_binary
-from hufindex.sources.read.messages import read_messages
+from hufindex.sources.read.extraction import Method, extract, format_of, is_clean_text, is_plainly_binary
+from hufindex.sources.read.messages import read_message_file, read_messages
 from hufindex.sources.read.rereading import command_for
 from hufindex.sources.read.unpacked_files import content_of, content_size
 from hufindex.sources.stamps import UNSETTLED, settled_stamp, stamp_of
@@ -89,7 +89,10 @@ def _from_bytes(name: bytes, data: bytes, how: Method) -> Content:
     if not how.command and is_clean_text(name, data):
         return Content([(data, b"")], size=len(data), digest=digest_of(data))
     chunks = [data[start : start + CHUNK_BYTES] for start in range(0, len(data), CHUNK_BYTES)]
-    return extract(name, Replay(lambda: iter(chunks)), len(data), how)
+    original = Replay(lambda: iter(chunks))
+    if not (how.command or how.options.plain) and format_of(name, original) == "eml":
+        return read_message_file(data, how.options)
+    return extract(name, original, len(data), how)
 
 
 class _DiskFile(SourceFile):

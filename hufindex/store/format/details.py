@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hufindex.store.format.manifest import parse_object
+from hufindex.store.format.message_rows import expanded, is_short, shortened
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,24 +12,7 @@ if TYPE_CHECKING:
 
 CONTAINER_FORMATS = ("zip", "tar", "7z")
 _RESTORE_METHODS = ("text", "encoded", "kept", "recipe", "messages", "nothing")
-# A mailbox has so many messages that their rows have a short form: a string of these numbers in base 36,
-# less any zeros at its end, which implies the other details here. Any more go with it in a list.
-_MESSAGE_NUMBERS = ("text_size", "kept_size", "serial", "kept_at", "since")
-_OF_MESSAGES = {"format": "eml", "encoding": None, "restore": "recipe"}
 _FIRST_MAILBOX_READER = 2  # an earlier one made a single text of a mailbox
-
-
-def _base_36(number: int) -> str:
-    return (_base_36(number // 36) if number >= 36 else "") + "0123456789abcdefghijklmnopqrstuvwxyz"[
-        number % 36
-    ]
-
-
-def _expanded(stored: bytes) -> dict[str, Any]:
-    """The details of a message, all but `member`, which its path tells."""
-    _, numbers, others = stored.split(b'"', 2)
-    found = dict(zip(_MESSAGE_NUMBERS, [int(each, 36) for each in numbers.split(b",")], strict=False))
-    return {"serial": 0} | _OF_MESSAGES | found | (parse_object(others[1:-1]) if others else {})
 
 
 def _is_integer(value: object) -> bool:
@@ -143,7 +127,7 @@ class Details(dict[str, "Any"]):
     @classmethod
     def decode(cls, stored: bytes) -> Details:
         """Raises ValueError if a known detail is malformed."""
-        details = cls(_expanded(stored) if stored.startswith((b'"', b'["')) else parse_object(stored))
+        details = cls(expanded(stored) if is_short(stored) else parse_object(stored))
         if not all(_KNOWN[key].is_valid(value) for key, value in details.items() if key in _KNOWN):
             raise ValueError("a detail is out of range")
         return details
@@ -151,14 +135,7 @@ class Details(dict[str, "Any"]):
     def encode(self) -> bytes | None:
         import json
 
-        stored: object = self
-        if self.text_size and self.serial is not None and _OF_MESSAGES.items() <= self.items():
-            numbers = ",".join([_base_36(self.get(name, 0)) for name in _MESSAGE_NUMBERS])
-            while numbers.endswith(",0"):
-                numbers = numbers[:-2]
-            others = self.keys() - _OF_MESSAGES - {*_MESSAGE_NUMBERS, "member"}
-            stored = [numbers, {name: self[name] for name in others}] if others else numbers
-        return json.dumps(stored, separators=(",", ":"), sort_keys=True).encode() if self else None
+        return json.dumps(shortened(self), separators=(",", ":"), sort_keys=True).encode() if self else None
 
     def copy(self) -> Details:
         return Details(self)

@@ -13,6 +13,7 @@ from hufindex.store.format.tables import DOCUMENT_COLUMNS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 # A row's mode is its permission bits plus 4,096 times the index of its kind: two bytes, not st_mode's three.
@@ -86,10 +87,17 @@ def inner_document(outer: Document, name: bytes, size: int, details: Details) ->
 class Document:
     """A file, link or folder in an archive."""
 
-    __slots__ = ("_details", "_settings_json", "archive", "label", "raw_path", "row")
+    __slots__ = ("_details", "_read_subject", "_settings_json", "archive", "label", "raw_path", "row")
 
-    def __init__(self, row: tuple[Any, ...], archive: str | None, settings_json: bytes = b"{}") -> None:
+    def __init__(
+        self,
+        row: tuple[Any, ...],
+        archive: str | None,
+        settings_json: bytes = b"{}",
+        read_subject: Callable[[Document], str | None] | None = None,
+    ) -> None:
         self.row = row
+        self._read_subject = read_subject
         self._settings_json = settings_json  # its archive's, which say where the sources are
         self.raw_path: bytes = row[_FOLDER] + row[_NAME]
         self.label = self.raw_path  # what to print: the path, after the archive's name where that is needed
@@ -205,6 +213,8 @@ class Document:
     @property
     def title(self) -> str | None:
         """Its own title or subject, if it has one."""
+        if self._read_subject and self._mentions(b'"eml"') and self.details.format == "eml":
+            return self.details.title or self._read_subject(self)
         return self.details.title if self._mentions(b'"title"') else None
 
     @property

@@ -47,6 +47,18 @@ def _open_source(path: str) -> Source:
     return open_url(path)
 
 
+class _Subjects:
+    """Lets a message find its title. It holds nothing open, and so can go to another process."""
+
+    def __init__(self, location: str) -> None:
+        self._location = location
+
+    def __call__(self, message: Document) -> str | None:
+        from hufindex.store.read.subjects import read_subject
+
+        return read_subject(self._location, message)
+
+
 class ArchiveFile:
     """One .huf file, here or at a URL, open for reading. `name` is given when it is one of a folder's."""
 
@@ -185,7 +197,7 @@ class Snapshot:
 
     def salvage(self, batch: Batch, ordinals: Sequence[int]) -> Iterator[tuple[int, Document | None]]:
         """The documents at some ascending ordinals, with None for each whose row is damaged."""
-        name, first_id = self.file.name, batch.first_id
+        name, first_id, subjects = self.file.name, batch.first_id, _Subjects(self.file.location)
         for start in range(0, len(ordinals), _ROWS_AT_ONCE):
             some = ordinals[start : start + _ROWS_AT_ONCE]
             if len(some) == _ROWS_AT_ONCE and some[0] % _ROWS_AHEAD < _ROWS_AT_ONCE:
@@ -195,7 +207,7 @@ class Snapshot:
             rows = self.rows.documents(batch, some)
             for ordinal in some:
                 row = rows.get(first_id + ordinal)
-                document = Document(row, name, self.manifest.settings_json) if row else None
+                document = Document(row, name, self.manifest.settings_json, subjects) if row else None
                 yield (
                     ordinal,
                     document if batch.as_of is None else document and as_found_by(document, batch.as_of),

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from hufindex._native import FormatError, Line, LineScanner
 from hufindex.codec import strays
+from hufindex.regex.classes import NOTHING
 from hufindex.regex.constants import Interest
 from hufindex.regex.prefilter import Requirements
-from hufindex.regex.program import compile_automaton
+from hufindex.regex.program import compile_automaton, compile_sieve
 from hufindex.regex.segment_scan import SegmentScan
-from hufindex.regex.sieve import make_sieve, make_sign_sieve
+from hufindex.regex.sieve import Sieve, make_sieve, make_sign_sieve
 from hufindex.search.scan.batch_scan import Pace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from hufindex._native import Found
+    from hufindex._native import Dfa, Found
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
     from hufindex.regex.matcher import Pattern
-    from hufindex.search.scan.batch_scan import FoundLines, LineCount, Observer
+    from hufindex.search.scan.batch_scan import Dfa, FoundLines, LineCount, Observer
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader
 
@@ -34,7 +35,12 @@ class PatternFinder:
             expression.tree, invert=expression.invert, crlf=not expression.like_ripgrep
         )
         self._requirements = Requirements(None if expression.invert else expression.tree)
-        self._sieve = make_sieve(self._requirements.text, self._requirements.ignores_case)
+        self._sieve: Sieve | None = None
+        self._sieve_automaton: Dfa | None = None
+        if self._requirements.is_word_list:  # its words alone let a line through
+            self._sieve_automaton = compile_sieve(NOTHING)
+        elif sieve := make_sieve(self._requirements.text, self._requirements.ignores_case):
+            self._sieve, self._sieve_automaton = sieve, sieve.automaton
         self._signs = make_sign_sieve(self._requirements.text)
         self._idle_scanners: list[LineScanner] = []  # each has learned effects that the next batch needs
         self._matcher: Pattern | None = None
@@ -106,7 +112,7 @@ class PatternFinder:
         try:
             scanner = self._idle_scanners.pop()
         except IndexError:
-            scanner = LineScanner(self._dfa, self._sieve.automaton if self._sieve else None, self._signs)
+            scanner = LineScanner(self._dfa, self._sieve_automaton, self._signs)
         scanner.start(interest)
         pace = Pace(gives_text=interest >= Interest.THEIR_TEXT)
         for entry in reader.batch.segments:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hufindex.store.read.segment import Segment
 
 _SHORTEST_PIECE = 3  # bytes; a shorter part of a word is in too many words to narrow anything
+_WORD_LIST = 20  # pieces
 
 
 class _Piece:
@@ -69,7 +70,10 @@ def _names_only_signs(node: Node) -> bool:
 
 class Requirements:
     """`fragments` is an automaton for pieces that cannot be looked up, since they may lie anywhere in a
-    word. Every match is in a block with a word that it accepts."""
+    word. Every match is in a block with a word that it accepts.
+
+    A pattern `is_word_list` if it has so many pieces that they would be slow to look up one by one, and
+    would have too many effects. Then they are all fragments, and only lines with such a word are judged."""
 
     def __init__(self, tree: Node | None) -> None:
         self.text = required_text(tree) if tree else None
@@ -78,7 +82,8 @@ class Requirements:
         self.fragments = None
         pieces = cover(self.text, _pieces, lambda piece: piece.worth)
         self.has_number_fragment = any(piece.is_number for piece in pieces)
-        if not all(piece.starts_word for piece in pieces):
+        self.is_word_list = len(pieces) >= _WORD_LIST and not self.has_number_fragment
+        if self.is_word_list or not all(piece.starts_word for piece in pieces):
             self.fragments = compile_automaton(
                 Choice([piece.as_pattern(self.ignores_case) for piece in pieces])
             )
@@ -101,7 +106,11 @@ class Prefilter:
     def by_lookup(self) -> int:
         """Goes by the pieces that start a word, which cost a page or two of the dictionary."""
         required = self._requirements.text
-        return self._everything if required is None else self._holding(required)
+        return (
+            self._everything
+            if required is None or self._requirements.is_word_list
+            else self._holding(required)
+        )
 
     def by_fragments(self, places: list[int]) -> int:
         """Goes by the words that the fragments' automaton accepted, unless they are too many to help."""

@@ -62,7 +62,12 @@ class SegmentScan:
 
     def _read_dictionary(self, blocks: list[int]) -> list[int]:
         """Returns those of the blocks that may still match."""
-        mask = self._prefilter.by_fragments(self._scanner.read_tokens(self._requirements.fragments))
+        fragments = self._requirements.fragments
+        if self._requirements.is_word_list:
+            places = self._scanner.read_for_sieve(b"", fragments)
+        else:
+            places = self._scanner.read_tokens(fragments)
+        mask = self._prefilter.by_fragments(places)
         flags = masks.flags_of(mask, self._segment.blocks)
         blocks = [block for block in blocks if flags[block]]
         if len(blocks) > self._few_blocks:

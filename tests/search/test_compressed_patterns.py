@@ -9,7 +9,7 @@ import re
 
 import pytest
 
-from hufindex.regex import program, segment_scan
+from hufindex.regex import prefilter, program, segment_scan
 from hufindex.regex.expression import Expression
 from hufindex.regex.matcher import Pattern
 
@@ -198,3 +198,47 @@ def test_only_matching_lines_are_spelled(workshop):
             search = archive.search(pattern, regex=True)
             assert [match.line_number for match in search] == [1235]
             assert search.stats.bytes_decoded < 500
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_a_list_of_words_finds_the_lines_of_a_plain_scan(workshop, monkeypatch, seed):
+    monkeypatch.setattr(prefilter, "_WORD_LIST", 1)
+    rng = random.Random(seed)
+    filler = "".join(f"pq{number % 50} sv w\n" for number in range(600))  # so that few lines are let through
+    files = {name: filler + make_text(rng)[:300] + filler for name in "abcd"}
+    words = [
+        "kite",
+        "ite",
+        "ute",
+        "lock",
+        "red",
+        "caf",
+        "afé",
+        "new",
+        "иве",
+        "xxx",
+        "mre",
+        "mki",
+        "31m",
+        "nre",
+    ]
+    with workshop(files, block_size=rng.choice([400, 65536])) as (_, archive):
+        for _ in range(15):
+            branches = [
+                rng.choice(["{}", "{}", "^{}", "{} ", r"\.{}", "{}.?_"]).format(w)
+                for w in rng.sample(words, 3)
+            ]
+            check(archive, files, "|".join(branches), rng.random() < 0.6)
+
+
+@pytest.mark.slow
+def test_thousands_of_words_need_no_other_engine_and_only_their_lines_are_spelled(workshop, monkeypatch):
+    rng = random.Random(5)
+    words = ["".join(rng.choices("abcdefghijklmnopqrstuvwxyz", k=12)) for _ in range(8000)]
+    filler = "".join(f"{' '.join(rng.choices(['red', 'kite', 'wren'], k=9))}\n" for _ in range(2000))
+    line = f"{'pad ' * 30}in{words[7]}side {words[-1]}"
+    monkeypatch.delattr(Pattern, "find_lines")
+    with workshop({"a": f"{filler}{line}\n{filler}"}) as (_, archive):
+        search = archive.grep(words)
+        assert [(match.line, match.spans) for match in search] == [(line, ((122, 134), (139, 151)))]
+        assert search.stats.bytes_decoded < 500

@@ -3,7 +3,8 @@
 #include "interner.h"
 
 #define MOST_STEPS 40000000 /* instructions visited: about a tenth of a second */
-#define MOST_TRANSITIONS (8u << 20)
+#define STEPS_FOR_AN_INSTRUCTION 3000 /* on top of those: a list of words takes work in step with its size */
+#define MOST_TRANSITIONS (16u << 20)
 
 /* A state is interned as its context, which stands for the last letter, and then the instructions that
  * follow those that took that letter, ascending. */
@@ -82,8 +83,8 @@ static huf_status add_transitions(struct builder *builder, uint32_t state) {
                       : ends_match          ? program->if_matched
                                             : program->if_unmatched;
     HUF_PUSH(builder->verdicts, verdict);
-    if (!huf_buffer_reserve(&builder->next, program->letters * sizeof(uint16_t))) return HUF_NO_MEMORY;
-    uint16_t *next = HUF_ITEMS(uint16_t, builder->next) + HUF_COUNT(uint16_t, builder->next);
+    if (!huf_buffer_reserve(&builder->next, program->letters * sizeof(uint32_t))) return HUF_NO_MEMORY;
+    uint32_t *next = HUF_ITEMS(uint32_t, builder->next) + HUF_COUNT(uint32_t, builder->next);
     builder->next.size += program->letters * sizeof *next;
     next[HUF_LINE_EDGE] = HUF_LINE_START;
     next[HUF_UNKNOWN_LETTER] = state == HUF_MATCHED ? HUF_MATCHED : HUF_IN_DOUBT;
@@ -92,20 +93,21 @@ static huf_status add_transitions(struct builder *builder, uint32_t state) {
             ends_match = find_takers(builder, state, listed = program->contexts[letter]);
         uint32_t target = is_final ? state : ends_match ? HUF_MATCHED : state_after(builder, letter);
         if (target == HUF_NOT_INTERNED) return HUF_NO_MEMORY;
-        next[letter] = (uint16_t)target;
+        next[letter] = target;
     }
     return huf_buffer_status(&builder->verdicts);
 }
 
 static huf_status add_states(struct builder *builder, uint32_t most_states) {
+    size_t most_steps = MOST_STEPS + (size_t)STEPS_FOR_AN_INSTRUCTION * builder->program->size;
     /* The two final states get contexts that are no letter. */
     const uint32_t contexts[HUF_FIRST_STATE] = {HUF_LINE_EDGE, UINT32_MAX, UINT32_MAX - 1};
     for (uint32_t state = 0; state < HUF_FIRST_STATE; state++)
         if (huf_intern(&builder->states, &contexts[state], sizeof *contexts) != state) return HUF_NO_MEMORY;
     for (uint32_t state = 0; state < builder->states.count; state++) {
         HUF_TRY(add_transitions(builder, state));
-        if (builder->states.count > most_states || builder->steps > MOST_STEPS ||
-            HUF_COUNT(uint16_t, builder->next) > MOST_TRANSITIONS)
+        if (builder->states.count > most_states || builder->steps > most_steps ||
+            HUF_COUNT(uint32_t, builder->next) > MOST_TRANSITIONS)
             return HUF_TOO_LARGE;
     }
     return HUF_OK;
@@ -143,7 +145,7 @@ huf_status huf_dfa_build(struct huf_dfa *dfa, const struct huf_program *program,
     struct builder builder = {program, .visits = lists, .stack = lists + room, .takers = lists + 2 * room,
                               .following = lists + 3 * room};
     huf_status status = add_states(&builder, most_states < HUF_MAX_STATES ? most_states : HUF_MAX_STATES);
-    *dfa = (struct huf_dfa){builder.states.count, program->letters, HUF_ITEMS(uint16_t, builder.next),
+    *dfa = (struct huf_dfa){builder.states.count, program->letters, HUF_ITEMS(uint32_t, builder.next),
                             .verdicts = builder.verdicts.data};
     huf_interner_free(&builder.states);
     free(lists);
@@ -171,7 +173,7 @@ enum huf_verdict huf_judge_line(const struct huf_dfa *dfa, struct huf_bytes line
     uint32_t state = HUF_LINE_START;
     while (at < end && state != HUF_MATCHED) {
         /* Most letters change nothing, and in this loop no lookup waits for the one before. */
-        const uint16_t *row = dfa->next + (size_t)state * dfa->letters;
+        const uint32_t *row = dfa->next + (size_t)state * dfa->letters;
         uint32_t next;
         do next = row[huf_take_letter(dfa, &at, end)];
         while (next == state && at < end);

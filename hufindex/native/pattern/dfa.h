@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "text/unicode.h"
 
-#define HUF_MAX_STATES UINT16_MAX
+#define HUF_MAX_STATES (1u << 20)
 #define HUF_TABLED_CHARACTERS 0x10000
 
 /* Letters with a meaning of their own. No set holds them. */
@@ -56,7 +56,7 @@ struct huf_program {
 
 struct huf_dfa {
     uint32_t states, letters;
-    uint16_t *next;    /* by state, then letter */
+    uint32_t *next;    /* by state, then letter */
     uint8_t *verdicts; /* by state: of a line that ends there */
     uint16_t *tabled_letters;
     struct huf_program program; /* a copy, in `arrays`, without the contexts */

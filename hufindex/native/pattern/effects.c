@@ -184,6 +184,15 @@ static void search_page(struct huf_effects *effects, const struct huf_page_token
     }
 }
 
+static void sift_page(const struct huf_page_tokens *page, uint32_t place, const struct huf_dfa *fragments,
+                      uint32_t doubtful, uint32_t *summaries, struct huf_buffer *places) {
+    for (uint32_t i = 0; i < page->count; i++, place++) {
+        if (huf_judge_line(fragments, huf_page_token(page, i)) == HUF_NO) continue;
+        summaries[page->ids[i]] = doubtful;
+        HUF_PUSH(*places, place);
+    }
+}
+
 static void summarize_all_words(const struct huf_head *head, uint32_t summary, uint32_t *summaries) {
     for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
         const uint32_t *bounds = head->group_starts + huf_group(tier, HUF_WORD);
@@ -191,11 +200,14 @@ static void summarize_all_words(const struct huf_head *head, uint32_t summary, u
     }
 }
 
+static uint32_t effect_of_word(struct huf_effects *effects, uint32_t only_letter) {
+    uint32_t started = extend(effects, EMPTY_TEXT, marker(effects, WORD_START));
+    return extend(effects, extend(effects, started, only_letter), marker(effects, WORD_END));
+}
+
 /* The effect of a word that has none of a sieve's characters, as U+FFFF is none. */
 static uint32_t effect_of_foreign_word(struct huf_effects *effects) {
-    uint32_t started = extend(effects, EMPTY_TEXT, marker(effects, WORD_START));
-    uint32_t spelled = extend(effects, started, effects->dfa->tabled_letters[HUF_TABLED_CHARACTERS - 1]);
-    return extend(effects, spelled, marker(effects, WORD_END));
+    return effect_of_word(effects, effects->dfa->tabled_letters[HUF_TABLED_CHARACTERS - 1]);
 }
 
 huf_status huf_summarize_tokens(struct huf_effects *effects, const struct huf_decoder *decoder,
@@ -214,7 +226,10 @@ huf_status huf_summarize_tokens(struct huf_effects *effects, const struct huf_de
         bool is_listed = number < reading.pages.size && reading.pages.data[number];
         if (!is_searched && (effects->gave_up || (shared && level == HUF_WORD && !is_listed))) continue;
         if ((status = huf_read_page(head, decoder->dictionary, 0, number, page))) break;
-        if (is_searched)
+        if (is_searched && reading.pages.data)
+            sift_page(page, number * HUF_PAGE_TOKENS, reading.fragments,
+                      effect_of_word(effects, HUF_UNKNOWN_LETTER), summaries, reading.places);
+        else if (is_searched)
             search_page(effects, page, number * HUF_PAGE_TOKENS, reading.fragments, summaries,
                         reading.places);
         else

@@ -50,8 +50,10 @@ HUF_INLINE const uint16_t *huf_effect_tables(const struct huf_effects *effects) 
 struct huf_word_reading {
     const struct huf_dfa *signs; /* the separators that it does not rule out get HUF_HAS_SIGNS */
     struct huf_bytes pages; /* for a sieve, a byte for each page: the words of the others cannot matter */
-    const struct huf_dfa *fragments; /* the words that it does not rule out are listed in `places` */
-    struct huf_buffer *places;       /* of uint32_t */
+    /* The words that it does not rule out are listed in `places`. For a sieve, those words put their lines in
+     * doubt, and no other word matters. */
+    const struct huf_dfa *fragments;
+    struct huf_buffer *places; /* of uint32_t */
 };
 
 /* Fills in the tokens' summaries, which start as 0. */

@@ -70,6 +70,7 @@ huf_status huf_line_scanner_read_tokens(struct huf_line_scanner *scanner, struct
     HUF_TRY(clear_summaries(scanner));
     HUF_TRY(huf_summarize_tokens(effects, scanner->decoder, reading, scanner->summaries));
     scanner->effects = effects;
+    scanner->goes_by_words = reading.pages.data && reading.fragments;
     return HUF_OK;
 }
 
@@ -294,7 +295,8 @@ huf_status huf_scan_lines(struct huf_line_scanner *scanner, uint32_t number, str
     if (!block->start.column) scanner->unfinished.size = 0;
     if (block->document == scanner->answered && block[1].document == scanner->answered) return HUF_OK;
     bool has_whole_lines = !block->start.column && !block[1].start.column;
-    HUF_TRY(scanner->has_phrases && has_whole_lines ? scan_symbols(scanner, number, data)
-                                                    : huf_scan_text(scanner, number, data));
+    bool has_effects = scanner->has_phrases && !(scanner->goes_by_words && block->opaque);
+    HUF_TRY(has_effects && has_whole_lines ? scan_symbols(scanner, number, data)
+                                           : huf_scan_text(scanner, number, data));
     return scanner->found.failed || scanner->lines.failed || scanner->text.failed ? HUF_NO_MEMORY : HUF_OK;
 }

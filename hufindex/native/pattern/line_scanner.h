@@ -45,6 +45,7 @@ struct huf_line_scanner {
     struct huf_bytes wanted;           /* a byte for each document */
     struct huf_effects *effects;       /* those that the tokens have been given, or NULL */
     bool has_phrases;                  /* whether the other symbols have too */
+    bool goes_by_words;                /* then the effects miss letters that are outside words */
     uint32_t *summaries, summary_room; /* see effects.h */
     struct huf_buffer traits;          /* see cues.h; empty if there are no cues */
     uint32_t blocks_tried, blocks_with_cues;

@@ -1,7 +1,9 @@
 #include "spans.h"
 
 #define MOST_TRIED_BYTES (1u << 20)
+#define MOST_UNRECORDED_STEPS 4096 /* from one start, where there is no room to record what was tried */
 #define NO_MATCH UINT32_MAX
+#define GAVE_UP (UINT32_MAX - 1)
 
 struct character {
     uint32_t offset, letter;
@@ -26,18 +28,29 @@ static uint32_t list_characters(struct character *characters, const struct huf_d
     return count;
 }
 
-/* Where the preferred match from `start` ends. `tried` has `stride` bytes of bits for each character. */
+static bool is_dead_end(struct huf_instruction instruction, uint32_t number) {
+    return instruction.operation == HUF_SPLIT && instruction.next == number && instruction.argument == number;
+}
+
+/* Where the preferred match from `start` ends. `tried` has `stride` bytes of bits for each character,
+ * which may be none. */
 static uint32_t match_from(struct huf_span_finder *finder, const struct huf_program *program, size_t stride,
                            uint32_t start) {
     const struct character *characters = HUF_ITEMS(struct character, finder->characters);
     struct huf_buffer *stack = &finder->stack;
     stack->size = 0;
+    uint32_t steps = 0;
     for (struct thread thread = {program->entry, start};;) {
-        uint8_t *tried = &finder->tried.data[thread.at * stride + thread.instruction / 8];
-        uint8_t bit = (uint8_t)(1 << thread.instruction % 8);
         struct huf_instruction at = program->instructions[thread.instruction];
-        bool goes_on = !(*tried & bit);
-        *tried |= bit;
+        bool goes_on = !is_dead_end(at, thread.instruction);
+        if (stride) {
+            uint8_t *tried = &finder->tried.data[thread.at * stride + thread.instruction / 8];
+            uint8_t bit = (uint8_t)(1 << thread.instruction % 8);
+            goes_on &= !(*tried & bit);
+            *tried |= bit;
+        } else if (++steps > MOST_UNRECORDED_STEPS) {
+            return GAVE_UP;
+        }
         if (goes_on && at.operation == HUF_ACCEPT) return thread.at;
         if (goes_on && at.operation == HUF_SPLIT) {
             struct thread other = {at.argument, thread.at};
@@ -60,7 +73,8 @@ static uint32_t match_from(struct huf_span_finder *finder, const struct huf_prog
 bool huf_find_spans(struct huf_span_finder *finder, const struct huf_dfa *dfa, struct huf_bytes line,
                     bool with_empty, struct huf_buffer *spans) {
     size_t stride = dfa->program.size / 8 + 1, room = line.size + 2;
-    if (room > MOST_TRIED_BYTES / stride || !huf_buffer_reserve(&finder->tried, room * stride) ||
+    if (room > MOST_TRIED_BYTES / stride) stride = 0;
+    if (room > MOST_TRIED_BYTES || !huf_buffer_reserve(&finder->tried, room * stride + 1) ||
         !huf_buffer_reserve(&finder->characters, room * sizeof(struct character)))
         return false;
     struct character *characters = HUF_ITEMS(struct character, finder->characters);
@@ -68,6 +82,7 @@ bool huf_find_spans(struct huf_span_finder *finder, const struct huf_dfa *dfa, s
     memset(finder->tried.data, 0, (last + 1) * stride);
     for (uint32_t start = 1, previous_end = 0; start <= last;) {
         uint32_t end = match_from(finder, &dfa->program, stride, start);
+        if (end == GAVE_UP) return false;
         if (end != NO_MATCH && (end > start || (with_empty && start != previous_end))) {
             struct huf_span span = {characters[start].offset, characters[end].offset};
             HUF_PUSH(*spans, span);

@@ -34,7 +34,8 @@ def read_statistics(run: SearchRun, units: list[Unit], query: RankedQuery) -> di
     words = _plain_words(query)
     if len(words) < 2:  # one word alone must be counted everywhere
         return {}
-    job = _LookUpJob(query.compiled.expander, words)
+    other_readings = [term for readings in query.compiled.readings.values() for term in readings[1:]]
+    job = _LookUpJob(query.compiled.expander, words, other_readings)
     # A dictionary counts its segment's texts, so they must be just the batch's live documents.
     countable = [unit for unit in units if not unit.batch.states and len(unit.batch.segments) == 1]
     return dict(run_jobs(run, dict.fromkeys(countable, job)))
@@ -47,7 +48,7 @@ def _plain_words(query: RankedQuery) -> list[QueryWord]:
         return []
     words: list[QueryWord] = []
     for clause in compiled.clauses:
-        if not isinstance(clause, Term) or compiled.readings[clause] != [clause] or len(clause.atoms) > 1:
+        if not isinstance(clause, Term) or compiled.readings[clause][0] != clause or len(clause.atoms) > 1:
             return []
         if not clause.words or clause.words[0].wildcard or clause.words[0].edits:
             return []
@@ -56,8 +57,9 @@ def _plain_words(query: RankedQuery) -> list[QueryWord]:
 
 
 class _LookUpJob:
-    def __init__(self, expander: Expander, words: list[QueryWord]) -> None:
+    def __init__(self, expander: Expander, words: list[QueryWord], other_readings: list[Term]) -> None:
         self._expander = expander
+        self._other_readings = other_readings
         self._words = words
 
     def __call__(self, snapshot: Snapshot, batch: Batch, _: SearchStats) -> Iterator[list[TermStatistics]]:
@@ -68,6 +70,9 @@ class _LookUpJob:
         yield [statistics] if statistics else []
 
     def _look_up(self, segment: Segment) -> TermStatistics | None:
+        for term in self._other_readings:  # such as `caf&eacute;`, whose documents no dictionary counts
+            if all(self._expander.expand(segment, word)[1] for word in term.words):
+                return None
         statistics = TermStatistics()
         for word in self._words:
             places = self._expander.expand(segment, word)[1]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
     from hufindex.regex.matcher import Pattern
-    from hufindex.search.scan.batch_scan import Dfa, FoundLines, LineCount, Observer
+    from hufindex.search.scan.batch_scan import FoundLines, LineCount, Observer
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader
 

@@ -82,3 +82,14 @@ def test_the_passes_can_be_sent_to_another_process(archive, monkeypatch):
         lambda runner, job, *unit: start(runner, pickle.loads(pickle.dumps(job)), *unit),
     )
     assert outcome(archive.rank(question, count=False)) == outcome(here)
+
+
+def test_an_accented_word_is_pruned_and_its_other_spellings_still_count(workshop, monkeypatch):
+    monkeypatch.setattr(ranker, "SHORTLIST", 2)
+    files = {f"{number}": "kite wren\n" * 20 for number in range(60)} | {"a": "café kite", "b": "café"}
+    with workshop(files, block_size=128) as (_, archive):
+        assert not archive.rank("café kite", limit=2, count=False).total_is_exact
+    with workshop(files | {"z": "caf&eacute; cafÃ©"}, block_size=128) as (_, archive):
+        pruned, whole = (archive.rank("café kite", limit=3, count=count) for count in (False, True))
+    assert outcome(pruned) == outcome(whole)
+    assert "d/z" in [each.document.path for each in pruned.results]

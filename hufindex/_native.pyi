@@ -214,8 +214,9 @@ class LineScanner:
         """Turns to a segment, or with no arguments lets go of one."""
     def read_tokens(self, fragments: Dfa | None, /) -> list[int]:
         """Gives the tokens their effects. Returns the places of the words that `fragments` accepts."""
-    def read_for_sieve(self, pages: bytes, /) -> list[int]:
-        """Or gives them the sieve's effects, reading of the words only the pages whose byte is set."""
+    def read_for_sieve(self, pages: bytes, fragments: Dfa | None = None, /) -> list[int]:
+        """Or gives them the sieve's effects, reading of the words only the pages whose byte is set; or with
+        `fragments`, reading all, and letting through the lines that have a word which it accepts."""
     def read_phrases(self) -> None:
         """Then gives the phrases theirs. Without both steps, `scan` decodes each block."""
     def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Found]: ...

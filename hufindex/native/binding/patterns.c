@@ -163,10 +163,12 @@ static PyObject *read_tokens(PyObject *self, PyObject *fragments) {
     return to_dfa(fragments, &reading.fragments) ? summarize_tokens(self, reading) : NULL;
 }
 
-static PyObject *read_for_sieve(PyObject *self, PyObject *pages) {
+static PyObject *read_for_sieve(PyObject *self, PyObject *arguments) {
     struct huf_word_reading reading = {0};
+    PyObject *fragments = Py_None;
     if (!scanner_of(self)->of_sieve.dfa) return raise_misuse("the scanner has no sieve");
-    return to_bytes(pages, &reading.pages) ? summarize_tokens(self, reading) : NULL;
+    if (!PyArg_ParseTuple(arguments, "O&|O", to_bytes, &reading.pages, &fragments)) return NULL;
+    return to_dfa(fragments, &reading.fragments) ? summarize_tokens(self, reading) : NULL;
 }
 
 static PyObject *read_phrases(PyObject *self, PyObject *Py_UNUSED(nothing)) {
@@ -252,7 +254,7 @@ bool add_pattern_types(PyObject *module) {
         {"start", start, METH_VARARGS, NULL},
         {"bind", bind_segment, METH_VARARGS, NULL},
         {"read_tokens", read_tokens, METH_O, NULL},
-        {"read_for_sieve", read_for_sieve, METH_O, NULL},
+        {"read_for_sieve", read_for_sieve, METH_VARARGS, NULL},
         {"read_phrases", read_phrases, METH_NOARGS, NULL},
         {"scan", scan, METH_VARARGS, NULL},
         {"take_work", take_work, METH_NOARGS, NULL},

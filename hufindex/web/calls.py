@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypedDict
 
 from hufindex import Archive, Document
+from hufindex.catalog.messages import is_message
 from hufindex.catalog.presence import Presence
 from hufindex.web import shapes
 from hufindex.web.query_string import Parameters
@@ -20,6 +21,7 @@ class Matching(TypedDict):
 class Call:
     archive: Archive
     archive_name: str
+    model: str | None  # for `meaning`. It is the server's choice, never a request's
     parameters: Parameters
     is_abandoned: Callable[[], bool]
 
@@ -31,5 +33,11 @@ class Call:
     def _presence(self) -> Presence:
         return self.archive.presence()
 
+    @cached_property
+    def document(self) -> Document:
+        """The one that `path` names, `back` versions ago."""
+        return self.archive.document(self.parameters.path(), previous=self.parameters.number("back") or 0)
+
     def describe(self, document: Document) -> shapes.Json:
-        return shapes.of_document(document, self._presence.is_gone(document))
+        message = self.archive.message(document) if is_message(document) else None
+        return shapes.of_document(document, self._presence.is_gone(document), message)

@@ -31,7 +31,8 @@ def image(archive: Archive, request: Request) -> Response:
 
 
 def _requested(archive: Archive, request: Request) -> Document:
-    return archive.document(Parameters(request.scope["query_string"]).path())
+    parameters = Parameters(request.scope["query_string"])
+    return archive.document(parameters.path(), previous=parameters.number("back") or 0)
 
 
 def _send(archive: Archive, document: Document, request: Request, media_type: str, policy: str) -> Response:

@@ -1,23 +1,31 @@
 """The JSON API. Each endpoint is a call of the library, and runs in a worker thread."""
 
 from dataclasses import asdict
+from importlib.util import find_spec
 
 import Stemmer
 
 from hufindex import Error
 from hufindex.web import shapes
 from hufindex.web.calls import Call
+from hufindex.web.mail import attachments, thread
 from hufindex.web.pdf_pages import page_image, page_marks
 from hufindex.web.searches import facets, find, hints, search
 from hufindex.web.shapes import Json
+from hufindex.web.versions import changes, versions
 
 MOST_COMPLETIONS = 50
 MOST_ENTRIES = 1000
 MOST_MATCHES = 1000
+_MEANING_MODULES = ("onnxruntime", "tokenizers")  # looked for, and not imported
 
 
 def archive(call: Call) -> Json:
-    return {"name": shapes.legible(call.archive_name), "incomplete": call.archive.incomplete}
+    return {
+        "name": shapes.legible(call.archive_name),
+        "incomplete": call.archive.incomplete,
+        "has_meaning": all(map(find_spec, _MEANING_MODULES)),
+    }
 
 
 def languages(_: Call) -> Json:
@@ -46,13 +54,13 @@ def folder(call: Call) -> Json:
 
 
 def document(call: Call) -> Json:
-    return call.describe(call.archive.document(call.parameters.path()))
+    return call.describe(call.document)
 
 
 def passage(call: Call) -> Json:
     parameters = call.parameters
     found = call.archive.passage(
-        parameters.path(),
+        call.document,
         parameters.number("number"),
         offset=parameters.number("offset"),
         line=parameters.number("line", 1),
@@ -72,7 +80,7 @@ def passage(call: Call) -> Json:
 def matches(call: Call) -> Json:
     parameters = call.parameters
     places = call.archive.places(
-        parameters.path(),
+        call.document,
         parameters.text("q"),
         parameters.number("offset") or 0,
         backwards=parameters.flag("backwards"),
@@ -92,5 +100,5 @@ def stats(call: Call) -> Json:
 
 ENDPOINTS = (
     archive, languages, search, find, facets, hints, complete, folder, document, passage, matches,
-    page_image, page_marks, stats,
+    page_image, page_marks, attachments, thread, versions, changes, stats,
 )  # fmt: skip

@@ -16,7 +16,7 @@ _YEARS = range(1000, 10_000)  # that a filter can name
 
 def count_facets(documents: list[Document]) -> Json:
     types = Counter(map(type_of, documents))
-    years = Counter(_year(document.mtime_ns) for document in documents)
+    years = Counter(_year(document.date_ns) for document in documents)
     return {
         "total": len(documents),
         "size": sum(document.size for document in documents),

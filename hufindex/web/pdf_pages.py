@@ -18,7 +18,7 @@ _SECONDS = 20  # for one page
 
 
 def _requested(call: Call) -> tuple[Document, int]:
-    document, page = call.archive.document(call.parameters.path()), call.parameters.number("page", 1) or 1
+    document, page = call.document, call.parameters.number("page", 1) or 1
     if shapes.view_of(document) != "pages":
         raise DocumentError(f"{document.path}: is not a PDF whose original is stored; read its text")
     if page > document.pages:
@@ -71,6 +71,7 @@ def page_marks(call: Call) -> Json:
     return {
         "offset": rows[0].offset if rows else document.text_size,
         "end": rows[-1].offset + len("".join(rows[-1].parts).encode()) if rows else document.text_size,
+        "page_label": document.page_label(page),
         "version": shapes.version_of(document),
         "marks": [{"start": start, "boxes": each} for start, each in zip(starts, boxes, strict=True)],
     }

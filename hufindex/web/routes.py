@@ -22,18 +22,19 @@ from hufindex.web.query_string import Parameters
 from hufindex.web.shapes import Json
 
 _STATIC = Path(__file__).with_name("static")
-_PAGES = ("/", "/read", "/browse", "/stats")
+_PAGES = ("/", "/read", "/history", "/browse", "/stats")
 # The system's own table is not trusted: a module script of the wrong type does not run.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _CALLS_AT_ONCE = 4  # of each endpoint, so that slow searches do not hold up reading
 
 
-def make_app(archive: Archive, name: str) -> Starlette:
+def make_app(archive: Archive, name: str, model: str | None = None) -> Starlette:
+    make_call = partial(Call, archive, name, model)
     files = [file for file in _STATIC.iterdir() if file.suffix in _MEDIA_TYPES]
     routes = [
         *[_file_route(path, _STATIC / "index.html") for path in _PAGES],
         *[_file_route(f"/static/{file.name}", file) for file in files],
-        *[_api_route(endpoint, archive, name) for endpoint in ENDPOINTS],
+        *[_api_route(endpoint, make_call) for endpoint in ENDPOINTS],
         Route("/api/download", partial(download, archive)),
         Route("/api/image", partial(image, archive)),
     ]
@@ -48,7 +49,7 @@ def _file_route(path: str, file: Path) -> Route:
     return Route(path, respond)
 
 
-def _api_route(endpoint: Callable[[Call], Json | Response], archive: Archive, name: str) -> Route:
+def _api_route(endpoint: Callable[[Call], Json | Response], make_call: Callable[..., Call]) -> Route:
     limiter = anyio.CapacityLimiter(_CALLS_AT_ONCE)
 
     def answer(call: Call) -> Response:
@@ -59,7 +60,7 @@ def _api_route(endpoint: Callable[[Call], Json | Response], archive: Archive, na
 
     async def respond(request: Request) -> Response:
         abandoned = threading.Event()
-        call = Call(archive, name, Parameters(request.scope["query_string"]), abandoned.is_set)
+        call = make_call(Parameters(request.scope["query_string"]), abandoned.is_set)
         watcher = asyncio.create_task(_notice_disconnect(request, abandoned))
         try:
             return await anyio.to_thread.run_sync(answer, call, limiter=limiter)

@@ -11,6 +11,7 @@ from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.facets import count_facets
+from hufindex.web.mail import count_senders, sender_term
 from hufindex.web.narrowing import filter_of, path_globs
 from hufindex.web.remedies import of_hint
 from hufindex.web.shapes import Json
@@ -43,31 +44,39 @@ class _Inquiry:
         self._limit = parameters.number("limit", 1, MOST_RESULTS) or 10
         self._lines = parameters.number("lines", 1, MOST_SNIPPETS) or 3
         self._sort = parameters.choice("sort", ("score", "path", "date", "size"))
+        self._has_meaning = parameters.flag("meaning")
+        self._sender = sender_term(parameters.text("sender"))
+        if self._like and self._sender:
+            raise Error("like and sender cannot be combined; take one away")
         self._is_ranked = bool(self._like or not from_box or (self._box.text and not self._is_regex))
 
-    def _ranking(self, limit: int) -> Ranking:
+    def _ranking(self, limit: int, meaning: bool = False) -> Ranking:
         archive, parameters = self._call.archive, self._call.parameters
-        rank: Callable[..., Ranking]
-        if self._like:
-            rank = partial(archive.similar, stem=self._call.matching["stem"])
-        else:
-            feedback = not parameters.flag("no_feedback")
-            rank = partial(
-                archive.rank, **self._call.matching, feedback=feedback, all_terms_first=self._from_box
-            )
+        rank: Callable[..., Ranking] = archive.similar if self._like else archive.rank
         rank = partial(
             rank, limit=limit, skip=self._skip, lines=self._lines, globs=self._globs, filter=self._filter,
             sort=self._sort, reverse=parameters.flag("reverse"), cancelled=self._call.is_abandoned,
         )  # fmt: skip
         if self._like:
-            ranking = rank(self._like)
+            ranking = rank(self._like, stem=self._call.matching["stem"])
             self._query = " ".join(ranking.terms)
             return ranking
-        ranking = rank(self._query)
-        if parameters.flag("typing") and self._ends_mid_word(ranking):
+        # Meaning is for a document that lacks some of the words, so it does not put those last.
+        rank = partial(
+            rank, **self._call.matching, feedback=not parameters.flag("no_feedback"),
+            all_terms_first=self._from_box and not meaning,
+        )  # fmt: skip
+        # The model is slow, and waits until the query is settled.
+        ranking = rank(self._question(), limit=0 if meaning else limit)
+        is_widened = parameters.flag("typing") and self._ends_mid_word(ranking)
+        if is_widened:
             self._query = self._box.query("*")
-            ranking = rank(self._query)
-        return ranking
+        if meaning:
+            return rank(self._question(), meaning=True, model=self._call.model)
+        return rank(self._question()) if is_widened else ranking
+
+    def _question(self) -> str:
+        return f"({self._query}) AND {self._sender}" if self._sender else self._query
 
     def _ends_mid_word(self, ranking: Ranking) -> bool:
         """Whether the last word is in no text or path, but starts a word that is."""
@@ -79,6 +88,14 @@ class _Inquiry:
 
     def _list(self) -> dict[Document, int]:
         """Each document, with its number of matching lines."""
+        counts = self._list_from_anyone()
+        if not self._sender:
+            return counts
+        with self._call.archive.search(self._sender, globs=self._globs, filter=self._filter) as search:
+            sent = {(each.archive, each.id) for each in search.documents()}
+        return {each: count for each, count in counts.items() if (each.archive, each.id) in sent}
+
+    def _list_from_anyone(self) -> dict[Document, int]:
         archive, matching = self._call.archive, self._call.matching
         if not self._box.text:
             excluded = set()
@@ -119,11 +136,13 @@ class _Inquiry:
                         by_label[document.label].lines += lines
         return results
 
-    def documents(self) -> list[Document]:
-        return self._ranking(0).documents() if self._is_ranked else list(self._list())
+    def facets(self) -> Json:
+        documents = self._ranking(0).documents() if self._is_ranked else list(self._list())
+        senders = [] if self._like else count_senders(self._call, documents, self._globs, self._filter)
+        return {**count_facets(documents), "senders": senders}
 
     def hints(self) -> list[Json]:
-        if self._like or not self._query:
+        if self._like or self._sender or not self._query:
             return []
         matching = self._call.matching
         found = self._call.archive.hints(
@@ -134,9 +153,11 @@ class _Inquiry:
         return [of_hint(hint, self._box) for hint in found]
 
     def answer(self) -> Json:
-        ranking = self._ranking(self._limit) if self._is_ranked else None
+        ranking = self._ranking(self._limit, self._has_meaning) if self._is_ranked else None
         if ranking:
             total, results = ranking.total, ranking.results
+            for result in results if self._sender else ():
+                result.hits -= 1  # the sender narrows, and is no match
         else:
             counts = self._list()
             total, results = len(counts), self._listed_results(counts)
@@ -144,13 +165,15 @@ class _Inquiry:
         is_empty = not total and not self._call.is_abandoned()
         return {
             "query": self._query,
-            "terms": ranking.terms if ranking else [],
+            "terms": [term for term in ranking.terms if term != self._sender] if ranking else [],
             "total": total,
+            "total_with_all_terms": ranking.total_with_all_terms if ranking else total,
             "results": [shapes.of_result(each, self._call.describe(each.document)) for each in results],
             "next": end if end < total and end <= MOST_SKIPPED else None,
             "suggestions": ranking.suggestions() if ranking and is_empty else {},
             "incomplete": self._call.archive.incomplete,
             "warning": shapes.of_error(ranking.error if ranking else None),
+            "model_warning": ranking and ranking.warning,
             "stats": ranking and ranking.stats.as_dict(),
             "milliseconds": round(1000 * (time.perf_counter() - self._started), 1),
         }
@@ -165,7 +188,7 @@ def find(call: Call) -> Json:
 
 
 def facets(call: Call) -> Json:
-    return count_facets(_Inquiry(call, from_box=True).documents())
+    return _Inquiry(call, from_box=True).facets()
 
 
 def hints(call: Call) -> Json:

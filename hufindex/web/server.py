@@ -38,12 +38,14 @@ def serve(
     port: int | None = None,
     open_browser: bool = False,
     on_listening: Callable[[], object] | None = None,
+    model: str | None = None,
 ) -> None:
-    """Prints the site's address and serves it. With no `port`, takes the default or the next free one."""
+    """Prints the site's address and serves it. With no `port`, takes the default or the next free one.
+    `model` is for searches by meaning, as in `Archive.rank`."""
     with Archive(archive_path, cache_mb=_CACHE_MB) as archive, listen(host, port) as listener:
         token = None if host in LOCAL_NAMES else secrets.token_urlsafe(24)
         name = os.path.basename(os.path.abspath(without_secrets(os.fspath(archive_path))))
-        app = Guard(make_app(archive, name), host, token)
+        app = Guard(make_app(archive, name, model), host, token)
         url = _url(host, listener.getsockname()[1], token)
         print(f"Serving at {url} (Ctrl-C stops)", flush=True)
         if on_listening:

@@ -1,18 +1,21 @@
 """The library's objects as the API's JSON."""
 
 import re
-from itertools import pairwise
+from email.utils import parseaddr
+from itertools import islice, pairwise
 from typing import Any
 from urllib.parse import quote
 
 from hufindex import Document, Error, Line, Ranked, Row
 from hufindex.catalog.file_types import type_of
+from hufindex.catalog.messages import Message
 from hufindex.store.read.content import unsigned_digest
 
 Json = dict[str, Any]
 
 _SNIPPET_BYTES = 280
 _SNIPPET_LEAD = 70  # bytes kept before the first match of a line that is cut
+_LONGEST_WORD = 60  # bytes given up so that a snippet ends at a word
 _IMAGE_TYPES = {
     "avif": "image/avif", "bmp": "image/bmp", "gif": "image/gif", "ico": "image/x-icon", "jpeg": "image/jpeg",
     "jpg": "image/jpeg", "png": "image/png", "svg": "image/svg+xml", "webp": "image/webp",
@@ -70,8 +73,28 @@ def view_of(document: Document) -> str:
     return "prose" if is_prose else "columns"
 
 
-def of_document(document: Document, is_gone: bool) -> Json:
+def name_and_address(sender: str) -> tuple[str, str]:
+    """A sender that is no plain address, as in a list's archive (`ann at example.org`), is both."""
+    name, bracket, rest = sender.partition("<")
+    if bracket and (address := rest.partition(">")[0].strip()):
+        return name.strip('" ') or address, address
+    name, address = parseaddr(sender)
+    return (name or address, address) if "@" in address and address in sender else (sender, sender)
+
+
+def of_message(message: Message) -> Json:
+    return {
+        "sender": legible(message.sender),
+        "sender_name": legible(name_and_address(message.sender)[0]),
+        "to": legible(message.to),
+        "subject": legible(message.subject),
+        "is_deleted": message.is_deleted,
+    }
+
+
+def of_document(document: Document, is_gone: bool, message: Message | None) -> Json:
     notice = document.problem or document.warning
+    title = message.subject if message else document.title
     return {
         "path": legible(document.path),
         "ref": reference(document.label),
@@ -84,6 +107,10 @@ def of_document(document: Document, is_gone: bool) -> Json:
         "lines": document.lines,
         "pages": document.pages,
         "modified": document.mtime_ns // 10**9,
+        "date": document.date_ns // 10**9,
+        "title": legible(title) if title else None,
+        "message": message and of_message(message),
+        "is_mailbox": document.details.is_mailbox,
         "version": version_of(document),
         "has_text": document.is_searchable,
         "has_original": document.has_original,
@@ -101,18 +128,32 @@ def of_result(result: Ranked, document: Json) -> Json:
         "score": result.score,
         "hits": result.hits,
         "has_all_terms": result.has_all_terms,
-        "snippets": [_snippet(result.document, line) for line in result.lines],
+        "snippets": [_snippet(result.document, line, result.focus.get(line.number)) for line in result.lines],
     }
 
 
-def _snippet(document: Document, line: Line) -> Json:
-    number, text, spans = line.number, line.text, line.spans
-    start = 0
-    if len(text) > _SNIPPET_BYTES and spans and spans[0][0] > _SNIPPET_LEAD:
-        lead = spans[0][0] - _SNIPPET_LEAD
-        start = text.find(b" ", lead, spans[0][0]) + 1 or lead
-    stop = min(start + _SNIPPET_BYTES, len(text))
-    bounds = [min(bound, stop) for span in spans[:_SNIPPET_BYTES] if span[0] < stop for bound in span]
+def _window(line: Line, focus: int | None) -> tuple[int, int]:
+    """The bytes of a line that are shown: those round `focus`, or else round its first match. Each end is at
+    a space, unless the text has none near, as Chinese has not."""
+    text, start = line.text, 0
+    if len(text) <= _SNIPPET_BYTES:
+        return 0, len(text)
+    if focus is None:
+        focus = line.spans[0][0] if line.spans else 0
+    if focus > _SNIPPET_LEAD:
+        start = text.find(b" ", focus - _SNIPPET_LEAD, focus) + 1 or focus - _SNIPPET_LEAD
+    stop = start + _SNIPPET_BYTES
+    if stop >= len(text):
+        return start, len(text)
+    space = text.rfind(b" ", stop - _LONGEST_WORD, stop + 1)
+    return start, stop if space < 0 else space
+
+
+def _snippet(document: Document, line: Line, focus: int | None) -> Json:
+    number, text = line.number, line.text
+    start, stop = _window(line, focus)
+    spans = islice((span for span in line.spans if span[0] < stop and span[1] > start), _SNIPPET_BYTES)
+    bounds = [max(start, min(bound, stop)) for span in spans for bound in span]
     return {
         "line": number,
         "page": (page := document.page_of(number)),

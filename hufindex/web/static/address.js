@@ -14,6 +14,9 @@ export function url(page, fields = {}) {
   return query.length ? `${page}?${query.join("&")}` : page;
 }
 
+/** The fields that name a document, in the version that was opened. */
+export const naming = ({ ref, back }) => ({ path: ref, back });
+
 export function currentFields() {
   const fields = Object.fromEntries(new URLSearchParams(location.search));
   for (const name of REFS) fields[name] = location.search.match(`[?&]${name}=([^&]*)`)?.[1] ?? "";

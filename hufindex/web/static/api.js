@@ -13,5 +13,5 @@ export async function ask(endpoint, fields, signal) {
   signal?.throwIfAborted();
   if (response.ok && answer) return answer;
   const message = answer?.error ?? `The server's answer (status ${response.status}) could not be read.`;
-  throw Object.assign(new Error(message), { isBadInput: response.status === 400 });
+  throw Object.assign(new Error(message), { status: response.status, isBadInput: response.status === 400 });
 }

@@ -35,6 +35,13 @@ export function size(bytes) {
 
 export const day = (seconds) => new Date(1000 * seconds).toLocaleDateString("en", { dateStyle: "medium" });
 
+export function dayAndTime(seconds) {
+  return new Date(1000 * seconds).toLocaleString("en", { dateStyle: "medium", timeStyle: "short", hourCycle: "h23" });
+}
+
+/** A page's number, and what it calls itself if that differs. */
+export const pageName = ({ page, page_label: label }) => (label ? `${page} (${label})` : String(page));
+
 export const lastName = (path) => path.match(/[^/]*\/?$/)[0];
 
 /** A name that may wrap at its punctuation and before an inner capital, and so seldom in mid-word. */

@@ -1,4 +1,4 @@
-// Counts by type, folder and year, each a link that narrows the search; and the sort.
+// Counts by type, folder, sender and year, each a link that narrows the search; and the sort.
 
 import { url } from "./address.js";
 import { breakable, element, lastName, number } from "./dom.js";
@@ -10,6 +10,7 @@ const NARROWINGS = {
   like: (ref) => `Like ${readable(lastName(ref))}`,
   type: (type) => `Type: ${type.replace(/^\./, "")}`,
   folder: (ref) => `Folder: ${readable(ref)}`,
+  sender: (address) => `From: ${address}`,
   year: (year) => `Year: ${year}`,
 };
 
@@ -50,21 +51,23 @@ export function sortMenu(fields, navigate) {
   return element("label.sort", {}, element("h2", {}, "Sort"), element("select", { change }, options));
 }
 
-export function facetLists({ types, folders, years }, fields) {
-  const link = (label, count, change) =>
+export function facetLists({ types, folders, senders, years }, fields) {
+  const link = (label, count, change, title) =>
     element(
       "a.facet",
-      { href: url("/", { ...fields, ...change }) },
+      { href: url("/", { ...fields, ...change }), title },
       element("bdi", {}, breakable(label)),
       element("span.count", {}, number(count)),
     );
   const byType = types.map(({ type, count }) => link(type, count, { type: `.${type}` }));
   const byFolder = folders.map(({ path, ref, count }) => link(lastName(path), count, { folder: ref }));
   const byYear = years.map(({ year, count }) => link(String(year), count, { year }));
-  return [facetList("Type", byType), facetList("Folder", byFolder), facetList("Year", byYear)].filter(Boolean);
+  const bySender = senders.map(({ name, address, count }) => link(name, count, { sender: address }, address));
+  const lists = { Type: byType, Folder: byFolder, Sender: bySender, Year: byYear };
+  return Object.entries(lists).map(([title, links]) => facetList(title, links)).filter(Boolean);
 }
 
-function facetList(title, links) {
+export function facetList(title, links) {
   const rest = links.slice(SHOWN_AT_FIRST);
   const showRest = () => {
     more.replaceWith(...rest);

@@ -5,12 +5,13 @@ import { ask } from "./api.js";
 import { byId, element } from "./dom.js";
 
 const PAUSE_MS = 70;
+const MEANING_PAUSE_MS = 400; // the model takes about a second, and cannot be stopped
 const LAST_WORD = /[\p{L}\p{N}\p{M}]{2,}$/u;
 const FILTER = /(^|\s)-?(type|name|after|before):\S*$/i;
 const OPERATORS = new Set(["AND", "OR", "NOT", "NEAR"]);
 
 const [query, filter, language, completions] = ["q", "in", "language", "completions"].map(byId);
-const [matchCase, stems, regex] = ["case", "stems", "regex"].map(byId);
+const [matchCase, stems, meaning, regex] = ["case", "stems", "meaning", "regex"].map(byId);
 let pause;
 let putOff = null; // the search that runs when the pause is over
 let searching = Promise.resolve();
@@ -56,15 +57,21 @@ export function fillForm(fields) {
   filter.value = fields.in ?? "";
   press(matchCase, fields.case === "1");
   press(stems, Boolean(fields.stem));
+  press(meaning, fields.meaning === "1");
   press(regex, fields.regex === "1");
 }
 
 export function connectForm(navigate) {
   function search() {
     endPause();
-    const { type, folder, year, order } = location.pathname === "/" ? currentFields() : {};
-    const switches = { case: isOn(matchCase) && 1, stem: isOn(stems) && language.value, regex: isOn(regex) && 1 };
-    const address = url("/", { q: query.value, in: filter.value, ...switches, type, folder, year, order });
+    const { type, folder, sender, year, order } = location.pathname === "/" ? currentFields() : {};
+    const switches = {
+      case: isOn(matchCase) && 1,
+      stem: isOn(stems) && language.value,
+      meaning: isOn(meaning) && 1,
+      regex: isOn(regex) && 1,
+    };
+    const address = url("/", { q: query.value, in: filter.value, ...switches, type, folder, sender, year, order });
     const replace = isEditing || address === location.pathname + location.search;
     isEditing = true;
     return (searching = navigate(address, { replace, isTyping: true }));
@@ -77,7 +84,7 @@ export function connectForm(navigate) {
       search();
       if (event.target === query) offerCompletions();
     };
-    pause = setTimeout(putOff, PAUSE_MS);
+    pause = setTimeout(putOff, isOn(meaning) ? MEANING_PAUSE_MS : PAUSE_MS);
   });
   byId("search").addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -87,9 +94,9 @@ export function connectForm(navigate) {
     await searched;
     if (!isEditing) document.querySelector("a.item")?.focus();
   });
-  for (const [button, excluded] of [[matchCase], [stems, regex], [regex, stems]]) {
+  for (const [button, ...excluded] of [[matchCase], [stems, regex], [meaning, regex], [regex, stems, meaning]]) {
     button.addEventListener("click", () => {
-      if (excluded) press(excluded, false);
+      for (const other of excluded) press(other, false);
       press(button, !isOn(button));
       clearCompletions();
       search();

@@ -3,22 +3,30 @@
 import { currentFields, remember, url } from "./address.js";
 import { ask } from "./api.js";
 import { showFolder } from "./browse.js";
+import { showDocument } from "./document.js";
 import { byId, isShortcut, reportFailure, setStatus } from "./dom.js";
 import { catchUp, connectForm, fillForm, offerLanguages } from "./form.js";
-import { showDocument } from "./reader.js";
+import { showHistory } from "./history.js";
 import { showResults } from "./results.js";
 import { showStats } from "./stats.js";
 
-const VIEWS = { "/": showResults, "/browse": showFolder, "/read": showDocument, "/stats": showStats };
+const VIEWS = {
+  "/": showResults,
+  "/browse": showFolder,
+  "/read": showDocument,
+  "/history": showHistory,
+  "/stats": showStats,
+};
 const main = document.querySelector("main");
 let shown = new AbortController();
 
 const listLinks = () => [...main.querySelectorAll("a.item, button.more")];
 
 async function describeArchive() {
-  const { name, incomplete } = await ask("archive");
+  const { name, incomplete, has_meaning: hasMeaning } = await ask("archive");
   byId("name").textContent = name;
   byId("incomplete").hidden = !incomplete;
+  byId("meaning").hidden = !hasMeaning && !currentFields().meaning;
 }
 
 async function render({ isTyping = false } = {}) {
@@ -96,7 +104,7 @@ async function moveInList(event) {
 async function focusSearch(event) {
   if (event.key !== "/" || !isShortcut(event)) return;
   event.preventDefault();
-  if (location.pathname === "/read") {
+  if (!byId("q").offsetParent) {
     const { q, stem, regex } = currentFields();
     await navigate(url("/", { q, stem, regex }));
   }

@@ -1,94 +1,14 @@
-// One document: its heading, its tools and its text.
+// A document's text or pages, with the tools that move through them.
 
-import { currentFields, remember, trail, url } from "./address.js";
-import { ask } from "./api.js";
-import { breakable, counted, day, element, goneMark, isShortcut, lastName, setTitle, size } from "./dom.js";
+import { currentFields, remember, url } from "./address.js";
+import { element, isShortcut } from "./dom.js";
+import { mailRows } from "./mail.js";
 import { Sheets } from "./sheets.js";
 import { Stepper } from "./stepper.js";
 import { offsetOf, Viewport } from "./viewport.js";
 
 const PAUSE_MS = 150;
 const SLIDER_FROM = 32_000; // bytes; below this the scroll bar tells the truth
-// For each `view` that a document may open in: its label, and the views that it can be switched to.
-const VIEWS = {
-  pages: ["Pages", ["pages", "prose"]],
-  image: ["Picture", ["image", "columns"]],
-  prose: ["Text", ["prose", "columns"]],
-  columns: ["Monospace", ["prose", "columns"]],
-};
-
-export async function showDocument(main, fields, signal, navigate) {
-  const document = await ask("document", { path: fields.path }, signal);
-  setTitle(lastName(document.path));
-  const notice = document.notice && element("p.notice", {}, document.notice);
-  const hasText = document.has_text && document.text_size > 0;
-  const views = hasText ? VIEWS[document.view][1] : [];
-  const view = views.includes(fields.view) ? fields.view : document.view;
-  const page = element("article.reader", {}, heading(document, viewSwitch(views, view, navigate)), notice);
-  main.replaceChildren(page);
-  const leaveOnEscape = (event) => event.key === "Escape" && isShortcut(event) && leave(page);
-  addEventListener("keydown", leaveOnEscape, { signal });
-  if (view === "image") page.append(picture(document));
-  else if (hasText || view === "pages") await new Reader(page, document, view, fields, signal).open();
-  else page.append(element("p.blank", {}, whyBlank(document)));
-}
-
-/** Switching keeps the place, and is no step in the history. */
-function viewSwitch(views, current, navigate) {
-  const buttons = views.map((view) => {
-    const click = () => navigate(url("/read", { ...currentFields(), view }), { replace: true, state: history.state });
-    const label = views[0] === "image" && view !== "image" ? "Text" : VIEWS[view][0];
-    return element("button", { click, "aria-pressed": String(view === current) }, label);
-  });
-  return buttons.length && element("div.switch", { role: "group", "aria-label": "View" }, buttons);
-}
-
-function picture({ ref, path }) {
-  const error = ({ target }) => target.replaceWith(element("p.blank", {}, "This picture cannot be shown."));
-  const src = url("/api/image", { path: ref });
-  return element("div.viewport.picture", {}, element("img", { src, alt: lastName(path), error }));
-}
-
-function leave(page) {
-  if (history.state?.cameFrom) history.back();
-  else page.querySelector(".trail a:last-child").click();
-}
-
-function whyBlank({ link_target: target, has_text: hasText }) {
-  if (target) return `This is a link to ${target}.`;
-  return hasText ? "This document has no text." : "This is a binary file, with no text to show.";
-}
-
-function heading(document, viewSwitch) {
-  const facts = [
-    document.archive,
-    document.format !== "text" ? document.format.toUpperCase() : document.encoding,
-    size(document.size),
-    document.pages ? counted(document.pages, "page") : document.lines && counted(document.lines, "line"),
-    day(document.modified),
-  ];
-  const href = url("/api/download", { path: document.ref });
-  const alike = url("/", { like: document.ref });
-  return element(
-    "div.heading",
-    {},
-    element(
-      "div",
-      {},
-      trail(document.path, document.folder),
-      element("h1", {}, element("bdi", {}, breakable(lastName(document.path)))),
-      element("span.quiet", {}, facts.filter(Boolean).join(" · ")),
-      goneMark(document),
-    ),
-    element(
-      "div.actions",
-      {},
-      viewSwitch,
-      document.has_text && document.text_size && element("a.button", { href: alike }, "More like this"),
-      document.has_original && !document.link_target && element("a.button", { href, download: "" }, "Download"),
-    ),
-  );
-}
 
 /** Runs `action` once calls have paused, unless the view has been left. */
 function afterPause(action, signal) {
@@ -100,7 +20,7 @@ function afterPause(action, signal) {
   };
 }
 
-class Reader {
+export class Reader {
   #document;
   #fields;
   #viewport;
@@ -112,16 +32,17 @@ class Reader {
   constructor(page, document, view, fields, signal) {
     this.#document = document;
     this.#fields = fields;
-    this.#viewport = new (view === "pages" ? Sheets : Viewport)(document, signal);
+    this.#viewport =
+      view === "pages" ? new Sheets(document, signal) : new Viewport(document, signal, view === "mail" ? mailRows : undefined);
     this.#stepper = new Stepper(document, this.#viewport, signal, (match) => {
       this.#record({ line: match.line });
       remember({ match });
     });
     const { box } = this.#viewport;
-    box.classList.toggle("prose", view === "prose");
+    if (view === "prose" || view === "mail") box.classList.add(view);
     box.classList.toggle("paragraphs", view === "prose" && !["text", "pdf"].includes(document.format));
     const slider = view !== "pages" && document.text_size > SLIDER_FROM && this.#slider();
-    page.append(element("div.tools", {}, this.#findForm(signal), slider, this.#goToForm()), box);
+    page.append(element("div.tools", {}, this.#findForm(signal), slider, view !== "mail" && this.#goToForm()), box);
     box.addEventListener("scroll", afterPause(() => this.#notePlace(slider), signal));
     addEventListener("keydown", (event) => this.#onKey(event), { signal });
   }
@@ -243,7 +164,7 @@ class Reader {
         this.#find.focus();
         this.#find.select();
       },
-      g: () => this.#goTo.focus(),
+      g: () => this.#goTo?.focus(),
       Home: () => this.#viewport.show({ offset: 0 }, 1),
       End: () => this.#showEnd(),
     }[event.key];

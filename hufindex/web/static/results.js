@@ -3,9 +3,10 @@
 import { remember, url } from "./address.js";
 import { ask } from "./api.js";
 import { breakable, byId, counted, day, element, goneMark, lastName, marked, number } from "./dom.js";
-import { setStatus, setTitle, size } from "./dom.js";
+import { pageName, setStatus, setTitle, size } from "./dom.js";
 import { chips, facetLists, isNarrowed, ORDERS, sortMenu } from "./facets.js";
 import { hintList } from "./hints.js";
+import { messageHeading, takeHeaders } from "./mail.js";
 import { help, showStart } from "./start.js";
 
 const PAGE = 10;
@@ -19,7 +20,8 @@ export async function showResults(main, fields, signal, navigate) {
     return showStart(main, fields, signal);
   }
   const { order, ...others } = fields;
-  const request = { ...others, ...ORDERS[order]?.[1], typing: 1 };
+  const sorting = ORDERS[order]?.[1];
+  const request = { ...others, ...sorting, meaning: !sorting?.sort && fields.meaning, typing: 1 };
   const limit = Math.min(history.state?.listed || PAGE, MOST_AT_ONCE);
   let answer;
   try {
@@ -30,7 +32,8 @@ export async function showResults(main, fields, signal, navigate) {
   }
   byId("incomplete").hidden = !answer.incomplete;
   setStatus(summary(answer, fields));
-  const top = [answer.warning && element("p.notice", {}, answer.warning), chips(fields)];
+  const notices = [answer.warning, answer.model_warning].map((text) => text && element("p.notice", {}, text));
+  const top = [...notices, chips(fields)];
   if (!answer.total) return main.replaceChildren(element("div", {}, top, nothing(answer, fields, request, signal)));
 
   const lists = element("div.facets");
@@ -42,10 +45,13 @@ export async function showResults(main, fields, signal, navigate) {
   ask("facets", request, signal).then((facets) => lists.append(...facetLists(facets, fields)));
 }
 
-function summary({ total, milliseconds, query }, { q = "", like }) {
+function summary({ total, total_with_all_terms: whole, milliseconds, query }, { q = "", like }) {
   const time = `${number(milliseconds < 10 ? milliseconds : Math.round(milliseconds))} ms`;
   const completed = !like && query.match(/[\p{L}\p{N}]+\*/gu)?.find((word) => !q.includes(word));
-  return `${total ? counted(total, "document") : "No documents"}${completed ? ` for ${completed}` : ""} · ${time}`;
+  const documents = (count) => (count ? counted(count, "document") : "No documents");
+  const isSplit = !like && whole < total;
+  const found = isSplit ? `${documents(whole)} with all the words, ${number(total - whole)} with some` : documents(total);
+  return `${found}${completed ? ` for ${completed}` : ""} · ${time}`;
 }
 
 function nothing({ suggestions }, fields, request, signal) {
@@ -64,7 +70,7 @@ function resultList(first, request, signal) {
   const list = element("ol.results");
   const more = element("button.more", { click: fetchMore });
   const marks = { q: first.query, case: request.case, stem: request.stem, regex: !request.like && request.regex };
-  const isTiered = first.terms.length > 1 && !request.sort && !request.like;
+  const isTiered = first.terms.length > 1 && !request.sort && !request.like && !request.meaning;
   let next;
 
   function add(answer) {
@@ -93,20 +99,25 @@ function resultList(first, request, signal) {
 
 function resultItem({ document, hits, snippets }, marks) {
   const link = (line) => url("/read", { path: document.ref, ...(hits && marks), line });
+  const count = hits && (marks.regex ? counted(hits, "line") : counted(hits, "match", "matches"));
+  const [headers, lines] = document.message ? takeHeaders(snippets, document.message) : [{}, snippets];
+  const heading = document.message
+    ? element("a.item.message", {}, messageHeading(document, headers), element("span.count", {}, count))
+    : element("a.item", {}, documentHeading(document, count));
+  heading.href = link(snippets[0]?.line);
+  return element("li", {}, element("div.card", {}, heading, lines.map((each) => snippetLink(each, link(each.line)))));
+}
+
+function documentHeading(document, count) {
   const name = lastName(document.path);
-  const folder = [document.archive, document.path.slice(0, -name.length - 1)].filter(Boolean).join(": ");
-  const count = marks.regex ? counted(hits, "line") : counted(hits, "match", "matches");
-  const facts = [hits && count, size(document.size), day(document.modified)].filter(Boolean).join(" · ");
-  const heading = element(
-    "a.item",
-    { href: link(snippets[0]?.line) },
-    element("bdi.name", {}, breakable(name)),
+  const place = document.title ? document.path : document.path.slice(0, -name.length - 1);
+  const facts = [count, size(document.size), day(document.date)].filter(Boolean).join(" · ");
+  return [
+    element("bdi.name", {}, document.title ?? breakable(name)),
     goneMark(document),
-    element("bdi.folder", {}, folder),
+    element("bdi.folder", { title: document.path }, [document.archive, place].filter(Boolean).join(": ")),
     element("span.count", {}, facts),
-  );
-  const lines = snippets.map((each) => snippetLink(each, link(each.line)));
-  return element("li", {}, element("div.card", {}, heading, lines));
+  ];
 }
 
 function snippetLink(snippet, href) {
@@ -114,7 +125,7 @@ function snippetLink(snippet, href) {
   return element(
     "a.snippet",
     { href },
-    element("span.where", {}, snippet.page ? `p. ${snippet.page}` : String(snippet.line)),
+    element("span.where", {}, snippet.page ? `p. ${pageName(snippet)}` : String(snippet.line)),
     element("span.text", { dir: "auto" }, snippet.cut_before && "… ", marked(parts), snippet.cut_after && " …"),
   );
 }

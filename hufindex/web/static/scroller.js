@@ -1,5 +1,6 @@
 // What the two views of a document share: a scrolling box, with marks in it.
 
+import { naming } from "./address.js";
 import { ask } from "./api.js";
 import { element } from "./dom.js";
 
@@ -15,7 +16,7 @@ export class Scroller {
 
   /** Asks about this document, in the version that was opened. */
   async ask(endpoint, fields) {
-    const answer = await ask(endpoint, { path: this.#document.ref, ...fields }, this.#signal);
+    const answer = await ask(endpoint, { ...naming(this.#document), ...fields }, this.#signal);
     if (answer.version !== this.#document.version) {
       throw new Error("This document has changed in the archive. Reload the page to read the new version.");
     }

@@ -1,7 +1,7 @@
 // A PDF's pages as the server draws them. Only those in and near the view have their pictures and marks.
 
-import { url } from "./address.js";
-import { element, reportFailure } from "./dom.js";
+import { naming, url } from "./address.js";
+import { element, pageName, reportFailure } from "./dom.js";
 import { Scroller } from "./scroller.js";
 import { findRow, rowsOf } from "./viewport.js";
 
@@ -69,7 +69,7 @@ export class Sheets extends Scroller {
     const { page } = sheet.dataset;
     const sharp = WIDTH_STEP * Math.ceil((sheet.clientWidth * devicePixelRatio) / WIDTH_STEP);
     const width = Math.min(Math.max(sharp, NARROWEST), WIDEST);
-    const src = url("/api/page_image", { path: this.#document.ref, page, width });
+    const src = url("/api/page_image", { ...naming(this.#document), page, width });
     const picture = element("img", { src, alt: `Page ${page}` });
     sheet.prepend(picture);
     try {
@@ -84,8 +84,9 @@ export class Sheets extends Scroller {
 
   async #mark(sheet) {
     const asked = this.#marks;
-    const { offset, end, marks } = await this.ask("page_marks", { page: sheet.dataset.page, ...asked });
-    Object.assign(sheet.dataset, { offset, end });
+    const { page } = sheet.dataset;
+    const { offset, end, marks, ...answer } = await this.ask("page_marks", { page, ...asked });
+    Object.assign(sheet.dataset, { offset, end, name: pageName({ page, ...answer }) });
     if (asked !== this.#marks || !this.#filled.has(sheet)) return;
     for (const old of sheet.querySelectorAll("mark")) old.remove();
     for (const { start, boxes } of marks) for (const box of boxes) sheet.append(markAt(start, box));

@@ -1,6 +1,7 @@
 // Steps from match to match in one document. The server is asked for one at a time, so that a document
 // with millions costs no more than one with a few.
 
+import { naming } from "./address.js";
 import { ask } from "./api.js";
 import { counted, element, number } from "./dom.js";
 import { offsetOf } from "./viewport.js";
@@ -34,7 +35,7 @@ export class Stepper {
     this.#signal.throwIfAborted();
     this.#searching.abort();
     const { signal } = (this.#searching = new AbortController());
-    const request = marks.q?.trim() ? { path: this.#document.ref, ...marks } : null;
+    const request = marks.q?.trim() ? { ...naming(this.#document), ...marks } : null;
     this.#first = request && (await ask("matches", { ...request, limit: NUMBERED }, signal));
     this.#request = request;
     this.#current = null;

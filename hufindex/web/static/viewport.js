@@ -1,6 +1,6 @@
 // A scrolling window on a document's text. It holds only the passages in and near the view.
 
-import { element, marked } from "./dom.js";
+import { element, marked, pageName } from "./dom.js";
 import { Scroller } from "./scroller.js";
 
 // In heights of the view: how far ahead to load, and how far behind to let go.
@@ -12,9 +12,12 @@ export class Viewport extends Scroller {
   #count = 0;
   #epoch = 0; // of the latest jump; an answer to an earlier one is dropped
   #isFilling = false;
+  #makeRows;
 
-  constructor(document, signal) {
+  /** `makeRows` turns a passage's rows into elements. */
+  constructor(document, signal, makeRows = (rows) => rows.flatMap(rowElements)) {
     super(document, signal);
+    this.#makeRows = makeRows;
     this.box.style.setProperty("--digits", String(document.lines).length);
     this.box.addEventListener("scroll", () => this.#fill(), { passive: true });
     addEventListener("resize", () => this.#fill(), { signal });
@@ -60,7 +63,7 @@ export class Viewport extends Scroller {
   async #load(where) {
     const passage = await this.ask("passage", { ...this.#marks, ...where });
     this.#count = passage.count;
-    return element("div", { "data-number": passage.number }, passage.rows.flatMap(rowElements));
+    return element("div", { "data-number": passage.number }, this.#makeRows(passage.rows));
   }
 
   async #fill() {
@@ -121,9 +124,9 @@ export function findRow(rows, { offset = 0, line, page }) {
   return rows.findLast((row) => offsetOf(row) <= offset);
 }
 
-function rowElements(row) {
+export function rowElements(row) {
   const data = { "data-line": row.line, "data-offset": row.offset, "data-page": row.page };
   const text = element("span", { dir: "auto" }, marked(row.parts, row.matches));
   const line = element(row.continued ? "div.row.continued" : "div.row", data, text);
-  return row.opens_page ? [element("div.page", {}, `Page ${row.page}`), line] : [line];
+  return row.opens_page ? [element("div.page", {}, `Page ${pageName(row)}`), line] : [line];
 }

@@ -80,5 +80,7 @@ def _range(header: str, size: int) -> tuple[int, int] | None:
 
 def _disposition(document: Document) -> str:
     name = legible(document.path.rpartition("/")[2]).replace("\\", "_")
+    if document.details.serial is not None:
+        name += ".eml"  # a mailbox's message has no ending, by which a mail program would know it
     plain = re.sub(r"[^A-Za-z0-9. _-]", "_", name)
     return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"

@@ -52,6 +52,7 @@ export function mailRows(rows) {
     made.classList.toggle("technical", FOR_PROGRAMS.has(name));
     made.classList.toggle("rule", endsHeaders && !text && row.line > 1);
     made.classList.toggle("quoted", text.startsWith(">"));
+    made.classList.toggle("attached", text.startsWith("Attachment: "));
     return made;
   });
 }
@@ -96,6 +97,6 @@ function threadItem(other, current, marks) {
     title: other.message.subject,
     "aria-current": other.path === current.path && other.archive === current.archive && "page",
   };
-  const sender = element("bdi", {}, breakable(other.message.sender_name || "(no sender)"), " ", deletedMark(other));
-  return element("li", {}, element("a", attributes, sender, element("span.day", {}, day(other.date))));
+  const sender = element("bdi.sender", {}, other.message.sender_name || "(no sender)");
+  return element("li", {}, element("a", attributes, sender, deletedMark(other), element("span.day", {}, day(other.date))));
 }

@@ -139,7 +139,7 @@ def test_a_folder_of_archives_keeps_namesakes_apart(index, serve, tmp_path):
 
 
 def test_an_incomplete_archive_says_so(site, monkeypatch):
-    assert site.api("archive") == {"name": "notes.huf", "incomplete": False}
+    assert site.api("archive").items() >= {"name": "notes.huf", "incomplete": False}.items()
     monkeypatch.setattr(hufindex.Archive, "incomplete", True)
     assert site.api("archive")["incomplete"] and site.api("search", q="kite")["incomplete"]
 

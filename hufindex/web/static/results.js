@@ -103,7 +103,7 @@ function resultItem({ document, hits, snippets }, marks) {
   const [headers, lines] = document.message ? takeHeaders(snippets, document.message) : [{}, snippets];
   const heading = document.message
     ? element("a.item.message", {}, messageHeading(document, headers), element("span.count", {}, count))
-    : element("a.item", {}, documentHeading(document, count));
+    : element(document.title ? "a.item.titled" : "a.item", {}, documentHeading(document, count));
   heading.href = link(snippets[0]?.line);
   return element("li", {}, element("div.card", {}, heading, lines.map((each) => snippetLink(each, link(each.line)))));
 }

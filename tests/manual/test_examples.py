@@ -25,6 +25,7 @@ WITH_SHELL_EXAMPLES = {
     "filters.md",
     "grep.md",
     "queries.md",
+    "ranking.md",
     "sql.md",
     HOW_IT_WORKS,
 }

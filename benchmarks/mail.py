@@ -12,14 +12,12 @@ from benchmarks.results import Results, Target, number, size
 from benchmarks.timing import Command, medians, output, seconds
 from benchmarks.workloads import size_of
 
-# In hufindex's syntax and in notmuch's, where a capital keeps a word from being stemmed.
+# In hufindex's syntax and in notmuch's, where a capital keeps a word from being stemmed. notmuch reads no
+# attachments and does not part words at `_`, so these are queries to which neither makes a difference.
 QUERIES = {
-    "a rare word": ("hibernation", "Hibernation"),
-    "a subject": ("subject:acpi", "subject:Acpi"),
-    "a sender and a word": (
-        "from:sender1@example.org AND interrupt",
-        "from:sender1@example.org AND Interrupt",
-    ),
+    "a rare word": ("penguin", "Penguin"),
+    "a subject": ("subject:hwmon", "subject:Hwmon"),
+    "a sender": ("from:sender27@example.org", "from:sender27@example.org"),
 }
 _BUILD_RUNS, _SEARCH_RUNS = 3, 11
 _NOTMUCH = WORK / "notmuch"

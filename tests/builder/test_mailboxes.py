@@ -320,6 +320,7 @@ def test_a_mailbox_in_a_stored_zip_has_messages_too(workshop, converted):
         shop.index({})
         assert (subjects(archive), converted) == (["n2", "n3"], [message(3)])
         assert read(archive, next(archive.search("word3").documents())) == message(3)
+        assert archive.lines("d/export.zip/Mail/All.mbox")[1::4] == ["Subject: n2", "Subject: n3"]
         assert (read(archive, "d/export.zip/Mail/All.mbox"), archive.verify().ok) == (mailbox(2, 3), True)
 
 
@@ -340,3 +341,12 @@ def test_a_maildir_message_that_is_renamed_is_found_once(workshop):
         shop.index({"cur/1577900000.M1.host:2,S": first})
         found = [each.path for each in archive.search("word*").documents()]
         assert found == ["d/cur/1577900000.M1.host:2,S", "d/new/1577900000.M2.host"]
+
+
+def test_a_message_is_extracted_as_a_file_only_when_it_is_named_without_its_mailbox(workshop):
+    with workshop({"Inbox": mailbox(1, 2)}) as (shop, archive):
+        (hit,) = archive.search("word2").documents()
+        assert archive.extract(shop.folder / "one", [hit.path]).documents == 1
+        assert (shop.folder / "one" / hit.path).read_bytes() == message(2)
+        assert archive.extract(shop.folder / "both", [hit.path, "Inbox"]).documents == 1
+        assert (shop.folder / "both/d/Inbox").read_bytes() == mailbox(1, 2)

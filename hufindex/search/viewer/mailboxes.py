@@ -31,6 +31,8 @@ class MailboxViewer:
         self._document = document
         self._mailbox = mailbox = reader.mailbox(document)
         mailbox.check_rows()
+        if not mailbox.text_sizes:
+            raise DocumentError(f"{document.path}: has no messages, and so no text")
         self._offsets, self._lines = _starts(mailbox.text_sizes), _starts(mailbox.line_counts)
         self._passages = _starts(max(1, -(-size // PASSAGE_SIZE)) for size in mailbox.text_sizes)
 

@@ -45,10 +45,8 @@ class ContentReader(BitRangeReader):
 
     def lines(self, document: Document, first: int, last: int | None) -> Iterator[bytes]:
         """Lines as valid UTF-8. Blocks end between characters, so each piece can be mended alone."""
-        if document.details.messages:
-            return self.mailbox(document).text(first, last)
         if document.details.is_mailbox:
-            raise DocumentError(f"{document.path}: has no text but its messages'; `ls --members` lists them")
+            return self.mailbox(document).text(first, last)
         if not document.is_searchable:
             what = "a link" if document.kind == "link" else "binary"
             raise DocumentError(f"{document.path}: is {what}, with no text; plain `get` gives its bytes")

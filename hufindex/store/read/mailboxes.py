@@ -12,6 +12,7 @@ from itertools import accumulate, groupby
 from hufindex.errors import DamageError
 from hufindex.store.format.document import Document
 from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch
+from hufindex.store.format.timeline import was_held_by
 from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import Snapshot
 
@@ -88,6 +89,32 @@ class MessageReader:
                 yield self._reader, document
 
 
+def _by_serials(snapshot: Snapshot, mailbox: Document) -> list[Sequence[int]]:
+    """The id, the size, the size of the text and the lines of each message, as four columns."""
+    runs = mailbox.details.messages
+    count = max(map(sum, zip(runs[::2], runs[1::2], strict=True)))
+    if max(count, sum(runs[1::2])) > snapshot.manifest.next_ids.documents:
+        raise snapshot.damage(f"the row of {mailbox.path} lists messages that never were")
+    ids, sizes, texts, lines = columns = [array("q", [value]) * count for value in (_LOST, 0, 0, 0)]
+    for row, state in message_rows(snapshot, mailbox.raw_path):
+        at = row.details.serial or 0
+        # A message that has been read again has a new row, with the same serial.
+        if at < count and (state != REMOVED or ids[at] == _LOST):
+            ids[at], sizes[at], texts[at], lines[at] = row.id, row.size, row.text_size, row.lines
+    return [array("q", map(column.__getitem__, serials_in(runs))) for column in columns]
+
+
+def _by_names(snapshot: Snapshot, mailbox: Document) -> list[Sequence[int]]:
+    """The same for a mailbox in a stored container, whose messages have no order but that of their dates."""
+    path = mailbox.raw_path
+    found = sorted(
+        (row.raw_path, row.id, row.size, row.text_size, row.lines)
+        for _, row in snapshot.between(path + b"/", path + b"0")
+        if row.details.member[-1:] == [len(path)] and was_held_by(row, mailbox)
+    )
+    return list(zip(*(numbers for _, *numbers in found), strict=True)) or [()] * 4
+
+
 class Mailbox:
     """One version of a mailbox."""
 
@@ -95,18 +122,9 @@ class Mailbox:
         self._snapshot = snapshot
         self._document = document
         self._reader = MessageReader(snapshot)
-        runs = document.details.messages
-        count = max(map(sum, zip(runs[::2], runs[1::2], strict=True)), default=0)
-        if max(count, sum(runs[1::2])) > snapshot.manifest.next_ids.documents:
-            raise snapshot.damage(f"the row of {document.path} lists messages that never were")
-        ids, sizes, texts, lines = (array("q", [value]) * count for value in (_LOST, 0, 0, 0))
-        for row, state in message_rows(snapshot, document.raw_path):
-            at = row.details.serial or 0
-            # A message that has been read again has a new row, with the same serial.
-            if at < count and (state != REMOVED or ids[at] == _LOST):
-                ids[at], sizes[at], texts[at], lines[at] = row.id, row.size, row.text_size, row.lines
+        has_serials = bool(document.details.messages)
         self._ids, self._sizes, self.text_sizes, self.line_counts = (
-            array("q", map(column.__getitem__, serials_in(runs))) for column in (ids, sizes, texts, lines)
+            _by_serials(snapshot, document) if has_serials else _by_names(snapshot, document)
         )
 
     def message(self, place: int) -> tuple[ContentReader, Document]:

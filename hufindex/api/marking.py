@@ -31,7 +31,7 @@ def read_passage(
     finder_of: FinderOf | None,
 ) -> Passage:
     """With no number, the passage that holds an offset, a line or a page."""
-    if document.details.messages:
+    if document.details.is_mailbox:
         mailbox = MailboxViewer(reader, document)
         return mailbox.read(mailbox.number_at(*holding) if number is None else number, finder_of)
     passages = PassageReader(reader, document)
@@ -42,6 +42,6 @@ def read_passage(
 def find_places(
     reader: ContentReader, document: Document, finder_of: FinderOf, offset: int, limit: int, backwards: bool
 ) -> Places:
-    if document.details.messages:
+    if document.details.is_mailbox:
         return MailboxViewer(reader, document).places(finder_of, offset, limit, backwards)
     return finder_of(reader, document).page(offset, limit, backwards)

@@ -39,10 +39,12 @@ class Criteria:
             from hufindex.catalog.names import NameQuery
 
             self._name = NameQuery(filter.name)
+        self.globs_name: Callable[[bytes], bool] = lambda path: True
         if patterns:
             from hufindex.globs import GlobSet
 
-            self._path_tests.append(GlobSet(patterns).matches)
+            self.globs_name = GlobSet(patterns).matches
+            self._path_tests.append(self.globs_name)
         if folder := path_bytes(filter.folder or b"").strip(b"/"):
             self._path_tests.append(lambda path: path.startswith(folder + b"/"))
         for names, wanted in (filter.types, True), (filter.not_types, False):

@@ -47,6 +47,12 @@ class Selection:
         """Whether there is no glob and no filter."""
         return self._criteria is None
 
+    def singles_out(self, message: Document) -> bool:
+        """Whether a selected document is a message that the globs name without its mailbox."""
+        if self._criteria is None or message.details.serial is None:
+            return False
+        return not self._criteria.globs_name(message.raw_path.rpartition(b"/")[0])
+
     def takes_all(self, batch: Batch) -> bool:
         return self._criteria is None and not batch.states
 

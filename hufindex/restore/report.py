@@ -54,7 +54,7 @@ def to_restore(
         report.failed.append((snapshot.describe_lost(batch, ordinal), cause))
 
     documents = salvage_selected(snapshot, batch, selection, note_lost)
-    return (document for document in documents if not is_member(document))
+    return (document for document in documents if not is_member(document) or selection.singles_out(document))
 
 
 def _count_changed_later(snapshots: Snapshots, selection: Selection) -> int:
@@ -82,7 +82,7 @@ def require_a_match(snapshots: Snapshots, selection: Selection) -> None:
     damage: list[DamageError] = []
     member = None
     for document in live_documents(snapshots.all, damage, selection):
-        if not is_member(document):
+        if not is_member(document) or selection.singles_out(document):
             return
         member = member or document
     if damage or snapshots.errors:

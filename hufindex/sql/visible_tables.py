@@ -179,7 +179,7 @@ class Contents:
         if document is None:
             _, _, document = locate(self._snapshots, _as_path(path), 0)
         reader = self._texts.reader_of(document)
-        if not (reader and (document.is_searchable or document.details.messages)):
+        if not (reader and (document.is_searchable or document.details.is_mailbox)):
             return None
         if document.text_size > _MAX_VALUE_BYTES:
             raise DocumentError(f"{document.path}: its text is over 1 GB; read it with `hufindex get`")

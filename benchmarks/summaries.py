@@ -13,9 +13,11 @@ from benchmarks import tools
 from benchmarks.installing import HUFINDEX, PYTHON, WORK
 from benchmarks.results import Results, Target, size
 from benchmarks.timing import Command, medians, output, seconds
+from benchmarks.workloads import size_of
 
 _ARCHIVES = 100
 _ABSENT_WORD = "zugunruhe"
+_LOG = "logs/server.log"
 _DAYS, _BYTES_A_DAY = 365, 74_000
 _TIMED_DAYS = 24  # at each end of the year; enough to take in the updates that merge segments
 
@@ -55,32 +57,37 @@ def _time_bounds(folder: Path, scratch: Path) -> dict[str, float]:
 
 
 def _year_of_updates(text: Path, scratch: Path) -> dict[str, float]:
-    """Each day's part ends inside a line. The days that are not timed run in one process."""
-    log, archive = scratch / "logs" / "server.log", scratch / "year.huf"
-    log.parent.mkdir()
+    """Each day's part ends inside a line. The year's last updates take turns with the first of another
+    archive, so that a slow spell falls on both; the days before those run in one process."""
+    year, start = scratch / "year", scratch / "start"
+    for folder in year, start:
+        (folder / "logs").mkdir(parents=True)
     with text.open("rb") as source:
         whole = source.read(_DAYS * _BYTES_A_DAY)
 
-    def run(*arguments: str | Path) -> float:
-        return seconds(Command([HUFINDEX, *arguments], scratch))
+    def run(folder: Path, *arguments: str) -> float:
+        return seconds(Command([HUFINDEX, *arguments, "--json"], folder))
 
-    def update(day: int) -> float:
-        log.write_bytes(whole[: day * _BYTES_A_DAY])
-        return run("index", "logs", "-o", archive, "--json")
+    def update(folder: Path, day: int) -> float:
+        (folder / _LOG).write_bytes(whole[: day * _BYTES_A_DAY])
+        return run(folder, "index", "logs")
 
-    update(1)
-    first = mean(map(update, range(2, 2 + _TIMED_DAYS)))
-    sizes = [str(day * _BYTES_A_DAY) for day in range(2 + _TIMED_DAYS, _DAYS + 1 - _TIMED_DAYS)]
-    seconds(Command([PYTHON, tools.PROGRAMS / "daily_updates.py", text, log, archive, *sizes], scratch))
-    last = mean(map(update, range(_DAYS + 1 - _TIMED_DAYS, _DAYS + 1)))
-    run("index", "logs", "-o", "fresh.huf", "--json")
-    figures = {"first updates": first, "last updates": last, "year": archive.stat().st_size}
-    figures |= {
-        "verify year": run("verify", archive, "--json"),
-        "verify fresh": run("verify", "fresh.huf", "--json"),
+    untimed = _DAYS - _TIMED_DAYS
+    sizes = [str(day * _BYTES_A_DAY) for day in range(1, untimed + 1)]
+    seconds(Command([PYTHON, tools.PROGRAMS / "daily_updates.py", text, _LOG, "logs.huf", *sizes], year))
+    update(start, 1)
+    times = [(update(start, 1 + day), update(year, untimed + day)) for day in range(1, _TIMED_DAYS + 1)]
+    run(year, "index", "logs", "-o", "fresh.huf")
+    figures = {
+        "first updates": mean(first for first, _ in times),
+        "last updates": mean(last for _, last in times),
+        "verify year": run(year, "verify", "logs.huf"),
+        "verify fresh": run(year, "verify", "fresh.huf"),
+        "year": size_of(year / "logs.huf"),
+        "fresh": size_of(year / "fresh.huf"),
     }
-    run("compact", archive, "--json")
-    return figures | {"compacted": archive.stat().st_size, "fresh": (scratch / "fresh.huf").stat().st_size}
+    run(year, "compact", "logs.huf")
+    return figures | {"compacted": size_of(year / "logs.huf")}
 
 
 def measure(folder: Path) -> dict[str, float]:

@@ -55,14 +55,26 @@ def test_a_version_is_searched_up_to_its_last_byte_and_no_further(workshop, seed
     log = prose(seed, 200).replace("\n", " ", 130 * (seed % 2)).encode() + b" "
     cut = choose.randrange(100, len(log))
     short, long = log[:cut] + b" grey her", log[:cut] + b" grey heron egret\n" + log[cut:]
-    with workshop({"log": short, "a": "w7\n"}, block_size=BLOCK) as (shop, archive):
+    with workshop({"log": short, "a": "zz\n"}, block_size=BLOCK) as (shop, archive):
         shop.index({"log": long})
         compact(shop)
         assert any(batch.segments[-1].excerpt for batch in manifest_of(shop).batches)
-        shop.index({"log": short})  # which names the excerpt again, now as the live version
         assert stored(shop) == len(long) + 3
-        assert_whole(shop, archive, ["w7", "her", "heron", "egret"])
-        assert len(list(archive.search('"grey her"'))) == 1
+        for word in "w7", "her", "heron", "egret", "grey her":
+            expected = sorted(
+                (len(text), number, line)
+                for text in (short, long)
+                for number, line in enumerate(text.decode().split("\n"), 1)
+                if f" {word} " in f" {line} "
+            )
+            searches = (
+                archive.search(f'"{word}"', history=True),
+                archive.search(rf"\b{word}\b", regex=True, history=True),
+            )
+            for search in searches:
+                assert (
+                    sorted((each.document.size, each.line_number, each.line) for each in search) == expected
+                )
 
 
 def test_a_rotated_log_keeps_its_days_under_the_old_name(workshop):

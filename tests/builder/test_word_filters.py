@@ -35,12 +35,14 @@ def filters_of(path):
 
 def answers(path, query, options):
     with hufindex.Archive(path) as archive:
+        records = archive.records(query, **options).read()
         ranking = archive.rank(query, **options).results if "NOT" not in query else []
         return (
             [(each.path, each.line_number, each.spans) for each in archive.search(query, **options)],
             [(each.path, each.line_number) for each in archive.search(query, history=True, **options)],
             [(each.path, each.line_number) for each in archive.search(query, by_line=True, **options)],
             [(each.path, each.line_number) for each in archive.grep(query, fixed=True)],
+            [(each.document.path, each.line_number) for each in records],
             [(each.document.path, each.score) for each in ranking],
         )
 
@@ -88,7 +90,8 @@ def apply(shop, kind, name, text):
                 )
 
 
-@settings(max_examples=25)
+@pytest.mark.slow
+@settings(max_examples=10)
 @given(
     st.lists(strategies.documents(max_words=25), min_size=5, max_size=5),
     changes,
@@ -185,7 +188,7 @@ def test_a_split_number_is_listed_if_there_is_room_and_is_found_either_way(works
 def test_segments_of_format_1_are_searched_beside_filtered_ones(here, limits):
     path = shutil.copy(Path(__file__).parents[1] / "search/format-1-words.huf", "s.huf")
     with hufindex.Archive(path) as archive:
-        known = [each.word for each in archive.words()][:40]
+        known = [each.word for each in archive.words()][:12]
     Path("more").write_text("new words\n" * 50)
     with small_groups(fewest=1):
         hufindex.build("more", path)

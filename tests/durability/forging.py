@@ -51,7 +51,7 @@ def forge_chunk(path, row_id, data):
 def _forge_parity(path):
     with (
         ArchiveFile(str(path)) as file,
-        open_file(path, writable=True) as writable,
+        open_file(str(path), writable=True) as writable,
         closing(Transactions(writable, True, None)) as transactions,
         transactions.begin() as connection,
     ):

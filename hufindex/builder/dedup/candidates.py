@@ -59,9 +59,10 @@ class DuplicateCandidates:
 
 
 def _files(snapshot: Snapshot | None) -> Iterator[tuple[Batch, Document]]:
-    """Earlier versions and removed files too, since a moved file may have been pruned under its old name."""
+    """Earlier versions and removed files too, since a moved file may have been pruned under its old name.
+    But not excerpts, of which a log has one for each day, and from which no file can go on."""
     for batch in snapshot.batches if snapshot else ():
         assert snapshot
-        for _, document in snapshot.salvage(batch, batch.ordinals()):
+        for _, document in () if batch.segments[-1].excerpt else snapshot.salvage(batch, batch.ordinals()):
             if document and document.kind == "file" and document.size:
                 yield batch, document

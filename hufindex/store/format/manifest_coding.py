@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import struct
 import zlib
-from itertools import chain
 
 from hufindex.store.format.extents import (
     CHUNK_SIZE,
@@ -15,7 +14,6 @@ from hufindex.store.format.extents import (
     RowSizes,
 )
 from hufindex.store.format.manifest import (
-    ABSENT,
     MAX_BATCH_DOCUMENTS,
     MAX_EXCERPT,
     Batch,
@@ -29,6 +27,7 @@ from hufindex.store.format.manifest import (
     Summary,
     segment_extent,
 )
+from hufindex.store.format.manifest_checks import check_manifest, require
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -119,19 +118,12 @@ def _inflate(packed: bytes, most: int) -> bytes:
         data = stream.decompress(packed, most + 1)
     except zlib.error as error:
         raise ValueError(error) from None
-    _require(stream.eof)
+    require(stream.eof)
     return data
 
 
-def _unpack_states(packed: bytes, count: int) -> bytes:
-    states = _inflate(packed, count)
-    _require(len(states) == count and min(states) < ABSENT and max(states) <= ABSENT)
-    return states
-
-
-def _require(condition: object) -> None:
-    if not condition:
-        raise ValueError("a field is out of range")
+def _unpack_states(packed: bytes) -> bytes:
+    return _inflate(packed, MAX_BATCH_DOCUMENTS)
 
 
 class _Fields:
@@ -139,11 +131,11 @@ class _Fields:
         count = int.from_bytes(data[:8])
         self._data = data
         self._string_at = 8 + 8 * count
-        _require(self._string_at <= len(data))
+        require(self._string_at <= len(data))
         self._numbers: tuple[int, ...] = struct.unpack_from(f">{count}Q", data, 8)
         self._number_at = 0
         self.extents: dict[tuple[int, ...], Extent] = {}  # of segments, which many records may name
-        _require(max(self._numbers, default=0) < ANY_SIZE)
+        require(max(self._numbers, default=0) < ANY_SIZE)
 
     def numbers(self, count: int) -> tuple[int, ...]:
         start = self._number_at
@@ -168,7 +160,7 @@ class _Fields:
 
     def string(self, size: int) -> bytes:
         self._string_at += size
-        _require(self._string_at <= len(self._data))
+        require(self._string_at <= len(self._data))
         return self._data[self._string_at - size : self._string_at]
 
     def text(self) -> str:
@@ -177,9 +169,9 @@ class _Fields:
 
 def _check_extent(extent: Extent) -> None:
     chunk_size, dictionary_row_size = extent.layout
-    _require(0 < extent.guarded <= extent.size <= MAX_EXTENT and extent.chunks.size)
-    _require(chunk_size in (0, SMALL_CHUNK_SIZE, CHUNK_SIZE))
-    _require(not dictionary_row_size or _LEAST_ROW_SIZE <= dictionary_row_size <= chunk_size)
+    require(0 < extent.guarded <= extent.size <= MAX_EXTENT and extent.chunks.size)
+    require(chunk_size in (0, SMALL_CHUNK_SIZE, CHUNK_SIZE))
+    require(not dictionary_row_size or _LEAST_ROW_SIZE <= dictionary_row_size <= chunk_size)
 
 
 def _decode_segment(fields: _Fields, version: int) -> SegmentEntry:
@@ -192,10 +184,10 @@ def _decode_segment(fields: _Fields, version: int) -> SegmentEntry:
         numbers[15:],
     )
     if not (extent := fields.extents.get(key := (first, *sizes, *layout))):
-        _require(sum(sizes) <= MAX_EXTENT)
+        require(sum(sizes) <= MAX_EXTENT)
         extent = fields.extents[key] = segment_extent(first, sizes, RowSizes(*layout))
         _check_extent(extent)
-    _require(blocks and (kind < _EXCERPT or (kind == _EXCERPT and blocks == 1 and text_size <= MAX_EXCERPT)))
+    require(blocks and (kind < _EXCERPT or (kind == _EXCERPT and blocks == 1 and text_size <= MAX_EXCERPT)))
     stretch = Stretch(ordinal, first_block, blocks) if kind == _STRETCH else None
     excerpt = Excerpt(ordinal, first_block) if kind == _EXCERPT else None
     return SegmentEntry(extent, blocks, text_size, sizes, origin, stretch, excerpt)
@@ -206,14 +198,14 @@ def _decode_pack(fields: _Fields, version: int) -> PackEntry:
     table_size, used, chunk_size = fields.numbers(3) if version > 1 else (0, original_size, 0)
     pack = PackEntry(first, size, original_size, table_size, used, RowSizes(chunk_size, 0))
     _check_extent(pack.extent)
-    _require(0 < used <= original_size)
+    require(0 < used <= original_size)
     return pack
 
 
 def _decode_summary(fields: _Fields) -> Summary:
     kind, abstract = fields.text(), fields.string(fields.number())
     rules, first, size, segments = fields.numbers(4)
-    _require(segments and size <= MAX_EXTENT)
+    require(segments and size <= MAX_EXTENT)
     return Summary(kind, rules, fields.numbers(segments), abstract, first, size)
 
 
@@ -232,31 +224,17 @@ def _decode_batch(fields: _Fields, shared: tuple[list[SegmentEntry], list[PackEn
         live_words=live_words, paths_checksum=paths_checksum, first_path=paths[:first_size],
         last_path=paths[first_size:],
     )  # fmt: skip
-    _require(0 < count <= MAX_BATCH_DOCUMENTS and batch.first_path <= batch.last_path)
-    _require(live_texts <= count and live_texts <= live_words and (live_texts or not live_words))
     if states_size:
-        batch.states = _unpack_states(fields.string(states_size), count)
+        batch.states = _unpack_states(fields.string(states_size))
     if before_removal_size:
-        batch.states_before_removal = _unpack_states(fields.string(before_removal_size), count)
+        batch.states_before_removal = _unpack_states(fields.string(before_removal_size))
     if shared:
         batch.segments = fields.choices(segments, shared[0])
         batch.packs = fields.choices(packs, shared[1]) if packs else []
     else:
         batch.segments = [_decode_segment(fields, version=1) for _ in range(segments)]
         batch.packs = [_decode_pack(fields, version=1) for _ in range(packs)]
-    _check_parts(batch)
     return batch
-
-
-def _check_parts(batch: Batch) -> None:
-    entries = batch.segments
-    _require(entries and not any(entries[0].origin) and not entries[-1].stretch)
-    _require(batch.count == 1 or (len(entries) == 1 and not entries[0].excerpt))
-    if len(entries) + len(batch.packs) > 1:  # no extent is named twice, except by the excerpt
-        ids = [entry.extent.first for entry in entries if not entry.excerpt]
-        _require(len(ids) == len(entries) - bool(entries[-1].excerpt))
-        ids += [pack.extent.first for pack in batch.packs]
-        _require(len(set(ids)) == len(ids))
 
 
 def decode_manifest(data: bytes, file_size: int) -> Manifest:
@@ -279,31 +257,5 @@ def decode_manifest(data: bytes, file_size: int) -> Manifest:
     if version > 2:
         manifest.summaries = tuple([_decode_summary(fields) for _ in range(fields.number())])
         manifest.parts = {fields.text(): fields.string(fields.number()) for _ in range(fields.number())}
-    extents = _listed_extents(manifest)
-    _check_rows(manifest, extents)
-    rows = sum([batch.count - batch.states.count(ABSENT) for batch in manifest.batches])
-    _require(rows + sum([each.size for each in extents]) <= 2 * file_size)
+    check_manifest(manifest, file_size)
     return manifest
-
-
-def _listed_extents(manifest: Manifest) -> list[Extent]:
-    """Each once. Two that disagree about their end are both given, and are then seen to overlap."""
-    named = {entry.extent for batch in manifest.batches for entry in batch.segments}
-    named.update([pack.extent for batch in manifest.batches for pack in batch.packs])
-    return [*{(each.first, each.end): each for each in named}.values(), *manifest.summary_extents()]
-
-
-def _check_rows(manifest: Manifest, extents: list[Extent]) -> None:
-    """No row has two owners, or deleting the garbage would delete documents."""
-    first_ids = [batch.first_id for batch in manifest.batches]
-    _require(first_ids == sorted(first_ids))
-    _require(all(0 < garbage.generation <= manifest.generation for garbage in manifest.garbage))
-    owned = (
-        [(extent.first, extent.end) for extent in extents],
-        [(batch.first_id, batch.first_id + batch.count) for batch in manifest.batches],
-        [(batch.first_folder, batch.first_folder + batch.folders) for batch in manifest.batches],
-    )
-    for sequence, (ranges, next_id) in enumerate(zip(owned, manifest.next_ids, strict=True)):
-        ranges += [(each.rows[sequence].start, each.rows[sequence].stop) for each in manifest.garbage]
-        bounds = [*chain.from_iterable(sorted(ranges)), next_id]
-        _require(bounds == sorted(bounds))

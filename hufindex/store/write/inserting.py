@@ -8,6 +8,7 @@ import json
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy.dialects import sqlite
 
 from hufindex.store.format import schema
 from hufindex.store.format.extents import FORMAT_1_LAYOUT, Extent
@@ -28,6 +29,8 @@ from hufindex.store.write.cutting import segment_row
 if TYPE_CHECKING:
     from hufindex.store.format.tables import Row, Rows
 
+_INSERT_DOCUMENT = str(insert(schema.documents).compile(dialect=sqlite.dialect()))
+
 
 def compact_json(value: object) -> bytes:
     return json.dumps(value, separators=(",", ":"), sort_keys=True).encode()
@@ -45,8 +48,7 @@ def _insert(connection: Connection, table: str, rows: "list[Row]") -> None:
 def _insert_documents(connection: Connection, rows: "list[Row]", segment_id: int) -> None:
     """Their values need no conversion, and binding them by name takes five times as long as storing them."""
     if rows:
-        statement = str(insert(schema.documents).compile(connection))
-        connection.exec_driver_sql(statement, [(*row, False, segment_id) for row in rows])
+        connection.exec_driver_sql(_INSERT_DOCUMENT, [(*row, False, segment_id) for row in rows])
 
 
 def _insert_stripes(connection: Connection, stripes: list[Stripe]) -> None:

@@ -46,8 +46,7 @@ def create_schema(connection: Connection) -> None:
         connection.exec_driver_sql(statement)
 
 
-def save_manifest(connection: Connection, manifest: Manifest) -> None:
-    data = encode_manifest(manifest)
+def save_manifest(connection: Connection, data: bytes) -> None:
     for table in schema.manifests:
         connection.execute(
             insert(table).prefix_with("OR REPLACE"), {"id": 1, "data": data, "checksum": checksum((data,))}
@@ -62,7 +61,7 @@ def empty_archive(manifest: Manifest) -> bytes:
     try:
         with engine.begin() as connection:
             create_schema(connection)
-            save_manifest(connection, manifest)
+            save_manifest(connection, encode_manifest(manifest))
         return memory.serialize()
     finally:
         engine.dispose()

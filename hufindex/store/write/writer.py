@@ -1,11 +1,11 @@
 """Every change to an archive. New rows are staged, unseen, until `publish` names them in the manifest."""
 
 import struct
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, Executable, Table, bindparam, delete, select, update
+from sqlalchemy import Connection, Executable, bindparam, update
 
 from hufindex._native import checksum
 from hufindex.platform.locks import LockFile
@@ -31,22 +31,23 @@ from hufindex.store.format.manifest import (
     rows_of_extent,
     unless_all_live,
 )
-from hufindex.store.format.manifest_coding import ANY_SIZE, decode_manifest, encode_manifest
-from hufindex.store.format.tables import DOCUMENT_COLUMNS, TABLES_OF_EXTENTS
-from hufindex.store.rows.connections import NoRoomError, damage
+from hufindex.store.format.manifest_checks import check_manifest
+from hufindex.store.format.manifest_coding import ANY_SIZE, encode_manifest
+from hufindex.store.format.tables import DOCUMENT_COLUMNS
+from hufindex.store.rows.connections import damage
 from hufindex.store.rows.database import Database
 from hufindex.store.rows.mending import Mender
 from hufindex.store.rows.page_scan import PageScan
 from hufindex.store.write import inserting
 from hufindex.store.write.cutting import cut_pack, cut_segment, cut_summary
+from hufindex.store.write.deleting import delete_rows
 from hufindex.store.write.migrate import save_manifest
 from hufindex.store.write.transactions import Transactions
 
 if TYPE_CHECKING:
     from hufindex.store.format.tables import Row, Rows
 
-_TABLES_BY_SEQUENCE = Ids(TABLES_OF_EXTENTS, ("documents",), ("folders",))
-_ROWS_AT_ONCE = 2048  # deleted in one transaction, which bounds the journal and the readers' wait
+_MOST_WAITING_ROWS = 2048  # of summaries
 _BY_ID = update(schema.documents).where(schema.documents.c.id == bindparam("document_id"))
 
 
@@ -54,22 +55,18 @@ def _document_row(document_id: int, folder_id: int, folder: bytes, values: Seque
     return document_id, folder_id, *values, checksum((document_id, folder, *values))
 
 
-def _joined(owned: list[Ids]) -> Iterator[Ids]:
-    """The same rows in fewer ranges, since deleting each takes several commits."""
-    for sequence in Ids._fields:
-        runs: list[range] = []
-        for ids in sorted(
-            filter(None, [getattr(rows, sequence) for rows in owned]), key=lambda ids: ids.start
-        ):
-            is_next = runs and runs[-1].stop == ids.start
-            runs.append(range(runs.pop().start, ids.stop) if is_next else ids)
-        yield from (Ids(range(0), range(0), range(0))._replace(**{sequence: ids}) for ids in runs)
-
-
 class Writer:
     """For the holder of the archive's write lock. After a failure it must be closed."""
 
-    def __init__(self, file: LockFile, manifest: Manifest, *, is_scratch: bool = False) -> None:
+    def __init__(
+        self,
+        file: LockFile,
+        manifest: Manifest,
+        *,
+        is_scratch: bool = False,
+        on_publish: Callable[[bytes, Manifest], None] = lambda *_: None,
+    ) -> None:
+        self._on_publish = on_publish
         self._file = file
         self.location = file.location
         self.manifest = manifest.copy()
@@ -84,7 +81,7 @@ class Writer:
         self._dropped: list[Batch] = []
         self._summary_rows: list[Row] = []  # which wait, to spare a commit
         self._transactions = Transactions(file, is_scratch, self._after_migration)
-        self._transaction = self.at_once = self._transactions.begin
+        self._transaction = self._transactions.begin
         try:
             self.discard_staged()
         except BaseException:
@@ -93,6 +90,10 @@ class Writer:
 
     def close(self) -> None:
         self._transactions.close()
+
+    def at_once(self) -> AbstractContextManager[object]:
+        """Makes one commit of all that is staged inside it, which must fit in memory."""
+        return self._transaction()
 
     @contextmanager
     def _reading(self) -> Iterator[Mender]:
@@ -140,7 +141,7 @@ class Writer:
     def _add_summary(self, summary: Summary, rows: "list[Row]") -> None:
         self.manifest.summaries += (summary,)
         self._summary_rows += rows
-        if len(self._summary_rows) > _ROWS_AT_ONCE:
+        if len(self._summary_rows) > _MOST_WAITING_ROWS:
             with self._transaction() as connection:
                 self._insert_waiting(connection)
 
@@ -208,30 +209,7 @@ class Writer:
         """Deletes whatever lies past the manifest's ids, from this run or from a killed one."""
         self._segments, self._packs, self._waiting = [], [], {}
         self._next_ids = self.manifest.next_ids
-        self._delete_rows(Ids(*[range(first, ANY_SIZE) for first in self._next_ids]))
-
-    def _delete_rows(self, rows: Ids) -> None:
-        for tables, ids in zip(_TABLES_BY_SEQUENCE, rows, strict=True):
-            for table in reversed(tables) if ids else ():
-                self._delete(schema.metadata.tables[table], ids.start, ids.stop)
-        with self._transaction() as connection:
-            inserting.delete_parity(connection, rows)
-
-    def _delete(self, table: Table, first: int, end: int) -> None:
-        # From the end, where the file shrinks with the fewest pages moved.
-        ids = select(table.c.id).where(table.c.id.between(first, end - 1)).order_by(table.c.id.desc())
-        step = _ROWS_AT_ONCE
-        while True:
-            try:
-                with self._transaction() as connection:
-                    deleted = connection.execute(delete(table).where(table.c.id.in_(ids.limit(step))))
-                if deleted.rowcount < step:
-                    return
-            except NoRoomError:
-                # Deleting needs room for its journal, and on a full disk fewer rows may still fit.
-                if step == 1:
-                    raise
-                step = max(step // 8, 1)
+        delete_rows(self._transactions, [Ids(*[range(first, ANY_SIZE) for first in self._next_ids])])
 
     def adopt(self, other: "Writer") -> None:
         """Stages and adds the batches of a writer that started from the same ids."""
@@ -334,7 +312,8 @@ class Writer:
         if "sources" in self.settings:
             manifest.incomplete = not all(source["complete"] for source in self.settings["sources"].values())
         try:
-            decode_manifest(encode_manifest(manifest), ANY_SIZE)
+            check_manifest(manifest, ANY_SIZE)
+            data = encode_manifest(manifest)
         except (ValueError, struct.error):  # a manifest that readers refuse would cost every document
             raise damage(self._file.path, "its rows and its manifest disagree") from None
         with self._transaction() as connection:
@@ -343,15 +322,15 @@ class Writer:
                 connection.execute(statement, parameters)
             for batch, rows in self._touched.items():
                 inserting.renew_parity(connection, batch, rows, self._code_pages)
-            save_manifest(connection, manifest)
+            save_manifest(connection, data)
         self._changes, self._touched, self._dropped = [], {}, []
+        self._on_publish(data, manifest.copy())
 
     def collect_garbage(self) -> None:
         """Deletes the rows of those dropped batches that no reader holds."""
         garbage = self.manifest.garbage
         free = [each for each in garbage if not self._file.is_pinned_before(each.generation)]
-        for rows in _joined([each.rows for each in free]):
-            self._delete_rows(rows)
+        delete_rows(self._transactions, [each.rows for each in free])
         if free:
             self.manifest.garbage = [each for each in garbage if each not in free]
             self.publish()

@@ -114,8 +114,9 @@ class Editing:
     def _new_writer(self) -> "Writer":
         from hufindex.store.write.writer import Writer
 
-        assert self._write_lock
-        return Writer(self._write_lock, self._checked_manifest())
+        manifest = self._checked_manifest()
+        assert self._write_lock and self.file
+        return Writer(self._write_lock, manifest, on_publish=self.file.remember_manifest)
 
     def replacement(self) -> "Replacement":
         from hufindex.store.write.replacement import Replacement

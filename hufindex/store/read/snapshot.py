@@ -120,6 +120,10 @@ class ArchiveFile:
     def manifest_bytes(self, table: str) -> bytes | None:
         return next(map(manifest_data, self.source.tables.rows(table, [1])), None)
 
+    def remember_manifest(self, data: bytes, manifest: Manifest) -> None:
+        """Spares decoding what this process has just written."""
+        self._latest = data, manifest
+
     def read_manifest(self) -> Manifest:
         """The result is shared, and must not be changed."""
         data = self.manifest_bytes(MANIFEST_TABLES[0]) or self.manifest_bytes(MANIFEST_TABLES[1])

@@ -16,9 +16,10 @@ from reference import reader
 import hufindex
 from hufindex.builder.compaction import growing_logs
 from hufindex.codec import BlockColumn
-from hufindex.layouts.bounds import ZONED, Bounds
+from hufindex.layouts.bounds import UNKNOWN, ZONED, Bounds
 from hufindex.store.read import time_bounds
 from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.rows.reader import RowReader
 from hufindex.store.write.writer import Writer
 
 START = datetime(2024, 1, 10, tzinfo=UTC)
@@ -202,3 +203,48 @@ def test_an_update_that_stops_before_any_of_its_commits_leaves_no_false_summary(
         else:
             break
     assert 2 <= commits < 9
+
+
+def lines_between(path, since, until, **options):
+    with hufindex.Archive(path) as archive:
+        records = archive.records(filter=hufindex.Filter(since=since, until=until), **options)
+        return [(each.document.size, each.line_number) for each in records.read()]
+
+
+def test_records_of_a_period_are_the_same_without_bounds_in_every_version(workshop):
+    log = log_of(1100)
+    with workshop({"a.log": log[:70_030]}, **SIZES) as (shop, _):
+        for size in 80_010, 99_950, len(log):
+            shop.index({"a.log": log[:size]})
+        for _ in range(2):
+            for since, until in (
+                ("00:00", "00:01"),
+                ("00:11", "00:13"),
+                ("00:16", "00:30"),
+                ("00:30", "00:40"),
+            ):
+                period = f"2024-01-10T{since}Z", f"2024-01-10T{until}Z"
+                found = lines_between(shop.path, *period, history=True)
+                assert bool(found) == (since != "00:30")
+                with mock.patch.object(time_bounds, "RULES", -1):
+                    assert lines_between(shop.path, *period, history=True) == found
+            compact(shop)
+
+
+def test_an_archive_outside_a_period_is_ruled_out_by_its_manifest(logs):
+    with logs.open() as archive:
+        with (
+            mock.patch.object(RowReader, "gather", side_effect=AssertionError),
+            mock.patch.object(RowReader, "documents", side_effect=AssertionError),
+        ):
+            assert archive.records(filter=hufindex.Filter(since="2024-02-01")).count() == 0
+        assert archive.records(filter=hufindex.Filter(since="2024-01-01")).count() == 2000
+
+
+def test_a_log_whose_first_dates_could_be_read_two_ways_is_not_ruled_out(workshop):
+    def day(date):
+        return f"{date} 10:00:00 INFO step".ljust(LINE_SIZE - 1, ".") + "\n"
+
+    with workshop({"a.log": day("01/12/2023") * 700 + day("13/01/2023") * 700}) as (shop, _):
+        assert len(lines_between(shop.path, "2023-12-01", "2023-12-02")) == 700
+        assert bounds_in_the_manifest(shop.path)[0].clocks & UNKNOWN

@@ -70,6 +70,12 @@ def _timed_text(reader: TextReader, entry: SegmentEntry, ordinal: int, layout: L
     return TimedText(layout, bounds, is_stretch=bool(entry.stretch))
 
 
+def _overall(text: TimedText) -> Bounds:
+    """Where day and month were guessed at, later text may settle them the other way."""
+    bounds = merged(text.blocks)
+    return bounds._replace(clocks=bounds.clocks | UNKNOWN) if text.layout.order_is_guessed else bounds
+
+
 def _whole_batch(reader: TextReader, documents: list[Document], texts: Texts) -> Bounds | None:
     """None unless every text has times. Short ones count here, though their blocks get no bounds."""
     batch = reader.batch
@@ -81,7 +87,7 @@ def _whole_batch(reader: TextReader, documents: list[Document], texts: Texts) ->
         if not (layout := _layout_with_times(reader, document)):
             return None
         long.append(_timed_text(reader, batch.segments[0], document.id - batch.first_id, layout))
-    return merged(bounds for text in long if text for bounds in text.blocks)
+    return merged(_overall(text) for text in long if text)
 
 
 def _survey(snapshot: Snapshot, users: Users) -> tuple[Texts, Abstract]:
@@ -101,7 +107,7 @@ def _survey(snapshot: Snapshot, users: Users) -> tuple[Texts, Abstract]:
         if batch is users[0][0] and (whole := _whole_batch(reader, documents, texts)):
             abstract[batch.first_id, WHOLE_BATCH] = whole
     for ordinal in sorted(texts, key=lambda ordinal: -len(texts[ordinal].blocks))[:_MOST_IN_ABSTRACT]:
-        abstract[ordinal, texts[ordinal].layout.hint] = merged(texts[ordinal].blocks)
+        abstract[ordinal, texts[ordinal].layout.hint] = _overall(texts[ordinal])
     return texts, abstract
 
 

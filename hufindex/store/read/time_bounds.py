@@ -122,7 +122,7 @@ def batch_bounds(snapshot: Snapshot, batch: Batch) -> Bounds | None:
     as when some document has no times of its own."""
     last, parts = batch.segments[-1], []
     is_one_log = batch.count == 1 and last.origin.size + last.text_size >= SAMPLE_SIZE
-    for entry in batch.segments:
+    for entry in batch.segments if last.origin.size + last.text_size else ():
         summary = _summary_of(snapshot, entry)
         abstract = read_abstract(summary) if summary else {}
         bounds = abstract.get((batch.first_id, WHOLE_BATCH))

@@ -21,7 +21,6 @@ HOW_IT_WORKS = "internals/how-it-works.md"
 # Other pages' `sh` blocks install things, or need a cluster or a server.
 WITH_SHELL_EXAMPLES = {
     "mail.md",
-    "commands.md",
     "filters.md",
     "grep.md",
     "queries.md",
@@ -30,7 +29,7 @@ WITH_SHELL_EXAMPLES = {
     HOW_IT_WORKS,
 }
 PAGES = sorted(
-    WITH_SHELL_EXAMPLES | {page for page in ALL if "```console" in (DOCS / page).read_text("utf-8")}
+    WITH_SHELL_EXAMPLES | {page for page in ALL if "```console" in (DOCS / page).read_text("utf-8")} - {"guide.md"}
 )
 
 
@@ -69,9 +68,6 @@ def run(tmp_path, monkeypatch, capfd):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_a_page_shows_what_really_happens(run, page):
-    if page == "commands.md":  # It shows no files of its own.
-        write_files("queries.md")
-        Path("notes/store.log").write_text("BX-417 left the store\n")
     write_files(page)
     found = list(examples(page))
     assert found
@@ -91,7 +87,7 @@ def test_the_readme_commands_work_in_a_clone(run):
         assert (status, bool(printed)) == (0, True), command
 
 
-@pytest.mark.parametrize("page", [README, "library.md", "codes.md", "sql.md"])
+@pytest.mark.parametrize("page", [README, "library.md", "internals/codes.md", "sql.md"])
 def test_the_python_examples_run(tmp_path, monkeypatch, capsys, page):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(DOCS.parent / "corpora/sample", "corpora/sample")

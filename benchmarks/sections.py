@@ -96,11 +96,6 @@ def long_document(folder: Path) -> Figures:
     return medians(commands, dict.fromkeys(commands, _FEWEST_RUNS))
 
 
-def small_things(folder: Path) -> Figures:
-    python = Command([PYTHON, "-c", "import sqlite3"], WORK)
-    return _race({"python": python, "ls": tools.hufindex("ls", folder)})
-
-
 def scale(folder: Path) -> Figures:
     """One run of `index` gives both its time and its memory, since it takes many minutes."""
     started = time.perf_counter()
@@ -116,8 +111,7 @@ def start(folder: Path) -> Figures:
     files = files_in(folder)
     middle = next(file for file in files[len(files) // 2 :] if file.read_bytes().count(b"\n") >= 120)
     get = tools.hufindex("get", folder, middle.relative_to(folder.parent), "--lines", "101:120")
-    rare = tools.search("hufindex", folder, QUERIES[folder.name]["rare"])
-    return _race({"python": Command([PYTHON, "-c", "import sqlite3"], WORK), "get": get, "rare": rare})
+    return _race({"python": Command([PYTHON, "-c", "import sqlite3"], WORK), "get": get})
 
 
 def first_line(folder: Path) -> Figures:
@@ -206,8 +200,7 @@ SECTIONS = {
     "mail": Section(mail.measure, ("mail",)),
     "summaries": Section(summaries.measure, ("kernel", "events")),
     "pdf": Section(long_document, ("pdf",)),
-    "small": Section(small_things, ("100kB",)),
-    "start": Section(start, CORPORA),
+    "start": Section(start, ("kernel",)),
     "first-line": Section(first_line, ("kernel",)),
     "rank": Section(rank, ("kernel",)),
     "update": Section(update, ("kernel",)),

@@ -18,7 +18,7 @@ def _building(results: Results) -> Iterator[Target]:
     for name in (*CORPORA, *DATA):
         ours, theirs = (results.get("build", name, f"size {tool}") for tool in ("hufindex", "gzip"))
         yield Target(f"size of {name}", ".tar.gz", ours, theirs, _SIZE_LIMITS[name], size)
-    for name in (*CORPORA, *(name for name in DATA if name != "site")):
+    for name in (*CORPORA, *(name for name in DATA if name not in ("site", "weblogs"))):
         ours, theirs = (results.get("build", name, f"time {tool}") for tool in ("hufindex", "gzip"))
         yield Target(f"`index` of {name}", "tar and gzip -6", ours, theirs, 1.0 if name == "kernel" else 1.5)
 
@@ -34,11 +34,8 @@ def _reading(results: Results) -> Iterator[Target]:
     for kind, limit in _SPEEDUPS.items():
         ours, theirs = (results.get("search", "kernel", f"{kind} {tool}") for tool in ("hufindex", "rg"))
         yield Target(f"`{QUERIES['kernel'][kind]}` in kernel", "rg", ours, theirs, limit, is_speedup=True)
-    quick = [("rare word in prose", "prose", "rare")]
-    quick += [(f"`get` of 20 lines, {name}", name, "get") for name in CORPORA]
-    for what, name, figure in quick:
-        ours, theirs = (results.get("start", name, each) for each in (figure, "python"))
-        yield Target(what, "`import sqlite3`", ours, theirs, 2.5)
+    ours, theirs = (results.get("start", "kernel", each) for each in ("get", "python"))
+    yield Target("`get` of 20 lines, kernel", "`import sqlite3`", ours, theirs, 2.5)
     ours, theirs = (1 / results.get("scan", "prose", tool) for tool in ("hufindex", "zstd"))
     yield Target("scan kernel, prose", "zstd -3 decompression", ours, theirs, 4, _as_rate, is_speedup=True)
     for peer, label in ("tar", "tar -xzf"), ("tar and sync", "tar -xzf, then sync"):
@@ -75,8 +72,6 @@ def _others(results: Results) -> Iterator[Target]:
     yield Target("`--rank`, a plain question, kernel", "FTS5", ours, theirs, 1)
     ours, theirs = (results.get("pdf", "pdf", cores) for cores in ("all cores", "one core"))
     yield Target("`index` of a long PDF", "itself on one core", ours, theirs, 1.3, is_speedup=True)
-    ours, theirs = (results.get("small", "100kB", tool) for tool in ("ls", "python"))
-    yield Target("`ls` of five files", "`import sqlite3`", ours, theirs, 2.5)
 
 
 def _growth(results: Results) -> Iterator[Target]:

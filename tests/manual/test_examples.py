@@ -29,7 +29,8 @@ WITH_SHELL_EXAMPLES = {
     HOW_IT_WORKS,
 }
 PAGES = sorted(
-    WITH_SHELL_EXAMPLES | {page for page in ALL if "```console" in (DOCS / page).read_text("utf-8")} - {"guide.md"}
+    WITH_SHELL_EXAMPLES
+    | {page for page in ALL if "```console" in (DOCS / page).read_text("utf-8")} - {"guide.md"}
 )
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 DELAY_SECONDS = 0.05
-_ECHO_MODULE = Path("/usr/lib/nginx/modules/ngx_http_echo_module.so")
+ECHO_MODULE = Path("/usr/lib/nginx/modules/ngx_http_echo_module.so")
 _SETTINGS = """
 {modules}
 daemon off;
@@ -71,7 +71,7 @@ def serving(folder: Path, *, with_delay: bool = False) -> Iterator[Nginx]:
         port, kinds = free_port(), ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         Path(home, "nginx.conf").write_text(
             _SETTINGS.format(
-                modules=f"load_module {_ECHO_MODULE};" if with_delay else "",
+                modules=f"load_module {ECHO_MODULE};" if with_delay else "",
                 temporary_paths=" ".join(f"{kind}_temp_path {home}/{kind};" for kind in kinds),
                 locations=_DELAYED if with_delay else "",
                 home=home,

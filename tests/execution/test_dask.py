@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 import documents
 import pytest
+import servers
 
 import hufindex
 from hufindex.builder.changes.pipeline import Pipeline
@@ -132,6 +133,40 @@ def test_excerpts_and_statistics_arrive_however_large_the_answers(cluster, shelf
     stats = [search.stats.as_dict() for search in searches]
     assert min(each.pop("bytes_read") for each in stats) > 0  # which depends on what was cached
     assert stats[1] == stats[0]
+
+
+@pytest.mark.parametrize("most_bytes", [workers.MOST_RESULT_BYTES, 20_000])
+def test_batches_travel_in_groups(cluster, shelf, monkeypatch, most_bytes):
+    sizes, submit = [], dask_executor._ClusterExecutor.submit
+    monkeypatch.setattr(workers, "_TASKS_FOR_A_SLOT", 1)
+    monkeypatch.setattr(workers, "MOST_RESULT_BYTES", most_bytes)
+    monkeypatch.setattr(
+        dask_executor._ClusterExecutor, "submit", lambda *given: sizes.append(len(given[2])) or submit(*given)
+    )
+    with hufindex.Archive(shelf) as archive:
+        assert lines_of(archive.search("kite", scheduler=cluster.address)) == lines_of(archive.search("kite"))
+    assert sizes[0] == sizes[1] > 2
+
+
+def test_workers_read_from_s3_with_their_own_credentials(cluster, shelf, tmp_path, cli, monkeypatch):
+    pytest.importorskip("moto")
+    servers.isolate(monkeypatch, tmp_path)
+    with servers.s3_server() as endpoint:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", endpoint)
+        for path in shelf.glob("*.huf"):
+            hufindex.copy(path, "s3://shelf/")
+        given = servers.settings(endpoint, tmp_path)
+        with on_workers(cluster, f"for item in {given!r}.items(): patch.setenv(*item)"):
+            for query in ["kite", "-C1"], ["--rank", "red kite"]:
+                found = cli("search", "s3://shelf/", *query, "--scheduler", cluster.address)
+                assert found == cli("search", shelf, *query)
+
+
+def test_a_signed_url_is_not_sent_to_the_cluster(cluster, shelf, tmp_path, cli, monkeypatch):
+    servers.isolate(monkeypatch, tmp_path)
+    with servers.web_server((shelf / "notes.huf").read_bytes()) as server:
+        status, _, errors = cli("search", f"{server.url}?sig=hunter2", "kite", "--scheduler", cluster.address)
+    assert status == 2 and "secret would be sent" in errors and "hunter2" not in errors
 
 
 def test_work_in_flight_is_bounded_and_is_dropped_on_close(cluster, shelf, monkeypatch):

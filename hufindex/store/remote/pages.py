@@ -60,7 +60,7 @@ def _forget(index: dict[int, Piece], piece: Piece) -> None:
             del index[number]
 
 
-_guard = threading.RLock()  # the garbage collector may close an archive at any point
+_guard = threading.Lock()
 # For all archives, by whether the pages are bulk, so that a stream of text does not push the rest out.
 _memories = {False: _Memory(96 << 20), True: _Memory(48 << 20)}
 
@@ -77,10 +77,14 @@ class RemotePages:
         self._on_disk: dict[int, range] | None = None
 
     def close(self) -> None:
-        with _guard:
-            for memory in _memories.values():
-                memory.drop(self._index)
-            self._index.clear()
+        """The garbage collector may call this at any point, so it must not wait. Memory is bounded anyway."""
+        if _guard.acquire(blocking=False):
+            try:
+                for memory in _memories.values():
+                    memory.drop(self._index)
+                self._index.clear()
+            finally:
+                _guard.release()
 
     def _runs(self, numbers: list[int]) -> list[range]:
         """Of ascending pages."""

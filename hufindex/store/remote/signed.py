@@ -9,7 +9,7 @@ import urllib.request
 from base64 import b64encode
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
-from functools import cache
+from functools import cache, lru_cache
 from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection, InvalidURL
 from urllib.parse import SplitResult, quote, unquote, urljoin, urlsplit
 
@@ -19,7 +19,19 @@ from hufindex.store.remote.replies import Failure, Reply, Version
 _REDIRECTS = (301, 302, 303, 307, 308)
 _MOST_REDIRECTS = 10
 _UNESCAPED = "%/:=&?~+!$,;'@()*[]"
+_MOST_ORIGINS = 4
 _tls = cache(ssl.create_default_context)
+
+
+class _Idle(list[HTTPConnection]):
+    def __del__(self) -> None:
+        for connection in self:
+            connection.close()
+
+
+@lru_cache(_MOST_ORIGINS)
+def _idle_connections(origin: object) -> _Idle:
+    return _Idle()
 
 
 def _origin(url: SplitResult) -> tuple[str, str | None, int | None]:
@@ -66,16 +78,10 @@ def _reply(response: HTTPResponse, start: int, stop: int) -> Reply:
 
 
 class SignedClient:
-    """A `Client`. It keeps its connections open."""
+    """A `Client`."""
 
     def __init__(self, url: str) -> None:
         self._url = url
-        self._idle: dict[object, list[HTTPConnection]] = {}
-
-    def __del__(self) -> None:
-        for connections in self._idle.values():
-            for connection in connections:
-                connection.close()
 
     def get(self, start: int, stop: int) -> Reply:
         try:
@@ -90,7 +96,7 @@ class SignedClient:
             failure = replies.cut()
         except OSError as error:
             failure = replies.unreachable(error.strerror or "it failed")
-        self._idle = {}  # the server may have closed them all
+        _idle_connections.cache_clear()  # the server may have closed them all
         raise failure
 
     def _follow(self, start: int, stop: int) -> Reply:
@@ -99,7 +105,7 @@ class SignedClient:
             headers = {"Range": f"bytes={start}-{stop - 1}", "User-Agent": "hufindex"}
             if _origin(url) == _origin(first):
                 headers |= _authorization(first, "Authorization")
-            idle = self._idle.setdefault(_origin(url), [])
+            idle = _idle_connections(_origin(url))
             try:
                 connection = idle.pop()
             except IndexError:

@@ -93,7 +93,7 @@ def _aws_profile() -> dict[str, Any]:
     return {key: profile[key] for key in keys if key in profile}
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=4)
 def _store(root: str, retries: int, *_: object) -> "ObjectStore":
     """Kept, since making one reads all the system's certificates, and it holds the open connections."""
     from obstore.store import HTTPStore, from_url
@@ -118,7 +118,7 @@ def _place(url: str, retries: int = 0) -> "tuple[ObjectStore, str]":
         if url != without_secrets(url):
             raise Failure("a store's URL has no password or query", "put credentials in the environment")
         root, _, key = rest.partition("/")
-    elif plain := re.fullmatch(r"(.+)/([\w-][\w.-]*)", rest, re.ASCII):
+    elif plain := re.fullmatch(r"([^/]+)/((?:[\w-][\w.-]*/)*[\w-][\w.-]*)", rest, re.ASCII):
         root, key = plain.groups()
     else:
         root, key = rest, ""  # a key would be escaped a second time

@@ -1,0 +1,183 @@
+"""Each way in which a network fails ends in the right answer, or in one line that names the cause."""
+
+import socket
+import traceback
+
+import pytest
+import servers
+
+import hufindex
+from hufindex.store.remote import replies
+from hufindex.urls import without_secrets
+
+pytestmark = pytest.mark.slow
+ANSWER = (0, "d/rare.txt:1:a crake stood\n", "")
+PAGE = b"<!doctype html><title>Sign in</title>hunter2"
+
+
+@pytest.fixture(params=["", "?signature=hunter2"], ids=["plain", "signed"])
+def url(request, server):
+    """Each kind has its own client."""
+    return server.url + request.param
+
+
+def complaint(outcome):
+    status, output, errors = outcome
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert "/d.huf: " in errors and "hunter2" not in errors
+    return errors
+
+
+def hang_up(request):
+    request.close_connection = True
+    return True
+
+
+MISHAPS = {
+    "408": lambda request: request.answer(408),
+    "429": lambda request: request.answer(429),
+    "500": lambda request: request.answer(500),
+    "503": lambda request: request.answer(503, b"hunter2"),
+    "cut before the reply was complete": lambda request: request.send_range(share=0.5),
+    "connection was cut": hang_up,
+}
+
+
+@pytest.mark.parametrize("cause", MISHAPS)
+def test_a_passing_failure_is_retried_and_a_lasting_one_is_named(cli, server, url, cause):
+    server.interfere = MISHAPS[cause]
+    assert cause in complaint(cli("search", url, "crake"))
+    assert len(server.seen) == replies.ATTEMPTS
+    server.seen.clear()
+    server.interfere = lambda request: request.number in (1, 3, 4) and MISHAPS[cause](request)
+    assert cli("search", url, "crake") == ANSWER
+
+
+@pytest.mark.parametrize(
+    ("status", "cause"), [(401, "refused"), (403, "refused"), (404, "no such"), (400, "400")]
+)
+def test_a_refusal_is_not_retried(cli, server, url, status, cause):
+    server.interfere = lambda request: request.answer(status, f"status code: 503 {request.path}".encode())
+    assert cause in complaint(cli("search", url, "crake"))
+    assert len(server.seen) == 1
+
+
+@pytest.mark.parametrize("after_headers", [False, True])
+def test_a_stall_ends(cli, server, url, monkeypatch, after_headers):
+    def stall(request):
+        return (not after_headers or request.send_range(share=0.5)) and server.ended.wait()
+
+    monkeypatch.setattr(replies, "STALL_SECONDS", 0.3)
+    monkeypatch.setattr(replies, "RETRY_SECONDS", 0)
+    server.interfere = stall
+    assert "timed out" in complaint(cli("search", url, "crake"))
+
+
+@pytest.mark.parametrize("first", [1, 2])
+def test_a_server_that_ignores_ranges_is_named(cli, server, url, first):
+    server.interfere = lambda request: (
+        request.number >= first and request.answer(200, server.data, server.headers)
+    )
+    assert "ignores byte ranges" in complaint(cli("search", url, "crake"))
+
+
+def test_a_server_that_sends_another_range_is_named(cli, server, url):
+    place = {"Content-Range": f"bytes 10-19/{len(server.data)}"}
+    server.interfere = lambda request: request.answer(206, server.data[10:20], place)
+    assert "another range" in complaint(cli("search", url, "crake"))
+
+
+@pytest.mark.parametrize("first", [1, 2])
+def test_a_login_page_is_not_taken_for_damage(cli, server, url, first):
+    server.interfere = lambda request: request.number >= first and request.answer(200, PAGE)
+    assert "login page" in complaint(cli("search", url, "crake"))
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"), [(PAGE, "login page"), (b"", "empty"), (b"text", "not a hufindex")]
+)
+def test_what_is_no_archive_is_named(cli, server, url, here, data, cause):
+    server.data = data
+    assert cause in complaint(cli("search", url, "crake"))
+    assert cause in complaint(cli("copy", url, "copy.huf"))
+    assert not list(here.glob("*.huf*"))
+
+
+def test_a_closed_port_is_named(cli, server, url):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        elsewhere = url.replace(str(server.server_port), str(closed.getsockname()[1]))
+        assert "Connection refused" in complaint(cli("search", elsewhere, "crake"))
+
+
+def test_a_server_that_does_not_speak_tls_is_named(cli, url):
+    assert "TLS" in complaint(cli("search", url.replace("http:", "https:"), "crake"))
+
+
+def test_a_redirect_is_followed_and_the_other_host_learns_no_secret(cli, server, url):
+    with servers.web_server(server.data) as other:
+        server.interfere = lambda request: request.answer(302, headers={"Location": other.url})
+        assert cli("search", url, "crake") == ANSWER
+        assert cli("search", url.replace("//", "//me:hunter2@"), "crake") == ANSWER
+    assert "Basic bWU6aHVudGVyMg==" in server.seen[-1]
+    assert not [request for request in other.seen if "hunter2" in request or "Basic" in request]
+
+
+def test_a_circle_of_redirects_is_named(cli, server, url):
+    server.interfere = lambda request: request.answer(302, headers={"Location": request.path})
+    assert "redirects without end" in complaint(cli("search", url, "crake"))
+
+
+def test_no_traceback_has_a_secret(server):
+    server.interfere = lambda request: request.answer(403, request.path.encode())
+    url = f"{server.url}?signature=hunter2"
+    with pytest.raises(hufindex.ArchiveError) as raised:
+        hufindex.Archive(url)
+    assert "hunter2" not in "".join(traceback.format_exception(raised.value))
+
+
+@pytest.fixture(scope="module")
+def twins(workshop):
+    """Two archives of one size, whose rows have the same ids, so that a mix would pass every checksum."""
+    files = {f"{number}.txt": f"filler {number}\n" for number in range(900)}
+    archives = []
+    for word in "crake", "egret":
+        with workshop(files | {"rare.txt": f"a {word} stood\n"}) as (shop, _):
+            archives.append(shop.path.read_bytes())
+    size = max(map(len, archives))
+    return [each.ljust(size, b"\0") for each in archives]
+
+
+@pytest.mark.parametrize("has_etag", [True, False])
+def test_a_replaced_object_gives_an_error_and_then_its_own_answer(server, url, twins, has_etag):
+    def replace(request):
+        if request.number == 2:
+            server.data, server.headers = twins[1], {"ETag": '"2"'} if has_etag else {}
+
+    server.data, server.headers, server.interfere = twins[0], server.headers if has_etag else {}, replace
+    with pytest.raises(hufindex.ArchiveError, match="changed while it was being read"):
+        list(hufindex.Archive(url).search("stood"))
+    with hufindex.Archive(url) as archive:
+        assert [match.line for match in archive.search("stood")] == ["a egret stood"]
+        server.data = twins[0]  # between calls, even the ETag need not tell
+        assert [match.line for match in archive.search("stood")] == ["a crake stood"]
+
+
+def test_an_open_archive_recovers_from_an_outage(server, url):
+    with hufindex.Archive(url) as archive:
+        server.interfere = MISHAPS["503"]
+        with pytest.raises(hufindex.ArchiveError, match="503"):
+            list(archive.search("crake"))
+        server.interfere = lambda request: False
+        assert len(list(archive.search("crake"))) == 1
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "https://h:8/a.huf?sig=x@y#z", "https://me:pw@h:8/a.huf", "https://me:p@w@h:8/a.huf?x",
+        "https://me:p/w@h:8/a.huf", "https://me:p?w@h:8/a.huf", "https://token@h:8/a.huf",
+    ],
+)  # fmt: skip
+def test_a_url_is_shown_without_its_secrets(given):
+    assert without_secrets(given) == "https://h:8/a.huf"

@@ -36,19 +36,6 @@ class Segment:
         self._window, self._window_bits = range(0), b""  # the blocks last read for their text
         self._fetched = range(0)
         self.blocks, self.word_pages, self.pages, self.symbols, self.format = self._head.shape()
-        # For callers that do not yet go through `dictionary`.
-        self.page_range = self.dictionary.page_range
-        self.select = self.dictionary.select
-        self.tokens = self.dictionary.tokens
-        self.token_at = self.dictionary.token_at
-        self.split_numbers = self.dictionary.split_numbers
-        self.count_number = self.dictionary.count_number
-        self.find_blocks = self.dictionary.find_blocks
-        self.blocks_and_holders = self.dictionary.blocks_and_holders
-        self.codeword = self.dictionary.codeword
-        self.phrases_holding = self.dictionary.phrases_holding
-        self.symbol_text = self.dictionary.symbol_text
-        self.count_symbols = self.dictionary.count_symbols
 
     def blocks_of_document(self, ordinal: int) -> range:
         documents = self.column(BlockColumn.DOCUMENT)

@@ -49,7 +49,7 @@ def test_each_command_prints_what_it_does_for_the_file(cli, shop, site, command)
 
 
 def test_extract_and_copy_restore_every_byte(cli, shop, site, tmp_path):
-    assert cli("extract", f"{site.url}/d.huf", "-C", tmp_path, "-g", "!deep*")[2] == ""
+    assert cli("extract", f"{site.url}/d.huf", "-C", tmp_path, "!deep*")[::2] == (0, "")
     assert all(
         (tmp_path / path).read_bytes() == data for path, data in shop.files.items() if "deep" not in path
     )

@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.nginx import ECHO_MODULE
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 WORK = CHECKOUT / "build" / "bench"
 PYTHON = WORK / "venv" / "bin" / "python"
@@ -15,7 +17,9 @@ ARCHIVES = WORK / "hufindex"
 
 DEBIAN_PACKAGES = {
     "csearch": "codesearch",
+    "curl": "curl",
     "gzip": "gzip",
+    "nginx": "nginx",
     "notmuch": "notmuch",
     "rg": "ripgrep",
     "strace": "strace",
@@ -34,6 +38,7 @@ def install() -> None:
 
 def _install_debian_packages() -> None:
     missing = [package for program, package in DEBIAN_PACKAGES.items() if not shutil.which(program)]
+    missing += [] if ECHO_MODULE.exists() else ["libnginx-mod-http-echo"]
     if not missing:
         return
     if os.geteuid() or not shutil.which("apt-get"):
@@ -58,7 +63,7 @@ def _install_hufindex() -> None:
         _pip("uninstall", "--yes", "hufindex")
     else:
         subprocess.run([sys.executable, "-m", "venv", PYTHON.parent.parent], check=True)
-    _pip("install", "build", "tantivy")
+    _pip("install", "build", "obstore", "tantivy")
     # By way of the sdist, so that nothing left by an earlier build gets in.
     with TemporaryDirectory() as folder:
         command = [str(PYTHON), "-P", "-m", "build", "--quiet", "--sdist", "--outdir", folder, str(CHECKOUT)]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks import answers, common_words, mail, summaries, tools
+from benchmarks import answers, common_words, mail, remote, summaries, tools
 from benchmarks.installing import PYTHON, WORK
 from benchmarks.timing import Command, medians, output, peak_memory, seconds, shell
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES, QUESTION, SMALL, Query, files_in, size_of
@@ -206,6 +206,7 @@ SECTIONS = {
     "update": Section(update, ("kernel",)),
     "scan": Section(scan, ("prose",)),
     "extract": Section(extract, ("kernel",)),
+    "remote": Section(remote.measure, ("kernel",)),
     "cold": Section(cold, ("kernel",)),
     "scale": Section(scale, ("tenfold",), is_optional=True),
     "xz-kernel": Section(xz_size, ("kernel",), is_optional=True),

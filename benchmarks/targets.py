@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from benchmarks import common_words, mail, summaries
+from benchmarks import common_words, mail, remote, summaries
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -100,6 +100,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "patterns": _patterns,
     "summaries": summaries.targets,
     "growing-logs": summaries.log_targets,
+    "remote": remote.targets,
     "miscellany": _others,
     "growth": _growth,
 }

@@ -13,6 +13,7 @@ from hufindex.builder.registry import remembered_sources, reopen_sources
 from hufindex.errors import ArchiveError, DamageError, Error, SourceError
 from hufindex.sources import close_workers
 from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.rows.connections import refuse_url
 
 
 def update(
@@ -38,6 +39,7 @@ def _update(
     is_watched: bool = False,
 ) -> BuildReport:
     started = time.monotonic()
+    refuse_url(path)
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
         found, missing = reopen_sources(remembered_sources(snapshot))
     if not found and not missing:
@@ -49,6 +51,7 @@ def _update(
 
 def preview_update(archive: AnyPath) -> Preview:
     """Which files have been added, have changed or have gone. Nothing is written."""
+    refuse_url(os.fsdecode(archive))
     try:
         with ArchiveFile(os.fsdecode(archive)) as file, file.snapshot() as snapshot:
             return preview(snapshot)
@@ -72,6 +75,7 @@ def watch(
     from hufindex.builder.changes.watching import Watcher
 
     path = os.fsdecode(archive)
+    refuse_url(path)
     ArchiveFile(path).close()
     watcher = Watcher(path, stop or Event())
     for _ in watcher.wakings():

@@ -28,6 +28,7 @@ from hufindex.sources import Notice, close_workers
 from hufindex.sources.walk.source import stream_source
 from hufindex.store.format.document import path_bytes
 from hufindex.store.format.manifest import LIVE, REPLACED
+from hufindex.store.rows.connections import refuse_url
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
@@ -123,6 +124,7 @@ def build(
     """
     started = time.monotonic()
     path = None if archive is None else os.fsdecode(archive)
+    refuse_url(path or "")
     if path is not None and not os.path.isdir(os.path.dirname(os.path.realpath(path))):
         raise ArchiveError(f"{path}: its folder does not exist; create it, or choose another place with -o")
     if hasattr(sources, "read"):

@@ -76,10 +76,10 @@ class _LookUpJob:
         statistics = TermStatistics()
         for word in self._words:
             places = self._expander.expand(segment, word)[1]
-            if (found := segment.blocks_and_holders(places)) is None:
+            if (found := segment.dictionary.blocks_and_holders(places)) is None:
                 return None
             # A word may stand for several keys (`\new` and `new`), and one document may have more than one.
-            if len(places) > 1 and len({fold(segment.token_at(place)) for place in places}) > 1:
+            if len(places) > 1 and len({fold(segment.dictionary.token_at(place)) for place in places}) > 1:
                 return None
             blocks, frequencies = found
             statistics.blocks.append(masks.mask_of(blocks))

@@ -139,13 +139,13 @@ class Prefilter:
             return self._everything
         likeness = Likeness.EQUAL if piece.ends_word else Likeness.CONTAINS
         exact = piece.text.isascii() and not self._requirements.ignores_case  # then it is its own exact key
-        pages = segment.page_range(key, not piece.ends_word)
-        _, places = segment.select(pages, likeness, piece.text.encode() if exact else key, exact)
+        pages = segment.dictionary.page_range(key, not piece.ends_word)
+        _, places = segment.dictionary.select(pages, likeness, piece.text.encode() if exact else key, exact)
         return self._with_words(places)
 
     def _with_words(self, places: list[int], more_blocks: int = 0) -> int:
         """Also the blocks that share a line with any of those."""
-        blocks = masks.mask_of(self._segment.find_blocks(places)) | self._unknown | more_blocks
+        blocks = masks.mask_of(self._segment.dictionary.find_blocks(places)) | self._unknown | more_blocks
         while True:
             grown = (blocks | blocks << 8 & self._joined | (blocks & self._joined) >> 8) & self._everything
             if grown == blocks:

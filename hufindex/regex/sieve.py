@@ -38,7 +38,7 @@ class Sieve:
         """A byte for each page of words: 1 if one of them may matter."""
         flags = bytearray(segment.word_pages)
         for word, is_prefix in self._words:
-            first, end = segment.page_range(fold(word, False, segment.format), is_prefix)
+            first, end = segment.dictionary.page_range(fold(word, False, segment.format), is_prefix)
             flags[first:end] = b"\1" * (end - first)
         return bytes(flags)
 

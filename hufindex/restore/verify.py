@@ -66,11 +66,13 @@ def _check_file(snapshot: Snapshot) -> VerifyReport:
 def _check_tables(segment: Segment) -> None:
     segment.flatten()  # which checks every rule, and speeds up the decoding that follows
     for first in range(0, segment.pages, _AT_ONCE):
-        segment.tokens(first, min(first + _AT_ONCE, segment.pages))
+        segment.dictionary.tokens(first, min(first + _AT_ONCE, segment.pages))
     if segment.word_pages:
-        in_last_page = len(segment.tokens(segment.word_pages - 1, segment.word_pages))
+        in_last_page = len(segment.dictionary.tokens(segment.word_pages - 1, segment.word_pages))
         last_places = [page * PAGE_TOKENS - 1 for page in range(1, segment.word_pages)]
-        segment.find_blocks([*last_places, (segment.word_pages - 1) * PAGE_TOKENS + in_last_page - 1])
+        segment.dictionary.find_blocks(
+            [*last_places, (segment.word_pages - 1) * PAGE_TOKENS + in_last_page - 1]
+        )
 
 
 def check_document(reader: ContentReader, document: Document, running: RunningDigest | None = None) -> None:

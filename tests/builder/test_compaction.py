@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("here")
 def tokens_in(path):
     with ArchiveFile(path) as file, file.snapshot() as now:
         segments = [now.segment(batch, entry) for batch in now.batches for entry in batch.segments]
-        return {token for each in segments for _, token in each.tokens(0, each.pages)}
+        return {token for each in segments for _, token in each.dictionary.tokens(0, each.pages)}
 
 
 def test_compaction_needs_no_originals_and_comes_near_a_fresh_archive(limits):

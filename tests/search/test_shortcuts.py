@@ -29,9 +29,11 @@ def test_a_look_up_that_skips_runs_finds_every_spelling(workshop):
         assert segment.word_pages > 4
         pages, keys = (0, segment.word_pages), Counter(fold(each.encode()) for each in spellings)
         for key, count in keys.items():
-            tokens, places = segment.select(pages, Likeness.EQUAL, key, start=key)
-            assert len(tokens) == count and {fold(segment.token_at(place)) for place in places} == {key}
-            _, places = segment.select(pages, Likeness.WILDCARD, key + b"\xff", start=key)
+            tokens, places = segment.dictionary.select(pages, Likeness.EQUAL, key, start=key)
+            assert len(tokens) == count and {
+                fold(segment.dictionary.token_at(place)) for place in places
+            } == {key}
+            _, places = segment.dictionary.select(pages, Likeness.WILDCARD, key + b"\xff", start=key)
             assert len(places) == sum(count for each, count in keys.items() if each.startswith(key))
 
 

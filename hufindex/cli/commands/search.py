@@ -11,6 +11,7 @@ from hufindex.cli.options.search import SearchOptions
 from hufindex.cli.output.streams import STDERR, Output, warn
 from hufindex.cli.printers.printer import Layout, print_excerpts
 from hufindex.errors import DocumentError
+from hufindex.urls import is_url
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ def search(options: SearchOptions) -> int:
     output = Output()
     has_headings = options.shows_lines and (options.json or output.is_terminal)
     one_pass = not (options.rank or options.has_context or has_headings)
+    # Advice reads whole dictionaries, which from a URL costs many times what the search did.
+    advises = not options.quiet and os.isatty(STDERR) and not any(map(is_url, archives))
     with open_archive(
         archives, one_pass=one_pass, ranked=options.rank, present=options.present, at=options.at
     ) as archive:
@@ -69,13 +72,14 @@ def search(options: SearchOptions) -> int:
                 found = _print_ranking(ranking, options, layout, output)
             if ranking.error:
                 raise ranking.error
-            _add_notes(ranking, options)
+            _add_notes(ranking, options, advises)
         else:
             with _search(archive, question, options) as results:
                 with output:
                     found = _print_results(results, options, layout, output)
-                _add_notes(results, options)
-        _add_hints(archive, archives, question, options, found)
+                _add_notes(results, options, advises)
+        if advises and options.max_count != 0:
+            _add_hints(archive, archives, question, options, found)
     return FOUND if found else NOT_FOUND
 
 
@@ -194,8 +198,7 @@ def _print_ranking(ranking: Ranking, options: SearchOptions, layout: Layout, out
     return bool(best)
 
 
-def _add_notes(results: Search | Ranking, options: SearchOptions) -> None:
-    suggests = not options.quiet and os.isatty(STDERR)
+def _add_notes(results: Search | Ranking, options: SearchOptions, suggests: bool) -> None:
     if not (suggests or options.stats):
         return
     from hufindex.cli.output import search_notes
@@ -209,8 +212,6 @@ def _add_notes(results: Search | Ranking, options: SearchOptions) -> None:
 def _add_hints(
     archive: Archive, names: list[str], question: Question, options: SearchOptions, found: bool
 ) -> None:
-    if options.quiet or options.max_count == 0 or not os.isatty(STDERR):
-        return
     from hufindex.cli.output.search_notes import tell_hints
 
     hints = archive.hints(

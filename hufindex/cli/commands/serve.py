@@ -10,6 +10,7 @@ import hufindex
 from hufindex.cli.options.parameters import UsageError
 from hufindex.cli.options.typer_bridge import ArchiveToRead
 from hufindex.cli.output.streams import warn
+from hufindex.store.rows.connections import refuse_url
 
 # An update that takes longer is cut off, which is safe: the next one goes on from its last commit.
 _SECONDS_TO_FINISH = 3
@@ -35,6 +36,8 @@ def serve(
     """
     from hufindex import web
 
+    if watch:
+        refuse_url(archive)
     if watch and os.path.isdir(archive):
         raise UsageError("--watch keeps one archive current, not a folder of them; name a .huf file")
     stop = threading.Event()

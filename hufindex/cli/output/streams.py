@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import sys
 from time import monotonic
 
 from hufindex.errors import Error
+from hufindex.urls import without_secrets
 
 STDOUT = 1
 STDERR = 2
@@ -73,6 +75,10 @@ def tell(*lines: str) -> None:
     """Write lines to standard error, with their control characters escaped."""
     from hufindex.cli.output.display import escape
 
+    # A usage error may quote any argument. Other URLs than an archive's may be what is searched for.
+    for word in sys.argv:
+        if (shown := without_secrets(word)) != word and shown.lower().endswith(".huf"):
+            lines = tuple([line.replace(word, shown) for line in lines])
     try:
         _write_all(STDERR, "".join(f"{escape(line)}\n" for line in lines).encode())
     except OSError:

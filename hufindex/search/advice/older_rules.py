@@ -44,6 +44,6 @@ def _in_pieces(word: str) -> Iterator[str]:
 
 def _has_other_spelling(segment: Segment, key: bytes) -> bool:
     """As Łódź is of `lodz`. A word may also go on after the apostrophe that is a letter."""
-    _, places = segment.select((0, segment.word_pages), Likeness.TWO_EDITS, key)
-    near = map(segment.token_at, places[:_MOST_SPELLED])
+    _, places = segment.dictionary.select((0, segment.word_pages), Likeness.TWO_EDITS, key)
+    near = map(segment.dictionary.token_at, places[:_MOST_SPELLED])
     return any(not each.isascii() and fold(each).partition("\u02bc".encode())[0] == key for each in near)

@@ -47,7 +47,14 @@ def _trace_atom(plan: SegmentPlan, atom: QueryWord | Sign) -> TermTrace:
     segment, tokens = plan.segment, sorted(plan.tokens(atom))
 
     def spell(symbols: list[int]) -> list[tuple[str, str | None]]:
-        return [(strays.decode(segment.symbol_text(each)), segment.codeword(each)) for each in symbols]
+        return [
+            (strays.decode(segment.dictionary.symbol_text(each)), segment.dictionary.codeword(each))
+            for each in symbols
+        ]
 
-    carriers = [each for each in segment.phrases_holding(tokens) if segment.codeword(each)] if tokens else []
+    carriers = (
+        [each for each in segment.dictionary.phrases_holding(tokens) if segment.dictionary.codeword(each)]
+        if tokens
+        else []
+    )
     return TermTrace(str(atom), spell(tokens), spell(carriers[:_PHRASES_SHOWN]), len(carriers))

@@ -57,18 +57,27 @@ def _one_word(pattern: str) -> query.QueryWord | None:
 def _spelled_words(segment: Segment, pattern: query.QueryWord | None) -> Iterator[tuple[int, bytes]]:
     if pattern is None:
         for first in range(0, segment.word_pages, _PAGES_AT_ONCE):
-            yield from segment.tokens(first, min(first + _PAGES_AT_ONCE, segment.word_pages))
-        yield from ((name, segment.symbol_text(name)) for name in segment.split_numbers())
+            yield from segment.dictionary.tokens(first, min(first + _PAGES_AT_ONCE, segment.word_pages))
+        yield from (
+            (name, segment.dictionary.symbol_text(name)) for name in segment.dictionary.split_numbers()
+        )
     else:
-        yield from ((token, segment.symbol_text(token)) for token in Expander().expand(segment, pattern)[0])
+        yield from (
+            (token, segment.dictionary.symbol_text(token)) for token in Expander().expand(segment, pattern)[0]
+        )
 
 
 def _spelled_phrases(segment: Segment, pattern: query.QueryWord | None) -> Iterable[tuple[int, bytes]]:
     tokens = [
         token
-        for token, _ in (_spelled_words(segment, pattern) if pattern else segment.tokens(0, segment.pages))
+        for token, _ in (
+            _spelled_words(segment, pattern) if pattern else segment.dictionary.tokens(0, segment.pages)
+        )
     ]
-    return ((phrase, segment.symbol_text(phrase)) for phrase in segment.phrases_holding(tokens))
+    return (
+        (phrase, segment.dictionary.symbol_text(phrase))
+        for phrase in segment.dictionary.phrases_holding(tokens)
+    )
 
 
 def count_words(
@@ -81,12 +90,16 @@ def count_words(
     for batch, segment in _segments(snapshots):
         live, counts = batch.live(), None
         for symbol, text in (_spelled_phrases if phrases else _spelled_words)(segment, word):
-            counts = counts or segment.count_symbols(live)
-            if count := counts[symbol] if symbol < FIRST_NUMBER else segment.count_number(symbol, live):
+            counts = counts or segment.dictionary.count_symbols(live)
+            if (
+                count := counts[symbol]
+                if symbol < FIRST_NUMBER
+                else segment.dictionary.count_number(symbol, live)
+            ):
                 text = strays.mend(text)
                 totals[text] += count
                 if count > commonest.get(text, (0,))[0]:
-                    commonest[text] = count, segment.codeword(symbol)
+                    commonest[text] = count, segment.dictionary.codeword(symbol)
     top = nsmallest(len(totals) if limit is None else limit, totals, key=lambda text: (-totals[text], text))
     return [Word(text.decode(), totals[text], commonest[text][1]) for text in top]
 
@@ -118,12 +131,14 @@ def _likeliest(snapshots: list[Snapshot], word: query.QueryWord, limit: int) -> 
         # Tokens are numbered by the length of their codewords, so the lowest are the commonest.
         seen = set()
         for _, place in nsmallest(limit + _SPARES, zip(*Expander().expand(segment, word), strict=True)):
-            if has_lead(text := segment.token_at(place)):  # which of its readings fits is not known
+            if has_lead(
+                text := segment.dictionary.token_at(place)
+            ):  # which of its readings fits is not known
                 continue
             text = plain_word(text)
             if (key := fold(text)) not in seen:
                 seen.add(key)
-                blocks[key] += segment.find_blocks([place]).count(1)
+                blocks[key] += segment.dictionary.find_blocks([place]).count(1)
             if key not in spellings or (text.islower() and not spellings[key].islower()):
                 spellings[key] = text
     found = (strays.decode(spellings[key]) for key in sorted(blocks, key=lambda key: (-blocks[key], key)))

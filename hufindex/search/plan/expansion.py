@@ -42,9 +42,12 @@ class _Lookup:
 
     def page_ranges(self, segment: Segment) -> list[tuple[int, int]]:
         if self.likeness != Likeness.EQUAL:
-            return [segment.page_range(self.start, True)]
+            return [segment.dictionary.page_range(self.start, True)]
         # An equal word may have a Korean ending, which puts it after the others that start so.
-        plain, korean = segment.page_range(self.start, False), segment.page_range(self.start + _HANGUL, True)
+        plain, korean = (
+            segment.dictionary.page_range(self.start, False),
+            segment.dictionary.page_range(self.start + _HANGUL, True),
+        )
         return [(plain[0], korean[1])] if korean[0] <= plain[1] else [plain, korean]
 
 
@@ -115,7 +118,11 @@ class Expander:
             found |= _forms(segment, word.text, self._stems)
         places = sorted(found)
         if isinstance(word, Garbled):
-            places = [at for at in places if word.is_spelled_in(plain_word(segment.token_at(at)).decode())]
+            places = [
+                at
+                for at in places
+                if word.is_spelled_in(plain_word(segment.dictionary.token_at(at)).decode())
+            ]
         return [found[place] for place in places], places
 
 
@@ -125,7 +132,7 @@ def _may_have_entity(segment: Segment, opening: str) -> bool:
     if not (known := segment.known_words.get(key)):
         page = _separator_page(segment, opening.encode()) if opening else None
         pages = (segment.word_pages, segment.pages) if page is None else (page, page + 1)
-        tokens, places = segment.select(pages, Likeness.HAS_SIGN, (opening or "&#").encode())
+        tokens, places = segment.dictionary.select(pages, Likeness.HAS_SIGN, (opening or "&#").encode())
         known = segment.known_words[key] = tokens[:1], places[:1]
     return bool(known[0])
 
@@ -134,7 +141,7 @@ def _separator_page(segment: Segment, separator: bytes) -> int | None:
     """Separators are in the order of their bytes. The pages of line ends and of digits follow them."""
 
     def first_on(page: int) -> tuple[bool, bytes]:
-        token = segment.token_at(page * PAGE_TOKENS)
+        token = segment.dictionary.token_at(page * PAGE_TOKENS)
         return token.endswith(b"\n") or token.isdigit(), token
 
     pages = range(segment.word_pages, segment.pages)
@@ -164,7 +171,9 @@ def _select(segment: Segment, lookups: list[_Lookup], exact: bool) -> dict[int, 
     found: dict[int, int] = {}
     for lookup in lookups:
         for pages in lookup.page_ranges(segment):
-            tokens, places = segment.select(pages, lookup.likeness, lookup.pattern, exact, lookup.start)
+            tokens, places = segment.dictionary.select(
+                pages, lookup.likeness, lookup.pattern, exact, lookup.start
+            )
             found.update(zip(places, tokens, strict=True))
     return found
 
@@ -172,11 +181,11 @@ def _select(segment: Segment, lookups: list[_Lookup], exact: bool) -> dict[int, 
 def _forms(segment: Segment, word: str, stems: Stems) -> dict[int, int]:
     """The token at each dictionary place whose word has this word's stem."""
     start = stems.shared_start(word, segment.format)
-    first, end = segment.page_range(key_of(start, False, segment.format), True)
-    tokens = dict(enumerate(segment.tokens(first, end), first * PAGE_TOKENS))
+    first, end = segment.dictionary.page_range(key_of(start, False, segment.format), True)
+    tokens = dict(enumerate(segment.dictionary.tokens(first, end), first * PAGE_TOKENS))
     after_sign = lookups_of(QueryWord(f"{start}*", (start, "")), False, segment.format)[1:]
     for place, token in _select(segment, after_sign, exact=False).items():
-        tokens[place] = token, segment.token_at(place)
+        tokens[place] = token, segment.dictionary.token_at(place)
     spellings = [(place, text) for place, (_, text) in tokens.items()]
     spellings += [(place, text[1:]) for place, text in spellings if has_lead(text)]
     are_forms = stems.are_forms(word, [plain_word(text).decode() for _, text in spellings], segment.format)

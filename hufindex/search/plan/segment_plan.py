@@ -75,14 +75,16 @@ class SegmentPlan:
                 sign = atom.character.encode(errors="replace")
                 may_start_lead = segment.format > 1 and sign in b"\\%"
                 pages = 0 if may_start_lead else segment.word_pages, segment.pages
-                self._expansions[atom] = segment.select(pages, Likeness.HAS_SIGN, sign)
+                self._expansions[atom] = segment.dictionary.select(pages, Likeness.HAS_SIGN, sign)
             else:
                 self._expansions[atom] = self.compiled.expander.expand(segment, atom)
         return self._expansions[atom][0]
 
     def _blocks_of_word(self, word: QueryWord) -> int:
         if word not in self._word_blocks:
-            self._word_blocks[word] = masks.mask_of(self.segment.find_blocks(self._expansions[word][1]))
+            self._word_blocks[word] = masks.mask_of(
+                self.segment.dictionary.find_blocks(self._expansions[word][1])
+            )
         return self._word_blocks[word]
 
     def _blocks_of_clause(self, clause: Term | Near) -> int:

@@ -40,7 +40,7 @@ UNITS = {
     "year": (4, 900),
 }
 _NAMED_FROM = 200  # records of each document, when the names of fields are sought
-_MOST_NAMED_FROM = 20_000
+_MOST_NAMED_FROM = 1000  # findings, of which a document gives two
 
 
 def record_at(reader: TextReader, document: Document, line: int) -> Record:
@@ -253,13 +253,9 @@ class Records:
         """From the first records of the first documents."""
         names: dict[str, None] = {}
         question = Question(EVERYTHING, self._question.selection, want=Want.RECORDS, limit=_NAMED_FROM)
-        records = (
-            Record(document, found.layout, row)
-            for document, found in self._pass(question)
-            for row in found.rows
-        )
-        for record in islice(records, _MOST_NAMED_FROM):
-            names.update(dict.fromkeys(record.fields))
+        for document, found in islice(self._pass(question), _MOST_NAMED_FROM):
+            for row in found.rows:
+                names.update(dict.fromkeys(Record(document, found.layout, row).fields))
         return list(names | {"file": None, "line": None})
 
     @property

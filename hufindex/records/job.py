@@ -29,15 +29,16 @@ class RecordJob:
         if not batch.segments or not any(question.selection.eligible(batch)):
             return
         reader = TextReader(snapshot, batch)
-        shared, wanted = Shared(question, reader), question.limit if question.want == Want.RECORDS else None
+        shared = Shared(question, reader)
         if question.want == Want.SCORES:
             yield self._collection(reader)
         try:
             for document in self._documents(reader, self._possible(shared, reader)):
+                wanted = question.limit if question.want == Want.RECORDS else None
                 for found in DocumentScan(shared, reader, document).findings(stats):
                     yield [(document, found)]
                     if wanted is not None and (wanted := wanted - found.count) <= 0:
-                        return
+                        break
         finally:
             stats.bytes_decoded += reader.bytes_decoded
             stats.segments_read += len(batch.segments) == 1 and reader.bytes_decoded > 0

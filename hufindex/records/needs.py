@@ -39,7 +39,7 @@ class Need(NamedTuple):
     def least_counts(self) -> Counter[Sought]:
         """How often each word is needed, whichever choices are made."""
         counts = [part.least_counts() for part in self.parts]
-        return reduce(and_, counts) if self.is_choice else reduce(or_, counts, Counter(self.words))
+        return reduce(and_, counts) if self.is_choice and counts else reduce(or_, counts, Counter(self.words))
 
     def mask(
         self, of_word: Callable[[Sought], int], everything: int, of_all: Callable[[list[int]], int]
@@ -53,10 +53,11 @@ class Need(NamedTuple):
 
 
 NOTHING = Need()
+_IMPOSSIBLE = Need(is_choice=True)
 
 
 def one_of(parts: Iterable[Need]) -> Need:
-    distinct = tuple(dict.fromkeys(parts))
+    distinct = tuple(part for part in dict.fromkeys(parts) if part != _IMPOSSIBLE)
     return NOTHING if NOTHING in distinct else Need(parts=distinct, is_choice=True)
 
 
@@ -85,30 +86,38 @@ def sought_words(reading: Term, exact: bool) -> tuple[Sought, ...]:
     return tuple(Sought(folded(word), exact) for word in reading.words)
 
 
+class _Fields(NamedTuple):
+    """What a layout says of its records' fields."""
+
+    exist: bool = True
+    spell_names: bool = True  # in each record
+    code_levels: bool = True
+
+
 class Needs:
     """Of one condition, under each layout."""
 
     def __init__(self, condition: Condition, exact: bool) -> None:
         self._condition = condition
         self._exact = exact
-        self._known: dict[tuple[bool, bool], Need] = {}
+        self._known: dict[_Fields, Need] = {}
 
     def in_document(self) -> Need:
         """Whatever the layout. A table has the names of its fields, if only in its header."""
-        return one_of([self._of(self._condition, has_names=True, codes_levels=True), _SPLIT_LINES])
+        return one_of([self._of(self._condition, _Fields()), _SPLIT_LINES])
 
     def in_record(self, layout: Layout) -> Need:
         if layout.kind in (Kind.CRI, Kind.DOCKER):
             return NOTHING
-        key = not layout.columns, layout.coded_levels
+        key = _Fields(layout.kind != Kind.LINES, not layout.columns, layout.coded_levels)
         if key not in self._known:
-            self._known[key] = self._of(self._condition, *key)
+            self._known[key] = self._of(self._condition, key)
         return self._known[key]
 
-    def _of(self, condition: Condition, has_names: bool, codes_levels: bool) -> Need:
+    def _of(self, condition: Condition, fields: _Fields) -> Need:
         operation = condition.operation
         if operation in (Operation.ALL, Operation.ANY):
-            parts = [self._of(part, has_names, codes_levels) for part in condition.parts]
+            parts = [self._of(part, fields) for part in condition.parts]
             return (
                 one_of(parts)
                 if operation == Operation.ANY
@@ -116,9 +125,11 @@ class Needs:
             )
         if operation == Operation.NOT or condition.name in _ALWAYS_THERE:
             return NOTHING
+        if condition.name and not fields.exist:
+            return _IMPOSSIBLE
         if condition.name == "level":
-            return NOTHING if codes_levels else self._of_level(condition)
-        name = _words_of_name(condition.name) if has_names else ()
+            return NOTHING if fields.code_levels else self._of_level(condition)
+        name = _words_of_name(condition.name) if fields.spell_names else ()
         return Need(name) if condition.clause is None else self._of_clause(condition.clause, name)
 
     def _of_clause(self, clause: Term | Near, beside: tuple[Sought, ...] = ()) -> Need:

@@ -32,7 +32,7 @@ class Question(NamedTuple):
     fields: tuple[str, ...] = ()
     interval: int = 1  # in microseconds
     tallied: tuple[Condition, ...] = ()
-    limit: int | None = None  # of the records that are needed from one batch, or with one score
+    limit: int | None = None  # of the records that are needed from one document, or with one score
 
 
 class Row(NamedTuple):

@@ -27,6 +27,8 @@ def _are_in_dictionary(tokens: list[int]) -> bool:
 
 
 def _tally(index: WordIndex, tally: LineTally, piece: Piece, blocks: list[int], ordinal: int) -> memoryview:
+    if not blocks:
+        return memoryview(b"").cast("q")
     in_segment = [piece.blocks[block] for block in blocks]
     return memoryview(index.segment.tally(tally, in_segment, ordinal)).cast("q")
 

@@ -33,6 +33,11 @@ def test_the_kind_of_a_text(name, text, kind):
     assert layout_of(text.encode(), name.encode()).kind == kind
 
 
+def test_numbers_in_a_stack_trace_are_not_taken_for_times():
+    text = b"2024-01-10 09:00:00 failed\n" + b"\tat order 1704877200123\n" * 5
+    assert len(layout_of(text, b"a.log").splitter.times(text)) == 1
+
+
 @pytest.mark.parametrize(
     "text",
     [

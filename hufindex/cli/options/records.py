@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from hufindex.catalog.filters import period
 from hufindex.cli.opening import ARCHIVE_HELP
 from hufindex.cli.options.archive_arguments import split_archives
 from hufindex.cli.options.filters import FilterOptions
@@ -26,10 +27,15 @@ def _one_of(*choices: str) -> Callable[[str], str]:
     return convert
 
 
+def _when(word: str) -> str:
+    period(word)
+    return word
+
+
 class _OwnOptions(Options):
     archive: str = parameter(metavar="ARCHIVE", help=ARCHIVE_HELP)
     query: list[str] = parameter(
-        metavar="QUERY...",
+        metavar="[QUERY...]",
         convert=typed_text,
         repeats=True,
         help="Words and fields. With none, all records match.",
@@ -85,6 +91,11 @@ class _OwnOptions(Options):
 
 
 class RecordsOptions(FilterOptions, _OwnOptions):
+    since: str | None = parameter(
+        "--since", metavar="WHEN", convert=_when, help="Records of this time or later: 2024-03-14T09:30, 7d."
+    )
+    until: str | None = parameter("--until", metavar="WHEN", convert=_when, help="Of this time or earlier.")
+
     @property
     def fields(self) -> tuple[str, ...]:
         return tuple(name.strip() for names in self.field_lists for name in names.split(","))

@@ -54,7 +54,9 @@ static void read_headers(struct huf_record *record) {
 static const char *read_text(struct huf_record *record, struct huf_bytes text) {
     const uint8_t *object = huf_object_start(text);
     if (!object) return huf_read_entry(record->layout, text, &record->fields);
-    huf_read_json(huf_between(object, huf_end(text)), &record->fields);
+    while (object) /* a line may be a whole array of them */
+        object = huf_object_start(
+            huf_between(huf_read_json(huf_between(object, huf_end(text)), &record->fields), huf_end(text)));
     return NULL;
 }
 

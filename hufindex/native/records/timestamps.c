@@ -10,6 +10,13 @@
 /* Not a dot, a dash or a slash: those tie a date to a file's name. */
 static bool parts_words(uint8_t byte) { return huf_is_blank(byte) || huf_is_among(byte, "[(<>{]\"'=|,;*"); }
 
+/* A colon after a letter ends a word too, as in INFO:root:2024-01-10. */
+static const uint8_t *skip_word(const uint8_t *at, const uint8_t *end) {
+    for (at++; at < end && (huf_is_alnum(*at) || (!parts_words(*at) && *at != HUF_ESC)); at++)
+        if (*at == ':' && huf_is_alpha(at[-1]) && at + 1 < end && huf_is_digit(at[1])) return at + 1;
+    return at;
+}
+
 static bool follows_time_key(const uint8_t *line, const uint8_t *at) {
     static const char *const keys[] = {"time", "ts", "t", "timestamp", "date", "datetime"};
     if (at > line && at[-1] == '"') at--;
@@ -53,17 +60,15 @@ struct huf_time huf_time_of_line(struct huf_bytes line, const struct huf_time_ru
             at++;
             continue;
         }
-        /* An indented line goes on from the one before, and may well quote a time. */
-        bool is_near =
-            in_front ||
-            (!is_indented && (words <= NEAR_WORDS || at[-1] == '[' || follows_time_key(line.data, at)));
+        bool is_near = in_front || words <= NEAR_WORDS || at[-1] == '[' || follows_time_key(line.data, at);
         if ((is_near || rules->anywhere) && read_in_line(at, line, rules, &time)) {
+            if (is_indented && (time.traits & HUF_IS_EPOCH || at[-1] == '"')) break;
             time.traits |= in_front ? HUF_IN_FRONT : is_near && at < line.data + NEAR_BYTES ? 0 : HUF_FAR_IN;
             return time;
         }
-        if (is_indented && (in_front ? *at == '"' || at[-1] == '"' : words > 2 * NEAR_WORDS)) break;
+        if (is_indented) break; /* it goes on from the line before, and may well quote a time */
         in_front = false;
-        for (at++; at < stop && !parts_words(*at) && *at != HUF_ESC;) at++;
+        at = skip_word(at, stop);
     }
     return (struct huf_time){0};
 }

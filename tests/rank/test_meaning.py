@@ -10,6 +10,7 @@ import pytest
 
 import hufindex
 from hufindex.rank.meaning import reordering
+from hufindex.rank.meaning.model import SentenceModel
 from hufindex.rank.meaning.model_files import DEFAULT_MODEL, find_model
 from hufindex.search.run.runners import ThreadRunner
 
@@ -140,3 +141,11 @@ def test_only_meaning_needs_the_extra(notes):
     command = ["-c", f"{hidden}; from hufindex.cli.launcher import main; main()", "search", notes, "bread"]
     assert run(*command, "--rank").returncode == 0
     assert "pip install 'hufindex[meaning]'" in run(*command, "--meaning").stderr
+
+
+def test_of_a_messages_headers_the_model_reads_only_the_subject(archive_of, monkeypatch):
+    read = []
+    monkeypatch.setattr(SentenceModel, "similarities", lambda _, question, texts: read.extend(texts) or [[0]])
+    message = "From: ann@example.org\nTo: bo@example.org\nSubject: Flat bread\n\nIt did not rise.\n"
+    archive_of({"a.eml": message}).rank(QUESTION, meaning=True)
+    assert read == [["Flat bread\nIt did not rise.\n"]]

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from hufindex.catalog.messages import is_message
 from hufindex.rank.bm25 import K1, by_unit, saturated
 from hufindex.rank.jobs import run_jobs
 from hufindex.rank.snippets import LineJudge, Snippet, SnippetJob, WeightedTerm, snippet_jobs
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from hufindex.search.plan.compiled_query import CompiledQuery
     from hufindex.search.run.merging import SearchRun
     from hufindex.search.statistics import SearchStats
+    from hufindex.store.format.document import Document
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
 
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 LONGEST_WHOLE = 2000  # bytes; about what the model takes in at once
 PASSAGE_SIZE = 600
 _LEAD = PASSAGE_SIZE // 8  # before a passage's first match
+_LONGEST_HEADERS = 8000
 _LINES_WEIGHED = 64
 _MATCHES_WEIGHED = 2000
 
@@ -49,7 +52,7 @@ def read_passages(
     finders = snippet_jobs(compiled, weights, long, _LINES_WEIGHED, offsets=True)
     judge = LineJudge(compiled, weights)
     jobs = {
-        unit: PassageJob({each.ordinal: each.document.text_size for each in group}, finders.get(unit), judge)
+        unit: PassageJob({each.ordinal: each.document for each in group}, finders.get(unit), judge)
         for unit, group in by_unit([each for each in ranked if each.document.words]).items()
     }
     found = dict(run_jobs(run, jobs))
@@ -57,10 +60,12 @@ def read_passages(
 
 
 class PassageJob:
-    """Yields one result: the passages of each document, by ordinal. `sizes` are those of their texts."""
+    """Yields one result: the passages of each document, by ordinal."""
 
-    def __init__(self, sizes: dict[int, int], line_finder: SnippetJob | None, judge: LineJudge) -> None:
-        self._sizes = sizes
+    def __init__(
+        self, documents: dict[int, Document], line_finder: SnippetJob | None, judge: LineJudge
+    ) -> None:
+        self._documents = documents
         self._line_finder = line_finder
         self._judge = judge
 
@@ -73,7 +78,10 @@ class PassageJob:
             yield []
         reader = TextReader(snapshot, batch)
         yield [
-            {ordinal: self._passages(reader, ordinal, matches.get(ordinal, [])) for ordinal in self._sizes}
+            {
+                ordinal: self._passages(reader, ordinal, matches.get(ordinal, []))
+                for ordinal in self._documents
+            }
         ]
 
     def _matches(self, lines: list[Line]) -> list[_Match]:
@@ -84,17 +92,22 @@ class PassageJob:
         ][:_MATCHES_WEIGHED]
 
     def _passages(self, reader: TextReader, ordinal: int, matches: list[_Match]) -> list[Passage]:
-        size = self._sizes[ordinal]
+        document = self._documents[ordinal]
+        size = document.text_size
 
-        def passage(start: int, stop: int) -> Passage:
-            text = b"".join(reader.read(ordinal, start, min(stop, size))).decode(errors="ignore")
-            return Passage(text, self._snippet([each for each in matches if start <= each.offset < stop]))
+        def read(start: int, stop: int) -> bytes:
+            return b"".join(reader.read(ordinal, start, min(stop, size)))
 
+        def passage(start: int, stop: int, lead: bytes = b"") -> Passage:
+            snippet = self._snippet([each for each in matches if start <= each.offset < stop])
+            return Passage((lead + read(start, stop)).decode(errors="ignore"), snippet)
+
+        subject, body = _subject_and_body(read(0, _LONGEST_HEADERS)) if is_message(document) else (b"", 0)
         if size <= LONGEST_WHOLE:
-            return [passage(0, size)]
+            return [passage(body, size, subject)]
+        opening = passage(body, body + PASSAGE_SIZE, subject)
         best = min(_densest(matches) - _LEAD, size - PASSAGE_SIZE)
-        starts = [0, best] if best > _LEAD else [0]
-        return [passage(start, start + PASSAGE_SIZE) for start in starts]
+        return [opening, passage(best, best + PASSAGE_SIZE)] if best > body + _LEAD else [opening]
 
     def _snippet(self, matches: list[_Match]) -> Snippet:
         lines = {match.line.number: match.line for match in matches}
@@ -102,6 +115,13 @@ class PassageJob:
         for match in sorted(matches, key=lambda match: -match.term.weight):
             focus.setdefault(match.line.number, match.offset - match.line.offset)
         return Snippet(sorted(lines.values(), key=self._judge.worth, reverse=True), focus)
+
+
+def _subject_and_body(message: bytes) -> tuple[bytes, int]:
+    """The subject's line, and where the body starts. Addresses and ids would crowd out what it is about."""
+    headers, blank, _ = (b"\n" + message).partition(b"\n\n")
+    subject = headers.partition(b"\nSubject: ")[2].partition(b"\n")[0]
+    return (subject + b"\n", len(headers) + 1) if blank else (b"", 0)
 
 
 def _densest(matches: list[_Match]) -> int:

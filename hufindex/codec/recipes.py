@@ -2,7 +2,7 @@
 
 Most of a message is its text over again, often in base64 or quoted-printable, which hides that from any
 compressor. A recipe is literal bytes among steps, each a NUL, a letter and some numbers. A coding's step
-applies to all up to the END that pairs with it. docs/internals/format.md lists the steps.
+applies to all up to the END that pairs with it. docs/internals/mail.md lists the steps.
 """
 
 import binascii
@@ -12,7 +12,7 @@ from functools import lru_cache
 
 STEP = b"\0"
 RAW, TEXT, WORDS, END = b"RTW)"
-BASE64, SOFT_BREAKS, ESCAPES, CRLF, QUOTED_FROM, CHARSET = b"BSQCFX"
+BASE64, SOFT_BREAKS, ESCAPES, CRLF, CR, QUOTED_FROM, CHARSET = b"BSQCMFX"
 # Only code pages of single bytes, whose tables are settled: a recipe must give the same bytes for ever.
 CHARSETS = (
     "iso8859-1", "cp1252", "iso8859-15", "iso8859-2", "cp1250", "cp1251", "koi8-r", "iso8859-9", "cp1254",
@@ -85,6 +85,7 @@ CODINGS: dict[int, Callable[[bytes, Sequence[int]], bytes]] = {
     SOFT_BREAKS: _soft_breaks,
     ESCAPES: _escapes,
     CRLF: lambda data, _: data.replace(b"\n", b"\r\n"),
+    CR: lambda data, _: data.replace(b"\n", b"\r"),
     QUOTED_FROM: lambda data, numbers: _FROM_LINES[numbers[0]].sub(b">", data),
     CHARSET: lambda data, numbers: data.decode().encode(CHARSETS[numbers[0]]),
 }

@@ -146,6 +146,14 @@ def test_a_stated_length_and_a_pasted_patch_keep_a_message_whole():
     assert list(mbox.split([b"".join(expected)])) == expected
 
 
+@pytest.mark.parametrize("line_end", [b"\r\n", b"\r"])
+def test_lines_may_end_as_on_any_system(workshop, line_end):
+    data = mailbox(1, 2).replace(b"\n", line_end)
+    with workshop({"Inbox": data}) as (_, archive):
+        early = hufindex.Filter(until="2020-01-02")
+        assert (subjects(archive, filter=early), read(archive, "d/Inbox")) == (["n1"], data)
+
+
 def test_an_endless_message_is_cut_and_says_so(workshop, monkeypatch):
     monkeypatch.setattr(mbox, "MOST_MESSAGE_BYTES", 3000)
     data = message(1, b"filler line\n" * 400 + b"heron\n") + message(2)
@@ -155,7 +163,7 @@ def test_an_endless_message_is_cut_and_says_so(workshop, monkeypatch):
         assert sum(bool(each.unsearched) for each in archive.documents(members=True)) == 1
 
 
-@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r"])
 @pytest.mark.parametrize("coding", [b"8bit", b"base64", b"quoted-printable"])
 def test_a_body_is_not_stored_beside_its_text(workshop, coding, line_end):
     body = b"".join(b"line %d, caf\xe9 = \n>From %s\n" % (n, b"x" * (n % 90)) for n in range(100))
@@ -171,7 +179,7 @@ def test_only_new_messages_are_converted_and_the_others_keep_their_paths(worksho
         (before,) = archive.search("word3").documents()
         converted.clear()
         report = shop.index({"Inbox": mailbox(3, 2, 4, 2)})
-        assert (sorted(converted), report.changed) == ([message(2), message(4)], 1)
+        assert (sorted(converted), report.changed, report.messages) == ([message(2), message(4)], 1, 4)
         assert subjects(archive) == ["n2", "n2", "n3", "n4"]
         assert [each.row for each in archive.search("word3").documents()] == [before.row]
         converted.clear()

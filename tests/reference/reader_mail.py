@@ -50,6 +50,7 @@ CODINGS = {
     b"Q": _quoted,
     b"S": _broken,
     b"C": lambda data: data.replace(b"\n", b"\r\n"),
+    b"M": lambda data: data.replace(b"\n", b"\r"),
     b"F": lambda data, dialect: re.sub(rb"(?m)^(>*From )" if dialect else rb"(?m)^(From )", rb">\1", data),
     b"X": lambda data, page: data.decode().encode(CODE_PAGES[page]),
 }

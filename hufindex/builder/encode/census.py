@@ -12,6 +12,7 @@ class Census:
         self.documents: Counter[bytes] = Counter()  # files and links, by the name of their source
         self.stored_before: Counter[bytes] = Counter()  # likewise
         self.members = 0
+        self.messages = 0  # those members that are the messages of a mailbox
         self.containers: Counter[bytes] = Counter()  # 1 for the path of each
         self.unsearched: Counter[str] = Counter()  # by extension
 
@@ -19,6 +20,8 @@ class Census:
         """A file or link comes (1) or goes (-1)."""
         if details and details.member:
             self.members += change
+            if details.format == "eml" and (details.serial is not None or len(details.member) > 1):
+                self.messages += change
         else:
             self.documents[path.partition(b"/")[0]] += change
         if details and details.is_container:

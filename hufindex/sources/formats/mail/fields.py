@@ -18,6 +18,7 @@ LINE_OF_HEADER = {name.lower().encode(): name for name in (*_SHOWN, *_OF_OUTERMO
 )
 # Thunderbird leaves a deleted message in its mailbox until that is compacted, and sets one of these bits.
 _DELETED_BITS = {b"x-mozilla-status": 0x8, b"x-mozilla-status2": 0x200000}
+_AS_ASCII = (None, "us-ascii", "utf-8", "iso-8859-1", "windows-1252")
 _HEXADECIMAL = re.compile(rb"[0-9A-Fa-f]{1,8}")
 _FOLD = re.compile(r"\r?\n[ \t]*")
 _ENCODED_WORD = re.compile(r"=\?([^?*\s]+)[^?\s]*\?([bq])\?([^?]*)\?=(?:\s+(?==\?))?", re.I)
@@ -57,10 +58,19 @@ def file_name(part: Part, draft: Draft) -> str:
     return name and header_text(name.encode("utf-8", "surrogateescape"), None, draft)
 
 
+def decoded(data: bytes, charset: str | None, draft: Draft) -> str:
+    """Most mail is ASCII, and says so or says nothing. A few encodings look like it, and are not."""
+    is_ascii = data.isascii() and 0 not in data and 0x1B not in data and charset in _AS_ASCII
+    return (
+        data.decode()
+        if is_ascii and not draft.conversion.encoding
+        else decoding.decode(data, charset, draft)[0]
+    )
+
+
 def header_text(raw: bytes, charset: str | None, draft: Draft) -> str:
     """Unfold and decode. Adjacent encoded words are decoded as one, since senders cut characters in two."""
-    is_plain = raw.isascii() and b"\x1b" not in raw
-    value = _FOLD.sub(" ", raw.decode() if is_plain else decoding.decode(raw, charset, draft)[0])
+    value = _FOLD.sub(" ", decoded(raw, charset, draft))
     if "=?" not in value:
         return value
     pieces: list[tuple[str, list[bytes], str]] = []  # the plain text before, encoded words, their charset
@@ -70,8 +80,8 @@ def header_text(raw: bytes, charset: str | None, draft: Draft) -> str:
             pieces.append((value[end : word.start()], [], word[1].lower()))
         pieces[-1][1].append(_decode_word(word[2], word[3].encode()))
         end = word.end()
-    decoded = (plain + decoding.decode_labelled(b"".join(words), label) for plain, words, label in pieces)
-    return "".join(decoded) + value[end:]
+    parts = (plain + decoding.decode_labelled(b"".join(words), label) for plain, words, label in pieces)
+    return "".join(parts) + value[end:]
 
 
 def _decode_word(method: str, encoded: bytes) -> bytes:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from hufindex.codec.digests import new_digest
 from hufindex.sources.formats.mail.headers import first_line, header_block, read_date
-from hufindex.sources.mail_detection import GIT_DATE
+from hufindex.sources.mail_detection import GIT_DATE, with_line_feeds
 from hufindex.sources.model import Entry
 from hufindex.sources.stamps import UNSETTLED
 
@@ -21,6 +21,7 @@ _SEPARATOR = re.compile(
 _LOOKAHEAD = 2048  # no separator is longer
 _CONTENT_LENGTH = re.compile(rb"\ncontent-length:[ \t]*(\d{1,10})\s", re.I)
 _LINE_ENDS = re.compile(rb"(?:\r?\n){0,2}")
+_DATE_WITHIN = 256 << 10  # bytes of headers
 _DATE = re.compile(rb"\ndate[ \t]*:([^\n]*(?:\n[ \t][^\n]*)*+)", re.I)
 _DELIVERY_DATE = re.compile(rb"\nreceived:(?:[^\n]|\n[ \t])*;((?:[^\n;]|\n[ \t])*+)", re.I)
 _SEPARATOR_DATE = re.compile(rb"\A\s*From [^\n]*? ([A-Z][a-z][a-z] +\d\d? [^\n]*)")
@@ -38,6 +39,9 @@ class _Cutter:
         self._chunks = iter(chunks)
         self._held = bytearray()  # from the start of a message
         self._has(_LOOKAHEAD)
+        self._line_end = (
+            b"\n" if b"\n" in self._held[:_LOOKAHEAD] or b"\r" not in self._held[:_LOOKAHEAD] else b"\r"
+        )
         self._is_patches = self._is_patch(0)
 
     def _has(self, size: int) -> bool:
@@ -50,17 +54,20 @@ class _Cutter:
         return True
 
     def _is_patch(self, at: int) -> bool:
-        return GIT_DATE in self._held[at : at + 120].partition(b"\n")[0]
+        return GIT_DATE in self._held[at : at + 120].partition(self._line_end)[0]
+
+    def _is_separator(self, at: int) -> bool:
+        self._has(at + _LOOKAHEAD)
+        return bool(_SEPARATOR.match(self._held[at : at + _LOOKAHEAD].replace(self._line_end, b"\n")))
 
     def _starts_message(self, at: int) -> bool:
         """A patch that is pasted into a message starts just as a message does."""
-        self._has(at + _LOOKAHEAD)
-        return bool(_SEPARATOR.match(self._held, at)) and (self._is_patches or not self._is_patch(at))
+        return self._is_separator(at) and (self._is_patches or not self._is_patch(at))
 
     def _next_separator(self) -> int:
         searched = 0
         while searched < MOST_MESSAGE_BYTES:
-            found = self._held.find(b"\nFrom ", searched)
+            found = self._held.find(self._line_end + b"From ", searched)
             if found < 0:
                 searched = max(searched, len(self._held) - len(b"\nFrom"))
                 if not self._has(len(self._held) + 1):
@@ -81,7 +88,7 @@ class _Cutter:
         self._has(end + _LOOKAHEAD)
         line_ends = _LINE_ENDS.match(self._held, end)
         end = line_ends.end() if line_ends else end
-        return end if end == len(self._held) or _SEPARATOR.match(self._held, end) else None
+        return end if end == len(self._held) or self._is_separator(end) else None
 
     def messages(self) -> Iterator[bytes]:
         while self._has(1):
@@ -99,10 +106,11 @@ def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 def _identify(message: bytes) -> tuple[bytes, int | None]:
     """Its name and date. The name is the date and a digest, which neither other messages nor marks change."""
+    message = with_line_feeds(message)
     start = first_line(message)
     headers_end, _ = header_block(message, start, len(message))
     headers = b"\n" + message[start:headers_end]
-    dates = (pattern.search(headers) for pattern in (_DATE, _DELIVERY_DATE, _SEPARATOR_DATE))
+    dates = (pattern.search(headers, 0, _DATE_WITHIN) for pattern in (_DATE, _DELIVERY_DATE, _SEPARATOR_DATE))
     readable = (read_date(" ".join(found[1].decode("latin-1").split())) for found in dates if found)
     date = next((each for each in readable if each is not None), None)
     digest = new_digest()

@@ -8,7 +8,7 @@ from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_container_or_picture, add_document, embedded_format
 from hufindex.sources.formats.limits import MAX_ATTACHMENT_DEPTH
 from hufindex.sources.formats.mail import mbox
-from hufindex.sources.formats.mail.fields import add_fields, fields_of, file_name
+from hufindex.sources.formats.mail.fields import add_fields, decoded, fields_of, file_name
 from hufindex.sources.formats.mail.parts import ENCLOSED, WRAPPED, Part, parse
 from hufindex.sources.formats.mail.signed import signed_content
 from hufindex.sources.formats.markup import calendar, html
@@ -129,7 +129,7 @@ def _add_content(part: Part, name: str, draft: Draft, depth: int) -> bool:
     elif _add_to_appendix(name or kind, data, draft):
         return False
     elif _is_text(kind, data) and (name or kind not in _PAGE_RESOURCES):
-        return _add_plain(decoding.decode(data, charset, draft)[0], part, draft)
+        return _add_plain(decoded(data, charset, draft), part, draft)
     elif name and data and not kind.endswith("signature"):
         draft.unread_files.append(name)
     return False

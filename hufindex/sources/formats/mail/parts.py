@@ -11,6 +11,7 @@ from email.policy import Compat32
 from functools import lru_cache
 
 from hufindex.sources.formats.mail.headers import first_line, header_block, named_headers
+from hufindex.sources.mail_detection import with_line_feeds
 
 ENCLOSED = ("message/rfc822", "message/global", "message/news")
 WRAPPED = ("application/pkcs7-mime", "application/x-pkcs7-mime")  # by S/MIME
@@ -114,6 +115,7 @@ def _uudecode(body: bytes) -> bytes:
 
 def parse(source: bytes) -> Part:
     """Raises RecursionError if its parts are nested absurdly."""
+    source = with_line_feeds(source)
     start, end = first_line(source), len(source)
     if length := _APPLE_LENGTH.match(source, start):  # and after so many bytes come Apple Mail's own notes
         start, end = length.end(), min(end, length.end() + int(length[1]))

@@ -22,7 +22,10 @@ _MOST_PARTS = 1000  # that are looked for in the text, since each look may pass 
 def write_recipe(source: bytes, text: bytes) -> bytes:
     """It is followed once here, so that no fault of the writer's can lose a message."""
     with suppress(ValueError, LookupError, TypeError, RecursionError):
-        recipe = _Writer(source, text).write(parse(source))
+        message = parse(source)
+        recipe = _Writer(message.source, text).write(message)
+        if message.source != source:
+            recipe = coded(recipes.CR, [], recipe)
         if recipes.follow(recipe, text, len(source)) == source:
             return recipe
     return literal(source)

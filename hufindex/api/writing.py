@@ -54,6 +54,7 @@ class BuildReport:
     unsearched: dict[str, int] = field(default_factory=dict)  # in the whole archive, by extension
     outside_links: int = 0  # whose targets are not in the archive
     compressed_bytes: int = 0  # of the files that `unpack` would store as their content
+    messages: int = 0  # of the `members`, those that are the messages of a mailbox
 
     @property
     def failed(self) -> bool:
@@ -174,7 +175,7 @@ def run_indexer(
         path, tally.added, tally.changed, tally.unchanged, indexed.kept, indexed.pruned,
         census.documents.total(), tally.bytes_in, os.path.getsize(path), time.monotonic() - started,
         tally.notices, tally.reconverted, census.members, dict((+census.unsearched).most_common()),
-        indexed.outside_links, indexed.compressed_bytes,
+        indexed.outside_links, indexed.compressed_bytes, census.messages,
     )  # fmt: skip
 
 

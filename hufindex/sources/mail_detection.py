@@ -22,6 +22,11 @@ _PATCHES = (b".patch", b".diff")
 in_maildir = re.compile(rb"/(?:cur|new)/|[:;!]2,[A-Za-z]*$").search
 
 
+def with_line_feeds(data: bytes) -> bytes:
+    """Programs of the old Mac OS end their lines with CR alone."""
+    return data if b"\n" in data else data.replace(b"\r", b"\n")
+
+
 def mail_headers(head: bytes) -> set[bytes]:
     if not _MAIL_START.match(head):
         return set()
@@ -31,11 +36,13 @@ def mail_headers(head: bytes) -> set[bytes]:
 
 def named_mail(head: bytes) -> str | None:
     """The format of a file whose extension says that it is mail."""
+    head = with_line_feeds(head)
     return "mbox" if _MBOX_START.match(head) else "eml" if mail_headers(head) else None
 
 
 def unnamed_mail(name: bytes, head: bytes) -> str | None:
     """Mail as mail programs keep it. A patch or a note that merely starts like mail stays plain text."""
+    head = with_line_feeds(head)
     folder, _, base = (b"/" + name).rpartition(b"/")
     headers, is_bare = mail_headers(head), b"." not in base
     is_all_headers = b"received" in headers and b"\n\n" not in head.replace(b"\r", b"")

@@ -108,6 +108,8 @@ def _closing_line(report: "BuildReport") -> str:
     detail = ", ".join(f"{count:,} {change}" for change, count in changes.items() if count)
     is_all_new = report.added == report.documents and not report.pruned
     documents = counted(report.documents, "document") + ("" if is_all_new or not detail else f" ({detail})")
-    members = f" and {report.members:,} in containers" if report.members else ""
+    others = report.members - report.messages
+    members = f" with {counted(report.messages, 'message')}" if report.messages else ""
+    members += f" and {others:,} in containers" if others else ""
     sizes = f"{size(report.bytes_in)} in, {size(report.bytes_out)} out"
     return f"{report.archive}: {documents}{members}, {sizes}, {duration(report.seconds)}"

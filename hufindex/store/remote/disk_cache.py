@@ -22,6 +22,7 @@ CREATE TABLE IF NOT EXISTS pieces (
 CREATE UNIQUE INDEX IF NOT EXISTS places ON pieces (object, start, stop);
 """
 _guard = threading.Lock()  # SQLite would make this process's threads wait for each other by sleeping
+os.register_at_fork(before=_guard.acquire, after_in_parent=_guard.release, after_in_child=_guard.release)
 
 
 def _capacity() -> int:

@@ -1,19 +1,18 @@
 """The pages of a remote archive: from memory, from the disk cache, or else fetched, all at once."""
 
+import os
 import threading
 from collections import deque
 from collections.abc import Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from typing import NamedTuple
 
 from hufindex.store.remote.disk_cache import DiskCache
 from hufindex.store.remote.objects import RemoteObject
+from hufindex.store.remote.threads import submit
 
 MOST_REQUEST_BYTES = 4 << 20
 _GAP_BYTES = 8 << 10  # between two ranges, which are worth fetching to spare a request
-_MOST_IN_FLIGHT = 96
-
-requests = ThreadPoolExecutor(_MOST_IN_FLIGHT, "hufindex-remote")
 
 
 class Piece:
@@ -49,6 +48,11 @@ class _Memory:
             self._size -= size
             _forget(index, piece)
 
+    def clear(self) -> None:
+        while self._held:
+            self._held.pop().by_page.clear()
+        self._size = 0
+
     def drop(self, index: dict[int, Piece]) -> None:
         self._held = deque([each for each in self._held if each.by_page is not index])
         self._size = sum(each.size for each in self._held)
@@ -63,6 +67,17 @@ def _forget(index: dict[int, Piece], piece: Piece) -> None:
 _guard = threading.Lock()
 # For all archives, by whether the pages are bulk, so that a stream of text does not push the rest out.
 _memories = {False: _Memory(96 << 20), True: _Memory(48 << 20)}
+
+
+def _after_fork() -> None:
+    """The threads that held the lock, or were fetching a piece, are not in the child."""
+    global _guard
+    _guard = threading.Lock()
+    for memory in _memories.values():
+        memory.clear()
+
+
+os.register_at_fork(after_in_child=_after_fork)
 
 
 class RemotePages:
@@ -121,7 +136,7 @@ class RemotePages:
         absent = [number for number in missing if number not in stored]
         runs = dict.fromkeys([stored[number] for number in missing if number in stored], True)
         for run, is_stored in (runs | dict.fromkeys(self._runs(absent) if absent else (), False)).items():
-            piece = Piece(run, requests.submit(self._load, run, is_stored, bulk))
+            piece = Piece(run, submit(self._load, run, is_stored, bulk))
             _memories[bulk].add(_Held(self._index, piece, len(run) * self.page_size))
             pieces.update(dict.fromkeys(run, piece))
         return pieces

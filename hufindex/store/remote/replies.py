@@ -9,6 +9,8 @@ from collections.abc import Callable
 from http import HTTPStatus
 from typing import NamedTuple, Protocol, TypeVar
 
+from hufindex.store.remote.threads import interruptibly
+
 Result = TypeVar("Result")
 
 STALL_SECONDS = 10.0
@@ -100,9 +102,9 @@ def retried(attempt: Callable[[], Result]) -> Result:
     deadline = time.monotonic() + RETRY_SECONDS
     for number in range(ATTEMPTS - 1):
         try:
-            return attempt()
+            return interruptibly(attempt)
         except Failure as failure:
             if not failure.is_transient or time.monotonic() > deadline:
                 raise
         time.sleep(FIRST_PAUSE_SECONDS * 2**number * random.uniform(0.5, 1.5))
-    return attempt()
+    return interruptibly(attempt)

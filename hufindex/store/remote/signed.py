@@ -3,6 +3,7 @@
 When obstore follows a redirect, it tells the new host the old URL, query and all, as the Referer.
 """
 
+import os
 import re
 import ssl
 import urllib.request
@@ -30,7 +31,7 @@ class _Idle(list[HTTPConnection]):
 
 
 @lru_cache(_MOST_ORIGINS)
-def _idle_connections(origin: object) -> _Idle:
+def _idle_connections(process: int, origin: object) -> _Idle:
     return _Idle()
 
 
@@ -105,7 +106,7 @@ class SignedClient:
             headers = {"Range": f"bytes={start}-{stop - 1}", "User-Agent": "hufindex"}
             if _origin(url) == _origin(first):
                 headers |= _authorization(first, "Authorization")
-            idle = _idle_connections(_origin(url))
+            idle = _idle_connections(os.getpid(), _origin(url))
             try:
                 connection = idle.pop()
             except IndexError:

@@ -7,11 +7,12 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from hufindex.store.remote import replies
 from hufindex.store.remote.replies import Failure, Reply, Version
+from hufindex.store.remote.threads import interruptibly
 from hufindex.urls import is_store_url, without_secrets
 
 if TYPE_CHECKING:
@@ -58,8 +59,17 @@ def _failure(error: Exception) -> Failure:
     return Failure("the URL, the store's settings or its reply is malformed", "check them")
 
 
+@cache
+def _first_process() -> int:
+    return os.getpid()
+
+
 @contextmanager
 def _translated() -> Iterator[None]:
+    if _first_process() != os.getpid():  # obstore would wait for ever for threads that are not there
+        raise Failure(
+            "a URL cannot be read in a fork of a process that has read one", 'start it with "spawn"'
+        )
     try:
         from obstore.exceptions import BaseError
     except ImportError:
@@ -95,7 +105,8 @@ def _aws_profile() -> dict[str, Any]:
 
 @lru_cache(maxsize=4)
 def _store(root: str, retries: int, *_: object) -> "ObjectStore":
-    """Kept, since making one reads all the system's certificates, and it holds the open connections."""
+    """Kept, since making one reads all the system's certificates, and it holds the open connections.
+    The last arguments are what else it depends on."""
     from obstore.store import HTTPStore, from_url
 
     stall = timedelta(seconds=replies.STALL_SECONDS)
@@ -195,4 +206,4 @@ def upload(path: str, url: str) -> None:
     part_size = max(_PART_BYTES, os.path.getsize(path) // _MOST_PARTS)
     with open(path, "rb") as file, _translated():
         store, key = _place(url, _UPLOAD_RETRIES)
-        store.put(key, file, chunk_size=part_size, max_concurrency=4)
+        interruptibly(lambda: store.put(key, file, chunk_size=part_size, max_concurrency=4))

@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from hufindex.errors import ArchiveError
 from hufindex.store.remote import stores
 from hufindex.store.remote.objects import RemoteObject, reporting
-from hufindex.store.remote.pages import MOST_REQUEST_BYTES, requests
+from hufindex.store.remote.pages import MOST_REQUEST_BYTES
+from hufindex.store.remote.threads import submit
 from hufindex.urls import is_store_url, without_secrets
 
 _REQUESTS_AHEAD = 8
@@ -28,7 +29,7 @@ def download(url: str, path: str) -> None:
             while starts or ahead:
                 while starts and len(ahead) < _REQUESTS_AHEAD:
                     start = starts.popleft()
-                    ahead.append(requests.submit(remote.read, start, min(start + MOST_REQUEST_BYTES, size)))
+                    ahead.append(submit(remote.read, start, min(start + MOST_REQUEST_BYTES, size)))
                 file.write(ahead.popleft().result())
     except OSError as error:
         cause = f"cannot be downloaded into {os.path.dirname(path)}: {error.strerror}"

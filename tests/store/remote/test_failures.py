@@ -1,6 +1,11 @@
 """Each way in which a network fails ends in the right answer, or in one line that names the cause."""
 
+import multiprocessing
+import signal
 import socket
+import subprocess
+import sys
+import threading
 import traceback
 
 import pytest
@@ -181,3 +186,32 @@ def test_an_open_archive_recovers_from_an_outage(server, url):
 )  # fmt: skip
 def test_a_url_is_shown_without_its_secrets(given):
     assert without_secrets(given) == "https://h:8/a.huf"
+
+
+def test_ctrl_c_ends_a_stalled_request(server):
+    asked = threading.Event()
+    server.interfere = lambda request: asked.set() or server.ended.wait()
+    patient = "from hufindex.store.remote import replies; replies.STALL_SECONDS = 600"
+    script = f"{patient}; from hufindex.cli.launcher import main; main()"
+    with subprocess.Popen([sys.executable, "-c", script, "ls", server.url]) as process:
+        try:
+            assert asked.wait(60)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_forked_child_reads_or_is_told_why_not(url):
+    def read():
+        try:
+            hufindex.Archive(url).close()
+        except hufindex.ArchiveError as error:
+            assert "in a fork" in str(error)
+
+    hufindex.Archive(url).close()
+    child = multiprocessing.get_context("fork").Process(target=read, daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0

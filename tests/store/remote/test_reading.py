@@ -58,6 +58,25 @@ def test_extract_and_copy_restore_every_byte(cli, shop, site, tmp_path):
     assert hufindex.repair(f"{site.url}/d.huf", tmp_path / "repaired.huf").ok
 
 
+def test_a_grown_log_and_a_mailbox_are_read(cli, workshop):
+    def log(count):
+        return "".join(
+            f"2024-01-10T09:{at // 60 % 60:02}:{at % 60:02}Z INFO job={at}\n" for at in range(count)
+        )
+
+    mail = "From a@b Mon Jan  1 00:00:00 2024\nFrom: a@b\nSubject: tides\n\nhigh water\n\n" * 2
+    with workshop({"app.log": log(3000), "inbox.mbox": mail}) as (shop, _):
+        shop.index({"app.log": log(3500)})
+        hufindex.compact(shop.path)
+        with servers.web_server(shop.path.read_bytes()) as server:
+            for command in (
+                "get @ d/app.log --previous", "search @ --history 2999", "records @ --since 2024-01-10T09:58Z",
+                "search @ subject:tides", "get @ d/inbox.mbox",
+            ):  # fmt: skip
+                local = cli(*command.replace("@", str(shop.path)).split())
+                assert local[1] and cli(*command.replace("@", server.url).split()) == local
+
+
 @pytest.mark.parametrize("name", ["format-1.huf", "format-1-updated.huf", "format-2.huf"])
 def test_earlier_formats_are_read(name):
     with (

@@ -70,7 +70,8 @@ def test_a_grown_log_and_a_mailbox_are_read(cli, workshop):
         hufindex.compact(shop.path)
         with servers.web_server(shop.path.read_bytes()) as server:
             for command in (
-                "get @ d/app.log --previous", "search @ --history 2999", "records @ --since 2024-01-10T09:58Z",
+                "get @ d/app.log --previous", "search @ --history 2999",
+                "records @ --since 2024-01-10T09:58Z",
                 "search @ subject:tides", "get @ d/inbox.mbox",
             ):  # fmt: skip
                 local = cli(*command.replace("@", str(shop.path)).split())

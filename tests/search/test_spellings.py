@@ -15,7 +15,8 @@ PHRASES = [
     *("привет", "图书馆", "🎉", "Tom & Zoë's café", "<b>bold", 'say "hi"', "Ærø"),
 ]
 # So many separators that they fill several pages of the dictionary.
-SIGNS = "".join(f"w{''.join(signs)}w\n" for signs in product("!#$&(-;<=@[|", repeat=3))
+SIGNS = "".join(f"w{''.join(signs)}w{''.join(signs)}\n" for signs in product("!#$&(-;<=@[|", repeat=3))
+OFFERS = {"cafe": "café", "ecole": "École", "lodz": "Łódź", "strasse": "Straße", '"x maria"': '"x María"'}
 WRITERS = {
     "escaped": html.escape,
     "xml": lambda text: html.escape(text).replace("&#x27;", "&apos;"),
@@ -26,6 +27,9 @@ WRITERS = {
     ),
     "latin": lambda text: text.encode().decode("latin-1"),
     "windows": lambda text: "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in text.encode()),
+    "bytes": lambda text: "".join(
+        f"\\xc{2 + b // 0xC0}\\x{b & 0xBF:02x}" if b > 0x7F else chr(b) for b in text.encode()
+    ),
     "chat": lambda text: json.dumps(text.encode().decode("latin-1")),
 }
 
@@ -66,3 +70,21 @@ def test_the_whole_spelling_is_marked(archive):
 
 def test_a_plain_word_has_no_other_spelling():
     assert spellings(parse('"red kite"'), exact=False) == []
+
+
+@pytest.mark.parametrize("writer", ["decimal", "hex", "named", "latin", "windows", "chat"])
+def test_a_word_typed_without_its_accents_is_offered_with_them(workshop, writer):
+    with workshop({"a": WRITERS[writer]("x María, Straße\nŁódź <café> École\n")}) as (_, opened):
+        for typed, offered in OFFERS.items():
+            assert not places(opened, typed)
+            assert [(hint.cause, hint.query) for hint in opened.hints(typed)] == [("accents", offered)]
+
+
+def test_a_spelling_whose_signs_are_absent_reads_no_block(workshop):
+    with workshop({"a": "a cat\n" * 50 + "å\n"}) as (_, opened), opened.search("内存") as search:
+        assert (list(search), search.stats.blocks_read) == ([], 0)
+
+
+def test_a_spelling_is_found_at_the_end_of_a_line(workshop):
+    with workshop({"a": "cafÃ©\n", "signs": SIGNS}) as (_, opened):
+        assert places(opened, "café") == {("a", 1)}

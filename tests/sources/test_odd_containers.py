@@ -91,3 +91,10 @@ def test_the_times_of_an_incremental_tar_are_no_folder(tmp_path):
         blocks += block
     (tmp_path / "i.tar").write_bytes(blocks + bytes(1024))
     assert survey(tmp_path / "i.tar") == ({"s": None, "s/x": b""}, [])
+
+
+def test_the_label_of_a_tar_is_no_member(tmp_path):
+    label = tarfile.TarInfo("backup of May")
+    label.type = b"V"
+    (tmp_path / "i.tar").write_bytes(label.tobuf() + tarfile.TarInfo("s/x").tobuf() + bytes(1024))
+    assert survey(tmp_path / "i.tar") == ({"s": None, "s/x": b""}, [])

@@ -1,5 +1,6 @@
 import bz2
 import gzip
+import io
 import lzma
 import os
 import random
@@ -64,3 +65,11 @@ def test_a_file_that_is_the_source_is_unpacked_too():
     hufindex.update("a.log.huf")
     with hufindex.Archive("a.log.huf") as archive:
         assert b"".join(archive.read("a.log")) == b"other"
+
+
+@pytest.mark.parametrize("cut", [0, 9])
+def test_a_stream_is_unpacked_unless_it_is_damaged(cut):
+    packed = gzip.compress(LOG)[: -cut or None]
+    hufindex.build(io.BytesIO(packed), "s.huf", name="a.log.gz", unpack=True)
+    with hufindex.Archive("s.huf") as archive:
+        assert b"".join(archive.read("a.log.gz" if cut else "a.log")) == (packed if cut else LOG)

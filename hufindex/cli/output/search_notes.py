@@ -23,6 +23,7 @@ _REMEDIES = {
     "filter": "it is only in documents that the filters leave out",
     "globs": "it is only in documents that -g leaves out",
     "history": "it is only in earlier versions; add --history",
+    "accents": "'{subject}' is there with accents that are written as codes; try {query}",
     "part": "'{subject}' is only a part of a word; try {query}",
     "substring": "it is there, but not as whole words; try -F {query}",
     "punctuation": "the words are there with other punctuation; try {query}",

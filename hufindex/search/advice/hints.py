@@ -7,14 +7,15 @@ from urllib.parse import quote
 
 from hufindex.catalog.filters import Filter
 from hufindex.catalog.lookup import live_documents
-from hufindex.catalog.messages import FIELDS, lacks_fields
+from hufindex.catalog.messages import FIELDS
 from hufindex.catalog.selection import Selection
 from hufindex.errors import Error
 from hufindex.query import rewrites
-from hufindex.query.tree import And, Field, Or, Term
-from hufindex.search.advice import older_rules, other_ways
+from hufindex.query.tree import And, Field, Or, QueryWord, Sign, Term
+from hufindex.search.advice import older_mail, older_rules, other_ways
+from hufindex.search.advice.accents import accented_forms
 from hufindex.search.advice.freshness import changed_path
-from hufindex.search.advice.trials import Hint, Trials, about
+from hufindex.search.advice.trials import AS_PATTERN, Hint, Trials, about
 from hufindex.search.plan.compiled_query import leaves
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.format.manifest import REPLACED
@@ -23,7 +24,6 @@ from hufindex.store.read.snapshot import Snapshot
 __all__ = ["Adviser", "Hint"]
 
 _MOST_TERMS = 8  # that are searched for one by one
-_AS_PATTERN = {"regex": False, "fixed": False, "stem": None, "by_line": False}
 _UNRESTRICTED = {"case_sensitive": False, "by_line": False, "filter": None, "globs": ()}
 # These causes offer other text than was asked for, and so do not show that the asked text is absent.
 _LOOSER = "part", "substring", "punctuation", "spacing", "apart", "any", "name"
@@ -46,10 +46,10 @@ class Adviser:
         if box and box.query and not self._works(box.subject or ""):  # a ranking has passed over the filter
             return [box]
         paths = list(islice(self._stored_paths(surely=True), 1))
-        return [*self._older_mail(), *(paths or other_ways.after_scattered_hits(self._trials))]
+        return [*self.about_older_mail(), *(paths or other_ways.after_scattered_hits(self._trials))]
 
     def after_nothing(self) -> list[Hint]:
-        return [*(list(self._empty_globs()) or self._causes()), *self._older_mail(), *self._changes()]
+        return [*(list(self._empty_globs()) or self._causes()), *self.about_older_mail(), *self._changes()]
 
     def _causes(self) -> list[Hint]:
         box = other_ways.box_filters(self._trials)
@@ -73,11 +73,12 @@ class Adviser:
             *about("partly", (each for each in lacking if not each.is_wholly_unsearched)),
         ]
 
-    def _older_mail(self) -> list[Hint]:
+    def about_older_mail(self) -> list[Hint]:
         clauses = [clause for clause, _ in leaves(self._tree)] if self._tree else []
         if not any(isinstance(clause, Field) and clause.name in FIELDS for clause in clauses):
             return []
-        return about("mail", filter(lacks_fields, self._selected()))
+        selection = Selection(self._globs, self._trials.filter)
+        return about("mail", older_mail.documents(self._snapshots, selection))
 
     def _changes(self) -> list[Hint]:
         try:
@@ -98,14 +99,14 @@ class Adviser:
     def _other_syntax(self) -> Iterator[Hint]:
         text = rewrites.unquoted(self._query)
         if self._options.get("regex"):
-            yield Hint("fixed", self._query, _AS_PATTERN | {"fixed": True})
+            yield Hint("fixed", self._query, AS_PATTERN | {"fixed": True})
         elif rewrites.looks_like_pattern(self._query) and not (self._ranked and "|" in text):
-            yield Hint("regex", text, _AS_PATTERN | {"regex": True})
+            yield Hint("regex", text, AS_PATTERN | {"regex": True})
         if isinstance(self._tree, Term) and not self._tree.words:  # signs alone match only as they are stored
             yield Hint(
                 "encoded",
                 quote(rewrites.as_typed(self._tree), safe="", errors="replace"),
-                _AS_PATTERN | {"fixed": True},
+                AS_PATTERN | {"fixed": True},
             )
         if self._tree and (query := rewrites.with_our_operators(self._query)):
             yield Hint("operators", query)
@@ -131,12 +132,16 @@ class Adviser:
         if not (tree := self._tree) or len(terms := rewrites.wanted_terms(tree)) > _MOST_TERMS:
             return
         absent = [term for term in terms if tree == term or not self._works(str(term))]
+        accented = {term: other for term in absent if (other := self._accented(term)) != term}
+        if accented:
+            query = rewrites.with_terms(tree, lambda term: accented.get(term, term))
+            yield Hint("accents", str(query), subject=rewrites.as_typed(next(iter(accented))))
         wider = {term: found for term in absent if (found := self._widen(term))}
         if wider:
             query = rewrites.with_terms(tree, lambda term: wider.get(term, term))
             yield Hint("part", str(query), subject=rewrites.as_typed(next(iter(wider))))
         if isinstance(tree, Term) and len(tree.atoms) > 1:
-            yield Hint("substring", rewrites.as_typed(tree), _AS_PATTERN | {"fixed": True})
+            yield Hint("substring", rewrites.as_typed(tree), AS_PATTERN | {"fixed": True})
         bare = rewrites.with_terms(
             tree, lambda term: rewrites.without_signs(term) if term in absent else term
         )
@@ -151,7 +156,19 @@ class Adviser:
         if not absent and isinstance(tree, And) and len(terms) > 1:
             yield Hint("any", str(Or(tuple(terms))))
         if isinstance(tree, Term) and len(tree.atoms) == 1:
-            yield Hint("substring", rewrites.as_typed(tree), _AS_PATTERN | {"fixed": True})
+            yield Hint("substring", rewrites.as_typed(tree), AS_PATTERN | {"fixed": True})
+
+    def _accented(self, term: Term) -> Term:
+        """With accents on each word that the text has only in that way."""
+
+        def as_written(atom: QueryWord | Sign) -> QueryWord | Sign:
+            if isinstance(atom, Sign) or atom.wildcard or atom.edits:
+                return atom
+            if len(term.atoms) > 1 and self._works(str(Term((atom,)))):
+                return atom
+            return QueryWord(next(accented_forms(self._trials, atom.text), atom.text))
+
+        return term if isinstance(term, Field) else Term(tuple(map(as_written, term.atoms)), term.links)
 
     def _first_found(self, terms: list[Term]) -> Term | None:
         """By halving, since one search tries many terms for the price of a few."""

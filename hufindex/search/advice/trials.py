@@ -1,6 +1,6 @@
 """A hint, and the searches by which one is tested before it is given."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from itertools import islice
@@ -13,6 +13,7 @@ from hufindex.search.plan.function_words import parse_question
 from hufindex.store.format.document import Document
 
 _PATHS_NAMED = 3
+AS_PATTERN = {"regex": False, "fixed": False, "stem": None, "by_line": False}
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class Match(Protocol):
     document: Document
     line: str
     line_number: int
+
+    @property
+    def spans(self) -> Sequence[tuple[int, int]]: ...
 
 
 class Search(Protocol):

@@ -7,7 +7,7 @@ from hufindex.query.tree import LOOSE, And, Field, InField, Near, Not, OneOf, Or
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterator, Sequence
+    from collections.abc import Iterator, Sequence
     from typing import TypeGuard
 
     from hufindex.query.tree import Node
@@ -150,15 +150,12 @@ class CompiledQuery:
             dict.fromkeys([atom for _, _, term in self.terms() for atom in term.words or term.atoms[:1]])
         )
 
-    def narrowed(self, possible: Container[Term]) -> CompiledQuery:
+    def narrowed(self, possible: list[Term]) -> CompiledQuery:
         """The same query with only these readings, and each term as typed. Every reading slows a scanner."""
         narrow = object.__new__(CompiledQuery)
         vars(narrow).update(vars(self))
-        narrow._chains = [
-            chain
-            for chain in self._chains
-            if chain.reading is self.readings[chain.term][0] or chain.reading in possible
-        ]
+        kept = {id(reading) for reading in possible} | {id(each[0]) for each in self.readings.values()}
+        narrow._chains = [chain for chain in self._chains if id(chain.reading) in kept]  # a hash is dear
         return narrow
 
     def scanner(

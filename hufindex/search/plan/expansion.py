@@ -3,8 +3,6 @@ dictionary, and never over the text."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
-
 from hufindex.codec import (
     FIRST_NUMBER,
     FORMAT,
@@ -17,6 +15,7 @@ from hufindex.codec import (
 )
 from hufindex.query.keys import key_of, stable_prefix
 from hufindex.query.tree import CodePoint, Garbled, OneOf, QueryWord
+from hufindex.search.plan.separators import may_have_entity
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -109,7 +108,7 @@ class Expander:
 
     def _look_up(self, segment: Segment, word: QueryWord) -> tuple[list[int], list[int]]:
         found: dict[int, int] = {}
-        if isinstance(word, CodePoint) and not _may_have_entity(segment, word.opening):
+        if isinstance(word, CodePoint) and not may_have_entity(segment, word.opening):
             return [], []  # and a long number's look-up would walk the blocks
         if isinstance(word, Garbled) and word.is_escape and segment.format > 1:
             return [], []
@@ -124,28 +123,6 @@ class Expander:
                 if word.is_spelled_in(plain_word(segment.dictionary.token_at(at)).decode())
             ]
         return [found[place] for place in places], places
-
-
-def _may_have_entity(segment: Segment, opening: str) -> bool:
-    """Whether some separator is `opening`; or if that is empty, holds the `&#` of an entity."""
-    key = QueryWord(opening or "*&#"), False, None  # no word is spelled so
-    if not (known := segment.known_words.get(key)):
-        page = _separator_page(segment, opening.encode()) if opening else None
-        pages = (segment.word_pages, segment.pages) if page is None else (page, page + 1)
-        tokens, places = segment.dictionary.select(pages, Likeness.HAS_SIGN, (opening or "&#").encode())
-        known = segment.known_words[key] = tokens[:1], places[:1]
-    return bool(known[0])
-
-
-def _separator_page(segment: Segment, separator: bytes) -> int | None:
-    """Separators are in the order of their bytes. The pages of line ends and of digits follow them."""
-
-    def first_on(page: int) -> tuple[bool, bytes]:
-        token = segment.dictionary.token_at(page * PAGE_TOKENS)
-        return token.endswith(b"\n") or token.isdigit(), token
-
-    pages = range(segment.word_pages, segment.pages)
-    return pages[bisect_right(pages, (False, separator), 1, key=first_on) - 1] if len(pages) > 1 else None
 
 
 def lookups_of(word: QueryWord, exact: bool, format: int) -> list[_Lookup]:

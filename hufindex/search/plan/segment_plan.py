@@ -5,8 +5,9 @@ from __future__ import annotations
 from itertools import pairwise
 
 from hufindex.codec import NO_SYMBOL, BlockColumn, Likeness
-from hufindex.query.tree import TOUCHING, And, CodePoint, Garbled, InField, Near, Not, Sign, Star, Term
+from hufindex.query.tree import LOOSE, TOUCHING, And, CodePoint, Garbled, InField, Near, Not, Sign, Star, Term
 from hufindex.search.plan.compiled_query import sides
+from hufindex.search.plan.separators import may_follow
 from hufindex.store.read import masks
 
 TYPE_CHECKING = False
@@ -20,11 +21,11 @@ if TYPE_CHECKING:
 _NAME_WORDS = 3  # to look back by, so as to see where a header's line starts
 
 
-def _cost_of_ruling_out(word: QueryWord) -> int:
-    """Few segments have any of a term's other spellings, so what shows that soonest is looked up first."""
-    if isinstance(word, CodePoint):
-        return 1 if word.opening else 3
-    return 0 if isinstance(word, Garbled) else 2
+def _order_of_lookup(word: QueryWord) -> tuple[int, int]:
+    """Few segments have any of a term's other spellings. A long word is the likeliest to show that, and an
+    entity's number is dear to look up, above all without its `opening`."""
+    cost = (1 if word.opening else 2) if isinstance(word, CodePoint) else 0
+    return cost, -len(word.text)
 
 
 class SegmentPlan:
@@ -43,7 +44,7 @@ class SegmentPlan:
         quicker for a caller that wants only a few blocks. Unless the batch `has_mail`, a field is only the
         text as typed."""
         self._has_mail = has_mail
-        self._possible: set[Term] = set()  # the readings that some block may have
+        self._possible: list[Term] = []  # the readings that some block may have
         self._uses_block_index = uses_block_index
         self.segment = segment
         self.compiled = compiled
@@ -105,7 +106,7 @@ class SegmentPlan:
         words = term.words
         name_words = _NAME_WORDS * isinstance(term, InField)
         if not words:  # the block index lists only words, so a sign may be in any block
-            self._possible.add(term)
+            self._possible.append(term)
             self._look_back = max(self._look_back, name_words)
             self._anchors.update(self.tokens(term.atoms[0]))
             self._partners.update(self.tokens(term.atoms[0]))
@@ -114,9 +115,11 @@ class SegmentPlan:
                 if self.tokens(term.atoms[0]) or self._is_one_of_several
                 else 0
             )
-        for word in sorted(words, key=_cost_of_ruling_out):
+        for word in sorted(words, key=_order_of_lookup):
             if not self.tokens(word) and not self._is_one_of_several:
                 return 0
+        if not self._is_one_of_several and self._lacks_garbled_signs(term):
+            return 0
         inside = masks.everything(self.segment.blocks)
         if self._uses_block_index:
             for word in words:
@@ -128,7 +131,7 @@ class SegmentPlan:
             inside |= self._straddled_blocks(term)
         if not inside and not self._is_one_of_several:
             return 0
-        self._possible.add(term)
+        self._possible.append(term)
         by_rarity = sorted(range(len(words)), key=commonness.__getitem__)
         rarest, partner = by_rarity[0], by_rarity[1 if len(words) > 1 else 0]
         stars = sum([isinstance(atom, Star) for atom in term.atoms])  # each may be a word
@@ -138,6 +141,15 @@ class SegmentPlan:
         before_anchor = rarest + stars + isinstance(term.atoms[0], Sign)
         self._look_back = max(self._look_back, before_anchor + name_words)
         return inside
+
+    def _lacks_garbled_signs(self, term: Term) -> bool:
+        """The block index files `å` with `a`, so only its signs rule out a spelling such as `å†…`."""
+        for word, link, sign in zip(term.atoms, term.links, term.atoms[1:], strict=False):
+            if isinstance(word, Garbled) and link != LOOSE and isinstance(sign, Sign):
+                places = self._expansions[word][1]
+                if not sign.character.isascii() and not may_follow(self.segment, places, sign.character):
+                    return True
+        return False
 
     def _straddled_blocks(self, term: Term) -> int:
         """The blocks on both sides of each boundary that a match could run across, going by the words

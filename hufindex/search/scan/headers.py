@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
 
 def messages_among(reader: TextReader, ordinals: list[int]) -> Iterator[int]:
-    rows = reader.snapshot.documents(reader.batch, ordinals)
-    return (ordinal for ordinal, row in zip(ordinals, rows, strict=True) if is_message(row))
+    snapshot, batch = reader.snapshot, reader.batch
+    rows = snapshot.documents(batch, snapshot.with_details(batch, ordinals))
+    return (row.id - batch.first_id for row in rows if is_message(row))
 
 
 def field_lines(reader: TextReader, fields: list[Field], ordinals: list[int]) -> list[int]:

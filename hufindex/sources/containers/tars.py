@@ -21,6 +21,7 @@ _MAX_CURSORS = 6  # the passes that judging one large member can take
 _TRUNCATED = "truncated: the tar data ends early"
 _FAR = Decimal(10**12)  # seconds; a header can hold a number of any length
 _GNU_SIGNATURE = b"ustar  \0"
+_VOLUME_LABEL = b"V"  # the type of the header that `tar --label` writes
 _END_BLOCK = bytes(tarfile.BLOCKSIZE)
 
 _Extent = tuple[int, int, object]  # of a member's data: offset, size, the map of a sparse file
@@ -185,7 +186,8 @@ class TarReader:
             if header.size < 0:
                 raise Corrupt("corrupt: a tar header has a negative size")
             self._tar.members.clear()  # type: ignore[attr-defined]  # or it keeps every header
-            yield header
+            if header.type != _VOLUME_LABEL:
+                yield header
 
     def _check_end(self) -> None:
         """tarfile takes a cut or damaged header for the end. Reading on also checks the stream's checksum."""
@@ -202,7 +204,7 @@ class TarReader:
         name = _raw(header.name)
         if header.islnk():
             return Omission(name, f"a hard link to {header.linkname!r}, which is not in the container")
-        if header.isdev() or header.type == b"V":
+        if header.isdev():
             return Omission(name, SPECIAL_CAUSE, is_problem=False)
         stamp = member_stamp(self._stamp, header.offset)
         entry = Entry(name, "file", header.size, header.mode & 0o7777, _mtime_ns(header), stamp)

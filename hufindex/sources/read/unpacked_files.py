@@ -7,14 +7,29 @@ from functools import lru_cache
 from hufindex.platform.source_files import SourceFile
 from hufindex.sources.compression import compression_of, expand, expansion_cost, expansion_limit
 from hufindex.sources.encodings.sniffing import HEAD_BYTES
+from hufindex.sources.model import Opener
 from hufindex.sources.stamps import UNSETTLED, settled_stamp
 from hufindex.sources.streams import Corrupt, opener_of, read_chunks
 
 
 def content_of(read_at: Callable[[int, int], bytes], size: int) -> Iterator[bytes]:
-    if not (compression := compression_of(read_at(0, HEAD_BYTES))):
-        raise Corrupt("it is not compressed")
-    return expand(compression, read_chunks(opener_of(read_at, size)))
+    return _expanded(opener_of(read_at, size))
+
+
+def _expanded(opener: Opener) -> Iterator[bytes]:
+    with opener() as file:
+        if not (compression := compression_of(file.read(HEAD_BYTES))):
+            raise Corrupt("it is not compressed")
+    return expand(compression, read_chunks(opener))
+
+
+def whole_content(opener: Opener, size: int) -> Iterator[bytes]:
+    """Raises Corrupt past the limit for a compressed file of this size."""
+    limit, cost = expansion_limit(size), 0
+    for chunk in _expanded(opener):
+        if (cost := cost + expansion_cost(chunk)) > limit:
+            raise Corrupt(f"it expands to over {limit >> 20:,} MB")
+        yield chunk
 
 
 def content_size(location: bytes) -> int:
@@ -26,11 +41,6 @@ def content_size(location: bytes) -> int:
 
 @lru_cache(maxsize=4096)
 def _measure(location: bytes, stamp: int) -> int:
-    size = cost = 0
     with closing(SourceFile(location)) as file:
-        limit = expansion_limit(packed_size := file.status().st_size)
-        for chunk in content_of(file.read_at, packed_size):
-            size, cost = size + len(chunk), cost + expansion_cost(chunk)
-            if cost > limit:
-                raise Corrupt(f"it expands to over {limit >> 20:,} MB")
-    return size
+        size = file.status().st_size
+        return sum(map(len, whole_content(opener_of(file.read_at, size), size)))

@@ -20,6 +20,7 @@ _LEAST_SPACE = 0.15
 _WIDEST_SPACE = 1
 _MOST_OVERLAP = 0.3
 _OFF_THE_LINE = 0.3
+_LEAST_LEADING = 5  # points
 
 
 class _Place(NamedTuple):
@@ -35,7 +36,10 @@ class _Place(NamedTuple):
 def follow_baselines(page: pdfium.PdfTextPage, text: str, mended: list[str]) -> None:
     """`text` has a character for each of PDFium's, and `mended` what is to stand in its place."""
     last: tuple[int, _Place] | None = None
-    for line in _LINE.finditer(text):
+    lines = list(_LINE.finditer(text))
+    if _is_plainly_set(page, lines):
+        return
+    for line in lines:
         first, final = _place(page, line.start()), _place(page, line.end() - 1)
         if (
             first
@@ -49,6 +53,18 @@ def follow_baselines(page: pdfium.PdfTextPage, text: str, mended: list[str]) -> 
         if first and final and first.angle and _gap(first, final) is not None and final.start < first.start:
             _put_in_order(page, text, range(*line.span()), mended)
         last = (line.end(), final) if final else None
+
+
+def _is_plainly_set(page: pdfium.PdfTextPage, lines: list[re.Match[str]]) -> bool:
+    """Whether each line is upright, and none starts at the height where the last one ended."""
+    x, y, above = ctypes.c_double(), ctypes.c_double(), math.inf
+    for line in lines:
+        raw.FPDFText_GetCharOrigin(page.raw, line.start(), x, y)
+        if abs(y.value - above) < _LEAST_LEADING or raw.FPDFText_GetCharAngle(page.raw, line.start()):
+            return False
+        raw.FPDFText_GetCharOrigin(page.raw, line.end() - 1, x, y)
+        above = y.value
+    return True
 
 
 def _put_in_order(page: pdfium.PdfTextPage, text: str, line: range, mended: list[str]) -> None:

@@ -23,13 +23,15 @@ _GAP = re.compile(
 )
 _EARLY_SIGNS = frozenset("!\"#$%&'()*+,-./")
 _SIGNS_OF_NUMBERS = frozenset("$%()+,-./*")
+_SUSPECT = re.compile(f"[{_NO_LETTER}]|[!-/][^!-/]*[!-/]")  # passes over most words quickly
 _WORD = re.compile(f"{_LETTER}{{3}}")
 
 
 def is_garbled(text: str) -> bool:
     """Whether much of a page's text is nonsense."""
     tokens = text.split()
-    nonsense = sum(len(token) if _is_jumble(token) else len(UNMAPPED.findall(token)) for token in tokens)
+    suspects = filter(_SUSPECT.search, tokens)
+    nonsense = sum(len(token) if _is_jumble(token) else len(UNMAPPED.findall(token)) for token in suspects)
     return nonsense > max(3, sum(map(len, tokens)) // 3)
 
 

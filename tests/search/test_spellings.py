@@ -12,7 +12,7 @@ from hufindex.query.spellings import spellings
 
 PHRASES = [
     *("AT&T", "don't", "don’t", "café", "École", "Kraków", "Łódź", "María", "aquí", "voilà", "Straße"),
-    *("привет", "图书馆", "🎉", "Tom & Zoë's café", "<b>bold", 'say "hi"', "Ærø"),
+    *("привет", "шкаф", "图书馆", "🎉", "Tom & Zoë's café", "<b>bold", 'say "hi"', "Ærø"),
 ]
 # So many separators that they fill several pages of the dictionary.
 SIGNS = "".join(f"w{''.join(signs)}w{''.join(signs)}\n" for signs in product("!#$&(-;<=@[|", repeat=3))

@@ -144,10 +144,13 @@ class SegmentPlan:
 
     def _lacks_garbled_signs(self, term: Term) -> bool:
         """The block index files `å` with `a`, so only its signs rule out a spelling such as `å†…`."""
-        for word, link, sign in zip(term.atoms, term.links, term.atoms[1:], strict=False):
-            if isinstance(word, Garbled) and link != LOOSE and isinstance(sign, Sign):
-                places = self._expansions[word][1]
-                if not sign.character.isascii() and not may_follow(self.segment, places, sign.character):
+        atoms, links = term.atoms, (*term.links, LOOSE)
+        for at, (word, sign) in enumerate(pairwise(atoms)):
+            if not isinstance(sign, Sign) or sign.character.isascii():
+                continue
+            if isinstance(word, Garbled) and links[at] != LOOSE:
+                is_alone = links[at + 1] != LOOSE and isinstance(atoms[at + 2], Garbled)
+                if not may_follow(self.segment, self._expansions[word][1], sign.character, is_alone):
                     return True
         return False
 

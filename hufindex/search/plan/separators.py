@@ -26,18 +26,21 @@ def may_have_entity(segment: Segment, opening: str) -> bool:
     return bool(known[0])
 
 
-def may_follow(segment: Segment, places: list[int], sign: str) -> bool:
-    """False only if no separator starts with the sign, written as the words at these places are."""
+def may_follow(segment: Segment, places: list[int], sign: str, is_alone: bool) -> bool:
+    """False only if no separator starts with the sign, or if it `is_alone`, is the sign. It may be escaped as
+    the words at these places are."""
     words = b" ".join(map(segment.dictionary.token_at, places))
     if b"\\u" in words or b"%" in words:  # these escapes have too many forms to look up
         return True
     starts = [sign.encode(errors="replace")]
     if b"\\x" in words:
         starts += [b"".join([form % byte for byte in starts[0]]) for form in (b"\\x%02x", b"\\x%02X")]
+    fits = bytes.__eq__ if is_alone else bytes.startswith
     return any(
-        segment.dictionary.select(_pages_for(segment, kind, start), Likeness.HAS_SIGN, start)[0]
+        fits(segment.dictionary.token_at(place), start)
         for start in starts
         for kind in (_SEPARATORS, _LINE_ENDS)
+        for place in segment.dictionary.select(_pages_for(segment, kind, start), Likeness.HAS_SIGN, start)[1]
     )
 
 

@@ -66,11 +66,13 @@ def watch(
     convert: Mapping[str, str] | None = None,
     jobs: int | None = None,
     stop: Event | None = None,
+    on_change: Callable[[str], object] = lambda path: None,
 ) -> Iterator[BuildReport | Error]:
     """Updates the archive now, and again whenever a source changes, until `stop` is set.
 
     Yields each update's report, or the error that ended it; the watch goes on. Only an archive that cannot be
-    opened at the start, or is damaged, raises.
+    opened at the start, or is damaged, raises. Before an update, `on_change` is given each path on disk that
+    the system has reported as changed.
     """
     from hufindex.builder.changes.watching import Watcher
 
@@ -78,7 +80,9 @@ def watch(
     refuse_url(path)
     ArchiveFile(path).close()
     watcher = Watcher(path, stop or Event())
-    for _ in watcher.wakings():
+    for changed in watcher.wakings():
+        for each in changed:
+            on_change(each)
         outcome: BuildReport | Error
         try:
             outcome = _update(path, prune, convert, jobs, Meter(None, None), is_watched=True)

@@ -129,7 +129,8 @@ def build(
     if path is not None and not os.path.isdir(os.path.dirname(os.path.realpath(path))):
         raise ArchiveError(f"{path}: its folder does not exist; create it, or choose another place with -o")
     if hasattr(sources, "read"):
-        found = [stream_source(cast(BinaryIO, sources), name, os.path.dirname(os.path.realpath(path or "-")))]
+        folder = os.path.dirname(os.path.realpath(path or "-"))
+        found = [stream_source(cast(BinaryIO, sources), name, folder, bool(unpack))]
     else:
         found = resolve_sources(_listed(sources), name, path, bool(unpack))
     patterns = None if exclude is None else (exclude,) if isinstance(exclude, str) else tuple(exclude)

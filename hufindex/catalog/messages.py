@@ -7,13 +7,11 @@ from __future__ import annotations
 
 from hufindex.errors import DocumentError
 from hufindex.store.format.document import path_text
-from hufindex.store.format.manifest import LIVE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hufindex.store.format.document import Document
     from hufindex.store.read.content import ContentReader
-    from hufindex.store.read.snapshot import Snapshot
 
 # The headers that a query can name.
 FIELDS = ("from", "to", "cc", "bcc", "subject", "message-id", "list-id", "label")
@@ -75,15 +73,6 @@ def lacks_fields(document: Document) -> bool:
     version = shaped_by.get("reader", 0)
     is_older = not isinstance(version, int) or version < _FIRST_READER_OF_FIELDS
     return _format(document) in ("eml", "msg", "mbox") and "plain" in shaped_by and is_older
-
-
-def count_older_mail(snapshot: Snapshot) -> int:
-    """How many live documents `lacks_fields` holds for. It reads every row."""
-    return sum(
-        document is not None and batch.state(ordinal) == LIVE and lacks_fields(document)
-        for batch in snapshot.batches
-        for ordinal, document in snapshot.salvage(batch, batch.ordinals())
-    )
 
 
 def _header_lines(reader: ContentReader, document: Document) -> list[tuple[str, str]]:

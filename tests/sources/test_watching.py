@@ -1,4 +1,8 @@
 import os
+import subprocess
+import sys
+import tempfile
+import time
 from pathlib import Path
 from threading import Event, Timer
 
@@ -9,6 +13,7 @@ import hufindex
 from hufindex.builder.changes import watching
 
 pytestmark = pytest.mark.slow
+_NOBODY = 65534
 
 
 @pytest.fixture
@@ -75,3 +80,55 @@ def test_a_watch_does_not_store_its_own_output(watch):
             os.dup2(before, 1)
             os.close(before)
     assert (report.added, [notice.path for notice in report.notices]) == (1, ["d/nohup.out"])
+
+
+def test_a_watch_does_not_report_its_reports_as_they_come_back_through_tee(tmp_path):
+    def wait_for(text):
+        deadline = time.monotonic() + 60
+        while text not in log.read_text():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+    def stored_log():
+        with hufindex.Archive(tmp_path / "d.huf") as archive:
+            return b"".join(archive.read("d/log")).decode()
+
+    (tmp_path / "d").mkdir()
+    (log := tmp_path / "d/log").touch()
+    hufindex.build(tmp_path / "d", tmp_path / "d.huf")
+    command = [sys.executable, "-m", "hufindex", "update", "--watch", tmp_path / "d.huf"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as watch:
+        tee = subprocess.Popen(["tee", log], stdin=watch.stdout, stdout=subprocess.DEVNULL)
+        try:
+            wait_for("\n")
+            while not stored_log() and watch.poll() is None:
+                time.sleep(0.05)
+            (tmp_path / "d/a").write_text("one")
+            wait_for("1 added")
+        finally:
+            watch.terminate()
+            tee.wait()
+    assert "1 added" in log.read_text().splitlines()[1]
+
+
+def test_an_unreadable_folder_leaves_the_others_watched(watch, monkeypatch):
+    watch().close()  # so that every module is loaded while it can be read
+    is_root = os.geteuid() == 0
+    with tempfile.TemporaryDirectory() as top:  # pytest's own folder is closed to other users
+        os.chmod(top, 0o777)
+        monkeypatch.chdir(top)
+        if is_root:
+            os.setresuid(_NOBODY, _NOBODY, 0)
+        try:
+            for name in "abcdefgh":
+                os.makedirs(f"d/{name}")
+            os.chmod("d/d", 0)
+            reports = watch(jobs=1)
+            for name in "abcefgh":
+                Path("d", name, "new").write_text(name)
+                report = next(report for report in reports if report.added)
+                assert [notice.path for notice in report.notices] == ["d/d"]
+            reports.close()
+        finally:
+            if is_root:
+                os.setresuid(0, 0, 0)

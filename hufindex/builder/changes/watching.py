@@ -79,8 +79,8 @@ class Watcher:
         self._stop = stop
         self._records: dict[str, Any] = {}
 
-    def wakings(self) -> Iterator[None]:
-        """Yields at once, and then whenever an update is due.
+    def wakings(self) -> Iterator[list[str]]:
+        """Yields at once, and then whenever an update is due, the paths that events have named.
 
         Events are gathered from before each yield, so what changes during an update is not missed.
         """
@@ -94,7 +94,7 @@ class Watcher:
                     is_sweep = monotonic() > due
                     if changed or now != signatures or is_sweep:
                         signatures, started, self.has_failed = now, monotonic(), False
-                        yield
+                        yield changed
                         due = monotonic() + self._pause(monotonic() - started)
                     may_be_stale = is_sweep or any(
                         os.path.isdir(each) or os.path.islink(each) for each in changed

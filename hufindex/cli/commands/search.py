@@ -80,6 +80,8 @@ def search(options: SearchOptions) -> int:
                 _add_notes(results, options, advises)
         if advises and options.max_count != 0:
             _add_hints(archive, archives, question, options, found)
+        elif not options.quiet and _may_name_header(question.text):
+            _add_caveats(archive, archives, question, options)
     return FOUND if found else NOT_FOUND
 
 
@@ -221,3 +223,18 @@ def _add_hints(
         **_what_to_find(question, options),
     )
     tell_hints(hints, names)
+
+
+def _add_caveats(archive: Archive, names: list[str], question: Question, options: SearchOptions) -> None:
+    from hufindex.cli.output.search_notes import tell_hints
+
+    tell_hints(archive.caveats(question.text, ranked=options.rank, **_what_to_find(question, options)), names)
+
+
+def _may_name_header(query: str) -> bool:
+    """A script is told too if old mail lacks the fields. This saves other searches from loading the hints."""
+    if ":" not in query:
+        return False
+    from hufindex.catalog.messages import FIELDS
+
+    return any(f"{name}:" in query.lower().replace('"', "") for name in FIELDS)

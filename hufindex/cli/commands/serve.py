@@ -55,6 +55,6 @@ def _keep_current(archive: str, stop: threading.Event) -> None:
     from hufindex.cli.output.build_report import tell_updates
 
     try:
-        tell_updates(hufindex.watch(archive, convert=converters(), stop=stop))
+        tell_updates(lambda **hooks: hufindex.watch(archive, convert=converters(), stop=stop, **hooks))
     except hufindex.Error as error:
         warn(f"no longer watching: {error}")

@@ -8,12 +8,13 @@ from typing import BinaryIO
 
 from hufindex.errors import Error, SourceError
 from hufindex.platform.source_files import SourceFile
-from hufindex.sources.compression import SUFFIXES
+from hufindex.sources.compression import SUFFIXES, without_suffix
 from hufindex.sources.encodings.charsets import codec_name
 from hufindex.sources.formats import check_ocr
 from hufindex.sources.model import Source, SourceOptions
 from hufindex.sources.read.rereading import compiled_glob
-from hufindex.sources.streams import CHUNK_BYTES, Spool
+from hufindex.sources.read.unpacked_files import whole_content
+from hufindex.sources.streams import CHUNK_BYTES, Corrupt, Spool
 
 _CONTAINER_NAME = re.compile(rb"(.+?)\.(zip|tar|tar\.(?:gz|bz2|xz|zstd?)|t(?:gz|bz2?|xz|zst))", re.I | re.S)
 _NAME_OF_ROOT = b"root"
@@ -46,16 +47,27 @@ def resolve_source(
     return Source(chosen or own_name, location, is_file=not is_folder)
 
 
-def stream_source(stream: BinaryIO, name: str | None, folder: str) -> Source:
+def stream_source(stream: BinaryIO, name: str | None, folder: str, unpack: bool = False) -> Source:
     """A stream as one document. It is read to its end now, into a nameless file in `folder` if it is long."""
     if name is None:
         raise SourceError("standard input has no name; give it one with --as NAME")
     checked = _checked_name(os.fsencode(name))
     try:
         spool = Spool(iter(lambda: stream.read(CHUNK_BYTES), b""), folder)
+        if unpack and (content := _content_of_stream(spool, folder)):
+            bare = without_suffix(checked)
+            spool, checked = content, checked if bare in (b"", b".", b"..") else bare
     except OSError as error:
         raise SourceError(f"{name}: the input could not be copied into {folder}: {error.strerror}") from None
     return Source(checked, b"", is_file=True, opener=spool.open)
+
+
+def _content_of_stream(spool: Spool, folder: str) -> Spool | None:
+    """None if it is not compressed, or cannot be had whole. It is then stored as it is."""
+    try:
+        return Spool(whole_content(spool.open, spool.size), folder)
+    except Corrupt:
+        return None
 
 
 def check_options(options: SourceOptions) -> None:

@@ -47,6 +47,11 @@ def is_sound(row: tuple[Any, ...]) -> bool:
     return is_sound_row(row, _ROW_TYPES) and row[_MODE] < _MODES
 
 
+def has_details(row: tuple[Any, ...], mention: bytes) -> bool:
+    """Whether a sound row has any details, with these bytes among them as they are stored."""
+    return row[_DETAILS] is not None and mention in row[_DETAILS]
+
+
 def status_of(document: Document) -> tuple[int, ...]:
     """The mode with its kind, the size, the time and the stamp."""
     return document.row[_MODE : _STAMP + 1]

@@ -6,7 +6,7 @@ from bisect import bisect_left
 
 from hufindex.errors import DamageError
 from hufindex.execution.waiting import map_ahead
-from hufindex.store.format.document import Document, as_found_by, path_text
+from hufindex.store.format.document import Document, as_found_by, has_details, path_text
 from hufindex.store.format.manifest import ABSENT, LIVE, PATH_JOINT, REPLACED, paths_checksum
 from hufindex.store.format.manifest_coding import decode_manifest
 from hufindex.store.format.tables import MANIFEST_TABLES, manifest_data
@@ -222,6 +222,12 @@ class Snapshot:
             if document is None or not batch.first_path <= document.raw_path <= batch.last_path:
                 raise self.row_damage(batch, ordinal)
             yield document
+
+    def with_details(self, batch: Batch, ordinals: Sequence[int], mention: bytes = b"") -> list[int]:
+        """Those for whose rows `has_details` holds, or that are damaged. It costs half of what `documents`
+        does, and a plain text has no details."""
+        rows, first_id = self.rows.documents(batch, ordinals), batch.first_id
+        return [at for at in ordinals if not (row := rows.get(first_id + at)) or has_details(row, mention)]
 
     def paths(self, batch: Batch) -> list[bytes] | None:
         """The path at each ordinal, which is empty if that has no row, at a tenth of the cost of the rows.

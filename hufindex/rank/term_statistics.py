@@ -76,7 +76,7 @@ class _LookUpJob:
         statistics = TermStatistics()
         for word in self._words:
             places = self._expander.expand(segment, word)[1]
-            if (found := segment.dictionary.blocks_and_holders(places)) is None:
+            if (found := segment.dictionary.blocks_and_frequencies(places)) is None:
                 return None
             # A word may stand for several keys (`\new` and `new`), and one document may have more than one.
             if len(places) > 1 and len({fold(segment.dictionary.token_at(place)) for place in places}) > 1:

@@ -18,10 +18,11 @@ if TYPE_CHECKING:
     from hufindex.store.read.segment import Segment
     from hufindex.store.read.text import TextReader
 
-# Costs that are about equal.
-_SYMBOLS_FOR_A_BLOCK = 100_000  # giving so many phrases their effects, and decoding a first block
-_PAGES_FOR_A_BLOCK = 64  # reading so many pages of the dictionary, and the same
-_BYTES_FOR_A_PAGE = 400  # spelling so many bytes of lines in vain, and reading a page of the dictionary
+# Preparing effects pays only if enough blocks are scanned. Decoding one block costs about as much as:
+_SYMBOLS_FOR_A_BLOCK = 100_000  # giving this many phrases their effects
+_PAGES_FOR_A_BLOCK = 64  # reading this many pages of the dictionary
+# A sieve is dropped once it wastes more than it saves. Reading one page costs about as much as:
+_BYTES_FOR_A_PAGE = 400  # spelling this many bytes of lines that turn out not to match
 
 _WORTH_FLATTENING = 32  # blocks decoded
 

@@ -15,10 +15,21 @@ from hufindex.urls import is_url
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import TypedDict
 
-    from hufindex import Archive, Document, Message, Ranking, Search
+    from hufindex import Archive, Document, Filter, Message, Ranking, Search
     from hufindex.cli.printers.printer import Printer
+
+    class _WhatToFind(TypedDict):
+        case_sensitive: bool
+        stem: str | None
+        regex: bool
+        fixed: bool
+        by_line: bool
+        globs: list[str]
+        filter: Filter | None
+        history: bool
+
 
 OPTIONS = SearchOptions
 FOUND = 0
@@ -94,7 +105,7 @@ def _message_of(archive: Archive, document: Document) -> Message | None:
         return None
 
 
-def _what_to_find(question: Question, options: SearchOptions) -> dict[str, Any]:
+def _what_to_find(question: Question, options: SearchOptions) -> _WhatToFind:
     """The arguments that a search and its hints must agree on."""
     return {
         "case_sensitive": options.case_sensitive,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks import answers, common_words, mail, remote, summaries, tools
+from benchmarks import answers, common_words, heavy_patterns, mail, remote, summaries, tools
 from benchmarks.installing import PYTHON, WORK
 from benchmarks.timing import Command, medians, output, peak_memory, seconds, shell
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES, QUESTION, SMALL, Query, files_in, size_of
@@ -196,6 +196,7 @@ SECTIONS = {
     "build": Section(build, (*CORPORA, *DATA, *SMALL)),
     "search": Section(search, (*CORPORA, *SMALL)),
     "patterns": Section(patterns, tuple(PATTERNS)),
+    "heavy-patterns": Section(heavy_patterns.measure, ("kernel",)),
     "common-words": Section(common_words.measure, ("events",)),
     "mail": Section(mail.measure, ("mail",)),
     "summaries": Section(summaries.measure, ("kernel", "events")),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from benchmarks import common_words, mail, remote, summaries
+from benchmarks import common_words, heavy_patterns, mail, remote, summaries
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -98,6 +98,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "updating": _updating,
     "mail": mail.targets,
     "patterns": _patterns,
+    "heavy-patterns": heavy_patterns.targets,
     "summaries": summaries.targets,
     "growing-logs": summaries.log_targets,
     "remote": remote.targets,

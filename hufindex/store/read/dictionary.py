@@ -106,7 +106,7 @@ class Dictionary:
                 flags[block] = 1
         return bytes(flags), counts
 
-    def blocks_and_holders(self, places: list[int]) -> tuple[bytes, list[int]] | None:
+    def blocks_and_frequencies(self, places: list[int]) -> tuple[bytes, list[int]] | None:
         """What `find_blocks` gives; and for each word, how many of the segment's texts hold its key.
 
         None if that is not known: in format 1; in a stretch of a segment's blocks; and for words of the

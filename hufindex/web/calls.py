@@ -1,5 +1,6 @@
 """What an endpoint is given."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,13 +18,35 @@ class Matching(TypedDict):
     stem: str | None
 
 
+class Abandonment:
+    """The client's hanging up. It is noticed in one thread, and stops the work of another."""
+
+    def __init__(self) -> None:
+        self._event = threading.Event()
+        self._stops: list[Callable[[], object]] = []
+
+    def has_happened(self) -> bool:
+        return self._event.is_set()
+
+    def then(self, stop: Callable[[], object]) -> None:
+        self._stops.append(stop)
+
+    def announce(self) -> None:
+        self._event.set()
+        for stop in self._stops:
+            stop()
+
+
 @dataclass(frozen=True)
 class Call:
     archive: Archive
     archive_name: str
     model: str | None  # for `meaning`. It is the server's choice, never a request's
     parameters: Parameters
-    is_abandoned: Callable[[], bool]
+    abandonment: Abandonment
+
+    def is_abandoned(self) -> bool:
+        return self.abandonment.has_happened()
 
     @property
     def matching(self) -> Matching:

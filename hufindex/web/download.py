@@ -14,13 +14,13 @@ from hufindex.web.query_string import Parameters
 from hufindex.web.shapes import image_type, legible, version_of
 
 _ONE_RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})", re.IGNORECASE)
-_POLICY = "default-src 'none'; sandbox"
+SANDBOX = "default-src 'none'; sandbox"
 # An SVG picture may style itself. It is shown only by <img>, where no script runs, and is sandboxed besides.
 _IMAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 
 
 def download(archive: Archive, request: Request) -> Response:
-    return _send(archive, _requested(archive, request), request, "application/octet-stream", _POLICY)
+    return _send(archive, _requested(archive, request), request, "application/octet-stream", SANDBOX)
 
 
 def image(archive: Archive, request: Request) -> Response:

@@ -10,6 +10,7 @@ from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.mail import attachments, thread
 from hufindex.web.pdf_pages import page_image, page_marks
+from hufindex.web.records import record, record_fields, record_times, record_values, records, records_csv
 from hufindex.web.searches import facets, find, hints, search
 from hufindex.web.shapes import Json
 from hufindex.web.versions import changes, versions
@@ -101,4 +102,5 @@ def stats(call: Call) -> Json:
 ENDPOINTS = (
     archive, languages, search, find, facets, hints, complete, folder, document, passage, matches,
     page_image, page_marks, attachments, thread, versions, changes, stats,
+    records, record, record_times, record_fields, record_values, records_csv,
 )  # fmt: skip

@@ -33,12 +33,6 @@ def thread(call: Call) -> Json:
     return {"documents": [call.describe(each.document) for each in call.archive.thread(call.document)]}
 
 
-def sender_term(address: str) -> str:
-    """The term that holds for the messages from an address; empty for no address."""
-    words = address.translate(dict.fromkeys(map(ord, '"“”*?\\'), " ")).split()
-    return f'from:"{" ".join(words)}"' if words else ""
-
-
 def count_senders(call: Call, documents: list[Document], globs: list[str], filter: Filter) -> list[Json]:
     """The commonest, by address. The documents are among those that `globs` and `filter` select."""
     messages = [each for each in documents if is_message(each)]
@@ -50,7 +44,7 @@ def count_senders(call: Call, documents: list[Document], globs: list[str], filte
     return [
         {"name": shapes.legible(names[address]), "address": address, "count": count}
         for address, count in counts.most_common(MOST_VALUES)
-        if sender_term(address)
+        if address
     ]
 
 

@@ -1,7 +1,6 @@
 """The routes: one page, its static files, and the API."""
 
 import asyncio
-import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,7 +13,7 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from hufindex import Archive, Error
-from hufindex.web.calls import Call
+from hufindex.web.calls import Abandonment, Call
 from hufindex.web.download import download, image
 from hufindex.web.endpoints import ENDPOINTS
 from hufindex.web.error_responses import describe_failure
@@ -22,7 +21,7 @@ from hufindex.web.query_string import Parameters
 from hufindex.web.shapes import Json
 
 _STATIC = Path(__file__).with_name("static")
-_PAGES = ("/", "/read", "/history", "/browse", "/stats")
+_PAGES = ("/", "/read", "/history", "/records", "/browse", "/stats")
 # The system's own table is not trusted: a module script of the wrong type does not run.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _CALLS_AT_ONCE = 4  # of each endpoint, so that slow searches do not hold up reading
@@ -59,9 +58,8 @@ def _api_route(endpoint: Callable[[Call], Json | Response], make_call: Callable[
         return result if isinstance(result, Response) else JSONResponse(result)
 
     async def respond(request: Request) -> Response:
-        abandoned = threading.Event()
-        call = make_call(Parameters(request.scope["query_string"]), abandoned.is_set)
-        watcher = asyncio.create_task(_notice_disconnect(request, abandoned))
+        call = make_call(Parameters(request.scope["query_string"]), Abandonment())
+        watcher = asyncio.create_task(_notice_disconnect(request, call.abandonment))
         try:
             return await anyio.to_thread.run_sync(answer, call, limiter=limiter)
         finally:
@@ -70,7 +68,7 @@ def _api_route(endpoint: Callable[[Call], Json | Response], make_call: Callable[
     return Route(f"/api/{endpoint.__name__}", respond)
 
 
-async def _notice_disconnect(request: Request, abandoned: threading.Event) -> None:
+async def _notice_disconnect(request: Request, abandonment: Abandonment) -> None:
     while (await request.receive())["type"] != "http.disconnect":
         pass
-    abandoned.set()
+    await anyio.to_thread.run_sync(abandonment.announce)  # stopping a pass may wait for its threads

@@ -11,10 +11,11 @@ from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.facets import count_facets
-from hufindex.web.mail import count_senders, sender_term
+from hufindex.web.mail import count_senders
 from hufindex.web.narrowing import filter_of, path_globs
 from hufindex.web.remedies import of_hint
 from hufindex.web.shapes import Json
+from hufindex.web.terms import field_term
 
 MOST_RESULTS = 100
 MOST_SKIPPED = 10_000
@@ -45,7 +46,7 @@ class _Inquiry:
         self._lines = parameters.number("lines", 1, MOST_SNIPPETS) or 3
         self._sort = parameters.choice("sort", ("score", "path", "date", "size"))
         self._has_meaning = parameters.flag("meaning")
-        self._sender = sender_term(parameters.text("sender"))
+        self._sender = field_term("from", parameters.text("sender"))
         if self._like and self._sender:
             raise Error("like and sender cannot be combined; take one away")
         self._is_ranked = bool(self._like or not from_box or (self._box.text and not self._is_regex))
@@ -150,7 +151,7 @@ class _Inquiry:
             filter=self._filter or None, case_sensitive=matching["case_sensitive"],
             stem=None if self._is_regex else matching["stem"],
         )  # fmt: skip
-        return [of_hint(hint, self._box) for hint in found]
+        return [of_hint(hint, self._box, self._filter) for hint in found]
 
     def answer(self) -> Json:
         ranking = self._ranking(self._limit, self._has_meaning) if self._is_ranked else None
@@ -165,7 +166,7 @@ class _Inquiry:
         is_empty = not total and not self._call.is_abandoned()
         return {
             "query": self._query,
-            "terms": [term for term in ranking.terms if term != self._sender] if ranking else [],
+            "terms": ranking.terms[: -1 if self._sender else None] if ranking else [],
             "total": total,
             "total_with_all_terms": ranking.total_with_all_terms if ranking else total,
             "results": [shapes.of_result(each, self._call.describe(each.document)) for each in results],

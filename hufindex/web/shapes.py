@@ -110,6 +110,7 @@ def of_document(document: Document, is_gone: bool, message: Message | None) -> J
         "date": document.date_ns // 10**9,
         "title": legible(title) if title else None,
         "message": message and of_message(message),
+        "glob": literal_glob(document.path),
         "is_mailbox": document.details.is_mailbox,
         "version": version_of(document),
         "has_text": document.is_searchable,

@@ -4,8 +4,10 @@ import { breakable, element } from "./dom.js";
 
 const REFS = new Set(["path", "after", "folder", "like"]);
 
+/** A field that is an array is repeated. */
 export function url(page, fields = {}) {
   const query = Object.entries(fields)
+    .flatMap(([name, value]) => [value].flat().map((each) => [name, each]))
     .filter(([, value]) => value || value === 0)
     .map(([name, value]) => {
       const encoded = REFS.has(name) ? value : new URLSearchParams({ "": value }).toString().slice(1);
@@ -18,7 +20,8 @@ export function url(page, fields = {}) {
 export const naming = ({ ref, back }) => ({ path: ref, back });
 
 export function currentFields() {
-  const fields = Object.fromEntries(new URLSearchParams(location.search));
+  const parameters = new URLSearchParams(location.search);
+  const fields = { ...Object.fromEntries(parameters), field: parameters.getAll("field") };
   for (const name of REFS) fields[name] = location.search.match(`[?&]${name}=([^&]*)`)?.[1] ?? "";
   return fields;
 }

@@ -7,6 +7,7 @@ import { breakable, counted, day, dayAndTime, element, goneMark, isShortcut, las
 import { setTitle, size } from "./dom.js";
 import { deletedMark, mailPanel } from "./mail.js";
 import { Reader } from "./reader.js";
+import { holdsRecords } from "./records.js";
 
 // For each view that a document may open in: its label, and the views that it can be switched to.
 const VIEWS = {
@@ -62,6 +63,7 @@ function actions(document, versions) {
   const canCompare = document.has_text && document.text_size && !document.back && !document.is_mailbox;
   return [
     versions.length > 1 && button(counted(versions.length, "version"), url("/history", naming(document))),
+    !document.back && holdsRecords(document) && button("Records", url("/records", { in: document.glob })),
     canCompare && button("More like this", url("/", { like: document.ref })),
     document.has_original && !document.link_target && button("Download", url("/api/download", naming(document)), ""),
   ];

@@ -5,7 +5,7 @@ import { ask } from "./api.js";
 import { byId, element } from "./dom.js";
 
 const PAUSE_MS = 70;
-const MEANING_PAUSE_MS = 400; // the model takes about a second, and cannot be stopped
+const LONG_PAUSE_MS = 400; // before a search by meaning or of records, which may take a second
 const LAST_WORD = /[\p{L}\p{N}\p{M}]{2,}$/u;
 const FILTER = /(^|\s)-?(type|name|after|before):\S*$/i;
 const OPERATORS = new Set(["AND", "OR", "NOT", "NEAR"]);
@@ -61,17 +61,19 @@ export function fillForm(fields) {
   press(regex, fields.regex === "1");
 }
 
+/** The address of what the form holds, with all else that narrows the present view. */
+function typedAddress() {
+  const typed = { q: query.value, in: filter.value, case: isOn(matchCase) && 1, stem: isOn(stems) && language.value };
+  if (location.pathname === "/records") return url("/records", { ...currentFields(), ...typed, path: "", line: "" });
+  const { type, folder, sender, year, order } = location.pathname === "/" ? currentFields() : {};
+  const modes = { meaning: isOn(meaning) && 1, regex: isOn(regex) && 1 };
+  return url("/", { ...typed, ...modes, type, folder, sender, year, order });
+}
+
 export function connectForm(navigate) {
   function search() {
     endPause();
-    const { type, folder, sender, year, order } = location.pathname === "/" ? currentFields() : {};
-    const switches = {
-      case: isOn(matchCase) && 1,
-      stem: isOn(stems) && language.value,
-      meaning: isOn(meaning) && 1,
-      regex: isOn(regex) && 1,
-    };
-    const address = url("/", { q: query.value, in: filter.value, ...switches, type, folder, sender, year, order });
+    const address = typedAddress();
     const replace = isEditing || address === location.pathname + location.search;
     isEditing = true;
     return (searching = navigate(address, { replace, isTyping: true }));
@@ -84,7 +86,7 @@ export function connectForm(navigate) {
       search();
       if (event.target === query) offerCompletions();
     };
-    pause = setTimeout(putOff, isOn(meaning) ? MEANING_PAUSE_MS : PAUSE_MS);
+    pause = setTimeout(putOff, isOn(meaning) || location.pathname === "/records" ? LONG_PAUSE_MS : PAUSE_MS);
   });
   byId("search").addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -92,7 +94,7 @@ export function connectForm(navigate) {
     const searched = search();
     isEditing = false;
     await searched;
-    if (!isEditing) document.querySelector("a.item")?.focus();
+    if (!isEditing) document.querySelector(".item")?.focus();
   });
   for (const [button, ...excluded] of [[matchCase], [stems, regex], [meaning, regex], [regex, stems, meaning]]) {
     button.addEventListener("click", () => {

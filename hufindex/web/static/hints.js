@@ -23,6 +23,9 @@ const WORDING = {
   spacing: ({ subject }) => [`“${subject}” is there, but cut into words differently.`],
   apart: () => ["The words are there, but not together in that way."],
   any: () => ["Each term is there, but no document fits the whole query."],
+  fields: ({ subject }) => [`Logs and tables have fields such as “${subject}” in each of their records.`],
+  records: () => ["Here a query applies to a whole log, and not to each of its entries."],
+  times: () => ["Here a date is that of a whole log, and not of each of its entries."],
   history: () => ["It is only in earlier versions, which hufindex search --history finds."],
   name: (hint) => [`It is in no text, but in the path of ${somePaths(hint)}.`],
   unsearched: (hint) => [`The text of ${somePaths(hint)} is not searched.`],
@@ -50,6 +53,10 @@ export function hintList(fields, request, signal) {
 
 function hintItem(hint, fields) {
   const [cause, label] = WORDING[hint.cause](hint);
+  if (hint.records) {
+    const href = url("/records", { in: fields.in, case: fields.case, stem: fields.stem, ...hint.records });
+    return element("p", {}, cause, " ", element("a.item", { href }, "Search the records"));
+  }
   const href = hint.changes && url("/", { ...fields, ...hint.changes });
   return element("p", {}, cause, " ", href && element("a.item", { href }, label ?? `Try ${hint.changes.q}`));
 }

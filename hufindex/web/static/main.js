@@ -7,11 +7,13 @@ import { showDocument } from "./document.js";
 import { byId, isShortcut, reportFailure, setStatus } from "./dom.js";
 import { catchUp, connectForm, fillForm, offerLanguages } from "./form.js";
 import { showHistory } from "./history.js";
+import { showRecords } from "./records.js";
 import { showResults } from "./results.js";
 import { showStats } from "./stats.js";
 
 const VIEWS = {
   "/": showResults,
+  "/records": showRecords,
   "/browse": showFolder,
   "/read": showDocument,
   "/history": showHistory,
@@ -20,7 +22,7 @@ const VIEWS = {
 const main = document.querySelector("main");
 let shown = new AbortController();
 
-const listLinks = () => [...main.querySelectorAll("a.item, button.more")];
+const listLinks = () => [...main.querySelectorAll(":is(a, button).item, button.more")];
 
 async function describeArchive() {
   const { name, incomplete, has_meaning: hasMeaning } = await ask("archive");
@@ -36,6 +38,7 @@ async function render({ isTyping = false } = {}) {
   byId("failure").hidden = true;
   if (document.body.dataset.page !== location.pathname) enterPage(location.pathname);
   if (!isTyping) fillForm(fields);
+  carryQuery(fields);
   main.setAttribute("aria-busy", "true");
   try {
     if (!isTyping) await Promise.all([describeArchive(), offerLanguages()]);
@@ -49,6 +52,12 @@ async function render({ isTyping = false } = {}) {
     reportFailure(error);
   }
   main.removeAttribute("aria-busy");
+}
+
+/** The link to the records asks them what the page was asked. */
+function carryQuery({ q, in: within, regex }) {
+  const isSearch = location.pathname === "/" && !regex;
+  byId("to-records").href = url("/records", isSearch ? { q, in: within } : {});
 }
 
 function enterPage(page) {
@@ -69,7 +78,7 @@ function restorePlace() {
 
 function navigate(address, { replace = false, isTyping = false, state = {} } = {}) {
   if (replace) history.replaceState(state, "", address);
-  else history.pushState({ cameFrom: location.pathname }, "", address);
+  else history.pushState({ ...state, cameFrom: location.pathname }, "", address);
   if (isTyping) scrollTo(0, 0);
   return render({ isTyping });
 }
@@ -86,7 +95,7 @@ function followLink(event) {
 async function moveInList(event) {
   const step = { ArrowDown: 1, ArrowUp: -1, j: 1, k: -1 }[event.key];
   const leavesBox = event.key === "ArrowDown" && !event.isComposing && event.target.matches("input");
-  if (!step || !(leavesBox || isShortcut(event))) return;
+  if (!step || event.defaultPrevented || !(leavesBox || isShortcut(event))) return;
   const typed = event.target.value;
   if (leavesBox) await catchUp(); // the list may still be that of the first few letters
   if (event.target.value !== typed) return; // typing went on meanwhile

@@ -7,6 +7,7 @@ import { pageName, setStatus, setTitle, size } from "./dom.js";
 import { chips, facetLists, isNarrowed, ORDERS, sortMenu } from "./facets.js";
 import { hintList } from "./hints.js";
 import { messageHeading, takeHeaders } from "./mail.js";
+import { holdsRecords } from "./records.js";
 import { help, showStart } from "./start.js";
 
 const PAGE = 10;
@@ -39,7 +40,7 @@ export async function showResults(main, fields, signal, navigate) {
   const lists = element("div.facets");
   const open = hasRoomBeside.matches && "";
   const narrow = element("details", { open }, element("summary", {}, "Narrow"), lists);
-  const list = element("div", {}, resultList(answer, request, signal));
+  const list = element("div", {}, leadToRecords(answer, fields), resultList(answer, request, signal));
   const found = element("div.found", {}, element("aside", {}, sortMenu(fields, navigate), narrow), list);
   main.replaceChildren(element("div", {}, top, found));
   ask("facets", request, signal).then((facets) => lists.append(...facetLists(facets, fields)));
@@ -52,6 +53,13 @@ function summary({ total, total_with_all_terms: whole, milliseconds, query }, { 
   const isSplit = !like && whole < total;
   const found = isSplit ? `${documents(whole)} with all the words, ${number(total - whole)} with some` : documents(total);
   return `${found}${completed ? ` for ${completed}` : ""} · ${time}`;
+}
+
+/** In a log, several terms are nearly always meant for one entry. */
+function leadToRecords({ results, terms, query }, fields) {
+  if (terms.length < 2 || fields.like || !results.some(({ document }) => holdsRecords(document))) return null;
+  const link = element("a", { href: url("/records", { q: query, in: fields.in }) }, "Search the records");
+  return element("p.lead", {}, "These terms may be in different entries of a log. ", link);
 }
 
 function nothing({ suggestions }, fields, request, signal) {

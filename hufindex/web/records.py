@@ -1,0 +1,204 @@
+"""The endpoints for the entries of logs, lines of JSON and rows of tables."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import chain, islice
+
+from starlette.responses import Response, StreamingResponse
+
+from hufindex import Document, Filter
+from hufindex.api.records import Records
+from hufindex.catalog.file_types import type_of
+from hufindex.catalog.messages import is_message
+from hufindex.query.search_box import SearchBox
+from hufindex.records.record import Record
+from hufindex.web import shapes
+from hufindex.web.calls import Call
+from hufindex.web.download import SANDBOX
+from hufindex.web.narrowing import filter_of, moment, path_globs
+from hufindex.web.shapes import Json
+from hufindex.web.terms import field_term
+from hufindex.web.timeline import count_over_time
+
+MOST_RECORDS = 1000
+MOST_SKIPPED = 10_000
+MOST_VALUES = 30
+MOST_FIELDS = 200
+MOST_LINES_AROUND = 100
+SAMPLE = 2000  # records, in which the names of fields are sought
+LONGEST_CELL = 1000  # characters, in a list of records
+LONGEST_TEXT = 100_000  # characters, of one record
+_LINES_AT_ONCE = 500  # of a CSV file
+_USUAL_COLUMNS = 6
+_MESSAGE_FIELDS = ("message", "msg")
+_PHRASE_OR_MINUS = re.compile(r"""["“„][^"”“]*["”“]|(?<![^\s(])-(?=[^\W\d_]|["“(])""")
+
+
+def _filter(call: Call) -> Filter:
+    """The search box's `type:` and `name:` are not read here, since records often have such fields."""
+    return filter_of(call.parameters, SearchBox())
+
+
+def _open(call: Call) -> Records:
+    parameters = call.parameters
+    query = _PHRASE_OR_MINUS.sub(lambda found: "NOT " if found[0] == "-" else found[0], parameters.text("q"))
+    found = call.archive.records(
+        query,
+        globs=parameters.texts("glob") + path_globs(parameters.text("in")),
+        filter=_filter(call),
+        date_order=parameters.text("date_order") or None,
+        **call.matching,
+    )
+    call.abandonment.then(found.close)
+    return found
+
+
+def _order(call: Call) -> tuple[str | None, bool]:
+    sort = call.parameters.choice("sort", ("path", "time"))
+    return None if sort == "path" else sort, call.parameters.flag("reverse")
+
+
+def _cut(text: str, most: int = LONGEST_CELL) -> str:
+    return text if len(text) <= most else text[:most] + "…"
+
+
+def _notices(found: Records) -> list[Json]:
+    return [
+        {
+            "cause": each.cause,
+            "subject": shapes.legible(each.subject),
+            "message": shapes.legible(each.message),
+        }
+        for each in found.notices()
+    ]
+
+
+def _place(record: Record) -> Json:
+    return {
+        "path": shapes.legible(record.document.path),
+        "ref": shapes.reference(record.document.label),
+        "line": record.line_number,
+        "time": record.time and record.time.isoformat(),
+    }
+
+
+def _usual_columns(first: Record) -> list[str]:
+    """A log gets none, since its lines are made to be read whole."""
+    if is_message(first.document):
+        return ["from", "subject"]
+    if not (first.text.lstrip().startswith("{") or type_of(first.document) in ("csv", "tsv")):
+        return []
+    names = list(filter(None, first.fields))
+    message = next((name for name in names if name.lower() in _MESSAGE_FIELDS), None)
+    return ["level"] * ("level" in names) + [message] if message else names[:_USUAL_COLUMNS]
+
+
+def records(call: Call) -> Json:
+    parameters = call.parameters
+    skip = parameters.number("skip", most=MOST_SKIPPED) or 0
+    limit = parameters.number("limit", 1, MOST_RECORDS) or 100
+    sort, reverse = _order(call)
+    with _open(call) as found:
+        columns = parameters.texts("field")
+        if not columns and parameters.flag("usual_fields"):
+            columns = [name for first in found.read(limit=1) for name in _usual_columns(first)]
+        listed = islice(found.read(columns, sort=sort, reverse=reverse, limit=skip + limit + 1), skip, None)
+        rows = [
+            {
+                **_place(each),
+                "text": _cut(each.text),
+                "values": [value and _cut(value) for value in each.values],
+            }
+            for each in listed
+        ]
+        return {
+            "fields": columns,
+            "records": rows[:limit],
+            "next": skip + limit if rows[limit:] and skip + limit <= MOST_SKIPPED else None,
+            "is_cut": bool(rows[limit:]) and skip + limit > MOST_SKIPPED,
+            "notices": _notices(found),
+        }
+
+
+def _local(nanoseconds: int) -> datetime:
+    return moment(nanoseconds).astimezone().replace(tzinfo=None)
+
+
+def record_times(call: Call) -> Json:
+    since, until = _filter(call).time_bounds()
+    asked = None if since is None or until is None else (_local(since), _local(until))
+    with _open(call) as found:
+        timeline = count_over_time(found, asked)
+        notices = _notices(found)
+        if not timeline["total"] or any(each["cause"] == "left-out" for each in notices):
+            timeline["total"] = found.count()
+        return {**timeline, "notices": notices}
+
+
+def _values(field: str, counts: list[tuple[str, int]]) -> list[Json]:
+    return [
+        {"value": _cut(value), "count": count, "term": field_term(field, value[:LONGEST_CELL])}
+        for value, count in counts[:MOST_VALUES]
+    ]
+
+
+def record_fields(call: Call) -> Json:
+    with _open(call) as found:
+        facets = found.facets(values=MOST_VALUES, sample=SAMPLE)
+        is_complete = sum(1 for _ in found.read(limit=SAMPLE + 1)) <= SAMPLE
+    return {
+        "fields": [
+            {"name": name, "values": _values(name, facets[name])}
+            for name in islice(filter(None, facets), MOST_FIELDS)
+        ],
+        "is_complete": is_complete,
+    }
+
+
+def record_values(call: Call) -> Json:
+    field = call.parameters.text("field")
+    with _open(call) as found:
+        counts = found.count_by(field)
+    return {"values": _values(field, counts), "distinct": len(counts)}
+
+
+def _lines(call: Call, document: Document, first: int, last: int) -> list[Json]:
+    lines = call.archive.lines(document, first, last) if first <= last else []
+    return [{"line": number, "text": _cut(text)} for number, text in enumerate(lines, first)]
+
+
+def record(call: Call) -> Json:
+    found = call.archive.record(call.document, call.parameters.number("line", 1) or 1)
+    around = call.parameters.number("around", most=MOST_LINES_AROUND)
+    around = 5 if around is None else around
+    first, after = found.line_number, found.line_number + found.text.count("\n") + 1
+    return {
+        **_place(found),
+        "ref": shapes.reference(call.document.label),
+        "text": _cut(found.text, LONGEST_TEXT),
+        "fields": [
+            {"name": name, "value": _cut(value, LONGEST_TEXT), "term": field_term(name, value[:LONGEST_CELL])}
+            for name, values in islice(found.fields.items(), MOST_FIELDS)
+            for value in values[:MOST_VALUES]
+        ],
+        "before": _lines(call, call.document, max(first - around, 1), first - 1),
+        "after": _lines(call, call.document, after, after + around - 1),
+    }
+
+
+def records_csv(call: Call) -> Response:
+    def pieces() -> Iterator[bytes]:
+        sort, reverse = _order(call)
+        with _open(call) as found:
+            lines = found.csv(call.parameters.texts("field"), sort=sort, reverse=reverse)
+            while piece := "".join(islice(lines, _LINES_AT_ONCE)):
+                yield piece.encode(errors="replace")
+
+    rest = pieces()
+    first = next(rest)  # while an error can still set the status
+    headers = {
+        "content-disposition": 'attachment; filename="records.csv"',
+        "content-security-policy": SANDBOX,
+    }
+    return StreamingResponse(chain([first], rest), 200, headers, "text/csv")

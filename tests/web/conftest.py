@@ -9,11 +9,12 @@ import threading
 import zlib
 from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
+from email.message import EmailMessage
 from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import pytest
-from documents import pdf
+from documents import mbox, pdf, pdf_of
 
 import hufindex
 from hufindex.web.guard import Guard
@@ -70,9 +71,9 @@ class Site:
 
 
 @contextmanager
-def serving(path, token=None):
+def serving(path, token=None, model=None):
     with hufindex.Archive(path) as archive, listen("127.0.0.1", 0) as listener:
-        server = make_server(Guard(make_app(archive, path.name), "127.0.0.1", token))
+        server = make_server(Guard(make_app(archive, path.name, model), "127.0.0.1", token))
         thread = threading.Thread(target=server.run, args=([listener],))
         site = Site(archive, listener.getsockname()[1])
         thread.start()
@@ -106,7 +107,7 @@ def site(notes_archive):
 @pytest.fixture
 def serve():
     with ExitStack() as stack:
-        yield lambda path, token=None: stack.enter_context(serving(path, token))
+        yield lambda path, token=None, model=None: stack.enter_context(serving(path, token, model))
 
 
 @pytest.fixture
@@ -164,6 +165,64 @@ def library(tmp_path_factory):
     hufindex.build([folder / "lib"], folder / "lib.huf", jobs=1)
     (folder / "lib/lost.txt").unlink()
     with serving(folder / "lib.huf") as served:
+        yield served
+
+
+def message(number, sender, subject, body, year=2019, **headers):
+    made = EmailMessage()
+    made["From"], made["Subject"], made["Message-ID"] = sender, subject, f"<{number}@example.org>"
+    made["Date"] = f"{10 + number} Mar {year} 12:00:00 +0000"
+    for name, value in headers.items():
+        made[name.replace("_", "-")] = value
+    made.set_content(body)
+    if number == 1:
+        made.add_attachment(b"<script>1</script>\0", "text", "html", filename="tides & <times>.html")
+    return made.as_bytes()
+
+
+ANN, BO = "Ann Oak <ann@example.org>", '"<b>Bo</b>" <bo@example.org>'
+INBOX = mbox(
+    message(1, ANN, "Walk", "Shall we see the walrus?\n"),
+    message(
+        2, BO, "Re: Walk", "> the walrus?\nYes.\n", In_Reply_To="<1@example.org>", X_Mozilla_Status="0009"
+    ),
+    message(3, "ANN@example.org", "Invoice", "For one walrus.\n", year=2021),
+)
+
+
+def event(second):
+    level = "error" if second % 60 == 30 else "info"
+    time = f"2024-01-10T09:{second // 60:02}:{second % 60:02}"
+    return (
+        json.dumps({"time": time, "level": level, "type": "login", "message": f"=1+{second} <i>x</i>"}) + "\n"
+    )
+
+
+TRACE = "2024-01-11 06:00:01 ERROR disk full\n  at write\n  at flush\n"
+SERVER_LOG = f"2024-01-11 06:00:00 INFO started\n{TRACE}2024-01-11 06:00:02 ERROR timeout\n"
+LABELS = "/PageLabels << /Nums [0 << /S /r /St 12 >>] >>"
+PLANS = ["Monday\nbuy red paint\nrest\n", "Monday\nbuy <b>blue</b> paint\nrest\n"]
+OFFICE = {
+    "Inbox": INBOX,
+    "old.eml": message(4, BO, "Long ago", "a narwhal\n", year=2003),
+    "init.html": "<!doctype html><title>Starting &lt;up&gt;</title><p>a ptarmigan",
+    "book.pdf": pdf_of("BT /F 10 Tf 9 700 Td (otter) Tj ET", catalog=LABELS),
+    "logs/events.jsonl": "".join(map(event, range(0, 600, 5))),
+    "logs/server.log": SERVER_LOG,
+}
+
+
+@pytest.fixture(scope="session")
+def office(tmp_path_factory):
+    """A site with mail, logs, titles, and a note in two versions."""
+    folder = tmp_path_factory.mktemp("office")
+    write_files(folder / "o", OFFICE)
+    for day, plan in enumerate(PLANS, 1):
+        write_files(folder / "o", {"plan.txt": plan})
+        os.utime(folder / "o/plan.txt", (0, datetime(2024, 5, day, 8, 30).timestamp()))
+        hufindex.build([folder / "o"], folder / "o.huf", jobs=1)
+    with serving(folder / "o.huf") as served:
+        served.files = OFFICE
         yield served
 
 

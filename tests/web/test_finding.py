@@ -246,3 +246,23 @@ def test_a_member_of_a_container_is_listed_and_drawn(serve, index):
     site = serve(index({"pack.zip": packed.getvalue()}))
     assert names(site, q="type:pdf") == names(site, q="plover") == ["inner.pdf"]
     assert site.api("page_marks", path="notes/pack.zip/inner.pdf", q="plover")["marks"][0]["boxes"]
+
+
+def test_the_count_tells_documents_with_all_the_words_from_the_rest(library):
+    answer = library.api("find", q="hibernation swap")
+    assert (answer["total_with_all_terms"], answer["total"]) == (1, 3)
+
+
+def test_a_snippet_ends_at_a_word_and_shows_the_best_match(index, serve):
+    line = "red " + "unremarkable " * 60 + "red kite " + "unremarkable " * 60
+    [result] = serve(index({"a.txt": line})).api("find", q="red kite")["results"]
+    [snippet] = result["snippets"]
+    assert set("".join(snippet["parts"]).split()) == {"unremarkable", "red", "kite"}
+
+
+def test_meaning_uses_the_servers_model_and_never_a_requests(index, serve, tmp_path):
+    pytest.importorskip("onnxruntime")
+    site = serve(index({"a.txt": "kite"}), model=str(tmp_path))
+    assert site.api("archive")["has_meaning"]
+    error = site.api("find", 400, q="kite", meaning=1, model="other")["error"]
+    assert error.startswith(f"{tmp_path}: is not a model's folder")

@@ -28,7 +28,7 @@ async function describeArchive() {
   const { name, incomplete, has_meaning: hasMeaning } = await ask("archive");
   byId("name").textContent = name;
   byId("incomplete").hidden = !incomplete;
-  byId("meaning").hidden = !hasMeaning && !currentFields().meaning;
+  byId("meaning").hidden = location.pathname === "/records" || !(hasMeaning || currentFields().meaning);
 }
 
 async function render({ isTyping = false } = {}) {

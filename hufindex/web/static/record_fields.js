@@ -32,8 +32,8 @@ export function fieldList(inquiry, columns) {
 function fieldsToOpen(fields) {
   const usual = fields.filter(({ name }) => USUAL.includes(name));
   const few = fields.filter(({ values }) => values.length > 1 && values.length <= 12 && values[0].count > 1);
-  const isNumber = ({ values }) => /^[\d.-]+$/.test(values[0].value);
-  return [...new Set([...usual, ...few.filter((field) => !isNumber(field))])].slice(0, OPEN_AT_FIRST);
+  const hasDigits = ({ values }) => /\d/.test(values[0].value); // as ids, times and measures have
+  return [...new Set([...usual, ...few.filter((field) => !hasDigits(field))])].slice(0, OPEN_AT_FIRST);
 }
 
 /** With no column left, the table shows whole records. */

@@ -5,7 +5,7 @@ import { element } from "./dom.js";
 import { withColumn } from "./record_fields.js";
 
 /** The server's own clock is shown, as the histogram and the range go by it too. */
-const readable = (time) => time?.replace("T", " ").replace(/(\.\d{3})?\d{0,3}[+-]\d\d:\d\d(:\d\d)?$/, "$1") ?? "no time";
+const readable = (time) => time?.match(/^.{19}(\.\d{3})?/)[0].replace("T", " ") ?? "no time";
 
 export function recordTable(inquiry, first) {
   const { fields } = first;
@@ -49,9 +49,11 @@ function recordRow(inquiry, record, fields) {
   const time = readable(record.time).split(/(?<= )/).map((part) => element("span", {}, part));
   const button = element("button.item", { "aria-expanded": "false" }, time);
   const cell = (text, colspan) => element("td", { colspan }, element("div", { dir: "auto" }, text));
-  // A record of another shape, with none of the columns, is shown whole.
-  const hasColumns = record.values.some((value) => value !== null);
-  const cells = hasColumns ? record.values.map((value) => cell(value)) : cell(record.text, fields.length || 1);
+  // A record of another shape is shown whole: one with none of the chosen columns, or not all of the usual ones.
+  const isThere = (value) => value !== null;
+  const { values } = record;
+  const hasColumns = inquiry.fields.field.length ? values.some(isThere) : values.length && values.every(isThere);
+  const cells = hasColumns ? values.map((value) => cell(value)) : cell(record.text, fields.length || 1);
   let detail = null;
   const click = async ({ target }) => {
     if (target !== button && !getSelection().isCollapsed) return; // text is being selected

@@ -14,6 +14,7 @@ const ORDERS = {
   newest: ["Newest first", { sort: "time", reverse: 1 }],
 };
 const DATE_ORDERS = { dmy: "day first", mdy: "month first", ymd: "year first" };
+const NOTICES_SHOWN = 3;
 const MOST_AT_ONCE = 1000;
 
 // Counts cost a pass over all the records, so a change of columns or of order keeps them.
@@ -87,14 +88,17 @@ export async function showRecords(main, fields, signal, navigate) {
   const [notices, chart] = [element("div"), element("div.histogram.card", { "aria-busy": "true" })];
   const showNotices = (all) => {
     const distinct = new Map(all.map((notice) => [notice.message, notice]));
-    notices.replaceChildren(...[...distinct.values()].map((notice) => noticeElement(notice, inquiry)));
+    const items = [...distinct.values()].map((notice) => noticeElement(notice, inquiry));
+    const rest = items.splice(NOTICES_SHOWN);
+    const summary = element("summary", {}, counted(rest.length, "more notice"));
+    notices.replaceChildren(...items, rest.length ? element("details.lead", {}, summary, rest) : "");
   };
   const body = isEmpty
     ? [element("p.blank", {}, "No record matches."), byId("record-help").content.cloneNode(true)]
     : [chart, element("div.found", {}, fieldList(inquiry, first.fields), recordTable(inquiry, first))];
   showNotices(first.notices);
   setStatus(isEmpty ? "No records" : "Counting…");
-  main.replaceChildren(element("div.records", {}, notices, toolbar(inquiry, !isEmpty && first), body));
+  main.replaceChildren(element("div.records", {}, notices, toolbar(inquiry, !isEmpty), body));
   inquiry.restoreFocus(main);
   if (isEmpty) return;
   inquiry.count("record_times").then((times) => {
@@ -116,7 +120,7 @@ function noticeElement({ cause, message }, inquiry) {
   return element("p.notice.choice", {}, message.replace(/; --date-order .*/, ""), ". Read them", links);
 }
 
-function toolbar(inquiry, first) {
+function toolbar(inquiry, hasRecords) {
   const { since, until, order = "", date_order: dateOrder } = inquiry.fields;
   const bound = (label, name, value) => {
     const title = "A date such as 2024-03-14 or 2024-03-14 09:30, or an age such as 12h";
@@ -138,14 +142,15 @@ function toolbar(inquiry, first) {
     element("form", { submit }, range),
     (since || until) && element("a", { href: inquiry.address({ since: "", until: "" }) }, "Any time"),
     dateOrder && element("a.chip", { href: inquiry.address({ date_order: "" }) }, `Dates ${DATE_ORDERS[dateOrder] ?? dateOrder} ×`),
-    first && element("select", { change, "aria-label": "Order", "data-key": "order" }, options),
-    first && element("a.button", { href: csvAddress(inquiry, first), download: "" }, "Download CSV"),
+    hasRecords && element("select", { change, "aria-label": "Order", "data-key": "order" }, options),
+    hasRecords && csvLink(inquiry),
   );
 }
 
-/** Columns that nobody chose must not lose the text of a record that lacks them. */
-function csvAddress(inquiry, { fields, records }) {
-  const fitAll = inquiry.fields.field.length || records.every(({ values }) => values.some((value) => value !== null));
-  const field = fields.length && fitAll ? [...new Set(["time", ...fields])] : [];
-  return url("/api/records_csv", { ...inquiry.question, ...inquiry.order, field });
+/** Columns that nobody chose might lose the text of a record that lacks them, so whole records are sent. */
+function csvLink({ question, order, fields }) {
+  const field = fields.field.length ? [...new Set(["time", ...fields.field])] : [];
+  const title = field.length ? "The time and the chosen columns" : "Each record's file, line, time and text";
+  const href = url("/api/records_csv", { ...question, ...order, field });
+  return element("a.button", { href, title, download: "" }, "Download CSV");
 }

@@ -10,6 +10,7 @@ from hufindex.web.calls import Call
 from hufindex.web.facets import MOST_VALUES
 from hufindex.web.shapes import Json
 
+FROM_LINE = 1  # of a message's text, if it has a sender
 # Reading one message's headers costs as much as a search for those of about a dozen.
 _MOST_READ_SINGLY = 200
 
@@ -57,6 +58,5 @@ def _senders(call: Call, messages: list[Document], globs: list[str], filter: Fil
         for document, lines in search.excerpts():
             if call.is_abandoned():
                 raise Error("the search was cancelled")
-            # A message's From, if it has one, is its first line.
-            if (document.archive, document.id) in wanted and lines and lines[0].number == 1:
+            if (document.archive, document.id) in wanted and lines and lines[0].number == FROM_LINE:
                 yield lines[0].text.decode(errors="replace").partition(":")[2].strip()

@@ -11,7 +11,7 @@ from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.facets import count_facets
-from hufindex.web.mail import count_senders
+from hufindex.web.mail import FROM_LINE, count_senders
 from hufindex.web.narrowing import filter_of, path_globs
 from hufindex.web.remedies import of_hint
 from hufindex.web.shapes import Json
@@ -157,8 +157,9 @@ class _Inquiry:
         ranking = self._ranking(self._limit, self._has_meaning) if self._is_ranked else None
         if ranking:
             total, results = ranking.total, ranking.results
-            for result in results if self._sender else ():
-                result.hits -= 1  # the sender narrows, and is no match
+            for result in results if self._sender else ():  # the sender narrows, and is no match to show
+                result.hits -= 1
+                result.lines = [line for line in result.lines if line.number != FROM_LINE]
         else:
             counts = self._list()
             total, results = len(counts), self._listed_results(counts)

@@ -75,7 +75,7 @@ def view_of(document: Document) -> str:
 
 def name_and_address(sender: str) -> tuple[str, str]:
     """A sender that is no plain address, as in a list's archive (`ann at example.org`), is both."""
-    name, bracket, rest = sender.partition("<")
+    name, bracket, rest = sender.rpartition("<")
     if bracket and (address := rest.partition(">")[0].strip()):
         return name.strip('" ') or address, address
     name, address = parseaddr(sender)

@@ -130,4 +130,4 @@ def test_a_record_opens_to_the_lines_round_it_and_stays_open(page, office):
     expect(page.locator(".around .target")).to_have_count(3)
     expect_to_fit_a_phone(page)
     page.locator("#q").fill("levle:error")
-    expect(page.locator(".records .notice")).to_contain_text("did you mean level")
+    expect(page.locator(".records .notice", has_text="did you mean level")).to_be_visible()

@@ -255,7 +255,7 @@ def test_the_count_tells_documents_with_all_the_words_from_the_rest(library):
 
 def test_a_snippet_ends_at_a_word_and_shows_the_best_match(index, serve):
     line = "red " + "unremarkable " * 60 + "red kite " + "unremarkable " * 60
-    [result] = serve(index({"a.txt": line})).api("find", q="red kite")["results"]
+    [result] = serve(index({"a.txt": line, "b.txt": "red"})).api("find", q="red kite", limit=1)["results"]
     [snippet] = result["snippets"]
     assert set("".join(snippet["parts"]).split()) == {"unremarkable", "red", "kite"}
 

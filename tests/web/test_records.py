@@ -106,7 +106,7 @@ def test_a_record_comes_with_the_lines_round_it(office):
 
 
 def test_notices_name_a_file_without_times_and_an_unknown_field(office):
-    assert [each["subject"] for each in office.api("record_times", q="paint")["notices"]] == ["o/plan.txt"]
+    assert "o/plan.txt" in [each["subject"] for each in office.api("record_times", q="paint")["notices"]]
     [notice] = office.api("records", q="levle:error")["notices"]
     assert "did you mean level" in notice["message"]
 

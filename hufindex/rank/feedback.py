@@ -105,11 +105,23 @@ def typical_words(run: SearchRun, query: RankedQuery, examples: list[Scored]) ->
     return shares.weightiest(FEWEST_EXAMPLES)
 
 
+def _opening_words(unit: Unit, document: Document) -> dict[str, int]:
+    if not document.details.messages:
+        return OpeningWords(document, case_sensitive=False).count(*unit)
+    from hufindex.store.read.content import ContentReader
+
+    text = b""
+    for piece in ContentReader(*unit).lines(document, 1, None):  # a mailbox's text is its messages'
+        if len(text := text + piece) >= BYTES_READ:
+            break
+    return _count_words(text[:BYTES_READ], case_sensitive=False)
+
+
 def query_like(unit: Unit, example: Document, stem: str | None) -> RankedQuery:
     """A question made of a document's weightiest words, each counting as its share."""
     Expander(stem=stem)  # refuses an unknown language
     shares = WordShares(stem)
-    shares.add(OpeningWords(example, case_sensitive=False).count(*unit), 1)
+    shares.add(_opening_words(unit, example), 1)
     words = shares.weightiest(1)
     if not words:
         raise Error(f"{example.path}: has no words to compare; choose a document with text")

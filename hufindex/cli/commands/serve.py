@@ -28,6 +28,10 @@ def serve(
     watch: Annotated[
         bool, typer.Option("--watch", help="Also keep the archive current, as `update --watch` does.")
     ] = False,
+    model: Annotated[
+        str | None,
+        typer.Option("--model", metavar="NAME", help="Another model for Meaning, as for `search --meaning`."),
+    ] = None,
 ) -> None:
     """Search and read an archive in a web browser.
 
@@ -43,7 +47,7 @@ def serve(
     stop = threading.Event()
     watcher = threading.Thread(target=_keep_current, args=(archive, stop), daemon=True)
     try:
-        web.serve(archive, host, port, open_browser, on_listening=watcher.start if watch else None)
+        web.serve(archive, host, port, open_browser, watcher.start if watch else None, model)
     finally:
         stop.set()
         if watcher.is_alive():

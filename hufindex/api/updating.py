@@ -3,15 +3,17 @@
 import os
 import time
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from threading import Event
 
 from hufindex.api.writing import AnyPath, BuildReport, run_indexer
-from hufindex.builder.changes.indexing import IndexRequest
+from hufindex.builder.changes.indexing import Indexed, IndexRequest
 from hufindex.builder.changes.meter import Meter, Progress
 from hufindex.builder.changes.preview import Preview, preview
-from hufindex.builder.registry import remembered_sources, reopen_sources
+from hufindex.builder.registry import remembered_sources, reopen_sources, with_links
 from hufindex.errors import ArchiveError, DamageError, Error, SourceError
 from hufindex.sources import close_workers
+from hufindex.sources.walk.focus import Focus
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.rows.connections import refuse_url
 
@@ -27,7 +29,7 @@ def update(
 ) -> BuildReport:
     """`build` for every source that the archive remembers, with its options. A source that is missing is a
     problem among the notices, and its documents are kept even with `prune`."""
-    return _update(os.fsdecode(archive), prune, convert, jobs, Meter(progress, on_phase))
+    return _update(os.fsdecode(archive), prune, convert, jobs, Meter(progress, on_phase))[0]
 
 
 def _update(
@@ -37,15 +39,18 @@ def _update(
     jobs: int | None,
     meter: Meter,
     is_watched: bool = False,
-) -> BuildReport:
+    since: tuple[Indexed, Focus] | None = None,
+) -> tuple[BuildReport, Indexed]:
     started = time.monotonic()
     refuse_url(path)
     with ArchiveFile(path) as file, file.snapshot() as snapshot:
-        found, missing = reopen_sources(remembered_sources(snapshot))
+        found, missing = reopen_sources(with_links(remembered_sources(snapshot), path))
     if not found and not missing:
         raise SourceError(f"{path}: remembers no folder or file to read; add one with `hufindex index`")
     changes = {"convert": tuple((convert or {}).items()), "is_watched": is_watched}
-    request = IndexRequest(found, changes, is_named=True, prune=prune, missing=missing, is_update=True)
+    request = IndexRequest(
+        found, changes, is_named=True, prune=prune, missing=missing, is_update=True, since=since
+    )
     return run_indexer(path, request, jobs, None, meter, started)
 
 
@@ -80,16 +85,18 @@ def watch(
     refuse_url(path)
     ArchiveFile(path).close()
     watcher = Watcher(path, stop or Event())
-    for changed in watcher.wakings():
+    last: Indexed | None = None
+    for changed, focus in watcher.wakings():
         for each in changed:
             on_change(each)
         outcome: BuildReport | Error
+        since = (last, focus) if last and focus else None
         try:
-            outcome = _update(path, prune, convert, jobs, Meter(None, None), is_watched=True)
-            outcome.notices.extend(watcher.notices)
+            report, last = _update(path, prune, convert, jobs, Meter(), is_watched=True, since=since)
+            outcome = replace(report, notices=report.notices + watcher.notices)
         except DamageError:
             raise
         except (ArchiveError, SourceError) as error:
-            outcome = error
+            outcome, last = error, None
             watcher.has_failed = True
         yield outcome

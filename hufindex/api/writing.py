@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO, cast
 
 from hufindex.builder.changes.dropping import note_compaction
@@ -152,7 +152,7 @@ def build(
         changes["ocr"] = None
     path = f"{os.fsdecode(found[0].name)}.huf" if path is None else path
     request = IndexRequest(found, changes, name is not None, prune)
-    return run_indexer(path, request, jobs, scheduler, Meter(progress, on_phase), started)
+    return run_indexer(path, request, jobs, scheduler, Meter(progress, on_phase), started)[0]
 
 
 def _listed(paths: AnyPath | Iterable[AnyPath]) -> list[str | bytes]:
@@ -161,7 +161,7 @@ def _listed(paths: AnyPath | Iterable[AnyPath]) -> list[str | bytes]:
 
 def run_indexer(
     path: str, request: IndexRequest, jobs: int | None, scheduler: str | None, meter: Meter, started: float
-) -> BuildReport:
+) -> tuple[BuildReport, Indexed]:
     on_disk = [source.location for source in request.sources if source.location and not source.is_container]
     try:
         with _workers(jobs, scheduler, on_disk) as workers:
@@ -172,12 +172,13 @@ def run_indexer(
     finally:
         close_workers()
     tally, census = indexed.tally, indexed.census
-    return BuildReport(
+    report = BuildReport(
         path, tally.added, tally.changed, tally.unchanged, indexed.kept, indexed.pruned,
         census.documents.total(), tally.bytes_in, os.path.getsize(path), time.monotonic() - started,
         tally.notices, tally.reconverted, census.members, dict((+census.unsearched).most_common()),
         indexed.outside_links, indexed.compressed_bytes, census.messages,
     )  # fmt: skip
+    return report, indexed
 
 
 def _index(path: str, request: IndexRequest, workers: Workers, meter: Meter) -> Indexed:
@@ -199,7 +200,8 @@ def _index(path: str, request: IndexRequest, workers: Workers, meter: Meter) -> 
         editing.collect_garbage()
         if merged * _SHARE_THAT_MATTERS > os.path.getsize(path):
             editing.put_pages_in_order()
-        return indexed
+        assert editing.file
+        return replace(indexed, generation=editing.file.read_manifest().generation)
 
 
 def remove(archive: AnyPath, paths: AnyPath | Iterable[AnyPath]) -> int:

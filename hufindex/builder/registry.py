@@ -1,12 +1,14 @@
 """The sources that an archive remembers: where each is, and how it is read."""
 
 import os
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
 from hufindex.errors import SourceError
 from hufindex.sources import Source, SourceOptions, check_options, resolve_source
 from hufindex.sources.read.rereading import DETECTION
+from hufindex.sources.walk.links import unrecorded_link
 from hufindex.sources.walk.source import has_container_name, joined
 from hufindex.store.format.document import path_bytes, path_text
 from hufindex.store.read.snapshot import Snapshot
@@ -23,7 +25,8 @@ def remembered_sources(snapshot: Snapshot | None) -> dict[str, Any]:
     try:
         for record in records.values():
             options = options_of(record)
-            texts = *locations_of(record), options.encoding or "", options.ocr or "", *options.exclude
+            places = record["location"], *locations_of(record)
+            texts = *places, options.encoding or "", options.ocr or "", *options.exclude
             if not all(isinstance(text, str) for text in texts) or not isinstance(record["complete"], bool):
                 raise TypeError
     except (AttributeError, KeyError, TypeError):
@@ -55,13 +58,39 @@ def options_of(record: dict[str, Any]) -> SourceOptions:
 
 
 def locations_of(record: dict[str, Any]) -> list[str]:
-    """Several, if the source is containers that hold one folder between them."""
-    return list(record.get("parts") or [record["location"]])
+    """Where to look for a source. Several, if it is containers that hold one folder between them."""
+    return list(record.get("parts") or [record.get("link") or record["location"]])
+
+
+def with_links(records: dict[str, Any], archive: str) -> dict[str, Any]:
+    """A copy of the records, with any link that a release before 0.3 did not note and that can be told."""
+    records = deepcopy(records)
+    for name, record in records.items():
+        raw_name, location = path_bytes(name), path_bytes(record["location"])
+        may_lack_link = _is_renamed(raw_name, location) and record.keys().isdisjoint(("link", "parts"))
+        if may_lack_link and (link := unrecorded_link(raw_name, location, archive)):
+            record["link"] = path_text(link)
+    return records
+
+
+def _is_renamed(name: bytes, location: bytes) -> bool:
+    return bool(location) and name != os.path.basename(location)
+
+
+def _is_named_alike(record: dict[str, Any], source: Source) -> bool:
+    """Whether a source was given by the same link as before, wherever that now leads."""
+    return bool(source.link) and locations_of(record) == [path_text(source.link)]
 
 
 def with_earlier_parts(records: dict[str, Any], source: Source) -> Source:
     record = records.get(path_text(source.name))
-    return (record and joined(tuple(map(path_bytes, locations_of(record))), source)) or source
+    if not record or _is_named_alike(record, source):
+        return source
+    return _joined(record, source) or source
+
+
+def _joined(record: dict[str, Any], source: Source) -> Source | None:
+    return joined(tuple(map(path_bytes, record.get("parts") or [record["location"]])), source)
 
 
 def reopen_sources(records: dict[str, Any]) -> tuple[list[Source], dict[Source, str]]:
@@ -69,9 +98,10 @@ def reopen_sources(records: dict[str, Any]) -> tuple[list[Source], dict[Source, 
     found, missing = [], {}
     for name, record in records.items():
         parts = tuple(map(path_bytes, record.get("parts", ())))
-        if location := next(filter(os.path.exists, parts), path_bytes(record["location"])):
+        if location := next(filter(os.path.exists, parts), path_bytes(locations_of(record)[0])):
+            as_container = record.get("as_container", has_container_name(path_bytes(record["location"])))
             try:
-                source = resolve_source(location, path_bytes(name), record.get("as_container"))
+                source = resolve_source(location, path_bytes(name), as_container)
                 found.append(replace(source, parts=parts))
             except SourceError as error:
                 cause = str(error).rpartition("; ")[0]
@@ -85,8 +115,8 @@ def register(
     """Records a source, and returns its options: those remembered, with `changes`."""
     name, location = path_text(source.name), path_text(source.location)
     record = records.get(name)
-    is_part = record and joined(tuple(map(path_bytes, locations_of(record))), source)
-    if record and record["location"] != location and not is_named and not is_part:
+    is_in_place = record and record["location"] == location
+    if record and not (is_in_place or is_named or _is_named_alike(record, source) or _joined(record, source)):
         earlier = record["location"] or "a pipe"
         raise SourceError(
             f"{location}: the archive already has a source named {name}, from {earlier};"
@@ -104,6 +134,10 @@ def register(
     }
     if source.parts:
         records[name]["parts"] = list(map(path_text, source.parts))
+    elif source.link:
+        records[name]["link"] = path_text(source.link)
+    elif _is_renamed(source.name, source.location) and not (record and is_in_place and "link" not in record):
+        records[name]["link"] = ""  # so that a link of that name is not taken for the source
     if detection := (record.get("detection") if record else DETECTION):
         records[name]["detection"] = detection
     if (source.is_container or source.is_file) and source.is_container != has_container_name(source.location):

@@ -1,8 +1,10 @@
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 from threading import Event, Timer
 
@@ -26,9 +28,9 @@ def watch(tmp_path, monkeypatch):
     giving_up = Timer(60, (stop := Event()).set)
     giving_up.start()
 
-    def start(**options):
+    def start(prune=False, **options):
         hufindex.build("d", **options)
-        reports = hufindex.watch("d.huf", stop=stop)
+        reports = hufindex.watch("d.huf", prune=prune, stop=stop)
         next(reports)
         return reports
 
@@ -74,7 +76,8 @@ def test_a_watch_does_not_store_its_own_output(watch):
         os.dup2(output.fileno(), 1)
         try:
             os.write(1, b"a report\n")
-            Path("d/a").write_text("one")
+            os.mkdir("d/new")  # which brings a walk of everything
+            Path("d/new/a").write_text("one")
             report = next(report for report in reports if report.added)
         finally:
             os.dup2(before, 1)
@@ -132,3 +135,77 @@ def test_an_unreadable_folder_leaves_the_others_watched(watch, monkeypatch):
         finally:
             if is_root:
                 os.setresuid(0, 0, 0)
+
+
+def test_a_source_that_is_a_link_is_watched_at_its_new_target(watch):
+    os.rename("d", "first")
+    os.symlink("first", "d")
+    reports = watch()
+    os.mkdir("second")
+    os.symlink("second", "new")
+    os.replace("new", "d")
+    for name in "a", "b":
+        Path("second", name).write_text(name)
+        assert any(report.added for report in reports)
+
+
+def counts(report):
+    found = report.added + report.changed + report.unchanged
+    return found, report.documents, report.members, report.kept, report.unsearched, report.notices
+
+
+def zipped(path, *names):
+    with zipfile.ZipFile(path, "w") as container:
+        for name in names:
+            container.writestr(name, name)
+
+
+@pytest.mark.parametrize("prune", [False, True])
+def test_a_saved_file_is_stored_with_no_walk_of_the_rest(watch, monkeypatch, prune):
+    os.makedirs("d/other/.git")
+    for name in "sub/a", "sub/b", "other/c":
+        Path("d", name).write_text(name)
+    zipped("d/other/z.zip", "m")
+    reports, listed, scandir = watch(prune=prune), [], os.scandir
+    Path("d/sub/a").write_text("first")
+    next(reports)  # before which the watch has listed the folders once more
+    monkeypatch.setattr(os, "scandir", lambda folder: listed.append(os.fsdecode(folder)) or scandir(folder))
+    for change in (
+        lambda: Path("d/sub/a").write_text("saved"),
+        lambda: os.rename("d/sub/b", "d/sub/moved"),
+        lambda: os.rename("d/sub/moved", "d/sub/b"),
+        lambda: zipped("d/sub/y.zip", "one", "two"),
+        lambda: zipped("d/sub/y.zip", "two"),
+        lambda: os.remove("d/sub/y.zip"),
+    ):
+        change()
+        listed.clear()
+        report = next(reports)
+        assert listed and not any(folder.endswith("other") for folder in listed)
+        shutil.copy("d.huf", "copy.huf")
+        whole = hufindex.update("copy.huf", prune=prune)
+        assert (whole.added, whole.changed, whole.pruned, counts(whole)) == (0, 0, 0, counts(report))
+
+
+def test_a_watch_looks_at_everything_after_another_writer(watch):
+    Path("d/a").write_text("one")
+    reports = watch()
+    hufindex.remove("d.huf", "d/a")
+    Path("d/sub/b").write_text("two")
+    assert next(reports).added == 2
+
+
+def test_a_change_is_seen_at_each_hard_link(watch):
+    Path("d/a").write_text("one")
+    os.link("d/a", "d/sub/b")
+    reports = watch()
+    Path("d/a").write_text("three")
+    assert next(reports).changed == 2
+
+
+def test_a_watch_prunes_nothing_from_a_source_that_is_emptied(watch):
+    Path("d/a").write_text("one")
+    reports = watch(prune=True)
+    os.remove("d/a")
+    report = next(reports)
+    assert report.failed and not report.pruned

@@ -1,7 +1,6 @@
 """Bringing an archive up to date with its sources."""
 
 import shlex
-from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import chain
@@ -19,10 +18,17 @@ from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
 from hufindex.builder.encode.census import Census
 from hufindex.builder.encode.read_job import Task, row_of
-from hufindex.builder.registry import register, remembered_sources, with_earlier_parts
+from hufindex.builder.registry import (
+    locations_of,
+    register,
+    remembered_sources,
+    with_earlier_parts,
+    with_links,
+)
 from hufindex.errors import SourceError
 from hufindex.sources import Entry, Notice, Source, SourceOptions
 from hufindex.sources.read.rereading import DETECTION
+from hufindex.sources.walk.focus import Focus
 from hufindex.store.format.document import Document, path_bytes, path_text
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.manifest import REMOVED, REPLACED
@@ -38,6 +44,8 @@ class IndexRequest:
     # Remembered sources that cannot be read now, with the reason.
     missing: dict[Source, str] = field(default_factory=dict)
     is_update: bool = False  # of every source, so that one which is empty must not stop the others
+    # What a watch has seen change since an earlier update, whose counts stand for all the rest.
+    since: "tuple[Indexed, Focus] | None" = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,8 @@ class Indexed:
     has_written: bool
     outside_links: int
     compressed_bytes: int
+    is_every_source_there: bool
+    generation: int = 0  # of the manifest, once the update has ended
 
 
 class Indexer:
@@ -69,18 +79,26 @@ class Indexer:
         self._inventory = Inventory(before)
         self._comparison = Comparison(before) if before else None
         self._remembered = remembered_sources(before)
+        self._records = with_links(self._remembered, editing.path)
         if not request.is_named:
-            whole = [with_earlier_parts(self._remembered, source) for source in request.sources]
+            whole = [with_earlier_parts(self._records, source) for source in request.sources]
             request = replace(request, sources=whole)
         self._request = request
         self._pipeline = Pipeline(editing, workers, limits, meter)
+        self._focus: Focus | None = None
+        self._rest = Indexed(Tally(), Census(), 0, 0, False, 0, 0, True)  # what lies outside the focus
+        if request.since and before and not request.missing:
+            earlier, focus = request.since
+            if earlier.is_every_source_there and earlier.generation == before.manifest.generation:
+                self._narrow(earlier, focus)
         self._census = self._pipeline.census
-        self._records = self._pipeline.sources = deepcopy(self._remembered)
+        self._pipeline.sources = self._records
         self._sources = {source.name: source for source in request.sources}
         self._options = {
             source.name: register(self._records, source, request.changes, request.is_named)
             for source in request.sources
         }
+        self._warn_of_guessed_links()
         self._outdated = {
             name for name in self._sources if self._records[path_text(name)].get("detection") != DETECTION
         }
@@ -89,14 +107,36 @@ class Indexer:
         # Each commit changes the time of the archive's own folder, so that time alone is no cause for one.
         self._own_folder: tuple[Document, NewDocument] | None = None
 
+    def _warn_of_guessed_links(self) -> None:
+        for source in self._request.sources if self._request.is_update else ():
+            record = self._remembered.get(path_text(source.name))
+            if record and source.link and path_text(source.link) not in locations_of(record):
+                message = f"taken to be the link {path_text(source.link)}; it was at {record['location']}"
+                if record["location"] != path_text(source.location):
+                    self._pipeline.tally.notices.append(Notice(path_text(source.name), message, "warning"))
+
+    def _narrow(self, earlier: Indexed, focus: Focus) -> None:
+        inside = self._inventory.narrow(focus)
+        files = [each for each in inside if not each.container]
+        missing = _count([each for each in files if each.was_missing])
+        last = earlier.tally
+        found = last.added + last.changed + last.unchanged + last.reconverted
+        notices = [each for each in last.notices if each.level != "warning"]
+        self._pipeline.tally.unchanged = max(0, found - (_count(files) - missing))
+        self._pipeline.tally.notices += [each for each in notices if not focus.names(path_bytes(each.path))]
+        self._pipeline.census = earlier.census.without(inside)
+        self._focus = focus
+        self._rest = replace(earlier, census=earlier.census.without(inside), kept=earlier.kept - missing)
+
     def run(self) -> Indexed:
-        request, pipeline = self._request, self._pipeline
+        request, pipeline, rest = self._request, self._pipeline, self._rest
         for source in request.sources:
             if self._before and not source.location:
                 _refuse_folder_name(self._before, source.name)
         self._measure()
         self._meter.enter("Reading")
-        walks = [self._walk(source, self._inventory) for source in request.sources]
+        sources = [each for each in request.sources if not self._focus or self._focus.names(each.name)]
+        walks = [self._walk(source, self._inventory) for source in sources]
         for each in walks:
             self._index(each)
         pipeline.drain()
@@ -116,9 +156,9 @@ class Indexer:
         self._finish()
         locations = [path_bytes(record["location"]) for record in self._records.values()]
         return Indexed(
-            pipeline.tally, self._census, _count(kept), _count(pruned), pipeline.has_published,
-            sum(each.count_outside_links(locations) for each in walks),
-            sum(each.compressed_bytes for each in walks),
+            pipeline.tally, self._census, rest.kept + _count(kept), _count(pruned), pipeline.has_published,
+            rest.outside_links or sum(each.count_outside_links(locations) for each in walks),
+            rest.compressed_bytes or sum(each.compressed_bytes for each in walks), not self._spared,
         )  # fmt: skip
 
     def _walk(self, source: Source, inventory: Inventory | None = None) -> SourceWalk:
@@ -126,7 +166,7 @@ class Indexer:
         options = self._options.get(source.name, SourceOptions())
         may_pass_over = self._before and not options.convert and source.name not in self._outdated
         untouched = UntouchedFiles(inventory) if inventory and may_pass_over else None
-        return SourceWalk(source, options, self._own_files, self._before, untouched)
+        return SourceWalk(source, options, self._own_files, self._before, untouched, self._focus)
 
     def _measure(self) -> None:
         sources = self._request.sources
@@ -141,7 +181,7 @@ class Indexer:
         met: set[tuple[bytes, bool]] = set()  # only a container can hold a path twice
         last_members = cache(lambda: self._last_members(source))
         settled: set[bytes] = set()
-        has_files = False
+        has_files = self._rest.census.documents[source.name] > 0
         for number, entry in enumerate(walk):
             if isinstance(entry, Notice):
                 self._pipeline.tally.notices.append(entry)

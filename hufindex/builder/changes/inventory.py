@@ -4,11 +4,16 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import compress
 
+from hufindex.sources.walk.focus import Focus
 from hufindex.store.format.document import Document
-from hufindex.store.format.manifest import REMOVED, REPLACED, Batch
+from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch
 from hufindex.store.read.snapshot import Snapshot
 
 _MOST_HELD = 100_000  # rows
+
+
+def _key(document: Document) -> bytes:
+    return document.raw_path + b"/" if document.kind == "folder" else document.raw_path
 
 
 class Inventory:
@@ -30,11 +35,20 @@ class Inventory:
     def _rows(self, batch: Batch) -> dict[bytes, Document]:
         if batch not in self._held:
             assert self._snapshot
-            self._held[batch] = {
-                each.raw_path + b"/" if each.kind == "folder" else each.raw_path: each
-                for each in self._snapshot.live_documents(batch)
-            }
+            self._held[batch] = {_key(each): each for each in self._snapshot.live_documents(batch)}
         return self._held[batch]
+
+    def narrow(self, focus: Focus) -> list[Document]:
+        """Leaves out all that lies outside the focus, which is then never `unseen`. Returns what is left."""
+        assert self._snapshot
+        self._held = {batch: {} for batch in self._batches}
+        self._unseen = {batch: bytearray(batch.count) for batch in self._batches}
+        for low, high in focus.ranges():
+            for batch, document in self._snapshot.between(low, high):
+                if batch.state(ordinal := document.id - batch.first_id) == LIVE:
+                    self._held[batch][_key(document)] = document
+                    self._unseen[batch][ordinal] = 1
+        return [document for rows in self._held.values() for document in rows.values()]
 
     def find(self, path: bytes, is_folder: bool) -> Document | None:
         """The live document at a path, which is then no longer among the `unseen`."""

@@ -7,7 +7,7 @@ from hufindex.builder.changes.comparing import Comparison
 from hufindex.builder.changes.inventory import Inventory
 from hufindex.builder.changes.walk_scope import OwnFiles, SourceWalk
 from hufindex.builder.encode.read_job import Reading, Task
-from hufindex.builder.registry import options_of, remembered_sources, reopen_sources
+from hufindex.builder.registry import options_of, remembered_sources, reopen_sources, with_links
 from hufindex.sources import Entry, Notice, SourceOptions
 from hufindex.store.format.document import path_text
 from hufindex.store.read.snapshot import Snapshot
@@ -28,7 +28,7 @@ class Preview:
 
 
 def preview(snapshot: Snapshot) -> Preview:
-    records = remembered_sources(snapshot)
+    records = with_links(remembered_sources(snapshot), snapshot.file.path)
     sources, missing = reopen_sources(records)
     inventory, comparison, own_files = Inventory(snapshot), Comparison(snapshot), OwnFiles(snapshot.file.path)
     kinds: dict[bytes, Kind] = {}

@@ -10,6 +10,7 @@ from hufindex.builder.changes.untouched import UntouchedFiles
 from hufindex.platform.descriptors import identity
 from hufindex.sources import Entry, Notice, Source, SourceOptions, is_gone
 from hufindex.sources.compression import SUFFIXES
+from hufindex.sources.walk.focus import Focus
 from hufindex.sources.walk.walking import walk
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.read.snapshot import Snapshot
@@ -48,6 +49,7 @@ class SourceWalk:
         own_files: OwnFiles,
         before: Snapshot | None,
         untouched: UntouchedFiles | None = None,
+        focus: Focus | None = None,
     ) -> None:
         self.source = source
         self.untouched = untouched  # which it does not give
@@ -55,13 +57,16 @@ class SourceWalk:
         self._options = options
         self._own_files = own_files
         self._before = before
+        self._focus = focus
         self._has_problems = False
         self._unpacked: set[bytes] = set()
         self._left_out: set[bytes] = set()
         self._links: list[bytes] = []
 
     def __iter__(self) -> Iterator[Entry | Notice]:
-        for found in walk(self.source, self._options, self._own_files, self._stored_size, self.untouched):
+        for found in walk(
+            self.source, self._options, self._own_files, self._stored_size, self.untouched, self._focus
+        ):
             if isinstance(found, Notice):
                 self._has_problems |= found.level == "problem"
                 if found.level != "warning":

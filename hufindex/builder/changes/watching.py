@@ -5,6 +5,7 @@ watchfiles would follow every link, and stop at the first folder that it cannot 
 """
 
 import os
+import stat
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -14,24 +15,26 @@ from typing import Any
 
 import watchfiles
 
-from hufindex.builder.registry import locations_of, options_of, remembered_sources, reopen_sources
+from hufindex.builder.registry import locations_of, options_of, remembered_sources, reopen_sources, with_links
 from hufindex.errors import Error
 from hufindex.platform.source_files import HAS_TREE_WATCHES
 from hufindex.sources import Entry, Notice, Source, SourceOptions
 from hufindex.sources.exclusion import VERSION_CONTROL, is_own_output
-from hufindex.sources.walk.walking import walk
+from hufindex.sources.walk.focus import Focus
+from hufindex.sources.walk.walking import Child, walk
 from hufindex.store.format.document import path_text
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.write.write_access import is_side_file
 
 _TICK_SECONDS = 0.5  # between looks at the sources themselves, which may come and go
-_QUIET_SECONDS = 0.2  # without an event, which ends a burst of them
+_QUIET_SECONDS = 0.1  # without an event, which ends a burst of them
 _LONGEST_BURST_SECONDS = 2
 # A network file system sends no events for what other machines do.
 _SWEEP_SECONDS = 60
 _RETRY_SECONDS = 5
 _REST = 20  # times as long as an update took, before one that no event has asked for
 _BLIND_REST = 4  # likewise, where there are no events
+_MOST_IN_FOCUS = 100  # files; a longer burst may have overflowed the system's queue of events
 
 _Signature = tuple[int, ...] | None
 
@@ -46,25 +49,50 @@ def _signature(location: str) -> _Signature:
     return status.st_dev, status.st_ino, *written
 
 
+def _may_change_scope(location: str) -> bool:
+    return os.path.isdir(location) or os.path.islink(location) or os.path.basename(location) == ".gitignore"
+
+
+def _is_lone_file(location: str) -> bool:
+    """Or nothing any more. A file with hard links changes at paths that get no event."""
+    try:
+        status = os.lstat(location)
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+    return stat.S_ISREG(status.st_mode) and status.st_nlink == 1
+
+
 @dataclass
 class _Scope:
     """Where a change matters."""
 
-    folders: set[str] = field(default_factory=set)
+    folders: dict[str, list[bytes]] = field(default_factory=dict)  # with the stored paths of each
+    has_other_names: bool = False  # whether --follow or --unpack may store a file under another name
     linked_files: set[str] = field(default_factory=set)  # which --follow has found outside those
 
     def add(self, source: Source, options: SourceOptions) -> None:
-        for entry in walk(source, replace(options, unpack=False), lambda location, status: False):
+        def sieve(folder: bytes, files: list[Child]) -> list[Child]:
+            return files if options.follow else []
+
+        self.has_other_names |= options.follow or options.unpack
+        for entry in walk(source, replace(options, unpack=False), lambda *_: False, sieve=sieve):
             if isinstance(entry, Entry) and entry.location:
                 location = os.fsdecode(entry.location)
                 if entry.kind == "folder" and os.access(location, os.R_OK | os.X_OK):
-                    self.folders.add(location)
+                    self.folders.setdefault(location, []).append(entry.path)
                 elif options.follow and os.path.dirname(location) not in self.folders:
                     self.linked_files.add(location)
 
+    def focus_on(self, changed: list[str]) -> Focus | None:
+        """None if such changes may bear on other paths too."""
+        if self.has_other_names or len(changed) > _MOST_IN_FOCUS or not all(map(_is_lone_file, changed)):
+            return None
+        places = map(os.path.split, changed)
+        return Focus(path + b"/" + os.fsencode(name) for at, name in places for path in self.folders[at])
+
     def to_watch(self) -> list[str]:
         beside_files = {os.path.dirname(file) for file in self.linked_files}
-        folders = self.folders | {folder for folder in beside_files if os.access(folder, os.R_OK)}
+        folders = self.folders.keys() | {folder for folder in beside_files if os.access(folder, os.R_OK)}
         if HAS_TREE_WATCHES:
             return [each for each in folders if each == "/" or os.path.dirname(each) not in folders]
         return list(folders)
@@ -79,8 +107,9 @@ class Watcher:
         self._stop = stop
         self._records: dict[str, Any] = {}
 
-    def wakings(self) -> Iterator[list[str]]:
-        """Yields at once, and then whenever an update is due, the paths that events have named.
+    def wakings(self) -> Iterator[tuple[list[str], Focus | None]]:
+        """Yields at once, and then whenever an update is due: the paths that events have named, and a
+        focus if nothing else can have changed.
 
         Events are gathered from before each yield, so what changes during an update is not missed.
         """
@@ -92,13 +121,13 @@ class Watcher:
                     if self._need_watching_anew(signatures, now):
                         break
                     is_sweep = monotonic() > due
+                    may_be_stale = is_sweep or any(map(_may_change_scope, changed))
                     if changed or now != signatures or is_sweep:
+                        focus = None if may_be_stale or now != signatures else scope.focus_on(changed)
                         signatures, started, self.has_failed = now, monotonic(), False
-                        yield changed
-                        due = monotonic() + self._pause(monotonic() - started)
-                    may_be_stale = is_sweep or any(
-                        os.path.isdir(each) or os.path.islink(each) for each in changed
-                    )
+                        yield changed, focus
+                        if not focus or self.has_failed:
+                            due = monotonic() + self._pause(monotonic() - started)
                     if may_be_stale and self._scope() != scope:
                         break
 
@@ -117,7 +146,7 @@ class Watcher:
         """The sources are looked up each time, since another run may add or remove one."""
         try:
             with ArchiveFile(self._archive) as file, file.snapshot() as snapshot:
-                self._records = remembered_sources(snapshot)
+                self._records = with_links(remembered_sources(snapshot), self._archive)
         except Error:
             pass  # the next update reports it
         locations = [each for record in self._records.values() for each in locations_of(record)]
@@ -125,7 +154,8 @@ class Watcher:
 
     def _scope(self) -> _Scope:
         scope = _Scope()
-        folders = {name: each for name, each in self._records.items() if os.path.isdir(each["location"])}
+        records = self._records.items()
+        folders = {name: each for name, each in records if os.path.isdir(locations_of(each)[0])}
         for source in reopen_sources(folders)[0]:
             scope.add(source, options_of(folders[path_text(source.name)]))
         return scope
@@ -141,7 +171,7 @@ class Watcher:
                     change == watchfiles.Change.deleted and path in scope.folders for change, path in changes
                 ):
                     return  # its watch has gone with it, though a new folder may have the same inode
-                yield [path for _, path in changes if self._matters(path, scope)]
+                yield list({path for _, path in changes if self._matters(path, scope)})
         except FileNotFoundError:  # a folder went before its watch was set
             self._stop.wait(_TICK_SECONDS)
         except (OSError, RuntimeError, UnicodeError) as error:

@@ -15,6 +15,7 @@ from hufindex.sources.model import Source, SourceOptions
 from hufindex.sources.read.rereading import compiled_glob
 from hufindex.sources.read.unpacked_files import whole_content
 from hufindex.sources.streams import CHUNK_BYTES, Corrupt, Spool
+from hufindex.sources.walk.links import link_to
 
 _CONTAINER_NAME = re.compile(rb"(.+?)\.(zip|tar|tar\.(?:gz|bz2|xz|zstd?)|t(?:gz|bz2?|xz|zst))", re.I | re.S)
 _NAME_OF_ROOT = b"root"
@@ -33,6 +34,7 @@ def resolve_source(
     chosen = None if name is None else _checked_name(os.fsencode(name))
     is_folder = _check_readable(given)
     location = os.path.realpath(given)
+    link = link_to(given, location)
     own_name = os.path.basename(given.rstrip(b"/"))
     if own_name in (b"", b".", b".."):
         own_name = os.path.basename(location) or _NAME_OF_ROOT
@@ -43,8 +45,8 @@ def resolve_source(
         if container_source.is_container(location):
             stem = named[1] if named and named[1].strip(b".") else own_name
             top = container_source.find_top_folder(location, stem)
-            return Source(chosen or top or stem, location, is_container=True, top_folder=top)
-    return Source(chosen or own_name, location, is_file=not is_folder)
+            return Source(chosen or top or stem, location, is_container=True, top_folder=top, link=link)
+    return Source(chosen or own_name, location, is_file=not is_folder, link=link)
 
 
 def stream_source(stream: BinaryIO, name: str | None, folder: str, unpack: bool = False) -> Source:

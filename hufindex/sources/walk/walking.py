@@ -16,6 +16,7 @@ from hufindex.sources.exclusion import Exclusions, problem, shown, skipped
 from hufindex.sources.model import Entry, Notice, Source, SourceOptions
 from hufindex.sources.read.unpacked_files import content_size
 from hufindex.sources.stamps import UNSETTLED, stamp_of
+from hufindex.sources.walk.focus import Focus
 
 if TYPE_CHECKING:
     from hufindex.sources.walk.gitignore import IgnoreRules
@@ -31,12 +32,14 @@ def walk(
     ignore: Ignore,
     known_size: KnownSize = lambda entry: None,
     sieve: Sieve | None = None,
+    focus: Focus | None = None,
 ) -> Iterator[Entry | Notice]:
     """Entries from disk come in bytewise order of their paths, a folder counting as if it ended in `/`.
 
     `ignore` picks out the archive's own files. `known_size` may tell the size of a file's content, which
     saves --unpack from expanding it. `sieve` is given a folder's path and its files, and returns those that
-    are wanted. A container's members come in their own order.
+    are wanted. With a `focus`, the rest of a folder is passed over. A container's members
+    come in their own order.
     """
     if source.opener:
         with source.opener() as copy:
@@ -48,7 +51,7 @@ def walk(
         from hufindex.sources.walk.container_source import walk_container
 
         return walk_container(source, options)
-    return _DiskWalk(source, options, ignore, known_size, sieve).run()
+    return _DiskWalk(source, options, ignore, known_size, sieve, focus).run()
 
 
 @dataclass(slots=True)
@@ -81,12 +84,14 @@ class _DiskWalk:
         ignore: Ignore,
         known_size: KnownSize,
         sieve: Sieve | None,
+        focus: Focus | None,
     ) -> None:
         self._source = source
         self._options = options
         self._ignore = ignore
         self._known_size = known_size
         self._sieve = sieve
+        self._focus = focus
         self._exclusions = Exclusions(source.name, options.exclude) if options.exclude else None
         self._folders: list[_Folder] = []
         self._links_followed: set[bytes] = set()  # to folders, from behind other links
@@ -145,6 +150,8 @@ class _DiskWalk:
         except OSError as error:
             yield problem(path, f"the folder cannot be read: {error.strerror}")
             return
+        if self._focus and path in self._focus.folders:
+            listed = [each for each in listed if self._focus.names(path + b"/" + each.name)]
         if self._options.gitignore:
             from hufindex.sources.walk.gitignore import with_rules_of
 

@@ -19,6 +19,7 @@ class Source:
     top_folder: bytes | None = None  # the folder inside a container that `name` stands for
     parts: tuple[bytes, ...] = ()  # the locations of several containers that hold one folder between them
     opener: Opener | None = None  # a copy of a stream, whose location is empty
+    link: bytes = b""  # the absolute path by which it was named, if that leads through a link
 
 
 @dataclass(frozen=True)

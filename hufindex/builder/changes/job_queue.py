@@ -1,6 +1,5 @@
 """Tasks in, staged batches out, with a bounded amount of work in flight."""
 
-import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -88,10 +87,8 @@ class JobQueue:
     def _wait_for(self, job: _Job) -> Outcome:
         while not job.activity.has_read.wait(_GLANCE_SECONDS):
             self._show_activity(job)
-        # Loading the writer takes the GIL for half a second: best while a worker is in C.
-        if _WRITER not in sys.modules:
-            self._show_activity(job)
-            import_module(_WRITER)
+        self._show_activity(job)
+        import_module(_WRITER)  # which takes the GIL for half a second: best while a worker is in C
         while not wait([job.future], _GLANCE_SECONDS).done:
             self._show_activity(job)
         return job.future.result()

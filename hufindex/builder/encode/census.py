@@ -1,6 +1,7 @@
 """A running count of an archive's live documents, kept through an update."""
 
 from collections import Counter
+from copy import deepcopy
 
 from hufindex.catalog.file_types import extension_of
 from hufindex.store.format.details import Details
@@ -41,6 +42,14 @@ class Census:
         """As `find`, for so many plain text files."""
         self.documents[source_name] += count
         self.stored_before[source_name] += count
+
+    def without(self, documents: list[Document]) -> "Census":
+        """Where the next update starts, if it is to find only these."""
+        rest = deepcopy(self)
+        for document in documents:
+            rest.drop(document)
+        rest.stored_before = rest.documents.copy()
+        return rest
 
     def drop(self, document: Document) -> None:
         if document.kind != "folder":

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from copy import copy
 from functools import partial
 from itertools import islice
 from weakref import WeakSet
@@ -122,6 +123,21 @@ class Records:
     def _local_zone(self) -> Zone:
         self._zone = self._zone or Zone()
         return self._zone
+
+    def where(self, field: str, value: str) -> Records:
+        """Those of these records in which a field has exactly this value, as `count_by` gives it."""
+        [name] = _names(field)
+        # A text that is not UTF-8 is shown as cp1252.
+        spellings = {value.encode(errors="replace"), value.encode("cp1252", "ignore")}
+        equals = [
+            Condition(Operation.EQUALS, name=name, value=each)
+            for each in spellings
+            if strays.decode(each) == value
+        ]
+        parts = self._question.condition, Condition(Operation.ANY, tuple(equals))
+        narrowed = copy(self)
+        narrowed._question = self._question._replace(condition=Condition(Operation.ALL, parts))
+        return narrowed
 
     def __iter__(self) -> Iterator[Record]:
         return self.read()
@@ -244,7 +260,9 @@ class Records:
         parts = [Condition(Operation.HAS_FIELD, name=name)]
         if name not in asked.fields:
             parts += [
-                each.parts[-1] for each in asked.condition.walk() if each.parts and each.parts[0].name == name
+                each.parts[-1]
+                for each in asked.condition.walk()
+                if each.operation == Operation.ANY and each.parts and each.parts[0].name == name
             ]
         probe = self._question._replace(condition=Condition(Operation.ANY, tuple(parts)), period=Period())
         return any(found.count for _, found in self._pass(probe))

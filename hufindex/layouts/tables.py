@@ -21,6 +21,8 @@ Row = tuple[list[bytes], int]  # its cells, and the offset of its end
 
 def table_layout(sample: bytes, hint: NameHint) -> Layout | None:
     """A file that is not named as a table must be a very regular one."""
+    if b"\r" in sample and b"\n" not in sample:
+        return None  # it is all one line, and would be all header
     is_named = hint == NameHint.TABLE
     opening = sample[:1000]
     best, best_fit = None, (0.0, 0)

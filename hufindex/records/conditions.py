@@ -22,6 +22,7 @@ class Operation(IntEnum):
     HAS_FIELD = 5
     BETWEEN = 6
     IS_LEVEL = 7
+    EQUALS = 8
 
 
 class Condition(NamedTuple):
@@ -30,7 +31,7 @@ class Condition(NamedTuple):
     name: str = ""
     clause: Term | Near | None = None
     bounds: Bounds | None = None
-    level: str = ""
+    value: bytes = b""  # a level, or what the field is to equal
 
     def walk(self) -> Iterator[Condition]:
         yield self
@@ -67,5 +68,5 @@ def _in_field(field: Field) -> Iterator[Condition]:
         first, *others = field.value.atoms
         is_word = isinstance(first, QueryWord) and not others
         if field.name == "level" and is_word and (level := levels().get(str(first).lower())):
-            yield Condition(Operation.IS_LEVEL, name=field.name, level=level)
+            yield Condition(Operation.IS_LEVEL, name=field.name, value=level.encode())
         yield Condition(Operation.IN_FIELD, name=field.name, clause=field.value)

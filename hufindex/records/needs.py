@@ -145,7 +145,7 @@ class Needs:
 
     def _of_level(self, condition: Condition) -> Need:
         """A level is matched in its usual spelling, which the text need not have."""
-        level = condition.level
+        level = condition.value.decode() if condition.operation == Operation.IS_LEVEL else ""
         if isinstance(term := condition.clause, Term):
             if any(word.wildcard or word.edits or not word.text.isascii() for word in term.words):
                 return NOTHING

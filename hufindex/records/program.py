@@ -61,7 +61,7 @@ class _Program:
             _within_floats(bounds.low),
             _within_floats(bounds.high),
             bounds.includes_ends,
-            condition.level.encode(),
+            condition.value,
         )
 
     def _matcher(self, clause: Term | Near) -> tuple[object, ...]:

@@ -82,7 +82,7 @@ static bool add_condition(struct huf_filter *filter, PyObject *description, unsi
     int includes_ends;
     if (!PyArg_ParseTuple(description, "IO!IIO&O&pO&", &operation, &PyTuple_Type, &parts, &condition.name,
                           &condition.matcher, to_quantity, &condition.low, to_quantity, &condition.high,
-                          &includes_ends, to_bytes, &condition.level))
+                          &includes_ends, to_bytes, &condition.value))
         return false;
     bool needs_matcher = operation == HUF_IN_TEXT || operation == HUF_IN_FIELD;
     if (operation >= HUF_OPERATIONS || depth > DEEPEST ||

@@ -52,7 +52,12 @@ static uint64_t count_in_field(struct huf_filter *filter, const struct huf_condi
         return matches_in(matcher_of(filter, condition), field->value, enough);
     if (condition->operation == HUF_BETWEEN)
         return is_between(condition, field->value, record->layout->has_decimal_commas);
-    return (level = huf_level_of_value(field->value)) && huf_spells(condition->level, level);
+    if (condition->operation == HUF_IS_LEVEL)
+        return (level = huf_level_of_value(field->value)) && huf_spells(condition->value, level);
+    filter->scratch.size = 0;
+    huf_show_value(&filter->scratch, record, field,
+                   HUF_ITEMS(struct huf_name, filter->names)[condition->name].is_level);
+    return !huf_compare((struct huf_bytes){filter->scratch.data, filter->scratch.size}, condition->value);
 }
 
 /* How often a condition holds, counted at least up to `enough`. */
@@ -148,8 +153,8 @@ static void add_wanted(struct huf_filter *filter, const struct huf_origin *origi
 }
 
 static huf_status status_of(const struct huf_filter *filter, const struct huf_selection *selection) {
-    bool failed = selection->rows.failed || selection->values.failed || selection->ends.failed ||
-                  selection->tallies.failed;
+    bool failed = filter->scratch.failed || selection->rows.failed || selection->values.failed ||
+                  selection->ends.failed || selection->tallies.failed;
     for (size_t i = 0; i < HUF_COUNT(struct huf_matcher, filter->matchers); i++)
         failed |= HUF_ITEMS(struct huf_matcher, filter->matchers)[i].failed;
     return failed ? HUF_NO_MEMORY : HUF_OK;
@@ -193,7 +198,7 @@ void huf_selection_free(struct huf_selection *selection) {
 void huf_filter_free(struct huf_filter *filter) {
     for (size_t i = 0; i < HUF_COUNT(struct huf_matcher, filter->matchers); i++)
         huf_matcher_free(HUF_ITEMS(struct huf_matcher, filter->matchers) + i);
-    struct huf_buffer *buffers[] = {&filter->conditions, &filter->names,   &filter->matchers,
-                                    &filter->shown,      &filter->tallied, &filter->zone};
+    struct huf_buffer *buffers[] = {&filter->conditions, &filter->names, &filter->matchers, &filter->shown,
+                                    &filter->tallied,    &filter->zone,  &filter->scratch};
     for (size_t i = 0; i < HUF_LENGTH(buffers); i++) huf_buffer_free(buffers[i]);
 }

@@ -18,6 +18,7 @@ enum huf_operation {
     HUF_HAS_FIELD,
     HUF_BETWEEN,
     HUF_IS_LEVEL,
+    HUF_EQUALS,
     HUF_OPERATIONS
 };
 
@@ -28,7 +29,7 @@ struct huf_condition {
     uint32_t name, matcher;
     struct huf_quantity low, high;
     bool includes_ends;
-    struct huf_bytes level;
+    struct huf_bytes value; /* a level, or what a field is to equal */
 };
 
 /* From this local time on, local time is so far ahead of UTC. */
@@ -43,6 +44,7 @@ struct huf_filter {
     bool lists_items;          /* each item of a list is a value, and a record that has none gives none */
     bool reads_times;
     int64_t since, until;
+    struct huf_buffer scratch;
     struct huf_buffer zone; /* of huf_zone_change; empty for UTC */
 };
 

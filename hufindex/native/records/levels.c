@@ -124,7 +124,8 @@ const char *huf_coded_level(struct huf_bytes line, struct huf_bytes time) {
             priority = 10 * priority + *at - '0';
         return of_syslog[priority % 8];
     }
-    if (!time.size || end - huf_end(time) < 3 || huf_end(time)[2] != ' ') return NULL;
+    bool follows_role = time.size && time.data - line.data > 2 && huf_is_among(time.data[-2], "MSCX]");
+    if (!follows_role || end - huf_end(time) < 3 || huf_end(time)[2] != ' ') return NULL;
     const char *sign = memchr(signs, huf_end(time)[1], 4);
     return sign ? of_redis[sign - signs] : NULL;
 }

@@ -52,6 +52,7 @@ static void read_headers(struct huf_record *record) {
 
 /* An object of JSON, or else an entry of a log. Returns the level that is no field of it, if any. */
 static const char *read_text(struct huf_record *record, struct huf_bytes text) {
+    while (text.size && huf_is_space(huf_end(text)[-1])) text.size--;
     const uint8_t *object = huf_object_start(text);
     if (!object) return huf_read_entry(record->layout, text, &record->fields);
     while (object) /* a line may be a whole array of them */

@@ -1,0 +1,109 @@
+"""Ranges of time, and what is said when they cannot be trusted."""
+
+import os
+import shutil
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+import hufindex
+from hufindex import Filter
+
+
+def causes(records):
+    return [(notice.cause, notice.subject) for notice in records.notices()]
+
+
+def long_log(form, start, step, count=4000):
+    return "".join(f"{start + number * step:{form}} INFO entry {number} of many\n" for number in range(count))
+
+
+def test_a_time_with_no_year_is_not_after_its_file(here, zone):
+    zone("JST-9")
+    Path("d").mkdir()
+    Path("d/a").write_text(
+        "Dec 31 23:59:60 a b: c\nFeb 29 01:00:00 a b: c\nJan  2 09:00:00 a b: c\nJan  2 09:00:01 a b: c\n"
+    )
+    os.utime("d/a", (0, datetime(2023, 1, 2, tzinfo=UTC).timestamp()))
+    hufindex.build("d")
+    with hufindex.Archive("d.huf") as archive:
+        assert [f"{each.time:%F}" for each in archive.records()] == [
+            "2022-12-31",
+            "2020-02-29",
+            "2023-01-02",
+            "2022-01-02",
+        ]
+
+
+@pytest.mark.parametrize("form", ["%FT%TZ", "%F %T", "%b %d %T"])
+def test_a_range_reads_only_its_blocks(workshop, zone, form):
+    zone("UTC")
+    text = long_log(form, datetime(2023, 1, 1), timedelta(hours=1))
+    with workshop({"a.log": text}, block_size=1024, segment_size=50_000) as (_, archive):
+        records = archive.records(filter=Filter(since="2023-03-02", until="2023-03-02"))
+        assert records.count() == 24
+        assert records.stats.bytes_decoded < len(text) / 20
+
+
+def test_words_choose_what_is_decoded_though_one_is_in_every_line(workshop):
+    lines = [
+        f'{{"error_kind":"{"error" if number == 700 else "none"}","n":{number}}}\n'
+        for number in range(20_000)
+    ]
+    with workshop({"a": "".join(lines)}, block_size=4096) as (_, archive):
+        records = archive.records("error_kind:error")
+        assert [each.line_number for each in records] == [701]
+        assert records.stats.bytes_decoded < records.stats.bytes_total / 5
+
+
+def test_files_without_times_and_guessed_dates_are_named(workshop, zone):
+    zone("UTC")
+    files = {
+        "a.log": "01/02/2023 09:00:00 up\n",
+        "b.txt": "up\n",
+        "c.jsonl": '{"up":1}\n',
+        "d.log": "2023-02-01 09:00:00 up\n",
+    }
+    with workshop(files) as (_, archive):
+        february = Filter(since="2023-02", until="2023-02")
+        records = archive.records("up", filter=february)
+        assert records.count() == 1
+        assert causes(records) == [
+            ("no-times", "d/b.txt"),
+            ("no-times", "d/c.jsonl"),
+            ("date-order", "d/a.log"),
+        ]
+        settled = archive.records(filter=february, globs=["*.log"], date_order="dmy")
+        assert (settled.count(), causes(settled)) == (2, [])
+        everything = archive.records()
+        assert (everything.count(), causes(everything)) == (4, [])
+
+
+def test_a_late_date_settles_the_order_of_the_early_ones(workshop, zone):
+    zone("UTC")
+    text = (
+        long_log("%d/%m/%Y %T", datetime(2023, 2, 1), timedelta(seconds=1))
+        + "13/02/2023 09:00:00 INFO late\n"
+    )
+    with workshop({"a.log": text}) as (_, archive):
+        records = archive.records(filter=Filter(since="2023-02-01", until="2023-02-01"))
+        assert (records.count(), causes(records)) == (4000, [])
+
+
+def test_only_a_field_that_is_nowhere_gets_the_nearest_names(workshop):
+    with workshop({"a": '{"status":1,"note":"kind:red"}\n{"rare":2}\n'}) as (_, archive):
+        records = archive.records("status:1 OR rare:3 OR kind:red OR stauts:1")
+        assert records.count() == 1
+        assert [each.message for each in records.notices()] == [
+            "no record has a field stauts; did you mean status?"
+        ]
+
+
+@pytest.mark.parametrize("name", ["format-1.huf", "format-2.huf"])
+def test_older_archives_give_the_lines_of_a_search(tmp_path, name):
+    with hufindex.Archive(shutil.copy(Path(__file__).parents[1] / "frozen" / name, tmp_path)) as archive:
+        for query in "the", "kit*", "café":
+            lines = {(each.path, each.line_number) for each in archive.search(query)}
+            assert {(each.document.path, each.line_number) for each in archive.records(query)} == lines
+        assert archive.records("the").count() > 0

@@ -105,5 +105,6 @@ def test_older_archives_give_the_lines_of_a_search(tmp_path, name):
     with hufindex.Archive(shutil.copy(Path(__file__).parents[1] / "frozen" / name, tmp_path)) as archive:
         for query in "the", "kit*", "café":
             lines = {(each.path, each.line_number) for each in archive.search(query)}
-            assert {(each.document.path, each.line_number) for each in archive.records(query)} == lines
+            holding = {(path, archive.record(path, line).line_number) for path, line in lines}
+            assert {(each.document.path, each.line_number) for each in archive.records(query)} == holding
         assert archive.records("the").count() > 0

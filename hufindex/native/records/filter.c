@@ -45,18 +45,20 @@ static bool is_between(const struct huf_condition *condition, struct huf_bytes v
 static uint64_t count_in_field(struct huf_filter *filter, const struct huf_condition *condition,
                                const struct huf_record *record, const struct huf_field *field,
                                uint64_t enough) {
-    const char *level;
+    bool is_level = HUF_ITEMS(struct huf_name, filter->names)[condition->name].is_level;
+    const char *level = is_level ? huf_level_of_value(field->value) : NULL;
     if (condition->operation == HUF_HAS_FIELD) return 1;
     if (field->form == HUF_LIST) return 0; /* its items follow */
+    if (condition->operation == HUF_IN_FIELD && level &&
+        matches_in(matcher_of(filter, condition), huf_string(level), 1))
+        return 1;
     if (condition->operation == HUF_IN_FIELD)
         return matches_in(matcher_of(filter, condition), field->value, enough);
     if (condition->operation == HUF_BETWEEN)
         return is_between(condition, field->value, record->layout->has_decimal_commas);
-    if (condition->operation == HUF_IS_LEVEL)
-        return (level = huf_level_of_value(field->value)) && huf_spells(condition->value, level);
+    if (condition->operation == HUF_IS_LEVEL) return level && huf_spells(condition->value, level);
     filter->scratch.size = 0;
-    huf_show_value(&filter->scratch, record, field,
-                   HUF_ITEMS(struct huf_name, filter->names)[condition->name].is_level);
+    huf_show_value(&filter->scratch, record, field, is_level);
     return !huf_compare((struct huf_bytes){filter->scratch.data, filter->scratch.size}, condition->value);
 }
 

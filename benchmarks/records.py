@@ -21,7 +21,8 @@ _RANKED = ("heron egret", "how to read a file in python")
 _RANKED_RUNS = 11
 _DUCKDB = """
 import duckdb, sys
-rows = duckdb.sql(sys.argv[1].replace("LOG", "read_ndjson('log.zst', columns=" + sys.argv[2] + ")")).fetchall()
+log = f"read_ndjson('log.zst', columns={sys.argv[2]})"
+rows = duckdb.sql(sys.argv[1].replace("LOG", log)).fetchall()
 print("".join("\\t".join(map(str, row)) + "\\n" for row in rows), end="")
 """
 _COLUMNS = str(
@@ -140,7 +141,7 @@ def _measure_dataset(folder: Path) -> dict[str, float]:
         for record in map(json.loads, file.read_bytes().splitlines()):
             (texts / f"{record['id']}.txt").write_bytes(record["text"].encode(errors="replace"))
     seconds(Command([HUFINDEX, "index", "texts", "--json"], _SCRATCH))
-    figures = {}
+    figures: dict[str, float] = {}
     for question in _RANKED:
         commands = {
             "records": tools.hufindex("records", folder, "--rank", *question.split()),

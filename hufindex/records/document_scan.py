@@ -103,17 +103,16 @@ class DocumentScan:
         reader, document, question = self._reader, self._document, self._question
         entries = reader.batch.segments
         has_period = question.period.is_bounded
-        stored = [
-            stored_bounds(reader.snapshot, reader.batch, entry, document) if has_period else None
-            for entry in entries
-        ]
+        # Bounds are stored with the layout, which spares decoding the start of the text.
+        consulted = entries if has_period else entries[:1]
+        stored = [stored_bounds(reader.snapshot, reader.batch, entry, document) for entry in consulted]
         layout = next((each[0] for each in stored if each), None) or read_layout(reader, document)
         if question.zone:
             layout = settle_date_order(reader, document, layout, question.date_order)
         since, until = question.period
         if layout.kind in (Kind.LINES, Kind.MAIL) and not since <= document.date_ns // 1000 <= until:
             return layout, []
-        if not any(stored):
+        if not (has_period and any(stored)):
             return layout, [(entry, None) for entry in entries]
         bounds = [each[1] if each and each[0].order == layout.order else None for each in stored]
         return layout, list(

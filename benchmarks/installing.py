@@ -20,6 +20,7 @@ DEBIAN_PACKAGES = {
     "curl": "curl",
     "gzip": "gzip",
     "nginx": "nginx",
+    "jq": "jq",
     "notmuch": "notmuch",
     "rg": "ripgrep",
     "strace": "strace",
@@ -63,7 +64,7 @@ def _install_hufindex() -> None:
         _pip("uninstall", "--yes", "hufindex")
     else:
         subprocess.run([sys.executable, "-m", "venv", PYTHON.parent.parent], check=True)
-    _pip("install", "build", "obstore", "tantivy")
+    _pip("install", "build", "duckdb", "obstore", "tantivy", "yscope-clp-core")
     # By way of the sdist, so that nothing left by an earlier build gets in.
     with TemporaryDirectory() as folder:
         command = [str(PYTHON), "-P", "-m", "build", "--quiet", "--sdist", "--outdir", folder, str(CHECKOUT)]

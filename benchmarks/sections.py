@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks import answers, common_words, heavy_patterns, mail, remote, summaries, tools
+from benchmarks import answers, common_words, heavy_patterns, mail, records, remote, summaries, tools
 from benchmarks.installing import PYTHON, WORK
 from benchmarks.timing import Command, medians, output, peak_memory, seconds, shell
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES, QUESTION, SMALL, Query, files_in, size_of
@@ -200,6 +200,7 @@ SECTIONS = {
     "common-words": Section(common_words.measure, ("events",)),
     "mail": Section(mail.measure, ("mail",)),
     "summaries": Section(summaries.measure, ("kernel", "events")),
+    "records": Section(records.measure, ("events", "dataset")),
     "pdf": Section(long_document, ("pdf",)),
     "start": Section(start, ("kernel",)),
     "first-line": Section(first_line, ("kernel",)),

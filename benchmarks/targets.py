@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from benchmarks import common_words, heavy_patterns, mail, remote, summaries
+from benchmarks import common_words, heavy_patterns, mail, records, remote, summaries
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -97,6 +97,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "common-words": common_words.targets,
     "updating": _updating,
     "mail": mail.targets,
+    "records": records.targets,
     "patterns": _patterns,
     "heavy-patterns": heavy_patterns.targets,
     "summaries": summaries.targets,

@@ -25,6 +25,7 @@ WITH_SHELL_EXAMPLES = {
     "grep.md",
     "queries.md",
     "ranking.md",
+    "records.md",
     "sql.md",
     HOW_IT_WORKS,
 }

@@ -1,9 +1,9 @@
 """`hufindex update`."""
 
 from dataclasses import asdict
-from functools import partial
 
 import hufindex
+from hufindex.api.updating import watch_with_paths
 from hufindex.cli.options.building import BuildOptions
 from hufindex.cli.options.converters import converters
 from hufindex.cli.options.parameters import UsageError, parameter
@@ -37,7 +37,7 @@ def update(options: UpdateOptions) -> int:
         return _tell_preview(archive, as_json)
     commands = converters(options.convert)
     if options.watch:
-        tell_updates(partial(hufindex.watch, archive, prune=prune, convert=commands, jobs=jobs), as_json)
+        tell_updates(watch_with_paths(archive, prune, commands, jobs), as_json)
         return 0
     with phased_bar("Updating") as (progress, on_phase):
         report = hufindex.update(

@@ -1,13 +1,13 @@
 """How `index` and `update` tell what they did."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from shlex import quote
 from typing import TYPE_CHECKING
 
 from hufindex.cli.output.display import counted, duration, size
-from hufindex.cli.output.echoes import Echoes
+from hufindex.cli.output.echoes import are_echoes
 from hufindex.cli.output.json_text import to_json
 from hufindex.cli.output.reports import print_json, print_report
 from hufindex.cli.output.streams import warn
@@ -34,22 +34,22 @@ def tell_report(report: "BuildReport", as_json: bool) -> int:
     return INCOMPLETE if report.failed else 0
 
 
-def tell_updates(watch: "Callable[..., Iterable[BuildReport | Error]]", as_json: bool = False) -> None:
-    """Runs a watch, and prints its first report, then each that brings news. No complaint is repeated."""
+def tell_updates(outcomes: "Iterable[tuple[list[str], BuildReport | Error]]", as_json: bool = False) -> None:
+    """For a watch: the first report, then a line for each that brings news. No complaint is repeated."""
     last_notices: set[Notice] = set()
-    last_error, last_kept = "", None
-    echoes = Echoes()
-    for outcome in watch(on_change=echoes.note_change):
+    last_error, last_report, last_kept = "", "", None
+    for changed, outcome in outcomes:
         if isinstance(outcome, Error):
             if str(outcome) != last_error:
                 warn(last_error := str(outcome))
             continue
         tell_notices([notice for notice in outcome.notices if notice not in last_notices])
         stored = outcome.added + outcome.changed
-        has_news = (not echoes.account_for(stored) and stored) or outcome.reconverted or outcome.pruned
+        is_echo = stored <= len(set(changed)) and are_echoes(changed, last_report)
+        has_news = (stored and not is_echo) or outcome.reconverted or outcome.pruned
         if has_news or outcome.kept != last_kept:
-            echoes.last_report = to_json(_as_json(outcome)).decode() if as_json else _closing_line(outcome)
-            print_report([echoes.last_report])
+            last_report = to_json(_as_json(outcome)).decode() if as_json else _closing_line(outcome)
+            print_report([last_report])
         last_error, last_notices, last_kept = "", set(outcome.notices), outcome.kept
 
 

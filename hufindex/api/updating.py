@@ -71,14 +71,24 @@ def watch(
     convert: Mapping[str, str] | None = None,
     jobs: int | None = None,
     stop: Event | None = None,
-    on_change: Callable[[str], object] = lambda path: None,
 ) -> Iterator[BuildReport | Error]:
     """Updates the archive now, and again whenever a source changes, until `stop` is set.
 
     Yields each update's report, or the error that ended it; the watch goes on. Only an archive that cannot be
-    opened at the start, or is damaged, raises. Before an update, `on_change` is given each path on disk that
-    the system has reported as changed.
+    opened at the start, or is damaged, raises.
     """
+    for _, outcome in watch_with_paths(archive, prune, convert, jobs, stop):
+        yield outcome
+
+
+def watch_with_paths(
+    archive: AnyPath,
+    prune: bool = False,
+    convert: Mapping[str, str] | None = None,
+    jobs: int | None = None,
+    stop: Event | None = None,
+) -> Iterator[tuple[list[str], BuildReport | Error]]:
+    """Each outcome of `watch`, after the paths on disk whose events brought it."""
     from hufindex.builder.changes.watching import Watcher
 
     path = os.fsdecode(archive)
@@ -87,8 +97,6 @@ def watch(
     watcher = Watcher(path, stop or Event())
     last: Indexed | None = None
     for changed, focus in watcher.wakings():
-        for each in changed:
-            on_change(each)
         outcome: BuildReport | Error
         since = (last, focus) if last and focus else None
         try:
@@ -99,4 +107,4 @@ def watch(
         except (ArchiveError, SourceError) as error:
             outcome, last = error, None
             watcher.has_failed = True
-        yield outcome
+        yield changed, outcome

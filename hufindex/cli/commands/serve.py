@@ -55,10 +55,11 @@ def serve(
 
 
 def _keep_current(archive: str, stop: threading.Event) -> None:
+    from hufindex.api.updating import watch_with_paths
     from hufindex.cli.options.converters import converters
     from hufindex.cli.output.build_report import tell_updates
 
     try:
-        tell_updates(lambda **hooks: hufindex.watch(archive, convert=converters(), stop=stop, **hooks))
+        tell_updates(watch_with_paths(archive, convert=converters(), stop=stop))
     except hufindex.Error as error:
         warn(f"no longer watching: {error}")

@@ -75,30 +75,17 @@ def lacks_fields(document: Document) -> bool:
     return _format(document) in ("eml", "msg", "mbox") and "plain" in shaped_by and is_older
 
 
-def _header_lines(reader: ContentReader, document: Document) -> list[tuple[str, str]]:
-    if not is_message(document):
-        return []
-    headers = []
-    for line in b"".join(reader.lines(document, 1, _MOST_HEADER_LINES)).decode().split("\n"):
-        name, colon, value = line.partition(":")
-        if not colon:
-            break
-        headers.append((name.lower(), value.strip()))
-    return headers
-
-
 def read_fields(reader: ContentReader, document: Document) -> dict[str, str]:
     """A message's headers, by their names in lower case. Any other document has none."""
     fields: dict[str, str] = {}
-    for name, value in _header_lines(reader, document):
+    lines = b"".join(reader.lines(document, 1, _MOST_HEADER_LINES)) if is_message(document) else b""
+    for line in lines.decode().split("\n"):
+        name, colon, value = line.partition(":")
+        if not colon:
+            break
+        name, value = name.lower(), value.strip()
         fields[name] = f"{fields[name]}, {value}" if name in fields else value
     return fields
-
-
-def header_lines(reader: ContentReader, document: Document) -> dict[str, int]:
-    """The line, from 1, of each of those headers."""
-    numbered = list(enumerate(_header_lines(reader, document), 1))
-    return {name: number for number, (name, _) in reversed(numbered)}
 
 
 def summarize(reader: ContentReader, document: Document) -> Message | None:

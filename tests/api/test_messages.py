@@ -1,10 +1,12 @@
 import gzip
 import re
+from pathlib import Path
 
 import pytest
 from documents import eml, mbox
 
 import hufindex
+from hufindex.cli import launcher
 
 ATTACHED = {"tides.txt": b"high water\n", "../chart.png": b"\x89PNG\0", "chart.png": b"\x89PNG\0\1"}
 
@@ -82,3 +84,10 @@ def test_a_messages_title_is_its_subject_even_after_the_archive_is_closed(worksh
         found = list(opened.search("see").documents())
         opened.close()
         assert [each.title for each in found] == ["n1", "n2", None]
+
+
+def test_even_a_pipe_hears_that_older_mail_lacks_a_field(capfd):
+    assert (
+        launcher.run(["search", str(Path(__file__).parents[1] / "frozen/format-2.huf"), "label:okapi"]) == 1
+    )
+    assert "notes/mail/a.eml" in capfd.readouterr().err

@@ -31,7 +31,8 @@ def attachments(call: Call) -> Json:
 
 
 def thread(call: Call) -> Json:
-    return {"documents": [call.describe(each.document) for each in call.archive.thread(call.document)]}
+    documents = [each.document for each in call.archive.thread(call.document)]
+    return {"documents": [call.describe(each) | {"ref": shapes.full_reference(each)} for each in documents]}
 
 
 def count_senders(call: Call, documents: list[Document], globs: list[str], filter: Filter) -> list[Json]:

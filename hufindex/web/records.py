@@ -11,8 +11,10 @@ from hufindex import Document, Filter
 from hufindex.api.records import Records
 from hufindex.catalog.file_types import type_of
 from hufindex.catalog.messages import is_message
+from hufindex.codec import strays
 from hufindex.query.search_box import SearchBox
 from hufindex.records.record import Record
+from hufindex.store.format.document import path_bytes
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.download import SANDBOX
@@ -59,6 +61,10 @@ def _order(call: Call) -> tuple[str | None, bool]:
     return None if sort == "path" else sort, call.parameters.flag("reverse")
 
 
+def _fields(call: Call) -> list[str]:
+    return [strays.decode(path_bytes(name)) for name in call.parameters.texts("field")]
+
+
 def _cut(text: str, most: int = LONGEST_CELL) -> str:
     return text if len(text) <= most else text[:most] + "…"
 
@@ -77,7 +83,7 @@ def _notices(found: Records) -> list[Json]:
 def _place(record: Record) -> Json:
     return {
         "path": shapes.legible(record.document.path),
-        "ref": shapes.reference(record.document.label),
+        "ref": shapes.full_reference(record.document),
         "line": record.line_number,
         "time": record.time and record.time.isoformat(),
     }
@@ -100,7 +106,7 @@ def records(call: Call) -> Json:
     limit = parameters.number("limit", 1, MOST_RECORDS) or 100
     sort, reverse = _order(call)
     with _open(call) as found:
-        columns = parameters.texts("field")
+        columns = _fields(call)
         if not columns and parameters.flag("usual_fields"):
             columns = [name for first in found.read(limit=1) for name in _usual_columns(first)]
         listed = islice(found.read(columns, sort=sort, reverse=reverse, limit=skip + limit + 1), skip, None)
@@ -175,7 +181,6 @@ def record(call: Call) -> Json:
     first, after = found.line_number, found.line_number + found.text.count("\n") + 1
     return {
         **_place(found),
-        "ref": shapes.reference(call.document.label),
         "text": _cut(found.text, LONGEST_TEXT),
         "fields": [
             {"name": name, "value": _cut(value, LONGEST_TEXT), "term": field_term(name, value[:LONGEST_CELL])}
@@ -191,7 +196,7 @@ def records_csv(call: Call) -> Response:
     def pieces() -> Iterator[bytes]:
         sort, reverse = _order(call)
         with _open(call) as found:
-            lines = found.csv(call.parameters.texts("field"), sort=sort, reverse=reverse)
+            lines = found.csv(_fields(call), sort=sort, reverse=reverse)
             while piece := "".join(islice(lines, _LINES_AT_ONCE)):
                 yield piece.encode(errors="replace")
 

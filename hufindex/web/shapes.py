@@ -40,6 +40,11 @@ def reference(path: str | bytes) -> str:
     return quote(path) if isinstance(path, bytes) else quote(path, errors="surrogateescape")
 
 
+def full_reference(document: Document) -> str:
+    """In a folder of archives it names the archive, since another may hold the same path."""
+    return reference(f"{document.archive}:{document.path}" if document.archive else document.path)
+
+
 def literal_glob(path: str) -> str:
     """The glob that selects a document or what is in a folder, in characters that can be typed."""
     return "/" + _UNPRINTABLE.sub("?", re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", path)) if path else ""

@@ -86,3 +86,14 @@ def test_every_route_takes_the_path(office, is_mailbox):
         assert response.body == office.files["Inbox"]
     else:
         assert b"Shall we" in response.body and response.headers["content-disposition"].endswith(".eml")
+
+
+def test_a_thread_leads_to_each_copy_in_a_folder_of_archives(office, index, serve):
+    for name in "a.huf", "b.huf":
+        folder = index({"Inbox": office.files["Inbox"]}, name).parent
+    site = serve(folder)
+    thread = site.api("thread", path=site.api("find", q="yes")["results"][0]["document"]["ref"])["documents"]
+    assert sorted(site.api("document", path=each["ref"])["archive"] for each in thread) == [
+        *["a.huf"] * 2,
+        *["b.huf"] * 2,
+    ]

@@ -144,3 +144,7 @@ def test_hanging_up_stops_the_work_that_asked_to_be_told():
     assert not stopped
     abandonment.announce()
     assert stopped == [True]
+
+
+def test_a_fields_name_need_not_be_utf8(office):
+    assert office.api("records", field="%E9", limit=1)["fields"] == ["é"]

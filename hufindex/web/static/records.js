@@ -88,7 +88,8 @@ export async function showRecords(main, fields, signal, navigate) {
   const [notices, chart] = [element("div"), element("div.histogram.card", { "aria-busy": "true" })];
   const showNotices = (all) => {
     const distinct = new Map(all.map((notice) => [notice.message, notice]));
-    const items = [...distinct.values()].map((notice) => noticeElement(notice, inquiry));
+    const isCommon = ({ cause }) => cause === "no-times"; // there may be many, and they must not hide the others
+    const items = [...distinct.values()].sort((a, b) => isCommon(a) - isCommon(b)).map((notice) => noticeElement(notice, inquiry));
     const rest = items.splice(NOTICES_SHOWN);
     const summary = element("summary", {}, counted(rest.length, "more notice"));
     notices.replaceChildren(...items, rest.length ? element("details.lead", {}, summary, rest) : "");

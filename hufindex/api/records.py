@@ -168,21 +168,16 @@ class Records:
         return islice(records, limit and min(limit, TIMELESS))
 
     def _best(self, fields: tuple[str, ...], limit: int) -> list[Record]:
-        from hufindex.catalog.lookup import locate
-        from hufindex.records.ranking import best_records
+        from hufindex.records.ranking import best_records, read_scored
 
         question = self._question._replace(want=Want.SCORES, tallied=tuple(self._emphasis), limit=limit)
         best = best_records(self._findings(question), list(self._emphasis.values()), limit)
         self._latest = self._latest[0]._replace(fields=fields), self._latest[1]
-        records = []
         with self._archives.snapshots() as snapshots:
-            for score, document, layout, line in best:
-                snapshot, batch, stored = locate(snapshots, document, 0)
-                row = row_at(TextReader(snapshot, batch), stored, layout, line, self._local_zone(), fields)
-                records.append(Record(document, layout, row, score))
-                self._latest[1].names_seen.update(
-                    name for name, value in zip(fields, row.values, strict=True) if value is not None
-                )
+            records = read_scored(snapshots, best, fields, self._local_zone())
+        for record in records:
+            values = zip(fields, record.values, strict=True)
+            self._latest[1].names_seen.update(name for name, value in values if value is not None)
         return records
 
     def count(self) -> int:

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
+from hufindex.catalog.lookup import locate
 from hufindex.layouts.layout import Layout
 from hufindex.rank.bm25 import K1, B, idf, saturated
+from hufindex.records.clock import Zone
 from hufindex.records.question import Findings, Profile
+from hufindex.records.record import Record, row_at
+from hufindex.search.run.merging import SearchRun, Unit
+from hufindex.search.run.runners import ThreadRunner
 from hufindex.store.format.document import Document
+from hufindex.store.format.manifest import Batch
+from hufindex.store.read.archive_set import Snapshots
+from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.read.text import TextReader
 
 
 class Scored(NamedTuple):
@@ -60,3 +70,25 @@ def best_records(
     ]
     ranked.sort(key=lambda each: each[:3])
     return [Scored(-negated, document, layout, line) for negated, _, line, document, layout in ranked[:limit]]
+
+
+def read_scored(
+    snapshots: Snapshots, best: list[Scored], fields: tuple[str, ...], zone: Zone
+) -> list[Record]:
+    """Each lies in a block of its own, so they are read side by side."""
+
+    def read(each: Scored, snapshot: Snapshot, batch: Batch, _: object) -> Iterator[list[Record]]:
+        row = row_at(TextReader(snapshot, batch), stored[each], each.layout, each.line, zone, fields)
+        yield [Record(each.document, each.layout, row, each.score)]
+
+    places = {each: locate(snapshots, each.document, 0) for each in best}
+    stored = {each: document for each, (_, _, document) in places.items()}
+    run = SearchRun(snapshots.all, ThreadRunner(snapshots.are_remote))
+    try:
+        work = [(partial(read, each), Unit(places[each][:2])) for each in best]
+        records = [record for found in run.each(work) for record in found]
+    finally:
+        run.close()
+    if run.errors:
+        raise run.errors[0]
+    return records

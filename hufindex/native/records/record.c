@@ -95,20 +95,28 @@ static void add_level(struct huf_record *record, const char *in_words) {
     if (value.size) add(record, HUF_LITERAL("level"), value);
 }
 
-const struct huf_fields *huf_record_fields(struct huf_record *record) {
+/* All but a `level` that has another name or none, since few queries ask for that. */
+static const struct huf_fields *own_fields(struct huf_record *record) {
     if (record->has_fields) return &record->fields;
     record->has_fields = true;
     record->fields.list.size = 0;
+    record->level_in_words = NULL;
     enum huf_kind kind = record->layout->kind;
-    if (kind == HUF_MAIL) {
+    record->may_lack_level = kind != HUF_MAIL && kind != HUF_LINES;
+    if (kind == HUF_MAIL)
         read_headers(record);
-    } else if (kind == HUF_TABLE) {
+    else if (kind == HUF_TABLE)
         huf_read_row(record->layout, record->text, &record->fields);
-        add_level(record, NULL);
-    } else if (kind != HUF_LINES) {
-        add_level(record,
-                  is_wrapped(record->layout) ? read_wrapped(record) : read_text(record, record->text));
-    }
+    else if (kind != HUF_LINES)
+        record->level_in_words =
+            is_wrapped(record->layout) ? read_wrapped(record) : read_text(record, record->text);
+    return &record->fields;
+}
+
+const struct huf_fields *huf_record_fields(struct huf_record *record) {
+    own_fields(record);
+    if (record->may_lack_level) add_level(record, record->level_in_words);
+    record->may_lack_level = false;
     return &record->fields;
 }
 
@@ -156,7 +164,7 @@ static bool is_named(struct huf_record *record, const struct huf_field *field, c
 
 const struct huf_field *huf_find_field(struct huf_record *record, struct huf_name *name,
                                        const struct huf_field *previous) {
-    const struct huf_fields *fields = huf_record_fields(record);
+    const struct huf_fields *fields = name->is_level ? huf_record_fields(record) : own_fields(record);
     size_t count = huf_field_count(fields);
     for (size_t place = previous ? (size_t)(previous - huf_field_at(fields, 0)) + 1 : 0; place < count;
          place++)

@@ -10,7 +10,8 @@ struct huf_record {
     struct huf_bytes path;
     struct huf_bytes text; /* with the pieces of a split line joined */
     uint64_t line;
-    bool has_fields;
+    bool has_fields, may_lack_level;
+    const char *level_in_words;
     struct huf_fields fields;
     struct huf_buffer joined, payload, name;
     char line_digits[24];

@@ -227,3 +227,12 @@ def test_a_summary_of_an_unknown_kind_or_of_other_rules_rules_nothing_out(birds)
         assert archive.verify().ok
     birds.index({"new": "text"})
     assert segments_opened(birds.path, "heron") == ([], 0)
+
+
+def test_an_earlier_version_may_end_in_a_word_that_no_dictionary_has(workshop):
+    log = "words of a log\n" * 30 + "her"
+    with small_groups(fewest=1), workshop({"log": log}, block_size=64) as (shop, archive):
+        shop.index({"log": log + "on\n"})
+        compact(shop)
+        assert filters_of(shop.path)
+        assert [each.line for each in archive.search("her", history=True)] == ["her"]

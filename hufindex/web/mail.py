@@ -1,5 +1,6 @@
 """The endpoints for a message's attachments and thread, and the facet of senders."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -33,6 +34,12 @@ def attachments(call: Call) -> Json:
 def thread(call: Call) -> Json:
     documents = [each.document for each in call.archive.thread(call.document)]
     return {"documents": [call.describe(each) | {"ref": shapes.full_reference(each)} for each in documents]}
+
+
+def sender_term(address: str) -> str | None:
+    """The term that holds for the messages from an address."""
+    escaped = re.sub(r'["“”„*?~\\]', r"\\\g<0>", " ".join(address.split()))
+    return f'from:"{escaped}"' if escaped else None
 
 
 def count_senders(call: Call, documents: list[Document], globs: list[str], filter: Filter) -> list[Json]:

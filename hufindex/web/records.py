@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import chain, islice
+from urllib.parse import unquote
 
 from starlette.responses import Response, StreamingResponse
 
-from hufindex import Document, Filter
+from hufindex import Document, Error, Filter
 from hufindex.api.records import Records
 from hufindex.catalog.file_types import type_of
 from hufindex.catalog.messages import is_message
@@ -20,7 +21,6 @@ from hufindex.web.calls import Call
 from hufindex.web.download import SANDBOX
 from hufindex.web.narrowing import filter_of, moment, path_globs
 from hufindex.web.shapes import Json
-from hufindex.web.terms import field_term
 from hufindex.web.timeline import count_over_time
 
 MOST_RECORDS = 1000
@@ -52,6 +52,12 @@ def _open(call: Call) -> Records:
         date_order=parameters.text("date_order") or None,
         **call.matching,
     )
+    for parameter in "is", "is_not":
+        for choice in _texts(call, parameter):
+            name, sign, value = choice.partition("=")
+            if not sign:
+                raise Error(f"{parameter} is {choice[:40]!r}; give NAME=VALUE")
+            found = found.where(unquote(name), value, invert=parameter == "is_not")
     call.abandonment.then(found.close)
     return found
 
@@ -61,8 +67,14 @@ def _order(call: Call) -> tuple[str | None, bool]:
     return None if sort == "path" else sort, call.parameters.flag("reverse")
 
 
-def _fields(call: Call) -> list[str]:
-    return [strays.decode(path_bytes(name)) for name in call.parameters.texts("field")]
+def _texts(call: Call, parameter: str) -> list[str]:
+    return [strays.decode(path_bytes(each)) for each in call.parameters.texts(parameter)]
+
+
+def _choice(name: str, value: str) -> str | None:
+    """As `is` and `is_not` take it. None if it is too long for a URL."""
+    escaped = name.replace("%", "%25").replace("=", "%3D")
+    return f"{escaped}={value}" if name and len(value) <= LONGEST_CELL else None
 
 
 def _cut(text: str, most: int = LONGEST_CELL) -> str:
@@ -106,7 +118,7 @@ def records(call: Call) -> Json:
     limit = parameters.number("limit", 1, MOST_RECORDS) or 100
     sort, reverse = _order(call)
     with _open(call) as found:
-        columns = _fields(call)
+        columns = _texts(call, "field")
         if not columns and parameters.flag("usual_fields"):
             columns = [name for first in found.read(limit=1) for name in _usual_columns(first)]
         listed = islice(found.read(columns, sort=sort, reverse=reverse, limit=skip + limit + 1), skip, None)
@@ -144,7 +156,7 @@ def record_times(call: Call) -> Json:
 
 def _values(field: str, counts: list[tuple[str, int]]) -> list[Json]:
     return [
-        {"value": _cut(value), "count": count, "term": field_term(field, value[:LONGEST_CELL])}
+        {"value": _cut(value), "count": count, "choice": _choice(field, value)}
         for value, count in counts[:MOST_VALUES]
     ]
 
@@ -183,7 +195,7 @@ def record(call: Call) -> Json:
         **_place(found),
         "text": _cut(found.text, LONGEST_TEXT),
         "fields": [
-            {"name": name, "value": _cut(value, LONGEST_TEXT), "term": field_term(name, value[:LONGEST_CELL])}
+            {"name": name, "value": _cut(value, LONGEST_TEXT), "choice": _choice(name, value)}
             for name, values in islice(found.fields.items(), MOST_FIELDS)
             for value in values[:MOST_VALUES]
         ],
@@ -196,7 +208,7 @@ def records_csv(call: Call) -> Response:
     def pieces() -> Iterator[bytes]:
         sort, reverse = _order(call)
         with _open(call) as found:
-            lines = found.csv(_fields(call), sort=sort, reverse=reverse)
+            lines = found.csv(_texts(call, "field"), sort=sort, reverse=reverse)
             while piece := "".join(islice(lines, _LINES_AT_ONCE)):
                 yield piece.encode(errors="replace")
 

@@ -11,11 +11,10 @@ from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.facets import count_facets
-from hufindex.web.mail import FROM_LINE, count_senders
+from hufindex.web.mail import FROM_LINE, count_senders, sender_term
 from hufindex.web.narrowing import filter_of, path_globs
 from hufindex.web.remedies import of_hint
 from hufindex.web.shapes import Json
-from hufindex.web.terms import field_term
 
 MOST_RESULTS = 100
 MOST_SKIPPED = 10_000
@@ -46,7 +45,7 @@ class _Inquiry:
         self._lines = parameters.number("lines", 1, MOST_SNIPPETS) or 3
         self._sort = parameters.choice("sort", ("score", "path", "date", "size"))
         self._has_meaning = parameters.flag("meaning")
-        self._sender = field_term("from", parameters.text("sender"))
+        self._sender = sender_term(parameters.text("sender"))
         if self._like and self._sender:
             raise Error("like and sender cannot be combined; take one away")
         self._is_ranked = bool(self._like or not from_box or (self._box.text and not self._is_regex))
@@ -153,6 +152,14 @@ class _Inquiry:
         )  # fmt: skip
         return [of_hint(hint, self._box, self._filter) for hint in found]
 
+    def _caveats(self) -> list[Json]:
+        if self._like or not self._is_ranked:
+            return []
+        found = self._call.archive.caveats(
+            self._question(), ranked=True, globs=self._globs, filter=self._filter or None
+        )
+        return [of_hint(hint, self._box, self._filter) for hint in found]
+
     def answer(self) -> Json:
         ranking = self._ranking(self._limit, self._has_meaning) if self._is_ranked else None
         if ranking:
@@ -173,6 +180,7 @@ class _Inquiry:
             "results": [shapes.of_result(each, self._call.describe(each.document)) for each in results],
             "next": end if end < total and end <= MOST_SKIPPED else None,
             "suggestions": ranking.suggestions() if ranking and is_empty else {},
+            "caveats": self._caveats() if total else [],  # with no results, they are among the hints
             "incomplete": self._call.archive.incomplete,
             "warning": shapes.of_error(ranking.error if ranking else None),
             "model_warning": ranking and ranking.warning,

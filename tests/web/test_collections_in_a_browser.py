@@ -112,7 +112,7 @@ def test_an_empty_search_leads_to_records_their_facets_columns_and_csv(page, off
     page.locator("summary", has_text="type").click()
     page.get_by_role("link", name="login 10").click()
     expect_records(page, 10)
-    expect(page.locator("#q")).to_have_value("level:error type:login")
+    expect(page.locator(".chip bdi")).to_have_text("type = login")
     page.get_by_label("Show type as a column").click()
     expect(page.locator("th bdi")).to_have_text(["level", "message", "type"])
     page.get_by_role("link", name="Remove the column level").click()

@@ -74,34 +74,22 @@ def test_fields_have_their_commonest_values(office):
     assert office.api("record_values", field="level", **EVENTS) == {"values": values, "distinct": 2}
 
 
-def test_a_values_term_finds_its_record_whatever_signs_it_has(index, serve):
-    values = [
-        'say "hi"',
-        "a*",
-        "C:\\dir\\",
-        "OR",
-        "two\nlines",
-        "(x",
-        "“q”",
-        "=1+2",
-        "-5",
-        "kyte~",
-        "ab",
-        "kite",
-    ]
+def test_choosing_a_value_finds_as_many_records_as_it_counts(index, serve):
+    values = ["/", "/", "/a", "-", "a-b", 'say "hi"', "a*", "OR", "two\nlines", "=1+2", "é"]
     table = io.StringIO()
-    csv.writer(table).writerows([["n", "Unit name"], *enumerate(values, 100)])
+    csv.writer(table).writerows([["n", "Share=%"], *enumerate(values, 100)])
     site = serve(index({"t.csv": table.getvalue()}))
-    facet = site.api("record_values", field="Unit name")["values"]
-    assert len(facet) == len(values)
+    facet = site.api("record_values", field="Share=%25")["values"]
+    assert {each["value"] for each in facet} == set(values)
     for each in facet:
-        found = site.api("records", q=each["term"].replace("%", "%25"), field="Unit name")["records"]
-        assert [record["values"] for record in found] == [[each["value"]]], each["term"]
+        choice = each["choice"].replace("%", "%25")
+        counts = [len(site.api("records", **{name: choice})["records"]) for name in ("is", "is_not")]
+        assert counts == [each["count"], len(values) - each["count"]], choice
 
 
 def test_a_record_comes_with_the_lines_round_it(office):
     record = office.api("record", path="o/logs/server.log", line=3)
-    assert (record["line"], record["fields"][0]["term"].startswith("level:")) == (2, True)
+    assert (record["line"], record["fields"][0]["choice"].startswith("level=")) == (2, True)
     assert [line["line"] for line in record["before"] + record["after"]] == [1, 5]
 
 
@@ -119,7 +107,7 @@ def test_in_a_csv_file_text_stays_text(office):
 
 
 @pytest.mark.parametrize("endpoint", ["records", "record_times", "record_fields", "records_csv"])
-@pytest.mark.parametrize("fields", [{"q": "a AND"}, {"since": "soon"}, {"date_order": "x"}])
+@pytest.mark.parametrize("fields", [{"q": "a AND"}, {"since": "soon"}, {"date_order": "x"}, {"is": "x"}])
 def test_bad_input_is_refused_before_any_answer(office, endpoint, fields):
     assert office.api(endpoint, 400, **fields)["error"]
 

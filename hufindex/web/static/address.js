@@ -3,6 +3,7 @@
 import { breakable, element } from "./dom.js";
 
 const REFS = new Set(["path", "after", "folder", "like"]);
+const LISTS = ["field", "is", "is_not"];
 
 /** A field that is an array is repeated. */
 export function url(page, fields = {}) {
@@ -21,7 +22,8 @@ export const naming = ({ ref, back }) => ({ path: ref, back });
 
 export function currentFields() {
   const parameters = new URLSearchParams(location.search);
-  const fields = { ...Object.fromEntries(parameters), field: parameters.getAll("field") };
+  const fields = Object.fromEntries(parameters);
+  for (const name of LISTS) fields[name] = parameters.getAll(name);
   for (const name of REFS) fields[name] = location.search.match(`[?&]${name}=([^&]*)`)?.[1] ?? "";
   return fields;
 }

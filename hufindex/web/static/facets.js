@@ -28,15 +28,15 @@ export const isNarrowed = (fields) => Object.keys(NARROWINGS).some((name) => fie
 
 const readable = (ref) => new URLSearchParams(`ref=${ref}`).get("ref");
 
+export function chip(label, href) {
+  return element("a.chip", { href, "aria-label": `Remove ${label}` }, element("bdi", {}, label), element("span", {}, "×"));
+}
+
 /** A link for each narrowing in force, which takes it away. */
 export function chips(fields) {
   const links = Object.entries(NARROWINGS)
     .filter(([name]) => fields[name])
-    .map(([name, describe]) => {
-      const label = describe(fields[name]);
-      const attributes = { href: url("/", { ...fields, [name]: "" }), "aria-label": `Remove ${label}` };
-      return element("a.chip", attributes, element("bdi", {}, label), element("span", {}, "×"));
-    });
+    .map(([name, describe]) => chip(describe(fields[name]), url("/", { ...fields, [name]: "" })));
   return links.length && element("div.chips", {}, links);
 }
 

@@ -39,6 +39,8 @@ function somePaths({ paths, count }) {
   return paths.join(", ") + (count > paths.length ? ` and ${counted(count - paths.length, "other")}` : "");
 }
 
+export const wordingOf = (hint) => WORDING[hint.cause]?.(hint)[0];
+
 /** An element that fills itself in. */
 export function hintList(fields, request, signal) {
   const list = element("div.hints", { role: "status" });

@@ -66,11 +66,11 @@ function fieldItem(inquiry, name, known, isOpen, columns) {
 }
 
 function valueItems(inquiry, { values, distinct }) {
-  const items = values.map(({ value, count, term }) => {
+  const items = values.map(({ value, count, choice }) => {
     const content = [element("bdi", {}, value.trim() || "(empty)"), element("span.count", {}, number(count))];
-    if (!term) return element("div.value", {}, element("span.facet", {}, content));
-    const without = { href: inquiry.narrowed(`NOT ${term}`), title: "Leave these out", "aria-label": `Leave out ${value}` };
-    const only = element("a.facet", { href: inquiry.narrowed(term), title: value }, content);
+    if (!choice) return element("div.value", {}, element("span.facet", {}, content));
+    const without = { href: inquiry.narrowed("is_not", choice), title: "Leave these out", "aria-label": `Leave out ${value}` };
+    const only = element("a.facet", { href: inquiry.narrowed("is", choice), title: value }, content);
     return element("div.value", {}, only, element("a.without", without, "−"));
   });
   if (distinct > values.length) items.push(element("p.quiet", {}, `of ${counted(distinct, "value")}`));

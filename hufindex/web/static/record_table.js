@@ -69,9 +69,9 @@ function recordRow(inquiry, record, fields) {
 }
 
 function recordDetail(inquiry, { path, ref, line, text, fields, before, after }) {
-  const pairs = fields.map(({ name, value, term }) => [
+  const pairs = fields.map(({ name, value, choice }) => [
     element("dt", {}, element("bdi", {}, name)),
-    element("dd", {}, element(term ? "a" : "span", { href: term && inquiry.narrowed(term), dir: "auto" }, value)),
+    element("dd", {}, element(choice ? "a" : "span", { href: choice && inquiry.narrowed("is", choice), dir: "auto" }, value)),
   ]);
   const rowOf = (kind) => (each) => element(kind, { "data-line": each.line }, element("span", { dir: "auto" }, each.text));
   const own = text.split("\n").map((each, at) => ({ line: line + at, text: each }));

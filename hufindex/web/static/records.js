@@ -3,6 +3,7 @@
 import { currentFields, url } from "./address.js";
 import { ask } from "./api.js";
 import { byId, counted, element, setStatus, setTitle } from "./dom.js";
+import { chip } from "./facets.js";
 import { histogram } from "./histogram.js";
 import { fieldList } from "./record_fields.js";
 import { recordTable } from "./record_table.js";
@@ -28,9 +29,9 @@ class Inquiry {
   #navigate;
 
   constructor(fields, signal, navigate) {
-    const { q, in: within, case: matchCase, stem, since, until, date_order: dateOrder } = fields;
+    const { q, in: within, case: matchCase, stem, since, until, date_order: dateOrder, is, is_not: isNot } = fields;
     this.fields = fields;
-    this.question = { q, in: within, case: matchCase, stem, since, until, date_order: dateOrder };
+    this.question = { q, in: within, case: matchCase, stem, since, until, date_order: dateOrder, is, is_not: isNot };
     this.order = ORDERS[fields.order]?.[1];
     this.#signal = signal;
     this.#navigate = navigate;
@@ -52,10 +53,9 @@ class Inquiry {
     return url("/records", { ...currentFields(), path: "", line: "", ...changes });
   }
 
-  /** With a term added to the query. */
-  narrowed(term) {
-    const q = this.fields.q?.trim() ?? "";
-    return this.address({ q: `${/\bOR\b/.test(q) ? `(${q})` : q} ${term}`.trim() });
+  /** With one more of the API's choices of a value. `list` is "is" or "is_not". */
+  narrowed(list, choice) {
+    return this.address({ [list]: [...new Set([...this.fields[list], choice])] });
   }
 
   /** `focus` is the `data-key` of the control that should have the focus afterwards. */
@@ -81,7 +81,7 @@ export async function showRecords(main, fields, signal, navigate) {
     first = await inquiry.ask("records", { ...inquiry.order, ...columns, limit });
   } catch (error) {
     if (!error.isBadInput) throw error;
-    if (!main.hasChildNodes()) main.append(toolbar(inquiry));
+    if (!main.hasChildNodes()) main.append(element("div", {}, chips(inquiry), toolbar(inquiry)));
     return setStatus(error.message, true); // half typed: the last records stay
   }
   const isEmpty = !first.records.length;
@@ -99,7 +99,7 @@ export async function showRecords(main, fields, signal, navigate) {
     : [chart, element("div.found", {}, fieldList(inquiry, first.fields), recordTable(inquiry, first))];
   showNotices(first.notices);
   setStatus(isEmpty ? "No records" : "Counting…");
-  main.replaceChildren(element("div.records", {}, notices, toolbar(inquiry, !isEmpty), body));
+  main.replaceChildren(element("div.records", {}, notices, chips(inquiry), toolbar(inquiry, !isEmpty), body));
   inquiry.restoreFocus(main);
   if (isEmpty) return;
   inquiry.count("record_times").then((times) => {
@@ -121,8 +121,22 @@ function noticeElement({ cause, message }, inquiry) {
   return element("p.notice.choice", {}, message.replace(/; --date-order .*/, ""), ". Read them", links);
 }
 
+/** A link for each narrowing that no box shows, which takes it away. */
+function chips(inquiry) {
+  const { fields } = inquiry;
+  const links = Object.entries({ is: " = ", is_not: " ≠ " }).flatMap(([list, sign]) =>
+    fields[list].map((choice) => {
+      const others = fields[list].filter((each) => each !== choice);
+      return chip(choice.replace("=", sign), inquiry.address({ [list]: others }));
+    }),
+  );
+  const dateOrder = DATE_ORDERS[fields.date_order] ?? fields.date_order;
+  if (dateOrder) links.push(chip(`Dates ${dateOrder}`, inquiry.address({ date_order: "" })));
+  return links.length && element("div.chips", {}, links);
+}
+
 function toolbar(inquiry, hasRecords) {
-  const { since, until, order = "", date_order: dateOrder } = inquiry.fields;
+  const { since, until, order = "" } = inquiry.fields;
   const bound = (label, name, value) => {
     const title = "A date such as 2024-03-14 or 2024-03-14 09:30, or an age such as 12h";
     const attributes = { name, value: value?.replace(/(?<=\d)T/, " "), placeholder: "any time", title, "data-key": name };
@@ -142,7 +156,6 @@ function toolbar(inquiry, hasRecords) {
     {},
     element("form", { submit }, range),
     (since || until) && element("a", { href: inquiry.address({ since: "", until: "" }) }, "Any time"),
-    dateOrder && element("a.chip", { href: inquiry.address({ date_order: "" }) }, `Dates ${DATE_ORDERS[dateOrder] ?? dateOrder} ×`),
     hasRecords && element("select", { change, "aria-label": "Order", "data-key": "order" }, options),
     hasRecords && csvLink(inquiry),
   );

@@ -5,7 +5,7 @@ import { ask } from "./api.js";
 import { breakable, byId, counted, day, element, goneMark, lastName, marked, number } from "./dom.js";
 import { pageName, setStatus, setTitle, size } from "./dom.js";
 import { chips, facetLists, isNarrowed, ORDERS, sortMenu } from "./facets.js";
-import { hintList } from "./hints.js";
+import { hintList, wordingOf } from "./hints.js";
 import { messageHeading, takeHeaders } from "./mail.js";
 import { holdsRecords } from "./records.js";
 import { help, showStart } from "./start.js";
@@ -33,7 +33,8 @@ export async function showResults(main, fields, signal, navigate) {
   }
   byId("incomplete").hidden = !answer.incomplete;
   setStatus(summary(answer, fields));
-  const notices = [answer.warning, answer.model_warning].map((text) => text && element("p.notice", {}, text));
+  const warnings = [answer.warning, answer.model_warning, ...answer.caveats.map(wordingOf)];
+  const notices = warnings.map((text) => text && element("p.notice", {}, text));
   const top = [...notices, chips(fields)];
   if (!answer.total) return main.replaceChildren(element("div", {}, top, nothing(answer, fields, request, signal)));
 

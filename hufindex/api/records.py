@@ -124,8 +124,9 @@ class Records:
         self._zone = self._zone or Zone()
         return self._zone
 
-    def where(self, field: str, value: str) -> Records:
-        """Those of these records in which a field has exactly this value, as `count_by` gives it."""
+    def where(self, field: str, value: str, *, invert: bool = False) -> Records:
+        """Those of these records in which a field has exactly this value, as `count_by` gives it.
+        With `invert`, all the others."""
         [name] = _names(field)
         # A text that is not UTF-8 is shown as cp1252.
         spellings = {value.encode(errors="replace"), value.encode("cp1252", "ignore")}
@@ -134,7 +135,8 @@ class Records:
             for each in spellings
             if strays.decode(each) == value
         ]
-        parts = self._question.condition, Condition(Operation.ANY, tuple(equals))
+        has_it = Condition(Operation.ANY, tuple(equals))
+        parts = self._question.condition, Condition(Operation.NOT, (has_it,)) if invert else has_it
         narrowed = copy(self)
         narrowed._question = self._question._replace(condition=Condition(Operation.ALL, parts))
         return narrowed

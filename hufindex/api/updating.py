@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from importlib import import_module
 from threading import Event
 
 from hufindex.api.writing import AnyPath, BuildReport, run_indexer
@@ -95,6 +96,7 @@ def watch_with_paths(
     refuse_url(path)
     ArchiveFile(path).close()
     watcher = Watcher(path, stop or Event())
+    import_module("hufindex.store.write.writer")  # now, or the first save would wait half a second for it
     last: Indexed | None = None
     for changed, focus in watcher.wakings():
         outcome: BuildReport | Error

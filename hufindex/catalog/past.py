@@ -28,6 +28,8 @@ class Omissions:
     removed: int = 0  # documents of that time, which `undelete` can bring back
     dropped: int = 0  # those that are gone for good
     is_undated: bool = False  # no update that early has a time, so the files' own times have decided
+    inexact: int = 0  # files and folders whose mode and time are later ones, since theirs are forgotten
+    is_unfinished: bool = False  # the update had not ended, so some files are as the one before found them
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ def _look_back(snapshot: Snapshot, moment_ns: int) -> _Past:
     update = _update_at(updates, moment_ns)
     is_undated = update >= 0 and updates[update].time_ns is None
     dropped = updates[update].dropped if update >= 0 else 0
+    is_unfinished = update >= 0 and bool(updates[update].unfinished)
     if is_undated and not has_update_log(snapshot.manifest):
         update = _ANY_UPDATE  # `repair` has found no manifest, but the rows may still name updates
     by_times = found_by_times(snapshot, update, moment_ns) if is_undated else None
@@ -69,7 +72,7 @@ def _look_back(snapshot: Snapshot, moment_ns: int) -> _Past:
     changes: defaultdict[Batch, defaultdict[int, dict[int, int]]] = defaultdict(lambda: defaultdict(dict))
     for batch in snapshot.batches:
         changes[batch][LIVE] = {at: 0 for at, state in enumerate(batch.states) if state == REPLACED}
-    removed = 0
+    removed = inexact = 0
     for row in all_rows(snapshot):
         document = row.document
         if row.state == REMOVED:
@@ -77,11 +80,12 @@ def _look_back(snapshot: Snapshot, moment_ns: int) -> _Past:
             continue
         changes[row.batch][LIVE].pop(row.ordinal, None)
         state = LIVE if was_there(row) else REPLACED if document.details.since <= update else REMOVED
+        inexact += state == LIVE and update < document.details.stats_since
         if state != row.state:
             changes[row.batch][state][row.ordinal] = document.words
     manifest = copy(snapshot.manifest)
     manifest.batches = [_restated(batch, update, changes[batch]) for batch in snapshot.batches]
-    omissions = Omissions(removed, dropped, is_undated)
+    omissions = Omissions(removed, dropped, is_undated, inexact, is_unfinished)
     return _Past(
         snapshot.manifest, manifest, omissions, updates[0].time_ns if updates and update < 0 else None
     )
@@ -128,6 +132,8 @@ class PastArchiveSet(ArchiveSet):
             sum(one.removed for one in each),
             sum(one.dropped for one in each),
             any(one.is_undated for one in each),
+            sum(one.inexact for one in each),
+            any(one.is_unfinished for one in each),
         )
 
 

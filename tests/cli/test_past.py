@@ -183,3 +183,45 @@ def test_earlier_times_are_kept_up_to_a_limit_and_until_old_versions_are_dropped
     assert list(map(seconds_at, whens)) == [2, *range(2, 11)]
     hufindex.compact("d.huf", drop_old=True)
     assert seconds_at(whens[3]) == 10
+
+
+def test_a_mode_or_time_that_is_forgotten_is_told(cli, here):
+    write({"d/plan": b"sow beans\n"})
+    times = []
+    for second in range(10):
+        os.utime("d/plan", (second, second))
+        hufindex.build("d")
+        times.append(datetime.now().isoformat())
+
+    def restore(update):
+        result = cli("extract", "d.huf", "--at", times[update], "-C", "then", "--force")
+        return os.stat("then/d/plan").st_mtime, "later mode or time for 1 path" in result.err
+
+    assert (restore(0), restore(1)) == ((1, True), (1, False))
+    assert "later mode or time" in cli("ls", "d.huf", "-l", "--at", times[0]).err
+    hufindex.compact("d.huf", drop_old=True)
+    assert (restore(8), restore(9)) == ((9, True), (9, False))
+
+
+def test_a_folder_that_may_lack_something_is_no_success(cli, times):
+    hufindex.remove("d.huf", "d/ideas")
+    for glob, status in ("d", 2), ("d/*", 2), ("d/plan", 0):
+        assert cli("extract", "d.huf", glob, "--at", times[0], "-C", "then", "--force").status == status
+
+
+def test_an_update_that_was_cut_short_is_told(cli, times, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    def restore(when):
+        result = cli("extract", "d.huf", "--at", when, "-C", "then", "--force")
+        return result.status, "did not finish" in result.err
+
+    write({"d/new": b"kale\n", "e/other": b"leek\n"})
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("hufindex.builder.changes.indexing.Indexer._review_unseen", interrupt)
+        hufindex.update("d.huf")
+    hufindex.build("e", "d.huf")
+    cut_short = datetime.now().isoformat()
+    hufindex.update("d.huf")
+    assert list(map(restore, (times[1], cut_short, "now"))) == [(0, False), (2, True), (0, False)]

@@ -133,6 +133,7 @@ class Indexer:
         for source in request.sources:
             if self._before and not source.location:
                 _refuse_folder_name(self._before, source.name)
+        pipeline.ledger.begin(map(path_text, self._sources))
         self._measure()
         self._meter.enter("Reading")
         sources = [each for each in request.sources if not self._focus or self._focus.names(each.name)]
@@ -319,7 +320,8 @@ class Indexer:
         pipeline = self._pipeline
         for name in self._sources:
             self._records[path_text(name)]["complete"] = True
-        is_due = pipeline.has_unpublished or self._records != self._remembered
+        is_due = pipeline.ledger.finish(self._records.keys() - map(path_text, self._sources))
+        is_due |= pipeline.has_unpublished or self._records != self._remembered
         if self._outdated and (is_due or pipeline.has_published or pipeline.has_read_again):
             is_due = True
             for name in self._outdated:

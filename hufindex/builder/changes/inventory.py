@@ -63,8 +63,9 @@ class Inventory:
                 self._displaced.add(other.id)
         return found
 
-    def find_files(self, paths: list[bytes]) -> Iterator[tuple[int, Document]]:
-        """As `find`, for the files of one folder, in order. Gives each that is found, with its place."""
+    def find_files(self, folder: bytes, names: list[bytes]) -> Iterator[tuple[bytes, Document]]:
+        """As `find`, for the files of one folder, in order. Gives each that is found, with its name."""
+        paths = list(map((folder + b"/").__add__, names))
         start = 0
         while start < len(paths):
             batches = self._around(paths[start])
@@ -76,7 +77,7 @@ class Inventory:
                 for place in range(start, stop):
                     if document := rows.get(paths[place]):
                         unseen[document.id - first_id] = 0
-                        yield place, document
+                        yield names[place], document
             start = stop
 
     def first_version(self, path: bytes) -> int:

@@ -38,6 +38,21 @@ class Ledger:
         """How many changes wait for a commit."""
         return len(self._rows) + sum(map(len, self._states.values()))
 
+    @property
+    def _left_unfinished(self) -> set[str]:
+        return set(self._log[-1].unfinished if self._log else ())
+
+    def begin(self, sources: Iterable[str]) -> None:
+        """Until `finish`, each commit says that these are partly updated, in case it is the last."""
+        self._entry.unfinished = tuple(sorted(self._left_unfinished.union(sources)))
+
+    def finish(self, other_sources: set[str]) -> bool:
+        """Whether a commit is needed to say that the update has ended."""
+        unfinished = self._left_unfinished & other_sources
+        self._entry.unfinished = tuple(sorted(unfinished))
+        self._is_dated |= unfinished != self._left_unfinished
+        return self._is_dated
+
     def stored(self, old: Document | None, new: NewDocument) -> None:
         """A new row has been added, in place of a live one or of none."""
         self._is_dated = True

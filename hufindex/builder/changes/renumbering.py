@@ -86,4 +86,4 @@ def put_versions_in_order(editing: Editing) -> None:
 
 def _last_update_of(document: Document) -> int:
     details = document.details
-    return max([details.since, *details.absences, *details.earlier_stats[::3]]) if details else 0
+    return max(details.since, details.stats_since, *details.absences, *details.earlier_stats[::3])

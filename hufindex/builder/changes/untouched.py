@@ -4,12 +4,13 @@ They are nearly all of an update. Describing each as an entry, and judging that,
 """
 
 import os
-from stat import S_IMODE
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from stat import S_IFREG
 
 from hufindex.builder.changes.inventory import Inventory
 from hufindex.builder.encode.read_job import short_stamp
 from hufindex.sources.stamps import UNSETTLED, stamp_of
-from hufindex.sources.walk.walking import Child
 from hufindex.store.format.details import Details
 from hufindex.store.format.document import status_of
 
@@ -21,6 +22,15 @@ def _is_plain(details: Details) -> bool:
     )
 
 
+@contextmanager
+def _opened(folder: bytes) -> Iterator[int]:
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
 class UntouchedFiles:
     """A sieve for the walk of one source. It counts what it holds back."""
 
@@ -28,18 +38,18 @@ class UntouchedFiles:
         self.count = 0
         self._inventory = inventory
 
-    def __call__(self, folder: bytes, files: list[Child]) -> list[Child]:
-        """The files, which are in order, that the update has yet to look at."""
-        others: list[Child | None] = [*files]
-        for place, old in self._inventory.find_files([folder + b"/" + file.name for file in files]):
-            if not old.details or _is_plain(old.details):
-                try:
-                    now = os.lstat(files[place].location)
-                except OSError:  # which the walk reports
+    def __call__(self, folder: bytes, location: bytes, names: list[bytes]) -> list[bytes]:
+        """The names, which are in order, of the files that the update has yet to look at."""
+        untouched = set()
+        # The walk reports whatever cannot be read. A path from the open folder is quicker to look up.
+        with suppress(OSError), _opened(location) as descriptor:
+            for name, old in self._inventory.find_files(folder, names):
+                if (details := old.details) and not _is_plain(details):
                     continue
+                now = os.lstat(name, dir_fd=descriptor)
                 stamp = short_stamp(stamp_of(now))
-                status = S_IMODE(now.st_mode), now.st_size, now.st_mtime_ns, stamp
+                status = now.st_mode ^ S_IFREG, now.st_size, now.st_mtime_ns, stamp
                 if status == status_of(old) and stamp != UNSETTLED:
-                    others[place] = None
-                    self.count += 1
-        return list(filter(None, others))
+                    untouched.add(name)
+        self.count += len(untouched)
+        return [name for name in names if name not in untouched]

@@ -21,7 +21,7 @@ from hufindex.platform.source_files import HAS_TREE_WATCHES
 from hufindex.sources import Entry, Notice, Source, SourceOptions
 from hufindex.sources.exclusion import VERSION_CONTROL, is_own_output
 from hufindex.sources.walk.focus import Focus
-from hufindex.sources.walk.walking import Child, walk
+from hufindex.sources.walk.walking import walk
 from hufindex.store.format.document import path_text
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.write.write_access import is_side_file
@@ -71,11 +71,8 @@ class _Scope:
     linked_files: set[str] = field(default_factory=set)  # which --follow has found outside those
 
     def add(self, source: Source, options: SourceOptions) -> None:
-        def sieve(folder: bytes, files: list[Child]) -> list[Child]:
-            return files if options.follow else []
-
         self.has_other_names |= options.follow or options.unpack
-        for entry in walk(source, replace(options, unpack=False), lambda *_: False, sieve=sieve):
+        for entry in walk(source, replace(options, unpack=False), lambda *_: False, sieve=lambda *_: []):
             if isinstance(entry, Entry) and entry.location:
                 location = os.fsdecode(entry.location)
                 if entry.kind == "folder" and os.access(location, os.R_OK | os.X_OK):

@@ -3,12 +3,13 @@
 from dataclasses import asdict
 from time import monotonic
 
-from hufindex import Archive, ExtractReport
+from hufindex import Archive, DocumentError, ExtractReport
 from hufindex.cli.opening import ARCHIVE_HELP, open_archive
 from hufindex.cli.options.filters import FilterOptions
 from hufindex.cli.options.parameters import Options, UsageError, parameter, path_text
 from hufindex.cli.output.display import counted, duration, size
 from hufindex.cli.output.failures import FAILED
+from hufindex.cli.output.omissions import tell_inexact_times
 from hufindex.cli.output.progress import progress_bar
 from hufindex.cli.output.reports import print_json, print_report
 from hufindex.cli.output.streams import Output, warn
@@ -59,8 +60,10 @@ def extract(options: ExtractOptions) -> int:
     started = monotonic()
     with open_archive(options.archive, present=options.present, at=options.at) as archive:
         report = _restore(archive, options)
-        # Nothing says which paths those documents had, so only a whole restore is known to lack them.
-        lacking = archive.omissions() if options.at and not (options.globs or options.filter()) else None
+        omissions = archive.omissions()
+        # Nothing says which paths the lost documents had, so any folder or pattern may lack them.
+        may_lack = (omissions.removed or omissions.dropped) and not _are_files(archive, options.globs)
+    tell_inexact_times(omissions)
     _tell_exceptions(report)
     if options.json:
         print_json(asdict(report))
@@ -69,7 +72,14 @@ def extract(options: ExtractOptions) -> int:
         failed = f"; {len(report.failed):,} not restored" if report.failed else ""
         target = options.tar or options.folder
         print_report([f"{target}: {restored}, {duration(monotonic() - started)}{failed}"])
-    return FAILED if report.failed or (lacking and (lacking.removed or lacking.dropped)) else 0
+    return FAILED if report.failed or may_lack or omissions.is_unfinished else 0
+
+
+def _are_files(archive: Archive, globs: list[str]) -> bool:
+    try:
+        return bool([archive.document(path) for path in globs])
+    except DocumentError:
+        return False
 
 
 def _restore(archive: Archive, options: ExtractOptions) -> ExtractReport:

@@ -64,6 +64,10 @@ def ls(options: LsOptions) -> int:
     if options.null and (options.long or options.json):
         raise UsageError("-0 is for bare paths; drop it, or drop -l and --json")
     with open_archive(options.archive, present=options.present, at=options.at) as archive, Output() as output:
+        if options.at:
+            from hufindex.cli.output.omissions import tell_inexact_times
+
+            tell_inexact_times(archive.omissions())
         documents = _chosen(archive, options)
         if options.json:
             _print_json(archive, documents)

@@ -26,7 +26,7 @@ def unrecorded_link(name: bytes, location: bytes, archive: str) -> bytes:
     It lies beside the archive or above the target, and leads to that target or to a neighbour of it.
     """
     beside_archive = os.path.dirname(os.path.abspath(archive))
-    folders = [*PurePath(os.fsdecode(location)).parents, beside_archive]
+    folders = [*map(str, PurePath(os.fsdecode(location)).parents), beside_archive]
     _, dot, ending = os.path.basename(location).rpartition(b".")
     names = name, name + dot + ending, name + b".tar" + dot + ending  # a container's name loses its ending
     for link in (os.path.join(os.fsencode(folder), each) for folder in folders for each in names):

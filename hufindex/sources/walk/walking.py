@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 Ignore = Callable[[bytes, os.stat_result], bool]
 KnownSize = Callable[[Entry], int | None]
-Sieve = Callable[[bytes, list["Child"]], list["Child"]]
+Sieve = Callable[[bytes, bytes, list[bytes]], list[bytes]]
 
 
 def walk(
@@ -37,8 +37,8 @@ def walk(
     """Entries from disk come in bytewise order of their paths, a folder counting as if it ended in `/`.
 
     `ignore` picks out the archive's own files. `known_size` may tell the size of a file's content, which
-    saves --unpack from expanding it. `sieve` is given a folder's path and its files, and returns those that
-    are wanted. With a `focus`, the rest of a folder is passed over. A container's members
+    saves --unpack from expanding it. `sieve` is given a folder's path, its location and its files' names, and
+    returns the names that are wanted. With a `focus`, all else on disk is passed over. A container's members
     come in their own order.
     """
     if source.opener:
@@ -55,7 +55,7 @@ def walk(
 
 
 @dataclass(slots=True)
-class Child:
+class _Child:
     key: bytes  # the name as stored, with a slash if it is a folder's: `a.txt` comes before `a/b`
     name: bytes  # on disk
     location: bytes  # with no link in it, unless it is itself one that is not followed
@@ -69,7 +69,7 @@ class _Folder:
     path: bytes
     location: bytes
     route: bytes  # the way to it through any links, by which .gitignore rules know it
-    children: deque[Child]
+    children: deque[_Child]
     rules: "IgnoreRules | None"
 
 
@@ -105,7 +105,7 @@ class _DiskWalk:
                 continue
             child = folder.children.popleft()
             path = folder.path + b"/" + child.name
-            cause = self._cause_to_skip(path, child, folder)
+            cause = self._cause_to_skip(child, folder)
             found = skipped(path, cause) if cause else self._describe(path, child.location)
             if isinstance(found, Notice):
                 yield found
@@ -158,6 +158,8 @@ class _DiskWalk:
             rules = with_rules_of(route or b"/", rules)
         folder = _Folder(path, location, route, deque(), rules)
         self._folders.append(folder)
+        if self._sieve and not self._options.unpack:
+            listed = self._sifted(self._sieve, folder, listed)
         children = []
         for each in listed:
             child_location, is_folder = each.path, each.is_dir(follow_symlinks=False)
@@ -166,22 +168,22 @@ class _DiskWalk:
                 is_folder = not cause and os.path.isdir(child_location)
                 if cause:
                     yield skipped(path + b"/" + each.name, f"{cause}, so only the link is stored")
-            children.append(Child(each.name + b"/" * is_folder, each.name, child_location, is_folder))
+            children.append(_Child(each.name + b"/" * is_folder, each.name, child_location, is_folder))
         if self._options.unpack:
             self._name_by_content(children)
-        if self._sieve and not self._options.unpack:
-            children = self._sifted(self._sieve, folder, sorted(children, key=_KEY))
         folder.children.extend(sorted(children, key=_KEY))
 
-    def _sifted(self, sieve: Sieve, folder: _Folder, children: list[Child]) -> list[Child]:
-        """What is left out is still to be told of."""
-        has_rules = self._exclusions or folder.rules
-        files: list[Child] = []
-        others: list[Child] = []
-        for each in children:
-            is_skipped = has_rules and self._cause_to_skip(folder.path + b"/" + each.name, each, folder)
-            (others if each.is_folder or is_skipped else files).append(each)
-        return others + sieve(folder.path, files)
+    def _sifted(
+        self, sieve: Sieve, folder: _Folder, listed: "list[os.DirEntry[bytes]]"
+    ) -> "list[os.DirEntry[bytes]]":
+        """The sieve is not given the files that a rule leaves out, since each of those gets a notice."""
+        files = {each.name for each in listed if each.is_file(follow_symlinks=False)}
+        if self._exclusions or folder.rules:
+            files = {
+                name for name in files if not self._cause_to_skip(_Child(name, name, b"", False), folder)
+            }
+        files.difference_update(sieve(folder.path, folder.location, sorted(files)))
+        return [each for each in listed if each.name not in files]
 
     def _follow(self, link: bytes, folder: _Folder) -> tuple[bytes, str | None]:
         """Where a link leads; or the link itself, and why it is not followed."""
@@ -207,7 +209,7 @@ class _DiskWalk:
         # With no stored copy, a container's members are read from a file that is one.
         return not (self._options.text_only and bare.lower().endswith((b".tar", b".zip", b".7z")))
 
-    def _name_by_content(self, children: list[Child]) -> None:
+    def _name_by_content(self, children: list[_Child]) -> None:
         """A compressed file stays as it is if another has the name that it would take."""
         taken = {b"", b".", b"..", *(child.name for child in children)}
         for child in sorted(children, key=_KEY):
@@ -227,7 +229,8 @@ class _DiskWalk:
             return Notice(shown(file.path), f"not unpacked: {error.strerror}", "warning")
         return entry
 
-    def _cause_to_skip(self, path: bytes, child: Child, folder: _Folder) -> str | None:
+    def _cause_to_skip(self, child: _Child, folder: _Folder) -> str | None:
+        path = folder.path + b"/" + child.name
         if child.name in exclusion.VERSION_CONTROL:
             return exclusion.VERSION_CONTROL_CAUSE
         if self._exclusions:

@@ -84,6 +84,7 @@ class Details(dict[str, "Any"]):
     since: int = _detail(0, _is_count)
     absences: Sequence[int] = _detail((), _are_counts)
     earlier_stats: Sequence[int] = _detail((), _are_stats)
+    stats_since: int = _detail(0, _is_count)
 
     target: str | None = _detail(None, _is_text)  # of a link
     member: Sequence[int] = _detail((), _are_counts)  # how much of the path names each container round it

@@ -1,8 +1,9 @@
 """Which updates found a version in its source, and with what mode and time.
 
-A row says that in three details, by the updates' numbers. `since` is the first update that found it.
+A row says that in four details, by the updates' numbers. `since` is the first update that found it.
 `absences` are those at which it went, came back, went again and so on; being replaced counts as going.
 `earlier_stats` has an update, and the mode and time that the file had until then, for each change of those.
+If the oldest have been forgotten, `stats_since` is the first update whose mode and time are still known.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from hufindex.store.format.document import GONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from hufindex.store.format.details import Details
     from hufindex.store.format.document import Document
     from hufindex.store.format.drafts import NewDocument
 
@@ -59,4 +61,12 @@ def carry_timeline(old: Document, new: NewDocument, update: int) -> None:
     # A member's mode and time are never restored, and a container that is made anew changes them all.
     if is_touched and not details.member and update not in (details.since, *stats[-3:-2]):
         stats += update, old.mode, old.mtime_ns
-    details.earlier_stats = stats[-3 * (_MOST_OF_FOLDER if old.kind == "folder" else _MOST_EARLIER_STATS) :]
+    details.earlier_stats, details.stats_since = stats, old.details.stats_since
+    forget_stats(details, _MOST_OF_FOLDER if old.kind == "folder" else _MOST_EARLIER_STATS)
+
+
+def forget_stats(details: Details, most_kept: int) -> None:
+    """Drops the oldest of a row's earlier modes and times, and notes from when the rest hold."""
+    if (excess := len(details.earlier_stats) - 3 * most_kept) > 0:
+        details.stats_since = details.earlier_stats[excess - 3]
+        details.earlier_stats = details.earlier_stats[excess:]

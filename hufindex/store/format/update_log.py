@@ -1,7 +1,7 @@
 """The manifest's list of updates. A row's timeline names them by their places in it."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hufindex.store.format.manifest import Manifest
 
@@ -17,6 +17,7 @@ class LoggedUpdate:
     changed: int = 0
     gone: int = 0
     dropped: int = 0  # versions that it found, and that the archive has given up since
+    unfinished: tuple[str, ...] = ()  # sources that it, or an earlier one, has left partly updated
 
 
 def has_update_log(manifest: Manifest) -> bool:
@@ -29,8 +30,8 @@ def read_update_log(manifest: Manifest) -> list[LoggedUpdate]:
         return [LoggedUpdate()] if manifest.batches else []
     try:
         rows = json.loads(manifest.parts[_PART])
-        if all(_is_sound(*row) for row in rows):
-            return [LoggedUpdate(*row) for row in rows]
+        if all(_is_sound(*row[:5]) and all(isinstance(name, str) for name in row[5:]) for row in rows):
+            return [replace(LoggedUpdate(*row[:5]), unfinished=tuple(row[5:])) for row in rows]
     except (TypeError, RecursionError):
         pass
     raise ValueError("not a list of updates")
@@ -42,5 +43,8 @@ def _is_sound(time_ns: object, *counts: object) -> bool:
 
 
 def write_update_log(manifest: Manifest, updates: list[LoggedUpdate]) -> None:
-    rows = [(each.time_ns, each.added, each.changed, each.gone, each.dropped) for each in updates]
+    rows = [
+        (each.time_ns, each.added, each.changed, each.gone, each.dropped, *each.unfinished)
+        for each in updates
+    ]
     manifest.parts[_PART] = json.dumps(rows, separators=(",", ":")).encode()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -131,6 +132,18 @@ def update(folder: Path) -> Figures:
     return _race({"hufindex": tools.update(folder), "find": find})
 
 
+def watch(folder: Path) -> Figures:
+    copy, archive = WORK / "watched", WORK / "watched.huf"
+    tools.remove(copy)
+    output(Command(["cp", "-a", f"{folder}/", copy], WORK))
+    shutil.copy(tools.built("hufindex", folder), archive)
+    output(Command([PYTHON, "-m", "hufindex", "index", copy, "--as", folder.name, "-o", archive], WORK))
+    delay = float(output(Command([PYTHON, tools.PROGRAMS / "watch_delay.py", copy, archive], WORK)))
+    tools.remove(copy)
+    archive.unlink()
+    return {"hufindex": delay}
+
+
 def scan(folder: Path) -> Figures:
     """Bytes of text a second. zstd's benchmark reports its fastest pass, so the scanner's does too."""
     word, archive = QUERIES[folder.name]["rare"].text, tools.built("hufindex", folder)
@@ -206,6 +219,7 @@ SECTIONS = {
     "first-line": Section(first_line, ("kernel",)),
     "rank": Section(rank, ("kernel",)),
     "update": Section(update, ("kernel",)),
+    "watch": Section(watch, ("kernel",)),
     "scan": Section(scan, ("prose",)),
     "extract": Section(extract, ("kernel",)),
     "remote": Section(remote.measure, ("kernel",)),

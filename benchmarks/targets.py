@@ -46,6 +46,8 @@ def _reading(results: Results) -> Iterator[Target]:
 def _updating(results: Results) -> Iterator[Target]:
     ours, theirs = (results.get("update", "kernel", tool) for tool in ("hufindex", "find"))
     yield Target("`update` of kernel, nothing changed", "find -printf", ours, theirs, 2.5)
+    delay = results.get("watch", "kernel", "hufindex")
+    yield Target("`update --watch` of kernel, from a save until it is found", "budget", delay, 1, 1)
 
 
 def _as_rate(seconds_a_byte: float) -> str:

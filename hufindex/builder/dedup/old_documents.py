@@ -8,6 +8,7 @@ from hufindex.builder.dedup.equality import DiffersError, Expected
 from hufindex.store.format.document import Document
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import Batch
+from hufindex.store.format.timeline import forget_stats
 from hufindex.store.read.content import ContentReader, restore_method
 from hufindex.store.read.snapshot import Snapshot
 
@@ -75,7 +76,7 @@ class OldDocument:
         draft = draft_of(self.document)
         draft.details.forget_place()
         if not self.keeps_earlier_stats:
-            draft.details.earlier_stats = ()
+            forget_stats(draft.details, 0)
         draft.code_page = reader.code_page(self.document)
         draft.state = self.batch.state(self.ordinal)
         draft.state_before_removal = self.batch.state_before_removal(self.ordinal)

@@ -15,12 +15,13 @@ _IN_FRONT, _FAR_IN, _IS_EPOCH, _CONTRADICTED, _BY_ORDER, _OUT_OF_ORDER = 1, 2, 4
 
 _BOM = b"\xef\xbb\xbf"
 _LONGEST_EPOCH_SPAN = 10 * 365 * 86_400_000_000  # numbers that lie further apart are not one log's times
+_LONGEST_BANNER = 4096  # bytes before the first time, in a log whose lines mostly have none
 _DOCKER_PIECE = 16384  # the size at which Docker splits a line
 
 # Patterns are compiled as they are first used, since most runs meet few kinds of text.
 _TABLE_NAME = rb"(?i)\.(csv|tsv|tab|psv)(\.(gz|zst|xz|bz2))?$"
 _LOG_NAME = rb"(?i)[._-](log|out|err)([._-][^/]*)?$|(^|/)(syslog|messages)[^/]*$"
-_OBJECT_LINE = rb'(?m)^[ \t\[,\x1e]*\{[ \t]*"[^\n]*\}[ \t\r,\]]*$'
+_OBJECT_LINE = rb'(?m)^[ \t\[,\x1e]*\{[ \t]*"[^"\n]*"[ \t]*:[^\n]*\}[ \t\r,\]]*$'
 _CRI_LINE = rb"(?m)^\d{4}-\S+ std(?:out|err) [PF]"
 _DOCKER_LINE = rb'(?m)^\{"log": ?".*\\n", ?"stream":'
 _CODED_LEVEL = rb"(?m)^(?:<\d{1,3}>|(?:\d+:[MSCX]|\[\d+\]) \d\d \w{3} )"
@@ -75,6 +76,8 @@ def _json_layout(sample: bytes, hint: NameHint) -> Layout | None:
     is_one_long_line = len(first) > SAMPLE_SIZE // 2 and re.match(rb'\{\s*"', first)
     if is_one_long_line or re.match(_OBJECT_LINE, first):
         return Layout(Kind.JSON_LINES, hint)
+    if first.rstrip() == b"{":  # one object, indented over many lines
+        return None
     objects = len(re.findall(_OBJECT_LINE, text))
     return (
         Layout(Kind.JSON_LINES, hint) if objects and 2 * objects >= text.rstrip().count(b"\n") + 1 else None
@@ -103,7 +106,8 @@ def _log_layout(sample: bytes, hint: NameHint) -> Layout | None:
         return None
     in_front = [offset for offset, _, traits in times if traits & _IN_FRONT]
     opens_with_time = bool(in_front) and not sample[: in_front[0]].strip()
-    is_dense = 3 * len(times) > lines or (len(in_front) > 1 and 20 * len(in_front) > lines)
+    follows_banner = len(in_front) > 1 and in_front[0] < _LONGEST_BANNER and 20 * len(in_front) > lines
+    is_dense = 3 * len(times) > lines or follows_banner
     if not (opens_with_time or is_dense or hint == NameHint.LOG):
         return None
     named_words = re.search(rb"(?m)^#Fields: (.*)", sample) if sample.startswith((b"#", _BOM)) else None

@@ -89,6 +89,8 @@ def _is_plain_table(header: list[bytes], below: list[list[bytes]]) -> bool:
         and all(
             len(name) <= _LONGEST_NAME and name.count(b" ") < 4 and _NAME.fullmatch(name) for name in names
         )
+        and 2 * sum(bool(cells[0]) for cells in below) > len(below)  # or else its tabs only indent
+        and all(name.count(b"(") == name.count(b")") for name in names)
         and not any(_TIMESTAMP.search(name) or _VALUE.fullmatch(name) for name in names)
     )
 

@@ -26,6 +26,12 @@ CODE = "".join(f"x{number} = call(a, b)\n" for number in range(50))
         ("a", "2024-01-10T09:00:00.1Z stdout F up\n", Kind.CRI),
         ("a", '{"log":"up\\n","stream":"stdout","time":"2024-01-10T09:00:00Z"}\n', Kind.DOCKER),
         ("a", '{"log":"up","stream":"stdout"}\n' * 3, Kind.JSON_LINES),
+        ("a.c", '{"No such file", ENOENT},\n' * 3, Kind.LINES),
+        ("a.json", '{\n"errors": [\n' + '  {"shape":"Gone"},\n' * 9, Kind.LINES),
+        ("a.h", "#define one(a, b)\n#define two(a, b)\n#define six(a, b)\n", Kind.LINES),
+        ("a.h", "04-30-07  02.00.00  First version\n" * 3, Kind.LINES),
+        ("a", "Kilns\tof the north\n\tLeeds\n\tYork\n", Kind.LINES),
+        ("a.csv", "name,town\rkiln,Leeds\r", Kind.LINES),
         ("a", "", Kind.LINES),
     ],
 )

@@ -7,6 +7,7 @@ struct date {
     uint8_t traits;
     bool is_compact;    /* as 20240110, after which the time may be compact too */
     bool awaits_year;   /* as in `Jan 10 09:00:00 2024` */
+    bool needs_colons;  /* after 04-30-07, a 02.00.00 is a version */
     bool needs_seconds; /* the date is so slight that only a full time shows it to be one */
 };
 
@@ -133,6 +134,7 @@ static bool read_in_order(struct huf_cursor *cursor, int first, uint8_t sign, en
     if (take_sign(&ahead) == sign && (year_digits = take_number(&ahead, 2, 4, &parts[2]))) *cursor = ahead;
     if (year_digits == 3 || (year_digits == 4 && parts[2] < 1000)) return false;
     date->needs_seconds = !year_digits;
+    date->needs_colons = year_digits < 4;
     /* Those who write 01.02.2024 put the day first, and logs that write 01-02 or 01.02 the month. */
     bool is_customary = year_digits ? sign == '.' && year_digits == 4 : sign != '/';
     if (is_customary) order = year_digits ? HUF_DAY_FIRST : HUF_MONTH_FIRST;
@@ -220,7 +222,7 @@ static bool read_clock(struct huf_cursor *cursor, const struct date *date, int64
     } else {
         if (!take_number(cursor, 1, 2, &hour)) return false;
         uint8_t sign = peek(cursor, 0);
-        if (sign != ':' && sign != '.' && sign != '-') return false;
+        if (sign != ':' && (date->needs_colons || (sign != '.' && sign != '-'))) return false;
         cursor->at++;
         if (!take_number(cursor, 1, 2, &minute)) return false;
         has_seconds = peek(cursor, 0) == sign && huf_is_digit(peek(cursor, 1));

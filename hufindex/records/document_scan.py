@@ -134,7 +134,10 @@ class DocumentScan:
         stats.segments_read += len(reader.batch.segments) > 1
         stats.blocks_read += len(share.blocks)
         stats.bytes_scanned += sum(piece.offsets[block + 1] - piece.offsets[block] for block in share.blocks)
-        reader.segment(piece.entry).prefetch([piece.blocks[block] for block in blocks])
+        if blocks:
+            segment = reader.segment(piece.entry)
+            segment.prefetch([piece.blocks[block] for block in blocks])
+            segment.horizon = piece.blocks[blocks[-1]] + 2  # the next block shows where the last record ends
         filter = self._shared.filter(piece.format, self._forms)
         records = RecordReader(
             reader,

@@ -41,7 +41,7 @@ class RecordJob:
                         break
         finally:
             stats.bytes_decoded += reader.bytes_decoded
-            stats.segments_read += len(batch.segments) == 1 and reader.bytes_decoded > 0
+            stats.segments_read += len(batch.segments) == 1 and stats.blocks_read > 0
 
     def _possible(self, shared: Shared, reader: TextReader) -> int:
         """The documents that have the needed words. A long one is judged once its layout is known."""

@@ -108,3 +108,14 @@ def test_older_archives_give_the_lines_of_a_search(tmp_path, name):
             holding = {(path, archive.record(path, line).line_number) for path, line in lines}
             assert {(each.document.path, each.line_number) for each in archive.records(query)} == holding
         assert archive.records("the").count() > 0
+
+
+def test_a_guessed_order_rules_no_archive_out(workshop, zone):
+    zone("UTC")
+    text = long_log("%d/%m/%Y %T", datetime(2023, 2, 5), timedelta(seconds=1))
+    fifth = Filter(since="2023-02-05", until="2023-02-05")
+    with workshop({"a.log": text}) as (shop, archive):
+        records = archive.records(filter=fifth)
+        assert (records.count(), causes(records)) == (0, [("date-order", "d/a.log")])
+        shop.index({"a.log": text + "13/02/2023 09:00:00 INFO late\n"})
+        assert (records.count(), causes(records)) == (4000, [])

@@ -35,6 +35,7 @@ class Segment:
         self._blocks_decoded = 0
         self._window, self._window_bits = range(0), b""  # the blocks last read for their text
         self._fetched = range(0)
+        self.horizon = 0  # if a reader sets it, blocks before it lead to no reading ahead beyond it
         self.blocks, self.word_pages, self.pages, self.symbols, self.format = self._head.shape()
 
     def blocks_of_document(self, ordinal: int) -> range:
@@ -85,9 +86,10 @@ class Segment:
     def _move_window(self, block: int) -> None:
         """Reads further ahead the longer that blocks have been asked for in turn."""
         size = min(2 * len(self._window), _MOST_READ_AHEAD) if block == self._window.stop else 0
-        window, starts = range(block, min(block + max(size, 1), self.blocks)), self.column(BlockColumn.START)
+        end = min(self.horizon, self.blocks) if block < self.horizon else self.blocks
+        window, starts = range(block, min(block + max(size, 1), end)), self.column(BlockColumn.START)
         if window.stop > self._fetched.stop or block < self._fetched.start:
-            self._fetched = range(block, min(block + MOST_PREFETCHED, self.blocks)) if size > 2 else window
+            self._fetched = range(block, min(block + MOST_PREFETCHED, end)) if size > 2 else window
             self.prefetch(self._fetched)
         try:
             self._window_bits = self._sections.read(Section.BITSTREAM, starts[block], starts[window.stop])

@@ -126,13 +126,15 @@ def test_a_sector_that_the_disk_cannot_read_loses_nothing(updated, here, monkeyp
 
 @pytest.mark.parametrize("documents_a_batch", [1000, 10])
 def test_a_file_cut_by_a_tenth_keeps_four_fifths(here, limits, documents_a_batch):
-    """With many batches, both copies of the manifest end in the part that is cut off."""
+    """A manifest of very many batches outgrows its page, and both copies end in the part that is cut off."""
     limits(block_size=2000, batch_documents=documents_a_batch)
     chance, words = random.Random(0), prose(0, 300).split()
     files = write({f"s/{number:03}": b" ".join(chance.choices(words, k=600)) for number in range(200)})
     hufindex.build("s")
     hufindex.remove("s.huf", "s/000")
     hufindex.compact("s.huf")
+    if documents_a_batch == 10:
+        run_sql("s.huf", "DELETE FROM manifest; DELETE FROM manifest_spare")
     image = Path("s.huf").read_bytes()
     Path("x.huf").write_bytes(image[: len(image) * 9 // 10])
     report, saved = hufindex.repair("x.huf", "new.huf"), contents("new.huf")

@@ -8,9 +8,9 @@ from importlib import import_module
 from threading import Event
 
 from hufindex.api.writing import AnyPath, BuildReport, run_indexer
-from hufindex.builder.changes.indexing import Indexed, IndexRequest
 from hufindex.builder.changes.meter import Meter, Progress
 from hufindex.builder.changes.preview import Preview, preview
+from hufindex.builder.changes.runs import Indexed, IndexRequest
 from hufindex.builder.registry import remembered_sources, reopen_sources, with_links
 from hufindex.errors import ArchiveError, DamageError, Error, SourceError
 from hufindex.sources import close_workers

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO, cast
 
 from hufindex.builder.changes.dropping import note_compaction
-from hufindex.builder.changes.indexing import Indexed, Indexer, IndexRequest
+from hufindex.builder.changes.indexing import Indexer
 from hufindex.builder.changes.meter import Meter, Progress
 from hufindex.builder.changes.removing import remove_paths
 from hufindex.builder.changes.renumbering import put_versions_in_order
 from hufindex.builder.changes.resolving import resolve_sources
+from hufindex.builder.changes.runs import Indexed, IndexRequest
 from hufindex.builder.changes.undeleting import UndeleteReport, undelete_documents
 from hufindex.builder.compaction.merge_policy import merge_small_parts
 from hufindex.builder.compaction.rewriting import rewrite

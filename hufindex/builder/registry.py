@@ -1,12 +1,13 @@
 """The sources that an archive remembers: where each is, and how it is read."""
 
 import os
+from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
 from hufindex.errors import SourceError
-from hufindex.sources import Source, SourceOptions, check_options, resolve_source
+from hufindex.sources import Notice, Source, SourceOptions, check_options, resolve_source
 from hufindex.sources.read.rereading import DETECTION
 from hufindex.sources.walk.links import unrecorded_link
 from hufindex.sources.walk.source import has_container_name, joined
@@ -71,6 +72,20 @@ def with_links(records: dict[str, Any], archive: str) -> dict[str, Any]:
         if may_lack_link and (link := unrecorded_link(raw_name, location, archive)):
             record["link"] = path_text(link)
     return records
+
+
+def guessed_links(records: dict[str, Any], sources: list[Source]) -> Iterator[Notice]:
+    """A warning for each source that has moved by a link which its record does not have."""
+    for source in sources:
+        name, link = path_text(source.name), path_text(source.link)
+        record = records.get(name)
+        if (
+            record
+            and link
+            and link not in locations_of(record)
+            and record["location"] != path_text(source.location)
+        ):
+            yield Notice(name, f"taken to be the link {link}; it was at {record['location']}", "warning")
 
 
 def _is_renamed(name: bytes, location: bytes) -> bool:

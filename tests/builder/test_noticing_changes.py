@@ -177,3 +177,16 @@ def test_untouched_files_are_counted_and_not_judged_one_by_one(limits, monkeypat
     report = hufindex.build("s", exclude=["/a"], prune=True)
     assert [entry.path for entry in judged if entry.kind == "file"] == [b"s/m/z", b"s/n"]
     assert (report.documents, report.unchanged, report.changed, report.pruned) == (8, 6, 1, 0)
+
+
+@pytest.mark.parametrize(("most_ahead", "walks"), [(100, 1), (2, 2)])
+def test_a_total_for_progress_takes_no_second_walk_if_little_has_changed(monkeypatch, most_ahead, walks):
+    write({"s/a": b"one", "s/b": b"two"})
+    hufindex.build("s")
+    files = write({"s/a": b"three", "s/c": b"four"})
+    listed, steps, scandir = [], [], os.scandir
+    monkeypatch.setattr("hufindex.builder.changes.walk_scope._MOST_AHEAD", most_ahead)
+    monkeypatch.setattr(os, "scandir", lambda folder: listed.append(folder) or scandir(folder))
+    hufindex.update("s.huf", progress=lambda *step: steps.append(step))
+    assert (listed.count(os.path.realpath(b"s")), steps[-1]) == (walks, (9, 9))
+    assert contents("s.huf") == files | {"s/b": b"two"}

@@ -1,25 +1,25 @@
 """Bringing an archive up to date with its sources."""
 
 import shlex
-from dataclasses import dataclass, field, replace
+from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from itertools import chain
-from typing import Any
 
 from hufindex.builder.changes.comparing import Comparison, has_same_stamp, is_read_as_asked, may_read_better
 from hufindex.builder.changes.container_sync import Unpacking, members_of, unpack
 from hufindex.builder.changes.inventory import Inventory
 from hufindex.builder.changes.maildirs import split_renamed
 from hufindex.builder.changes.meter import Meter
-from hufindex.builder.changes.pipeline import Pipeline, Tally
+from hufindex.builder.changes.pipeline import Pipeline
+from hufindex.builder.changes.runs import Indexed, IndexRequest, count_files
 from hufindex.builder.changes.untouched import UntouchedFiles
 from hufindex.builder.changes.walk_scope import OwnFiles, SourceWalk
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
-from hufindex.builder.encode.census import Census
 from hufindex.builder.encode.read_job import Task, row_of
 from hufindex.builder.registry import (
-    locations_of,
+    guessed_links,
     register,
     remembered_sources,
     with_earlier_parts,
@@ -33,32 +33,6 @@ from hufindex.store.format.document import Document, path_bytes, path_text
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.manifest import REMOVED, REPLACED
 from hufindex.store.read.snapshot import Snapshot
-
-
-@dataclass(frozen=True)
-class IndexRequest:
-    sources: list[Source]
-    changes: dict[str, Any]  # to the sources' remembered options
-    is_named: bool  # by --as
-    prune: bool
-    # Remembered sources that cannot be read now, with the reason.
-    missing: dict[Source, str] = field(default_factory=dict)
-    is_update: bool = False  # of every source, so that one which is empty must not stop the others
-    # What a watch has seen change since an earlier update, whose counts stand for all the rest.
-    since: "tuple[Indexed, Focus] | None" = None
-
-
-@dataclass(frozen=True)
-class Indexed:
-    tally: Tally
-    census: Census
-    kept: int
-    pruned: int
-    has_written: bool
-    outside_links: int
-    compressed_bytes: int
-    is_every_source_there: bool
-    generation: int = 0  # of the manifest, once the update has ended
 
 
 class Indexer:
@@ -86,11 +60,11 @@ class Indexer:
         self._request = request
         self._pipeline = Pipeline(editing, workers, limits, meter)
         self._focus: Focus | None = None
-        self._rest = Indexed(Tally(), Census(), 0, 0, False, 0, 0, True)  # what lies outside the focus
-        if request.since and before and not request.missing:
-            earlier, focus = request.since
-            if earlier.is_every_source_there and earlier.generation == before.manifest.generation:
-                self._narrow(earlier, focus)
+        self._rest = Indexed()  # what lies outside the focus
+        if request.since and before and not request.missing and request.since[0].holds_for(before):
+            earlier, self._focus = request.since
+            self._rest = earlier.outside(self._focus, self._inventory.narrow(self._focus))
+            self._pipeline.tally, self._pipeline.census = deepcopy((self._rest.tally, self._rest.census))
         self._census = self._pipeline.census
         self._pipeline.sources = self._records
         self._sources = {source.name: source for source in request.sources}
@@ -98,7 +72,8 @@ class Indexer:
             source.name: register(self._records, source, request.changes, request.is_named)
             for source in request.sources
         }
-        self._warn_of_guessed_links()
+        if request.is_update:
+            self._pipeline.tally.notices += guessed_links(self._remembered, request.sources)
         self._outdated = {
             name for name in self._sources if self._records[path_text(name)].get("detection") != DETECTION
         }
@@ -107,37 +82,16 @@ class Indexer:
         # Each commit changes the time of the archive's own folder, so that time alone is no cause for one.
         self._own_folder: tuple[Document, NewDocument] | None = None
 
-    def _warn_of_guessed_links(self) -> None:
-        for source in self._request.sources if self._request.is_update else ():
-            record = self._remembered.get(path_text(source.name))
-            if record and source.link and path_text(source.link) not in locations_of(record):
-                message = f"taken to be the link {path_text(source.link)}; it was at {record['location']}"
-                if record["location"] != path_text(source.location):
-                    self._pipeline.tally.notices.append(Notice(path_text(source.name), message, "warning"))
-
-    def _narrow(self, earlier: Indexed, focus: Focus) -> None:
-        inside = self._inventory.narrow(focus)
-        files = [each for each in inside if not each.container]
-        missing = _count([each for each in files if each.was_missing])
-        last = earlier.tally
-        found = last.added + last.changed + last.unchanged + last.reconverted
-        notices = [each for each in last.notices if each.level != "warning"]
-        self._pipeline.tally.unchanged = max(0, found - (_count(files) - missing))
-        self._pipeline.tally.notices += [each for each in notices if not focus.names(path_bytes(each.path))]
-        self._pipeline.census = earlier.census.without(inside)
-        self._focus = focus
-        self._rest = replace(earlier, census=earlier.census.without(inside), kept=earlier.kept - missing)
-
     def run(self) -> Indexed:
         request, pipeline, rest = self._request, self._pipeline, self._rest
         for source in request.sources:
             if self._before and not source.location:
                 _refuse_folder_name(self._before, source.name)
         pipeline.ledger.begin(map(path_text, self._sources))
-        self._measure()
-        self._meter.enter("Reading")
         sources = [each for each in request.sources if not self._focus or self._focus.names(each.name)]
         walks = [self._walk(source, self._inventory) for source in sources]
+        self._measure(walks)
+        self._meter.enter("Reading")
         for each in walks:
             self._index(each)
         pipeline.drain()
@@ -157,7 +111,7 @@ class Indexer:
         self._finish()
         locations = [path_bytes(record["location"]) for record in self._records.values()]
         return Indexed(
-            pipeline.tally, self._census, rest.kept + _count(kept), _count(pruned), pipeline.has_published,
+            pipeline.tally, self._census, rest.kept + count_files(kept), count_files(pruned), pipeline.has_published,
             rest.outside_links or sum(each.count_outside_links(locations) for each in walks),
             rest.compressed_bytes or sum(each.compressed_bytes for each in walks), not self._spared,
         )  # fmt: skip
@@ -169,12 +123,13 @@ class Indexer:
         untouched = UntouchedFiles(inventory) if inventory and may_pass_over else None
         return SourceWalk(source, options, self._own_files, self._before, untouched, self._focus)
 
-    def _measure(self) -> None:
-        sources = self._request.sources
-        if self._meter.is_watched and not any(source.is_container for source in sources):
+    def _measure(self, walks: list[SourceWalk]) -> None:
+        if self._meter.is_watched and not any(walk.source.is_container for walk in walks):
             self._meter.enter("Listing")
-            walks = [self._walk(source, Inventory(self._before)) for source in sources]
-            self._meter.total = sum(entry.size for entry in chain(*walks) if isinstance(entry, Entry))
+            listings = [
+                walk.list_ahead() or self._walk(walk.source, Inventory(self._before)) for walk in walks
+            ]
+            self._meter.total = sum(entry.size for entry in chain(*listings) if isinstance(entry, Entry))
             self._meter.advance(0)
 
     def _index(self, walk: SourceWalk) -> None:
@@ -346,7 +301,3 @@ def _members(snapshot: Snapshot, documents: list[Document]) -> list[tuple[Docume
 
 def _source_name(path: bytes) -> bytes:
     return path.partition(b"/")[0]
-
-
-def _count(documents: list[Document]) -> int:
-    return sum(document.kind != "folder" for document in documents)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, islice
 
 from hufindex.builder.changes.comparing import has_same_stamp
 from hufindex.builder.changes.inventory import Inventory
@@ -17,6 +18,7 @@ from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.write.write_access import is_side_file
 
 _COMPRESSED = tuple(SUFFIXES)
+_MOST_AHEAD = 20_000  # entries
 
 
 class OwnFiles:
@@ -62,8 +64,19 @@ class SourceWalk:
         self._unpacked: set[bytes] = set()
         self._left_out: set[bytes] = set()
         self._links: list[bytes] = []
+        self._begun: Iterator[Entry | Notice] | None = None
 
     def __iter__(self) -> Iterator[Entry | Notice]:
+        return self._begun or self._run()
+
+    def list_ahead(self) -> list[Entry | Notice] | None:
+        """All that it is going to give, unless that is much. A total then takes no second walk."""
+        rest = self._run()
+        ahead = list(islice(rest, _MOST_AHEAD))
+        self._begun = chain(ahead, rest)
+        return ahead if len(ahead) < _MOST_AHEAD else None
+
+    def _run(self) -> Iterator[Entry | Notice]:
         for found in walk(
             self.source, self._options, self._own_files, self._stored_size, self.untouched, self._focus
         ):

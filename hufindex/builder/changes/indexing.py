@@ -113,7 +113,8 @@ class Indexer:
         return Indexed(
             pipeline.tally, self._census, rest.kept + count_files(kept), count_files(pruned), pipeline.has_published,
             rest.outside_links or sum(each.count_outside_links(locations) for each in walks),
-            rest.compressed_bytes or sum(each.compressed_bytes for each in walks), not self._spared,
+            rest.compressed_bytes or sum(each.compressed_bytes for each in walks),
+            not self._spared,
         )  # fmt: skip
 
     def _walk(self, source: Source, inventory: Inventory | None = None) -> SourceWalk:

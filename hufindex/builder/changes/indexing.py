@@ -111,11 +111,15 @@ class Indexer:
         self._finish()
         locations = [path_bytes(record["location"]) for record in self._records.values()]
         return Indexed(
-            pipeline.tally, self._census, rest.kept + count_files(kept), count_files(pruned), pipeline.has_published,
-            rest.outside_links or sum(each.count_outside_links(locations) for each in walks),
-            rest.compressed_bytes or sum(each.compressed_bytes for each in walks),
-            not self._spared,
-        )  # fmt: skip
+            pipeline.tally,
+            self._census,
+            kept=rest.kept + count_files(kept),
+            pruned=count_files(pruned),
+            has_written=pipeline.has_published,
+            outside_links=rest.outside_links or sum(each.count_outside_links(locations) for each in walks),
+            compressed_bytes=rest.compressed_bytes or sum(each.compressed_bytes for each in walks),
+            is_every_source_there=not self._spared,
+        )
 
     def _walk(self, source: Source, inventory: Inventory | None = None) -> SourceWalk:
         """With an inventory, it passes over the files that need nothing."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hufindex.errors import ArchiveError
-from hufindex.store.format.header import PAGE_SIZE
+from hufindex.store.format.header import PAGE_SIZE, Header
 from hufindex.store.remote import replies, stores
 from hufindex.store.remote.replies import Client, Failure, Reply, Version
 from hufindex.store.rows.source import Traffic
@@ -16,6 +16,7 @@ from hufindex.urls import is_store_url, without_secrets
 OPENING_BYTES = 12 * PAGE_SIZE  # the header, the schema, and the root of each table
 _HEADER_BYTES = 100
 _AMBIGUOUS_SECONDS = 3
+_LEAST_RANDOM_COOKIE = 1000
 
 
 @contextmanager
@@ -39,6 +40,7 @@ class RemoteObject:
 
     version: Version
     opening: bytes
+    _is_ambiguous: bool  # whether the object may have changed, though its version has not
 
     def __init__(self, url: str) -> None:
         self.url = url
@@ -50,11 +52,13 @@ class RemoteObject:
             self._client = _client(url)
 
     def open(self) -> "RemoteObject":
+        began = time.time()
         with reporting(self.url):
             data, self.version = replies.retried(lambda: self._attempt(0, OPENING_BYTES))
             self.opening = bytes(data)
             if replies.is_web_page(self.opening):
                 raise replies.not_a_range(self.opening)
+        self._is_ambiguous = self._is_version_ambiguous(began)
         return self
 
     @property
@@ -88,21 +92,26 @@ class RemoteObject:
         self.has_changed = True
         return ArchiveError.about(self.path, "it changed while it was being read", "run again")
 
-    def _is_version_ambiguous(self) -> bool:
+    def _is_version_ambiguous(self, moment: float) -> bool:
         """A web server makes its ETag of a size and a time in seconds, if it gives one at all. So a file that
         has only just been written may share it with the next."""
         if is_store_url(self.url):
             return False
         modified = self.version.modified
-        return abs(time.time() - modified) < _AMBIGUOUS_SECONDS if modified else not self.version.etag
+        return abs(moment - modified) < _AMBIGUOUS_SECONDS if modified else not self.version.etag
 
     def confirm(self) -> None:
-        """Raises unless the URL still has this version. Each commit changes an archive's header."""
-        if self._get(0, _HEADER_BYTES) != self.opening[:_HEADER_BYTES]:
+        """Raises unless the URL still has this version. Each commit changes an archive's header, and each
+        writer puts a random cookie there. A copy by an earlier release has none, so more of it is compared."""
+        began = time.time()
+        size = _HEADER_BYTES if Header(self.opening).cookie >= _LEAST_RANDOM_COOKIE else len(self.opening)
+        if self._get(0, size) != self.opening[:size]:
             raise self._changed()
+        self._is_ambiguous = self._is_version_ambiguous(began)
 
     def read(self, start: int, stop: int) -> memoryview:
+        was_ambiguous = self._is_ambiguous
         data = self._get(start, stop)
-        if self._is_version_ambiguous():
+        if was_ambiguous:
             self.confirm()
         return data

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from hufindex.store.remote import replies
 from hufindex.store.remote.replies import Failure, Reply, Version
@@ -17,13 +17,14 @@ from hufindex.urls import is_store_url, without_secrets
 
 if TYPE_CHECKING:
     from obstore import GetResult
-    from obstore.store import ObjectStore
+    from obstore.store import ObjectStore, S3Store
 
 _REQUEST_SECONDS = 300  # for a reply that trickles, and so never counts as stalled
 _UPLOAD_RETRIES = 5
 _PART_BYTES, _MOST_PARTS = 8 << 20, 9000
 _SETTINGS = ("AWS_", "GOOGLE_", "AZURE_")
 _CREDENTIAL_SERVICES = r"/latest/api/token|/latest/meta-data|/computeMetadata/|/oauth2/|[Cc]redential(?![=s])"
+_SIGNATURE_LIFE = timedelta(minutes=15)
 _guard = threading.Lock()
 
 
@@ -143,14 +144,35 @@ def _version(result: "GetResult") -> Version:
     return Version(meta["size"], meta["e_tag"], meta["last_modified"].timestamp())
 
 
+def _signs_for_another_provider() -> bool:
+    """Than Amazon, whose redirects lead only to its own hosts."""
+    is_public = os.environ.get("AWS_SKIP_SIGNATURE", "").lower() in ("1", "true", "on", "yes", "y")
+    return not is_public and any(name.startswith("AWS_ENDPOINT") for name in os.environ)
+
+
 class StoreClient:
     """A `Client`."""
 
     def __init__(self, url: str) -> None:
         with _translated():
             self._store, self._key = _place(url)
+        self._is_at_another_provider = url[:3].lower() == "s3:" and _signs_for_another_provider()
+
+    def _url_with_token(self) -> str | None:
+        """obstore would send a session token on to the host that a redirect names. In a query, it stays."""
+        if not self._is_at_another_provider:
+            return None
+        with _translated():
+            from obstore import sign
+
+            url = sign(cast("S3Store", self._store), "GET", self._key, _SIGNATURE_LIFE)
+        return url if "X-Amz-Security-Token=" in url else None
 
     def get(self, start: int, stop: int) -> Reply:
+        if url := self._url_with_token():
+            from hufindex.store.remote.signed import SignedClient
+
+            return SignedClient(url).get(start, stop)
         with _translated():
             try:
                 result = self._store.get(self._key, options={"range": (start, stop)})

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, closing, contextmanager, nullcont
 from hufindex.errors import ArchiveError
 from hufindex.platform.locks import LockFile, end_turns, new_turn
 from hufindex.store.rows.connections import busy, check_journal, connect, explain, open_file, open_unchecked
+from hufindex.store.rows.journals import renew_cookie
 from hufindex.store.write.write_access import finish, try_lock, unfinished_file
 from hufindex.urls import is_url
 
@@ -64,7 +65,8 @@ def _copy_pages(source: LockFile, target: LockFile) -> None:
     turn = new_turn()
     try:
         with turn, closing(connect(source)) as old, closing(connect(target)) as new:
-            new.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+            # A backup takes its cookie from the target, so all copies of one size would have one header.
+            new.executescript(f"PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; {renew_cookie()}")
             _back_up(old, new, source.path)
     except sqlite3.Error as error:
         is_write = error.sqlite_errorcode in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE)

@@ -6,13 +6,16 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 import traceback
+from email.utils import formatdate
+from types import SimpleNamespace
 
 import pytest
 import servers
 
 import hufindex
-from hufindex.store.remote import replies
+from hufindex.store.remote import objects, replies
 from hufindex.urls import without_secrets
 
 pytestmark = pytest.mark.slow
@@ -191,7 +194,7 @@ def test_a_url_is_shown_without_its_secrets(given):
 def test_ctrl_c_ends_a_stalled_request(server):
     asked = threading.Event()
     server.interfere = lambda request: asked.set() or server.ended.wait()
-    patient = "from hufindex.store.remote import replies; replies.STALL_SECONDS = 600"
+    patient = "from hufindex.store.remote import objects, replies; replies.STALL_SECONDS = 600"
     script = f"{patient}; from hufindex.cli.launcher import main; main()"
     with subprocess.Popen([sys.executable, "-c", script, "ls", server.url]) as process:
         try:
@@ -215,3 +218,38 @@ def test_a_forked_child_reads_or_is_told_why_not(url):
     child.start()
     child.join(60)
     assert child.exitcode == 0
+
+
+@pytest.fixture
+def copies(twins, tmp_path):
+    """The twins as `copy` publishes them."""
+    for number, data in enumerate(twins):
+        (tmp_path / f"{number}.huf").write_bytes(data)
+        hufindex.copy(tmp_path / f"{number}.huf", tmp_path / f"copy-{number}.huf")
+    return [(tmp_path / f"copy-{number}.huf").read_bytes() for number in range(2)]
+
+
+def test_copies_have_headers_of_their_own(copies):
+    assert copies[0][:100] != copies[1][:100]
+
+
+def test_copies_with_one_header_are_told_apart_with_no_etag(server, copies):
+    """An earlier release's `copy` left SQLite's own counters in the header."""
+    header = copies[0][:40] + (1).to_bytes(4) + copies[0][44:100]
+    old, new = (header + each[100:] for each in copies)
+
+    def replace(request):
+        server.data = old if request.number == 1 else new
+
+    server.headers, server.interfere = {}, replace
+    with pytest.raises(hufindex.ArchiveError, match="changed while it was being read"):
+        list(hufindex.Archive(server.url).search("stood"))
+
+
+def test_a_swap_within_one_second_is_noticed_by_a_read_that_comes_much_later(server, twins, monkeypatch):
+    server.data, server.headers["Last-Modified"] = twins[0], formatdate(usegmt=True)
+    remote = objects.RemoteObject(server.url).open()
+    server.data = twins[1]
+    monkeypatch.setattr(objects, "time", SimpleNamespace(time=lambda: time.time() + 60))
+    with pytest.raises(hufindex.ArchiveError, match="changed while it was being read"):
+        remote.read(50_000, 50_100)

@@ -109,3 +109,20 @@ def test_keys_come_from_a_profile_and_are_never_printed(cli, keyless, server, tm
     errors = cli("ls", "s3://shelf/d.huf")[2]
     assert "Credential=dummy-id/" in server.seen[0]
     assert "access was refused" in errors and "dummy" not in errors
+
+
+def test_a_session_token_does_not_follow_a_redirect(cli, server, monkeypatch):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", server.address)
+    monkeypatch.setenv("AWS_SESSION_TOKEN", "hunter2")
+    with servers.web_server(server.data) as other:
+        other.headers["Last-Modified"] = "Mon, 01 Jan 2024 00:00:00 GMT"
+        server.interfere = lambda request: request.answer(307, headers={"Location": other.url})
+        assert cli("search", "s3://shelf/d.huf", "crake")[0] == 0
+    assert "hunter2" in server.seen[0]
+    assert not [request for request in other.seen if "hunter2" in request or "dummy" in request]
+
+
+def test_a_store_is_read_with_a_session_token(cli, s3, small, monkeypatch):
+    monkeypatch.setenv("AWS_SESSION_TOKEN", "hunter2")
+    hufindex.copy(small, url := "s3://shelf/a b+é%41.huf")
+    assert cli("search", url, "crake") == cli("search", small, "crake")

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Protocol
 
+    from hufindex._native import FoundLines, LineCount
     from hufindex.catalog.selection import Selection
-    from hufindex.search.scan.batch_scan import FoundLines, LineCount
     from hufindex.search.scan.excerpts import Line, View
     from hufindex.search.statistics import SearchStats
     from hufindex.store.format.document import Document

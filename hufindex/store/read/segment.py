@@ -12,10 +12,15 @@ from hufindex.store.read.sections import MOST_PREFETCHED, Sections
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Protocol, TypeVar
 
-    from hufindex._native import LineScanner, LineTally
-    from hufindex.codec import Scanner
+    from hufindex._native import LineTally
+
+    Finding = TypeVar("Finding")
+
+    class Scanning(Protocol[Finding]):
+        def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Finding]: ...
+
 
 _WORTH_FLATTENING = 32  # blocks decoded
 _MOST_READ_AHEAD = 32  # blocks
@@ -62,7 +67,7 @@ class Segment:
         )
         return [(8 * start + bits[at], 8 * start + bits[at + 1]) for at in range(0, len(bits), 2)]
 
-    def scan(self, scanner: Scanner | LineScanner, blocks: list[int]) -> list[Any]:
+    def scan(self, scanner: Scanning[Finding], blocks: list[int]) -> list[Finding]:
         data, offsets = self._sections.gather(blocks)
         return self._sections.checked(scanner.scan, data, blocks, offsets)
 

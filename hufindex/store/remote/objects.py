@@ -102,7 +102,7 @@ class RemoteObject:
 
     def confirm(self) -> None:
         """Raises unless the URL still has this version. Each commit changes an archive's header, and each
-        writer puts a random cookie there. A copy by an earlier release has none, so more of it is compared."""
+        writer puts a random cookie there. A copy by an earlier release has none, so more is compared."""
         began = time.time()
         size = _HEADER_BYTES if Header(self.opening).cookie >= _LEAST_RANDOM_COOKIE else len(self.opening)
         if self._get(0, size) != self.opening[:size]:

@@ -97,6 +97,11 @@ def open_unchecked(path: str, *, writable: bool = False) -> LockFile:
         raise ArchiveError.about(path, cause, "check the path and its permissions") from None
 
 
+def check_is_archive(path: str) -> None:
+    """By its header alone."""
+    open_file(path, writable=False).close()
+
+
 def open_file(path: str, *, writable: bool) -> LockFile:
     """Opens a file that its header shows to be an archive in a format that this version reads."""
     file = open_unchecked(path, writable=writable)

@@ -17,6 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
+    from hufindex.store.format.document import DocumentRow
     from hufindex.store.format.extents import Extent, Run
     from hufindex.store.format.manifest import Batch
     from hufindex.store.format.tables import Row
@@ -150,8 +151,8 @@ class RowReader:
             raise damage(self._source.path, f"a row of `{table}` {IS_LOST}")
         return rows
 
-    def documents(self, batch: Batch, ordinals: Sequence[int]) -> dict[int, Row]:
-        """By id, those that can be had: the id, the folder's path, DOCUMENT_COLUMNS and the checksum."""
+    def documents(self, batch: Batch, ordinals: Sequence[int]) -> dict[int, DocumentRow]:
+        """By id, those that can be had."""
         sound = {row[0]: row for row in self._documents_in_pages(batch, ordinals) if is_sound(row)}
         if len(sound) == len(ordinals):
             return sound

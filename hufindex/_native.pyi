@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 class FormatError(Exception):
     """Stored bits break the format's rules. The message says how, but not where."""
@@ -223,16 +223,25 @@ class LineScanner:
     def take_work(self) -> tuple[int, int, int]:
         """The bytes spelled, those of them that were kept, and the blocks decoded, since the last call."""
 
-class Scanner:
+# What a Scanner finds in a document, which is given by its ordinal.
+Tally = tuple[int, int, int]  # document, clause, matches
+LineCount = tuple[int, int]  # document, matching lines
+FoundLines = tuple[int, list[Line], bool]  # document, matching lines, whether all have their text
+Finding = TypeVar("Finding")
+
+class ReportOf(int, Generic[Finding]):
+    """Only for the type checker: the number of a kind of finding."""
+
+class Scanner(Generic[Finding]):
     def __new__(
         cls,
         atoms: list[tuple[int, int, int, int, bool, bytes]],
         distances: list[int],
-        report: int,
+        report: ReportOf[Finding],
         wanted: bytes | None,
         shown: bytes | None,
         /,
-    ) -> Scanner:
+    ) -> Scanner[Finding]:
         """An atom is (sign, link, clause, side, literal, initials); each clause has a NEAR distance.
         `wanted` has a byte for each document, and `shown` for each clause of each. None stands for all."""
     def bind(
@@ -245,13 +254,9 @@ class Scanner:
         reach: int,
         /,
     ) -> None: ...
-    def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Any]:
-        """What is settled so far, in document order. By report:
-
-        TALLIES: (document, clause, matches). LINE_NUMBERS: (document, lines).
-        LINE_TEXTS: (document, lines, complete); unless complete, some lines have None for their text.
-        """
-    def finish(self) -> list[Any]: ...
+    def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Finding]:
+        """What is settled so far, in document order."""
+    def finish(self) -> list[Finding]: ...
     def omit_spans(self) -> None: ...
     def confine(self, fields: list[int], lines: list[int], /) -> None:
         """Keeps terms to the lines of fields. Each atom has its field's number, or 0. `lines` has, in

@@ -13,9 +13,9 @@ from hufindex.store.format.update_log import LoggedUpdate
 from hufindex.store.read.snapshot import ArchiveFile, Snapshot
 from hufindex.store.rows.connections import damage
 from hufindex.store.write import write_access
+from hufindex.store.write.locked_archive import LockedArchive
 
 if TYPE_CHECKING:
-    from hufindex.platform.locks import LockFile
     from hufindex.store.write.replacement import Replacement
     from hufindex.store.write.writer import Writer
 
@@ -30,7 +30,7 @@ class Editing:
     def __init__(self, path: str, *, may_create: bool = False) -> None:
         self.path = path
         self.file: ArchiveFile | None = None
-        self._write_lock: LockFile | None = None
+        self._locked: LockedArchive | None = None
         self._writer: Writer | None = None
         self._is_new = may_create and not os.path.lexists(path)
 
@@ -40,11 +40,11 @@ class Editing:
         return self
 
     def _open(self) -> ArchiveFile:
-        self._write_lock = write_access.lock_for_writing(self.path)
+        self._locked = LockedArchive.acquire(self.path)
         try:
             self.file = ArchiveFile(self.path)
         except BaseException:
-            self._write_lock.close()
+            self._locked.close()
             raise
         return self.file
 
@@ -56,7 +56,7 @@ class Editing:
                 with suppress(Error, OSError):  # the first failure is the one to report
                     self._clean_up()
         finally:
-            for held in (self._writer, self.file, self._write_lock):
+            for held in (self._writer, self.file, self._locked):
                 if held:
                     held.close()
 
@@ -112,17 +112,13 @@ class Editing:
             return snapshot.manifest
 
     def _new_writer(self) -> "Writer":
-        from hufindex.store.write.writer import Writer
-
         manifest = self._checked_manifest()
-        assert self._write_lock and self.file
-        return Writer(self._write_lock, manifest, on_publish=self.file.remember_manifest)
+        assert self._locked and self.file
+        return self._locked.writer(manifest, on_publish=self.file.remember_manifest)
 
     def replacement(self) -> "Replacement":
-        from hufindex.store.write.replacement import Replacement
-
-        assert self._write_lock
-        return Replacement(self._write_lock, self._checked_manifest())
+        assert self._locked
+        return self._locked.replacement(self._checked_manifest())
 
     def put_pages_in_order(self) -> None:
         """SQLite fills freed pages from the file's end backwards. That leaves a merged segment's head last,

@@ -1,5 +1,7 @@
 """Tokens, phrases, the Huffman code and its blocks."""
 
+from __future__ import annotations
+
 from hufindex._native import (
     Decoder,
     FormatError,
@@ -15,6 +17,10 @@ from hufindex._native import (
     tokens,
     word_ranges,
 )
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hufindex._native import FoundLines, LineCount, ReportOf, Tally
 
 __all__ = [
     "Decoder",
@@ -96,9 +102,11 @@ class Side:
 
 
 class Report:
-    TALLIES = _C["HUF_TALLIES"]
-    LINE_NUMBERS = _C["HUF_LINE_NUMBERS"]
-    LINE_TEXTS = _C["HUF_LINE_TEXTS"]
+    """What a Scanner is to find. Each is a number, which for the type checker also says what is found."""
+
+    TALLIES: ReportOf[Tally] = _C["HUF_TALLIES"]  # type: ignore[assignment]
+    LINE_NUMBERS: ReportOf[LineCount] = _C["HUF_LINE_NUMBERS"]  # type: ignore[assignment]
+    LINE_TEXTS: ReportOf[FoundLines] = _C["HUF_LINE_TEXTS"]  # type: ignore[assignment]
 
 
 def is_space(character: str) -> bool:

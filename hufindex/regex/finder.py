@@ -16,11 +16,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from hufindex._native import Dfa, Found
+    from hufindex._native import Dfa, Found, FoundLines, LineCount
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
     from hufindex.regex.matcher import Pattern
-    from hufindex.search.scan.batch_scan import FoundLines, LineCount, Observer
+    from hufindex.search.scan.batch_scan import Observer
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader
 

@@ -13,12 +13,8 @@ from hufindex.platform.resources import usable_cores
 from hufindex.restore.copying import Progress
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
-from hufindex.store.format.manifest import Manifest
-from hufindex.store.read.gathering import frozen, gather
 from hufindex.store.read.snapshot import ArchiveFile
-from hufindex.store.write.copying import new_archive
-from hufindex.store.write.migrate import empty_archive
-from hufindex.store.write.writer import Writer
+from hufindex.store.write.salvaging import salvaged
 
 
 @dataclass
@@ -37,11 +33,7 @@ class RepairReport:
 
 def repair_archive(path: str, target: str, force: bool, progress: Progress | None) -> RepairReport:
     report = RepairReport(target)
-    with frozen(path) as old, new_archive(old, target, force, empty_archive(Manifest())) as new:
-        manifest, mender = gather(old, report.notes)
-        with closing(Writer(new, manifest.emptied(), is_scratch=True)) as writer:
-            writer.copy_batches(manifest, mender)
-            writer.publish()
+    with salvaged(path, target, force, report.notes) as new:
         checked = verify_file(new.location, progress)
         if not checked.ok:
             report.lost, notes = rescue(new, progress)
@@ -54,6 +46,6 @@ def repair_archive(path: str, target: str, force: bool, progress: Progress | Non
         report.documents = checked.documents
         with ArchiveFile(new.location) as file:
             manifest = file.read_manifest()
-        with closing(Writer(new, manifest, is_scratch=True)) as writer:
+        with closing(new.writer(manifest)) as writer:
             summarize(writer, usable_cores())
     return report

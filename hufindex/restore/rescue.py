@@ -12,7 +12,6 @@ from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import BatchBuilder, Workers, stage_large
 from hufindex.catalog.rows import Row, sound_row
 from hufindex.errors import DamageError
-from hufindex.platform.locks import LockFile
 from hufindex.platform.resources import usable_cores
 from hufindex.restore.copying import Progress
 from hufindex.restore.mailbox_rescue import leave_out_lost
@@ -23,7 +22,7 @@ from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import ABSENT, LIVE, REMOVED, REPLACED, Batch
 from hufindex.store.read.content import ContentReader, restore_method
 from hufindex.store.read.snapshot import ArchiveFile, Snapshot
-from hufindex.store.write.replacement import Replacement
+from hufindex.store.write.locked_archive import LockedArchive
 from hufindex.store.write.writer import Writer
 
 _MOST_JOBS = 4
@@ -159,7 +158,7 @@ def _add_remnants(writer: Writer, snapshot: Snapshot, remnants: list[_Remnant], 
             builder, count = BatchBuilder(limits), 0
 
 
-def _unsettle_containers(file: LockFile) -> None:
+def _unsettle_containers(file: LockedArchive) -> None:
     """Members may have been lost from a container that is whole, so the next `index` must unpack it again."""
     with ArchiveFile(file.location) as archive, archive.snapshot() as snapshot:
         manifest = snapshot.manifest
@@ -170,15 +169,15 @@ def _unsettle_containers(file: LockFile) -> None:
             if document.details.is_container and not document.was_missing
         ]
     if changes:
-        with closing(Writer(file, manifest, is_scratch=True)) as writer:
+        with closing(file.writer(manifest)) as writer:
             writer.touch(changes)
             writer.publish()
 
 
-def rescue(file: LockFile, progress: Progress | None) -> tuple[list[str], list[str]]:
+def rescue(file: LockedArchive, progress: Progress | None) -> tuple[list[str], list[str]]:
     """Rewrites a file that nothing else uses. Returns the documents lost, and notes on other changes."""
     losses, jobs = _Losses(), min(usable_cores(), _MOST_JOBS)
-    with ArchiveFile(file.location) as archive, Replacement(file, archive.read_manifest()) as fresh:
+    with ArchiveFile(file.location) as archive, file.replacement(archive.read_manifest()) as fresh:
         with archive.snapshot() as old, ThreadPoolExecutor(jobs) as executor:
             for batch in old.batches:
                 batch.states = _sift(old, batch, losses)

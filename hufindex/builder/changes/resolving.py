@@ -10,7 +10,7 @@ from hufindex.sources.compression import without_suffix
 from hufindex.sources.read.unpacked_files import content_size
 from hufindex.sources.walk.source import joined
 from hufindex.store.format.document import path_text
-from hufindex.store.rows.connections import open_file
+from hufindex.store.rows.connections import check_is_archive
 
 
 def resolve_sources(
@@ -65,7 +65,7 @@ def _refuse_archives(paths: list[str]) -> None:
 
 def _is_archive(path: str) -> bool:
     try:
-        open_file(path, writable=False).close()
+        check_is_archive(path)
     except (ArchiveError, ValueError):
         return path.endswith(".huf") and os.path.isfile(path)  # a damaged one, or one of a later format
     return True

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import TypeGuard
 
+    from hufindex._native import Finding, ReportOf
     from hufindex.query.tree import Node
     from hufindex.search.plan.expansion import Expander
 
@@ -160,11 +161,11 @@ class CompiledQuery:
 
     def scanner(
         self,
-        report: int,
+        report: ReportOf[Finding],
         wanted: bytes | None = None,
         shown: bytes | None = None,
         field_lines: Sequence[int] = (),
-    ) -> Scanner:
+    ) -> Scanner[Finding]:
         """`wanted` has a byte for each document, and `shown` for each clause of each. None stands for all.
         Headers are matched only on the `field_lines`: see scan/headers.py."""
         distances = [clause.distance if isinstance(clause, Near) else 0 for clause in self.clauses]

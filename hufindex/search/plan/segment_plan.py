@@ -12,6 +12,7 @@ from hufindex.store.read import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from hufindex._native import Finding
     from hufindex.codec import Scanner
     from hufindex.query.tree import Node, QueryWord
     from hufindex.search.plan.compiled_query import CompiledQuery
@@ -202,7 +203,7 @@ class SegmentPlan:
             found = found & other if isinstance(node, And) else found | other
         return found
 
-    def bind(self, scanner: Scanner) -> None:
+    def bind(self, scanner: Scanner[Finding]) -> None:
         """Gives the scanner this segment's tokens. A word that was never looked up has none."""
         atom_tokens = [
             [] if isinstance(atom, Sign) else self._expansions.get(atom, ([], []))[0]

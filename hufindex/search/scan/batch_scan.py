@@ -15,18 +15,14 @@ from hufindex.store.read.text import TextReader
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
-    from typing import Any, TypeVar
+    from typing import TypeVar
 
-    from hufindex.search.scan.excerpts import Line
+    from hufindex._native import FoundLines, LineCount, ReportOf, Tally
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
 
     Observer = Callable[[Segment, list[int], SegmentPlan | None], None]
-    # What is found in a document, which is given by its ordinal.
-    Tally = tuple[int, int, int]  # document, clause, matches
-    LineCount = tuple[int, int]  # document, matching lines
-    FoundLines = tuple[int, list[Line], bool]  # document, matching lines, whether all have their text
     Found = TypeVar("Found", Tally, LineCount, FoundLines)
 
 _FIRST_STEP, _LARGEST_STEP = 8, 96  # blocks
@@ -101,13 +97,21 @@ class BatchScan:
 
     def line_texts(self, wanted: bytes | None, shown: bytes | None = None) -> Iterator[list[FoundLines]]:
         """A line that the scanner could not spell has None for its text, which an Excerpter fills in."""
-        return self._run(Report.LINE_TEXTS, wanted, shown)
+        return self._run(
+            Report.LINE_TEXTS, wanted, shown, lambda found: sum([len(lines) for _, lines, _ in found])
+        )
 
     def line_counts(self, wanted: bytes | None, shown: bytes | None = None) -> Iterator[list[LineCount]]:
         return self._run(Report.LINE_NUMBERS, wanted, shown)
 
-    def _run(self, report: int, wanted: bytes | None, shown: bytes | None) -> Iterator[list[Any]]:
-        """The scanner's findings, whose type depends on the report."""
+    def _run(
+        self,
+        report: ReportOf[Found],
+        wanted: bytes | None,
+        shown: bytes | None,
+        count_lines: Callable[[list[Found]], int] | None = None,
+    ) -> Iterator[list[Found]]:
+        """`count_lines` is for a report that gives their text."""
         field_lines = self._headers.lines(wanted) if self._headers else []
         scanner = self._compiled.scanner(report, wanted, shown, field_lines)
         if self.line_judge is not None:
@@ -115,7 +119,7 @@ class BatchScan:
         if not self.needs_spans:
             scanner.omit_spans()
         counted, self._is_first_pass = self._is_first_pass, False
-        pace = Pace(gives_text=report == Report.LINE_TEXTS)
+        pace = Pace(gives_text=count_lines is not None)
         for plan in self._plans():
             segment = plan.segment
             mask = plan.blocks if wanted is None else plan.blocks & segment.blocks_with(wanted)
@@ -130,8 +134,8 @@ class BatchScan:
                 if counted:
                     self._stats.count_blocks(segment, some)
                 found = segment.scan(scanner, some)
-                if report == Report.LINE_TEXTS:
-                    pace.saw(sum([len(texts) for _, texts, _ in found]))
+                if count_lines:
+                    pace.saw(count_lines(found))
                 yield checked(self._snapshot, self._batch, found)
         yield checked(self._snapshot, self._batch, scanner.finish())
 

@@ -14,9 +14,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from hufindex._native import FoundLines, LineCount
     from hufindex.catalog.selection import Selection
     from hufindex.search.plan.compiled_query import CompiledQuery
-    from hufindex.search.scan.batch_scan import FoundLines, LineCount
     from hufindex.store.read.text import TextReader
 
 

@@ -8,15 +8,17 @@ from hufindex.store.read import masks
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
-    from typing import Any, TypeVar
+    from typing import TypeVar
 
+    from hufindex._native import FoundLines, LineCount
     from hufindex.catalog.selection import Selection
     from hufindex.search.plan.compiled_query import CompiledQuery
-    from hufindex.search.scan.batch_scan import FoundLines, LineCount, Observer
+    from hufindex.search.scan.batch_scan import Observer
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader
 
     Found = TypeVar("Found", FoundLines, LineCount)
+    Result = TypeVar("Result")
 
 
 class _Verdicts:
@@ -103,7 +105,7 @@ class WordFinder:
 
     def _judge(
         self, scan: BatchScan, reader: TextReader, wanted: bytes | None
-    ) -> Generator[list[Any], None, _Verdicts]:
+    ) -> Generator[list[Result], None, _Verdicts]:
         """Yields empty lists, as chances to stop."""
         assert wanted is not None
         present = [0] * len(wanted)

@@ -9,22 +9,35 @@ from hufindex._native import is_sound_row
 from hufindex.errors import DamageError
 from hufindex.store.format.details import CONTAINER_FORMATS as CONTAINER_FORMATS
 from hufindex.store.format.details import Details
-from hufindex.store.format.tables import DOCUMENT_COLUMNS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Final, TypeGuard
+
+    from hufindex.store.format.tables import Row
+
+    # A sound row, at the places that are named below. It stays the plain tuple that C has made.
+    DocumentRow = tuple[int, bytes, bytes, int, int, int, int, int, int, int, int, int, bytes | None, int]
 
 # A row's mode is its permission bits plus 4,096 times the index of its kind: two bytes, not st_mode's three.
 KINDS = ("file", "link", "folder")
 DIGEST_SIZE = 6
 _MODES = len(KINDS) << 12
 _ROW_TYPES = b"ibbnniiinnnno"  # of the id, the folder's path, and DOCUMENT_COLUMNS
-_ID, _FOLDER = 0, 1
-_NAME, _MODE, _SIZE, _MTIME, _STAMP, _DIGEST, _LINES, _WORDS, _BIT_OFFSET, _BIT_LENGTH, _DETAILS = range(
-    2, 2 + len(DOCUMENT_COLUMNS)
-)
+_ID: Final = 0
+_FOLDER: Final = 1
+_NAME: Final = 2
+_MODE: Final = 3
+_SIZE: Final = 4
+_MTIME: Final = 5
+_STAMP: Final = 6
+_DIGEST: Final = 7
+_LINES: Final = 8
+_WORDS: Final = 9
+_BIT_OFFSET: Final = 10
+_BIT_LENGTH: Final = 11
+_DETAILS: Final = 12
 
 _NO_DETAILS = Details()
 GONE = -(1 << 31)  # the stamp of a document whose source had gone at the last `index`
@@ -42,19 +55,20 @@ def path_bytes(path: str | bytes) -> bytes:
     return path if isinstance(path, bytes) else path.encode("utf-8", "surrogateescape")
 
 
-def is_sound(row: tuple[Any, ...]) -> bool:
+def is_sound(row: Row) -> TypeGuard[DocumentRow]:
     """Whether a row, as selected, has the types and ranges of the format, and passes its checksum."""
     return is_sound_row(row, _ROW_TYPES) and row[_MODE] < _MODES
 
 
-def has_details(row: tuple[Any, ...], mention: bytes) -> bool:
+def has_details(row: DocumentRow, mention: bytes) -> bool:
     """Whether a sound row has any details, with these bytes among them as they are stored."""
-    return row[_DETAILS] is not None and mention in row[_DETAILS]
+    return (stored := row[_DETAILS]) is not None and mention in stored
 
 
 def status_of(document: Document) -> tuple[int, ...]:
     """The mode with its kind, the size, the time and the stamp."""
-    return document.row[_MODE : _STAMP + 1]
+    row = document.row
+    return row[_MODE], row[_SIZE], row[_MTIME], row[_STAMP]
 
 
 def as_found_by(document: Document, update: int) -> Document:
@@ -83,10 +97,12 @@ def as_found_by(document: Document, update: int) -> Document:
 
 def inner_document(outer: Document, name: bytes, size: int, details: Details) -> Document:
     """Stands for a file that lies inside a document, and has no row of its own."""
-    row = list(outer.row)
-    row[_FOLDER], row[_NAME], row[_SIZE], row[_DETAILS] = outer.raw_path + b"/", name, size, details.encode()
-    row[_DIGEST] = row[_LINES] = row[_WORDS] = row[_BIT_LENGTH] = 0
-    return Document(tuple(row), outer.archive, outer._settings_json)
+    digest = lines = words = bit_length = checksum = 0
+    row = (
+        outer.id, outer.raw_path + b"/", name, outer.row[_MODE], size, outer.row[_MTIME], outer.row[_STAMP],
+        digest, lines, words, outer.row[_BIT_OFFSET], bit_length, details.encode(), checksum,
+    )  # fmt: skip
+    return Document(row, outer.archive, outer._settings_json)
 
 
 class Document:
@@ -96,7 +112,7 @@ class Document:
 
     def __init__(
         self,
-        row: tuple[Any, ...],
+        row: DocumentRow,
         archive: str | None,
         settings_json: bytes = b"{}",
         read_subject: Callable[[Document], str | None] | None = None,
@@ -116,7 +132,7 @@ class Document:
     def details(self) -> Details:
         if self._details is None:
             try:
-                self._details = Details.decode(self.row[_DETAILS])
+                self._details = Details.decode(self.row[_DETAILS] or b"")
             except ValueError:
                 error = DamageError(
                     f"{self.path}: damaged: its row is malformed; `hufindex extract` saves the rest"
@@ -134,7 +150,7 @@ class Document:
 
     @property
     def id(self) -> int:
-        return int(self.row[_ID])
+        return self.row[_ID]
 
     @property
     def path(self) -> str:
@@ -142,7 +158,7 @@ class Document:
 
     @property
     def kind(self) -> str:
-        mode: int = self.row[_MODE]
+        mode = self.row[_MODE]
         return KINDS[mode >> 12]
 
     @property
@@ -151,11 +167,11 @@ class Document:
 
     @property
     def size(self) -> int:
-        return int(self.row[_SIZE])
+        return self.row[_SIZE]
 
     @property
     def mtime_ns(self) -> int:
-        return int(self.row[_MTIME])
+        return self.row[_MTIME]
 
     @property
     def date_ns(self) -> int:
@@ -165,29 +181,27 @@ class Document:
 
     @property
     def stamp(self) -> int:
-        return int(self.row[_STAMP])
+        return self.row[_STAMP]
 
     @property
     def digest(self) -> int:
-        return int(self.row[_DIGEST])
+        return self.row[_DIGEST]
 
     @property
     def lines(self) -> int:
-        return (
-            int(self.row[_LINES]) or (self._mentions(b'"message_lines"') and self.details.message_lines) or 0
-        )
+        return self.row[_LINES] or (self._mentions(b'"message_lines"') and self.details.message_lines) or 0
 
     @property
     def words(self) -> int:
-        return int(self.row[_WORDS])
+        return self.row[_WORDS]
 
     @property
     def bit_offset(self) -> int:
-        return int(self.row[_BIT_OFFSET])
+        return self.row[_BIT_OFFSET]
 
     @property
     def bit_length(self) -> int:
-        return int(self.row[_BIT_LENGTH])
+        return self.row[_BIT_LENGTH]
 
     @property
     def version(self) -> int:

@@ -100,7 +100,7 @@ __all__ = [
     "update",
     "watch",
 ]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Each is imported on first use, so that a search does not pay for the builder.
 _HOMES = {

@@ -62,7 +62,7 @@ def test_the_summary_counts_what_is_not_searched(cli):
         result = cli("index", "d")
         assert (result.status, result.err) == (0, "")
         assert result.lines[1].startswith(
-            "4 not searched (2 .bin, 1 .pdf, 1 other); `hufindex ls d.huf --unse"
+            "4 not searched (2 .bin, 1 .pdf, 1 other), or only in part; `hufindex ls d.huf --unse"
         )
     assert json.loads(cli("index", "d", "--json").out)["unsearched"] == {".bin": 2, ".pdf": 1, "other": 1}
 

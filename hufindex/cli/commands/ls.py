@@ -47,6 +47,8 @@ class LsOptions(FilterOptions, _Listing):
     def cause(self, document: Document) -> str | None:
         """Why `--unsearched` or `--problems` lists a document."""
         unsearched = document.unsearched if self.unsearched else None
+        if unsearched and not document.is_wholly_unsearched:
+            return f"{unsearched}; the rest is searched"
         return unsearched or (document.problem or document.warning if self.problems else None)
 
 

@@ -82,13 +82,14 @@ def _unsearched_line(report: "BuildReport") -> list[str]:
     if rest := total - sum(count for _, count in shown):
         shown.append(("other", rest))
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in shown)
-    return [f"{total:,} not searched ({kinds}); `hufindex ls {quote(report.archive)} --unsearched` says why"]
+    remedy = f"`hufindex ls {quote(report.archive)} --unsearched` says why"
+    return [f"{total:,} not searched ({kinds}), or only in part; {remedy}"]
 
 
 def _kept_line(report: "BuildReport") -> list[str]:
-    return (
-        [f"--prune drops the {counted(report.kept, 'document')} whose source has gone"] if report.kept else []
-    )
+    if not report.kept:
+        return []
+    return [f"--prune drops the {counted(report.kept, 'document')} whose source has gone, from --at too"]
 
 
 def _advice(report: "BuildReport") -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hufindex._native import Splitter
 
-RULES = 1  # goes up whenever some text gets another layout, or some record another time
+RULES = 2  # goes up whenever some text gets another layout, or some record another time
 
 
 class Kind(IntEnum):

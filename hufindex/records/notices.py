@@ -13,6 +13,18 @@ from hufindex.store.format.document import Document, path_text
 _ORDERS = {DateOrder.MDY: "month first", DateOrder.DMY: "day first", DateOrder.YMD: "year first"}
 _MOST_NAMED = 20  # files, for one cause
 _MOST_LISTED = 12  # fields
+# What different programs call one thing.
+_SYNONYMS = (
+    ("client", "ip", "client_ip", "clientip", "remote_addr", "remote_ip", "c-ip", "rhost", "address", "addr"),
+    ("url", "uri", "path", "request", "cs-uri-stem"),
+    ("status", "code", "status_code", "response", "sc-status"),
+    ("bytes", "size", "length", "body_bytes_sent"),
+    ("agent", "ua", "user_agent", "useragent", "user-agent", "browser", "http_user_agent"),
+    ("method", "verb"),
+    ("host", "hostname", "server"),
+    ("program", "process", "app", "service"),
+    ("message", "msg", "text"),
+)
 
 
 class RecordNotice(NamedTuple):
@@ -81,7 +93,8 @@ def unknown_field(name: str, known: list[str]) -> RecordNotice:
     from difflib import get_close_matches
 
     lowered, wanted = {each.lower(): each for each in reversed(known)}, name.lower()
-    near = get_close_matches(wanted, lowered, 3) + [each for each in lowered if wanted in each]
+    near = [each for names in _SYNONYMS if wanted in names for each in names if each in lowered]
+    near = near or get_close_matches(wanted, lowered, 3) + [each for each in lowered if wanted in each]
     if near:
         remedy = "did you mean " + " or ".join(lowered[each] for each in list(dict.fromkeys(near))[:3]) + "?"
     else:

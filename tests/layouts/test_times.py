@@ -32,6 +32,11 @@ def time_of(text, name="a"):
         ("2024/03/14 09:26:53 [error] 7#7: up", "2024-03-14 09:26:53"),
         ("20240314T092653Z up", "2024-03-14 09:26:53Z"),
         ("20240314-9:6:3:83|Step|7|up", "2024-03-14 09:06:03.083"),
+        ("202434-9:6:3:83|Step|7|up", "2024-03-04 09:06:03.083"),
+        ("2024314-9:6:3:83|Step|7|up", "2024-03-14 09:06:03.083"),
+        ("2024104-9:6:3:83|Step|7|up", "2024-10-04 09:06:03.083"),
+        ("2024111-9:6:3:83|January or November", None),
+        ("Mar  4 09:26:53 2001:db8::1 sshd[7]: up", "03-04 09:26:53"),
         ("240314 092653 148 INFO dfs.Node: up", "2024-03-14 09:26:53"),
         ("24/03/14 09:26:53 INFO executor.Task: up", "2024-03-14 09:26:53"),
         ("api.log.1.2024-03-15_13:53:08 2024-03-14 09:26:53.008 7 INFO up", "2024-03-14 09:26:53.008"),
@@ -71,6 +76,13 @@ def time_of(text, name="a"):
 )
 def test_a_lines_time_is_read(line, time):
     assert time_of(line) == time
+
+
+def test_a_thread_with_a_long_name_does_not_hide_its_entry():
+    names = ["main", "main", "Kiln pool worker 2", "main"]
+    text = "".join(f"INFO  [{name}] 2024-03-14 09:26:53,120 up\n" for name in names).encode()
+    text += b"Caused by: [it was due at 2024-03-01 00:00:00]\n"
+    assert len(layout_of(text, b"a.log").splitter.times(text)) == len(names)
 
 
 def test_a_table_may_have_its_date_and_time_apart():

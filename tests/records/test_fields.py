@@ -30,6 +30,13 @@ LEVELS = [
     ("<11>Jan 10 09:00:00 gate kiln: gone", "error"),
     ("7:M 10 Jan 2024 09:00:00.123 # low on memory", "warning"),
     ("2024-01-10 09:00:00 Log rotated with no error", None),
+    ("01-10 09:00:00.811  17  23 W Battery: now level=50", "warning"),
+    ("01-10 09:00:00.811  17  23 I chatty  : two lines", "info"),
+    ("2024-01-10 09:00:00 INFO set level=ERROR", "info"),
+    ('time=2024-01-10T09:00:00Z msg="an ERROR is past" level=info', "info"),
+    ("Jan 10 09:00:00 gate kiln[7]: I/O is slow", None),
+    ("Jan 10 09:00:00 gate kiln[7]: E-mail sent", None),
+    ("2024-01-10 09:00:00 I am up", None),
 ]
 
 
@@ -65,6 +72,17 @@ def test_a_level_that_is_a_grade_is_shown_as_written(archive_of):
                 "tty": "ssh",
             },
         ),
+        (
+            '::1 - Ann B Lee [10/Jan/2024:09:00:00 +0000] "GET /"a" b;O=A HTTP/1.0" 200 5 "-" "K; id=3" rt=2',
+            {"client": "::1", "user": "Ann B Lee", "method": "GET", "url": '/"a" b;O=A', "status": "200"}
+            | {"bytes": "5", "referrer": "-", "agent": "K; id=3", "rt": "2"},
+        ),
+        (
+            '[10/Jan/2024 09:00:00] "GET / HTTP/1.1" 200 5',
+            {"method": "GET", "url": "/", "status": "200", "bytes": "5"},
+        ),
+        ("Jan 10 09:00:00 #3# kiln[7]: up", {"host": "#3#", "program": "kiln", "pid": "7"}),
+        ("2024-01-10 09:00:00 fetched /files/?C=N;O=A took=2", {"took": "2"}),
         ('2024-01-10 09:00:00 sent to="a \\"b\\"" {"n":{"m":5}}', {"to": 'a "b"', "n.m": "5"}),
         (
             "#Fields: date time sc-status\n2024-01-10 09:00:00 404",

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import os
+from functools import partial
 from typing import TYPE_CHECKING
 
 from hufindex.cli.opening import open_archive
 from hufindex.cli.options.query_arguments import any_of
 from hufindex.cli.options.records import RecordsOptions
-from hufindex.cli.output.streams import Output, warn
+from hufindex.cli.output.streams import STDERR, Output, warn
 from hufindex.cli.printers.records import print_counts, print_csv, print_json, print_records
+from hufindex.urls import is_url
 
 if TYPE_CHECKING:
-    from hufindex import Records
+    from hufindex import Archive, Records
 
 OPTIONS = RecordsOptions
 FOUND = 0
@@ -39,20 +42,9 @@ def records(options: RecordsOptions) -> int:
     """
     archives = options.take_archives()
     options.check()
-    arguments = [[query] for query in options.alternatives] or [options.query]
     with (
         open_archive(archives, ranked=options.rank, present=options.present, at=options.at) as archive,
-        archive.records(
-            any_of(arguments, options.rank) if any(arguments) else "",
-            case_sensitive=options.case_sensitive,
-            stem=options.stem,
-            globs=options.globs,
-            filter=options.filter(),
-            history=options.history,
-            date_order=options.date_order,
-            ranked=options.rank,
-            scheduler=options.scheduler,
-        ) as matching,
+        _ask(archive, options) as matching,
     ):
         with Output() as output:
             found = (
@@ -60,13 +52,33 @@ def records(options: RecordsOptions) -> int:
                 if options.counts
                 else _print(matching, options, output)
             )
-        for notice in matching.notices():
+        for notice in (notices := matching.notices()):
             warn(notice.message)
+        is_explained = any(notice.cause in ("unknown-field", "left-out") for notice in notices)
+        if not (found or is_explained) and os.isatty(STDERR) and not any(map(is_url, archives)):
+            from hufindex.cli.output.record_hints import why_nothing
+
+            warn(why_nothing(options, partial(_ask, archive)))
         if options.stats:
             from hufindex.cli.output.search_notes import tell_stats
 
             tell_stats(matching.stats)
     return FOUND if found else NOT_FOUND
+
+
+def _ask(archive: Archive, options: RecordsOptions) -> Records:
+    arguments = [[query] for query in options.alternatives] or [options.query]
+    return archive.records(
+        any_of(arguments, options.rank) if any(arguments) else "",
+        case_sensitive=options.case_sensitive,
+        stem=options.stem,
+        globs=options.globs,
+        filter=options.filter(),
+        history=options.history,
+        date_order=options.date_order,
+        ranked=options.rank,
+        scheduler=options.scheduler,
+    )
 
 
 def _print(matching: Records, options: RecordsOptions, output: Output) -> bool:
@@ -85,5 +97,5 @@ def _print_counts(matching: Records, options: RecordsOptions, output: Output) ->
         return count > 0
     heading = options.histogram or options.count_by or ""
     counts = matching.histogram(heading) if options.histogram else matching.count_by(heading)
-    print_counts(counts[: options.limit], heading, options.csv, options.json, output)
+    print_counts(counts[: options.limit], heading, options.csv, options.json, output, bool(options.histogram))
     return bool(counts)

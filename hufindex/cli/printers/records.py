@@ -15,6 +15,8 @@ _ON_ONE_LINE = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})
 _WIDEST_VALUE = 50  # cells; a longer one pushes its count to the right
 _WIDEST_BAR = 60
 _EIGHTHS = " ▏▎▍▌▋▊▉"
+_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+_YEAR_START = "0000-01-01T00:00:00"
 
 
 def _place(record: Record, output: Output) -> bytes:
@@ -92,7 +94,10 @@ def print_csv(lines: Iterable[str], output: Output) -> bool:
     return count > 1
 
 
-def print_counts(counts: list[tuple[str, int]], heading: str, csv: bool, json: bool, output: Output) -> None:
+def print_counts(
+    counts: list[tuple[str, int]], heading: str, csv: bool, json: bool, output: Output, is_timeline: bool
+) -> None:
+    """The `heading` of a timeline is its unit."""
     if json:
         from hufindex.cli.output.json_text import to_json
 
@@ -105,20 +110,36 @@ def print_counts(counts: list[tuple[str, int]], heading: str, csv: bool, json: b
             map(csv_line, [(heading, "count"), *((value, str(count)) for value, count in counts)]), output
         )
     elif output.is_terminal:
-        _print_bars(counts, output)
+        _print_bars(counts, heading if is_timeline else None, output)
     else:
         for value, count in counts:
             output.write(_tabbed((value, str(count)), output))
 
 
-def _print_bars(counts: list[tuple[str, int]], output: Output) -> None:
+def units_between(earlier: str, later: str, unit: str) -> int:
+    """How many lie between two that a histogram names."""
+    from datetime import datetime
+
+    first, last = (datetime.fromisoformat(each + _YEAR_START[len(each) :]) for each in (earlier, later))
+    if unit not in _SECONDS:
+        months = 12 * (last.year - first.year) + last.month - first.month
+        return (months if unit == "month" else months // 12) - 1
+    seconds = (last - first).total_seconds()
+    if unit != "day":  # an hour that the clocks skip is no gap
+        seconds = min(seconds, last.timestamp() - first.timestamp())
+    return max(round(seconds / _SECONDS[unit]) - 1, 0)
+
+
+def _print_bars(counts: list[tuple[str, int]], unit: str | None, output: Output) -> None:
     from hufindex.cli.output.display import escape, terminal_columns, width
 
     values = [escape(value) for value, _ in counts]
     most = max((count for _, count in counts), default=1)
     value_width, count_width = min(max(map(width, values), default=0), _WIDEST_VALUE), len(f"{most:,}")
     room = min(max(terminal_columns() - value_width - count_width - 5, 1), _WIDEST_BAR)
-    for value, (_, count) in zip(values, counts, strict=True):
+    for place, (value, (_, count)) in enumerate(zip(values, counts, strict=True)):
+        if unit and place and (gap := units_between(values[place - 1], value, unit)):
+            output.write(f"  ⋮ {gap:,} {unit}{'s' * (gap > 1)} with none\n".encode())
         whole, rest = divmod(max(8 * room * count // most, 1), 8)
         bar = "█" * whole + _EIGHTHS[rest].strip()
         output.write(

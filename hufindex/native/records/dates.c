@@ -155,6 +155,17 @@ static bool read_compact_date(struct huf_cursor *cursor, int year_digits, struct
     return set_date(date, year_digits ? full_year(year) : NO_YEAR, month, day);
 }
 
+/* 202413 for 3 January, from a program that pads no number. 2024111 could be two days, and so is neither. */
+static bool read_unpadded_date(struct huf_cursor *cursor, int digits, struct date *date) {
+    int year = take_digits(cursor, 4), rest = take_digits(cursor, digits - 4);
+    if (year < 1970 || year >= 2100 || peek(cursor, 0) != '-') return false;
+    bool has_short_day = rest >= (digits == 7 ? 100 : 10) && huf_is_date(year, rest / 10, rest % 10);
+    bool has_long_day = rest % 100 >= 10 && huf_is_date(year, rest / 100, rest % 100);
+    int unit = has_short_day ? 10 : 100;
+    *date = (struct date){.needs_colons = true, .needs_seconds = true};
+    return has_short_day != has_long_day && set_date(date, year, rest / unit, rest % unit);
+}
+
 static bool read_date(struct huf_cursor *cursor, enum huf_date_order order, struct date *date) {
     int first, month, day, digits;
     if (huf_is_alpha(peek(cursor, 0))) {
@@ -167,8 +178,12 @@ static bool read_date(struct huf_cursor *cursor, enum huf_date_order order, stru
         if ((month = take_month(cursor))) return read_after_month(cursor, month, date);
     }
     digits = count_digits(cursor);
-    if (digits == 6 || digits == 8 || digits == 14)
-        return read_compact_date(cursor, digits == 6 ? 2 : 4, date);
+    if (digits == 8 || digits == 14) return read_compact_date(cursor, 4, date);
+    if (digits == 6 || digits == 7) {
+        struct huf_cursor ahead = *cursor;
+        if (digits == 6 && read_compact_date(&ahead, 2, date)) return *cursor = ahead, true;
+        return read_unpadded_date(cursor, digits, date);
+    }
     if (digits == 3 || !take_number(cursor, 1, 4, &first)) return false;
     uint8_t sign = take_sign(cursor);
     bool is_spaced = take_blanks(cursor);
@@ -296,6 +311,8 @@ static bool take_late_year(struct huf_cursor *cursor, struct date *date) {
     if (!take_number(&ahead, 4, 4, &year) || year < 1970 || year >= 2100 || huf_is_alpha(peek(&ahead, 0)) ||
         !huf_is_date(year, date->month, date->day))
         return false;
+    if (huf_is_among(peek(&ahead, 0), ":.-") && (huf_is_alnum(peek(&ahead, 1)) || peek(&ahead, 1) == ':'))
+        return false; /* it starts a host's name, as in 2001:db8::1 */
     date->year = year;
     *cursor = ahead;
     return true;

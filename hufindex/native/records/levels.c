@@ -72,6 +72,19 @@ static bool is_in_capitals(struct huf_bytes word) {
     return true;
 }
 
+static bool joins_word(uint8_t byte) { return huf_is_alnum(byte) || byte == '_' || byte >= 0x80; }
+
+/* Whether a capital only starts a sentence, as in D-Bus, I/O and `I am`. `rest` follows it. */
+static bool starts_sentence(uint8_t letter, struct huf_bytes rest) {
+    if (rest.size < 2 || !huf_is_alpha(rest.data[1])) return false;
+    if (rest.data[0] == '/') return rest.size == 2 || huf_is_space(rest.data[2]);
+    if (rest.data[0] != ' ') return huf_is_among(rest.data[0], "-'.");
+    /* Android's tag may be in small letters too, but has a colon after it. */
+    const uint8_t *end = huf_end(rest), *next = huf_skip_spaces(huf_skip_letters(rest.data + 1, end), end);
+    return letter == 'I' && !huf_is_upper(rest.data[1]) &&
+           (next == end || (next[-1] == ' ' && huf_is_alpha(*next)));
+}
+
 /* Whether a level's name is meant as one, by how it is written and by how many words came before it. */
 static bool is_meant(const struct huf_level_spelling *known, struct huf_bytes word, struct huf_bytes line,
                      unsigned words_before) {
@@ -79,12 +92,12 @@ static bool is_meant(const struct huf_level_spelling *known, struct huf_bytes wo
     uint8_t before = word.data > line.data ? word.data[-1] : ' ', after = next < huf_end(line) ? *next : ' ';
     bool is_set_off = huf_is_among(before, "[<(|:") && huf_is_among(after, "]>)|");
     if (after == '=' || before == '=' || before == '/') return false;
+    if (word.size == 1 && starts_sentence(*word.data, huf_between(huf_end(word), huf_end(line))))
+        return false;
     if (word.size == 1) return huf_is_upper(*word.data) && (!words_before || (is_set_off && before == '['));
     if (is_set_off || is_in_capitals(word)) return true;
     return !known->is_common_word && (!words_before || (words_before <= 2 && huf_is_among(after, ":|-")));
 }
-
-static bool joins_word(uint8_t byte) { return huf_is_alnum(byte) || byte == '_' || byte >= 0x80; }
 
 const char *huf_level_in_line(struct huf_bytes line, struct huf_bytes time) {
     if (time.size > 1 && huf_is_digit(time.data[1]) && huf_is_alpha(time.data[0])) /* klog */

@@ -28,30 +28,54 @@ static struct huf_bytes take_quoted(const uint8_t **at, const uint8_t *end) {
     return huf_between(quote + 1, close);
 }
 
-/* CLIENT - USER [TIME] "METHOD URL PROTOCOL" STATUS BYTES "REFERRER" "AGENT" */
-static bool read_access(struct huf_bytes line, struct huf_bytes time, struct huf_fields *fields) {
+static bool is_status(struct huf_bytes word) {
+    return word.size == 3 && huf_skip_digits(word.data, huf_end(word)) == huf_end(word);
+}
+
+/* Some servers do not escape a quote in a request, which then ends at the one before the status. */
+static struct huf_bytes take_request(const uint8_t **at, const uint8_t *end) {
+    struct huf_bytes request = take_quoted(at, end);
+    for (const uint8_t *quote = huf_end(request); quote < end; quote = huf_find(quote + 1, end, '"')) {
+        struct huf_bytes after = huf_between(quote + 1, end - quote > 5 ? quote + 6 : end);
+        if (huf_starts_with(after, HUF_LITERAL(" ")) && is_status(huf_trim(after)))
+            return *at = quote + 1, huf_between(request.data, quote);
+    }
+    return request;
+}
+
+/* CLIENT - USER, where the user's name may have spaces, and an identity may stand for the dash. */
+static void read_client(struct huf_bytes text, struct huf_fields *fields) {
+    struct huf_bytes front = text, user = take_last_word(&front), identity = take_last_word(&front);
+    for (struct huf_bytes rest = front; !huf_spells(identity, "-") && rest.size;) {
+        identity = take_last_word(&rest);
+        if (huf_spells(identity, "-") && rest.size)
+            front = rest, user = huf_trim(huf_between(huf_end(identity), huf_end(text)));
+    }
+    struct huf_bytes client = take_last_word(&front);
+    add(fields, "client", client);
+    if (client.size) add(fields, "user", user);
+}
+
+/* CLIENT - USER [TIME] "METHOD URL PROTOCOL" STATUS BYTES "REFERRER" "AGENT". Returns its end, or NULL. */
+static const uint8_t *read_access(struct huf_bytes line, struct huf_bytes time, struct huf_fields *fields) {
     const uint8_t *at = huf_end(time), *end = huf_end(line);
     if (time.data == line.data || time.data[-1] != '[' ||
         !huf_starts_with(huf_between(at, end), HUF_LITERAL("] \"")))
-        return false;
-    struct huf_bytes front = huf_between(line.data, time.data - 1), user = take_last_word(&front);
-    take_last_word(&front);
-    struct huf_bytes client = take_last_word(&front);
-    if (!client.size) return false;
+        return NULL;
     at++;
-    struct huf_bytes request = take_quoted(&at, end);
+    struct huf_bytes request = take_request(&at, end), status = take_word(&at, end);
+    if (!is_status(status) && !huf_spells(status, "-")) return NULL;
     const uint8_t *gap = huf_find(request.data, huf_end(request), ' ');
     struct huf_bytes url = huf_between(gap, huf_end(request)), before_protocol = url;
     if (huf_starts_with(take_last_word(&before_protocol), HUF_LITERAL("HTTP/"))) url = before_protocol;
-    add(fields, "client", client);
-    add(fields, "user", user);
+    read_client(huf_between(line.data, time.data - 1), fields);
     if (gap < huf_end(request)) add(fields, "method", huf_between(request.data, gap));
     add(fields, "url", huf_trim(url));
-    add(fields, "status", take_word(&at, end));
+    add(fields, "status", status);
     add(fields, "bytes", take_word(&at, end));
     add(fields, "referrer", take_quoted(&at, end));
     add(fields, "agent", take_quoted(&at, end));
-    return true;
+    return at;
 }
 
 static bool starts_with_month(struct huf_bytes time) { return time.size > 3 && huf_is_alpha(time.data[1]); }
@@ -61,8 +85,9 @@ static const uint8_t *read_syslog(struct huf_bytes line, struct huf_bytes time, 
     const uint8_t *at = huf_end(time), *end = huf_end(line);
     if (at == end || *at != ' ') return NULL;
     struct huf_bytes host = take_word(&at, end);
-    if (!host.size || !huf_is_alnum(host.data[0]) || huf_end(host)[-1] == ':' || huf_level_of_value(host) ||
-        huf_find(host.data, at, '=') < at || huf_find(host.data, at, '[') < at)
+    if (!host.size || !(huf_is_alnum(host.data[0]) || huf_is_among(host.data[0], "#_:")) ||
+        huf_end(host)[-1] == ':' || huf_level_of_value(host) || huf_find(host.data, at, '=') < at ||
+        huf_find(host.data, at, '[') < at)
         return NULL;
     if (line.data[0] == '<' && time.data - line.data > 3 && !memcmp(time.data - 3, ">1 ", 3)) {
         add(fields, "host", host);
@@ -86,7 +111,7 @@ static const uint8_t *read_syslog(struct huf_bytes line, struct huf_bytes time, 
     if (!has_program) return program;
     add(fields, "program", huf_between(program, at));
     if (has_pid) add(fields, "pid", huf_between(at + 1, pid_end));
-    return pid_end + 1;
+    return pid_end + (pid_end < end);
 }
 
 static bool is_in_key(uint8_t byte) {
@@ -137,6 +162,8 @@ static void read_pairs(struct huf_bytes text, struct huf_fields *fields) {
             if (may_start && end - at > 1 && *at == '=' && at[1] != '=' &&
                 !huf_is_among(*key.data, "0123456789.-"))
                 at = read_pair(key, huf_skip_colours(at + 1, end), end, fields);
+        } else if (*at == '?' && end - at > 1 && is_in_key(at[1])) { /* a URL's query, as in ?C=N;O=A */
+            while (at < end && !huf_is_space(*at) && !huf_is_among(*at, "\"',|")) at++;
         } else {
             may_start = huf_is_space(*at) || huf_is_among(*at, ",;:([{|\"'");
             at++;
@@ -160,6 +187,20 @@ static const char *level_of_second_line(const uint8_t *at, const uint8_t *end) {
                : NULL;
 }
 
+/* A level that leads an entry is its level, though its message may go on to tell of a battery's level=50. */
+static void prefer_leading_level(struct huf_bytes line, struct huf_bytes time, struct huf_fields *fields) {
+    for (size_t place = 0; place < huf_field_count(fields); place++) {
+        struct huf_field *field = (struct huf_field *)huf_field_at(fields, place);
+        if (field->parent || !huf_spells(field->name, "level") || huf_end(field->name) >= huf_end(line) ||
+            *huf_end(field->name) != '=')
+            continue;
+        const uint8_t *sign = huf_find(line.data, huf_end(line), '=');
+        const char *level = huf_level_in_line(huf_between(line.data, sign + (sign < huf_end(line))), time);
+        if (!level) return;
+        field->value = huf_string(level);
+    }
+}
+
 const char *huf_read_entry(const struct huf_layout *layout, struct huf_bytes text,
                            struct huf_fields *fields) {
     text = huf_without_bom(text);
@@ -168,8 +209,12 @@ const char *huf_read_entry(const struct huf_layout *layout, struct huf_bytes tex
     if (layout->column_count && line.size && line.data[0] != '#')
         return read_columns(layout, line, fields), NULL;
     struct huf_time time = huf_time_of_line(line, &layout->times);
-    bool is_access = time.clock && read_access(line, time.text, fields);
-    if (time.clock && !is_access) {
+    const uint8_t *after_access = time.clock ? read_access(line, time.text, fields) : NULL;
+    if (after_access) { /* a visitor writes the request and the agent, so nothing in those is a field */
+        read_pairs(huf_between(line.data, time.text.data), fields);
+        return read_pairs(huf_between(after_access, end), fields), NULL;
+    }
+    if (time.clock) {
         /* A collector may have put a count of seconds before a line of syslog. */
         struct huf_time written = time.traits & HUF_IS_EPOCH
                                       ? huf_time_of_line(line, &(struct huf_time_rules){.anywhere = true})
@@ -177,8 +222,9 @@ const char *huf_read_entry(const struct huf_layout *layout, struct huf_bytes tex
         if (written.clock) message = read_syslog(line, written.text, fields);
     }
     read_pairs(text, fields);
-    if (is_access) return NULL;
+    struct huf_bytes words = message ? huf_between(message, huf_end(line)) : line;
+    prefer_leading_level(words, time.text, fields);
     const char *level = layout->has_coded_levels ? huf_coded_level(line, time.text) : NULL;
-    if (!level) level = huf_level_in_line(message ? huf_between(message, huf_end(line)) : line, time.text);
+    if (!level) level = huf_level_in_line(words, time.text);
     return level ? level : level_of_second_line(huf_next_line(text.data, end), end);
 }

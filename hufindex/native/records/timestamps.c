@@ -1,3 +1,5 @@
+#include <limits.h>
+
 #include "dates.h"
 
 #define NEAR_WORDS 2   /* may stand before a time, as a level and a process do */
@@ -52,11 +54,15 @@ struct huf_time huf_time_of_line(struct huf_bytes line, const struct huf_time_ru
     size_t reach = rules->anywhere ? FAR_BYTES : NEAR_BYTES;
     const uint8_t *stop = line.data + (line.size < reach ? line.size : reach);
     bool is_indented = line.size && huf_is_blank(line.data[0]), in_front = true;
-    unsigned words = 0;
+    unsigned words = 0, words_before_bracket = UINT_MAX;
     struct huf_time time;
     for (const uint8_t *at = line.data; (at = huf_skip_colours(at, stop)) < stop;) {
         if (parts_words(*at)) {
             words += huf_is_blank(*at) && !in_front && !huf_is_blank(at[-1]);
+            /* What is in brackets counts as one word, since a thread's name may have any number. */
+            if (*at == '[' && words < words_before_bracket) words_before_bracket = words;
+            if (*at == ']' && words >= words_before_bracket)
+                words = words_before_bracket, words_before_bracket = UINT_MAX;
             at++;
             continue;
         }

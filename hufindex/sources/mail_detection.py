@@ -6,6 +6,8 @@ GIT_DATE = b" Mon Sep 17 00:00:00 2001"  # by which git marks the first line of 
 
 _MBOX_START = re.compile(rb"\s*From [^\n]*\n(?:>?[!-9;-~]+:|>From )")
 _MBOX_DATED = re.compile(rb"\s*From [^\n]*\d\d:\d\d[^\n]*\d{4}")
+# A piece of a mailbox starts in the middle of a message, and some exports start with a note.
+_MBOX_LATER = re.compile(rb"\nFrom [^\n]{0,500}\d\d:\d\d[^\n]{0,500}\n[!-9;-~]+:")
 _MBOX_BARE = re.compile(rb"\s*From \S* *\r?\n")
 # Apple Mail puts a byte count first, and some programs the line with which the message began in a mailbox.
 _MAIL_START = re.compile(rb"\s*(\d+ *\n)?(>?From [^\n]*\n)*[!-9;-~]+:")
@@ -37,7 +39,9 @@ def mail_headers(head: bytes) -> set[bytes]:
 def named_mail(head: bytes) -> str | None:
     """The format of a file whose extension says that it is mail."""
     head = with_line_feeds(head)
-    return "mbox" if _MBOX_START.match(head) else "eml" if mail_headers(head) else None
+    if _MBOX_START.match(head):
+        return "mbox"
+    return "eml" if mail_headers(head) else "mbox" if _MBOX_LATER.search(head) else None
 
 
 def unnamed_mail(name: bytes, head: bytes) -> str | None:

@@ -15,6 +15,7 @@ from hufindex.builder.encode.worker_check import require_same_files
 from hufindex.store.format.manifest import Batch
 
 _GLANCE_SECONDS = 0.1  # between looks at how far the jobs have come
+_MOST_MAIL_JOBS = 4  # whose messages are still converted on all cores
 _WRITER = "hufindex.store.write.writer"
 
 
@@ -43,6 +44,7 @@ class JobQueue:
         self._commit = commit
         self._queue: deque[Task] = deque()
         self._queued_size = 0
+        self._has_much_mail = False
         self._running: deque[_Job] = deque()
         self._converters = ThreadPoolExecutor(workers.count + 1) if workers.count > 1 else None
 
@@ -52,27 +54,30 @@ class JobQueue:
             return
         self._queue.append(task)
         self._queued_size += task.entry.size
-        # A job of files holds little while it waits for a worker, but one of messages holds them all.
-        most_running = self._workers.count + (-1 if task.entry.is_message else 1)
-        while (
-            self._queued_size > self._limits.segment_size or len(self._queue) >= self._limits.batch_documents
-        ):
-            self._submit()
+        job_size, most_running = self._limits.segment_size, self._workers.count + 1
+        if task.entry.is_message:
+            # A job of files holds little while it waits for a worker, but one of messages holds them all.
+            # So mail that does not fit in one job goes in smaller ones, a few at a time.
+            self._has_much_mail |= self._queued_size > job_size
+            job_size //= 2 if self._has_much_mail else 1
+            most_running = min(self._workers.count, _MOST_MAIL_JOBS) - 1
+        while self._queued_size > job_size or len(self._queue) >= self._limits.batch_documents:
+            self._submit(job_size)
             while len(self._running) > most_running:
                 self._finish_oldest()
 
     def finish(self) -> None:
         while self._queue or self._running:
             if self._queue and len(self._running) <= self._workers.count:
-                self._submit()
+                self._submit(self._limits.segment_size)
             else:
                 self._finish_oldest()
 
-    def _submit(self) -> None:
+    def _submit(self, job_size: int) -> None:
         tasks: list[Task] = []
         size = 0
         while self._queue and len(tasks) < self._limits.batch_documents:
-            if size + self._queue[0].entry.size > self._limits.segment_size and tasks:
+            if size + self._queue[0].entry.size > job_size and tasks:
                 break
             tasks.append(self._queue.popleft())
             size += tasks[-1].entry.size

@@ -198,3 +198,9 @@ def test_mail_is_known_as_programs_keep_it(name, data, format):
 )
 def test_dates_are_read_as_senders_write_them(written, seconds):
     assert read_date(written) == seconds
+
+
+@pytest.mark.parametrize("footer", ["\n____\nthe list", "-- \nthe list", "\nTo leave the list"])
+def test_a_list_s_footer_after_base64_is_text(lines, footer):
+    source = b"Content-Transfer-Encoding: base64\n\n" + base64.encodebytes(b"no padding!\n") + footer.encode()
+    assert list(filter(None, lines("eml", source))) == ["no padding!", *footer.strip("\n").split("\n")]

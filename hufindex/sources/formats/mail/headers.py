@@ -1,8 +1,7 @@
 """Where a message's headers are in its bytes, and what time they give it."""
 
 import re
-from calendar import timegm
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_tz
 
 _LEADING = re.compile(rb"(?:\xef\xbb\xbf)?\s{0,8192}")
@@ -22,6 +21,7 @@ _NAMED = re.compile(
     re.I | re.M,
 )
 _YEARS = range(1678, 2262)  # that a row can hold
+_DAY_SECONDS = 24 * 60 * 60  # a zone that is further from UTC is a mistake
 
 
 def first_line(source: bytes | bytearray) -> int:
@@ -55,9 +55,12 @@ def read_date(value: str) -> int | None:
     """In seconds since 1970. A time with no zone is taken as UTC, so that no archive depends on its place."""
     try:
         if fields := parsedate_tz(value):
-            datetime(*fields[:5])  # which refuses the 45th of a month
-            return timegm(fields[:6]) - (fields[9] or 0) if fields[0] in _YEARS and fields[5] < 62 else None
-        moment = datetime.fromisoformat(value.strip())
+            zone = fields[9] or 0
+            # A datetime refuses the 45th of a month, and a leap second too.
+            moment = datetime(*fields[:5], min(fields[5], 59), tzinfo=UTC)
+            moment -= timedelta(seconds=zone if abs(zone) < _DAY_SECONDS else 0)
+        else:
+            moment = datetime.fromisoformat(value.strip())
     except (ValueError, OverflowError, IndexError):
         return None
     return int(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()) if moment.year in _YEARS else None

@@ -112,7 +112,7 @@ def _identify(message: bytes) -> tuple[bytes, int | None]:
     headers = b"\n" + message[start:headers_end]
     dates = (pattern.search(headers, 0, _DATE_WITHIN) for pattern in (_DATE, _DELIVERY_DATE, _SEPARATOR_DATE))
     readable = (read_date(" ".join(found[1].decode("latin-1").split())) for found in dates if found)
-    date = next((each for each in readable if each is not None), None)
+    date = next(filter(None, readable), None)  # 0 is what a program writes when it has no date
     digest = new_digest()
     digest.update(_MARKS.sub(b"", headers[headers.find(b"\n", 1) :]).rstrip())
     digest.update(message[headers_end:].rstrip())

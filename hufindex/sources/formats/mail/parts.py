@@ -20,6 +20,9 @@ _APPLE_LENGTH = re.compile(rb"(\d{1,10}) *\n")
 _ESCAPED_FROM = re.compile(rb"^>(>*From )", re.M)
 _AFTER_BOUNDARY = re.compile(rb"(--)?[ \t]*(?:\r?\n|\Z)")
 _NOT_BASE64 = re.compile(rb"[^A-Za-z0-9+/=]")
+# A rule of dashes or underscores, or after an empty line one that is not base64.
+_FOOTER = re.compile(rb"(?:\r?\n){1,4}(?:--|__)|(?:\r?\n){2,4}(?:\w{0,40}[^\w\s+/=]|\w{1,40} \S)")
+_MOST_FOOTER_BYTES = 4096
 _UUENCODED = re.compile(rb"^begin [0-7]{3,4} [^\n]*\n(.*?)(?:^end\s*$|\Z)", re.M | re.S)
 
 
@@ -80,7 +83,9 @@ class Part:
         """The body, with its transfer encoding undone."""
         body, encoding = self.source[self.start : self.end], self.transfer_encoding
         if encoding == b"base64":
-            return decode_base64(body)
+            digits, footer = split_footer(body)
+            data = decode_base64(digits)
+            return data + footer if self.about.kind == "text/plain" and 0 not in data else data
         if self.is_escaped:
             body = unescape_from(body)
         if encoding == b"quoted-printable":
@@ -96,8 +101,14 @@ def unescape_from(body: bytes) -> bytes:
     return _ESCAPED_FROM.sub(rb"\1", body) if b">From " in body else body
 
 
+def split_footer(body: bytes) -> tuple[bytes, bytes]:
+    """A list may have added lines of plain text after a body's base64."""
+    found = _FOOTER.search(body, max(0, len(body) - _MOST_FOOTER_BYTES))
+    return (body[: found.start()], body[found.start() :]) if found else (body, b"")
+
+
 def decode_base64(encoded: bytes) -> bytes:
-    """As much as can be had: senders drop the padding, and lists add a footer."""
+    """As much as can be had: senders drop the padding."""
     try:
         return binascii.a2b_base64(encoded + b"==")
     except binascii.Error:

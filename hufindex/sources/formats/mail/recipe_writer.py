@@ -10,7 +10,7 @@ from hufindex.codec import recipes
 from hufindex.codec.recipes import CODINGS, coded, literal, step
 from hufindex.sources.encodings.charsets import codec_name
 from hufindex.sources.formats.mail.fields import LINE_OF_HEADER
-from hufindex.sources.formats.mail.parts import Part, parse, unescape_from
+from hufindex.sources.formats.mail.parts import Part, parse, split_footer, unescape_from
 
 _FOLD = re.compile(rb"(\r?\n[ \t]+)")
 _ESCAPED_PRINTABLE = re.compile(rb"=(?!3D|20)([2-6][0-9A-F]|7[0-9A-E])")
@@ -96,12 +96,11 @@ class _Writer:
         return coded(recipes.SOFT_BREAKS, breaks, unbroken) if breaks else unbroken
 
     def _base64(self, data: bytes, part: Part) -> bytes:
-        """A list may have added its footer, after an empty line."""
-        digits, gap, footer = data.partition(b"\n\n")
+        digits, footer = split_footer(data)
         width = [max(digits.find(b"\n"), 0)]
         with suppress(binascii.Error):
             if _undoes(recipes.BASE64, width, content := binascii.a2b_base64(digits), digits):
-                return coded(recipes.BASE64, width, self._content(content, part)) + literal(gap + footer)
+                return coded(recipes.BASE64, width, self._content(content, part)) + literal(footer)
         return literal(data)
 
     def _escapes(self, data: bytes, part: Part) -> bytes:

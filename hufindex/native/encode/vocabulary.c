@@ -158,7 +158,9 @@ static huf_status fill_block(struct reading *reading, struct huf_tokenizer *toke
     struct huf_draft_block *block = &reading->block;
     const uint8_t *start = tokenizer->at;
     struct huf_token tokens[BATCH];
-    tokenizer->cut = find_block_end(tokenizer, block_size - block->text_size, block_size / 2);
+    /* The largest blocks must leave room for the ends of a whole batch of documents. */
+    size_t slack = block_size / (block_size > HUF_MAX_BLOCK / 2 ? 16 : 2);
+    tokenizer->cut = find_block_end(tokenizer, block_size - block->text_size, slack);
     for (size_t count; (count = huf_take_tokens(tokenizer, tokenizer->cut, tokens, BATCH));)
         HUF_TRY(add_tokens(reading, tokens, count, tokenizer->end));
 
@@ -223,7 +225,7 @@ huf_status huf_read_texts(struct huf_draft *draft, const struct huf_bytes *texts
                           size_t block_size) {
     size_t most_symbols = count;
     for (size_t i = 0; i < count; i++) most_symbols += texts[i].size;
-    if (most_symbols > 1u << 30 || block_size > HUF_MAX_BLOCK / 2) return HUF_TOO_LARGE;
+    if (most_symbols > 1u << 30 || block_size > HUF_MAX_BLOCK / 4 * 3) return HUF_TOO_LARGE;
     struct huf_draft_token document_end = {NULL, 0, HUF_DOCUMENT_END};
     HUF_PUSH(draft->tokens, document_end);
     draft->stream = huf_table_unset(most_symbols + 1, sizeof(uint32_t));

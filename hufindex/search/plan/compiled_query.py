@@ -77,9 +77,20 @@ def header_name(field: Field) -> Term:
     return Term(tuple(words), (LOOSE,) * (len(words) - 1))
 
 
-def sought_in_header(field: Field) -> Term:
+def sought_in_header(field: Field) -> tuple[Term, ...]:
     """Any value but a term is judged when the header is read, and then the header's name is what matches."""
-    return field.value if isinstance(field.value, Term) else header_name(field)
+    value = field.value
+    if not isinstance(value, Term):
+        return (header_name(field),)
+    return (value, _as_lists_write(value)) if value.words and Sign("@") in value.atoms else (value,)
+
+
+def _as_lists_write(address: Term) -> Term:
+    """A mailing list's archive has `ann at example.org`."""
+    is_sign = [atom == Sign("@") for atom in address.atoms]
+    atoms = [QueryWord("at") if is_sign[at] else atom for at, atom in enumerate(address.atoms)]
+    links = [LOOSE if is_sign[at] or is_sign[at + 1] else link for at, link in enumerate(address.links)]
+    return Term(tuple(atoms), tuple(links))
 
 
 def scanner_code(atom: QueryWord | Sign) -> int:
@@ -130,7 +141,7 @@ class CompiledQuery:
         self.readings = {term: readings_of(term, expander.exact) for _, _, term in terms}
         self.headers = [term for term in self.readings if _is_header(term)]  # the fields that mail has
         for field in self.headers:
-            values = readings_of(sought_in_header(field), expander.exact)
+            values = [each for term in sought_in_header(field) for each in readings_of(term, expander.exact)]
             self.readings[field] += [InField(value.atoms, value.links) for value in values]
         self._chains = [
             _Chain(number, side, term, reading)

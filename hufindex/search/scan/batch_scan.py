@@ -151,8 +151,9 @@ class _Headers:
         self._reader = TextReader(snapshot, batch)
         self._examined = 0  # a mask of documents
         self._lines: list[int] = []
-        values = [sought_in_header(field) for field in self._fields]
-        named = [And((header_name(field), value)) for field, value in zip(self._fields, values, strict=True)]
+        sought = [(field, value) for field in self._fields for value in sought_in_header(field)]
+        values = [value for _, value in sought]
+        named = [And((header_name(field), value)) for field, value in sought]
 
         def scan(query: Or) -> BatchScan:
             return BatchScan(snapshot, batch, CompiledQuery(query, compiled.expander), SearchStats())

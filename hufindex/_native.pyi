@@ -137,7 +137,7 @@ class Head:
     def blocks_with(self, documents: bytes, /) -> bytes:
         """A byte for each block: 1 if it may have text of a document whose byte is set."""
     def page_offsets(self, page: int, /) -> tuple[int, int]:
-        """Where a page starts in the dictionary and in the directory."""
+        """Where a page starts in the dictionary and in the block index."""
     def page_range(self, key: bytes, prefix: bool, /) -> tuple[int, int]: ...
     def select(
         self, data: bytes, first: int, end: int, likeness: int, pattern: bytes, exact: bool, start: bytes, /
@@ -148,7 +148,7 @@ class Head:
     def token_at(self, data: bytes, page: int, index: int, /) -> bytes: ...
     def read_lists(self, data: bytes, places: list[int], /) -> tuple[bytes, list[int]]:
         """A byte for each block, which is 1 if it holds one of these words; and how many texts hold each of
-        them, or 0 in format 1. `data` is the directory from the first one's page on."""
+        them, or 0 in format 1. `data` is the block index from the first one's page on."""
     def document_ends(self, data: bytes, block: int, /) -> list[int]:
         """The bits of the block at which each document end starts and stops. `data` starts with the block."""
     def codeword(self, symbol: int, /) -> str | None: ...

@@ -49,7 +49,7 @@ class _Piece:
 
     @property
     def is_number(self) -> bool:
-        """Long numbers may be stored as groups of digits, which the directory does not list."""
+        """Long numbers may be stored as groups of digits, which the block index does not list."""
         return self.text.isascii() and self.text.isdigit()
 
 
@@ -98,7 +98,7 @@ class Prefilter:
         self._everything = masks.everything(segment.blocks)
         # Byte b is set where a line runs from block b - 1 into block b.
         self._joined = masks.mask_of(map(bool, segment.column(BlockColumn.COLUMN)))
-        # Letters outside words are not in the directory, and a line may go on in another segment.
+        # Letters outside words are not in the block index, and a line may go on in another segment.
         self._unknown = masks.mask_of(segment.column(BlockColumn.OPAQUE)[:-1])
         self._unknown |= self._joined & 1 | (self._joined >> 8 * segment.blocks) << 8 * (segment.blocks - 1)
         self._with_groups = masks.mask_of(segment.column(BlockColumn.HAS_NUMBERS)[:-1])

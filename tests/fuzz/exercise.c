@@ -6,8 +6,8 @@
 #include "scan/number_finder.h"
 #include "scan/scanner.h"
 #include "segment/bitstream.h"
+#include "segment/block_index.h"
 #include "segment/dictionary.h"
-#include "segment/directory.h"
 
 #define MAX_ATOMS 4
 #define MAX_TEXT (1 << 20) /* more is allowed, but only slows the search for faults */
@@ -33,7 +33,7 @@ static bool look_up(const struct huf_head *head, const struct huf_bytes *section
     }
     uint8_t *mask = calloc(head->block_count, 1);
     uint32_t *documents = calloc(word_pages + 1, sizeof *documents);
-    sound &= !huf_read_lists(head, sections[HUF_DIRECTORY], HUF_ITEMS(uint32_t, places), word_pages, mask,
+    sound &= !huf_read_lists(head, sections[HUF_BLOCK_INDEX], HUF_ITEMS(uint32_t, places), word_pages, mask,
                              documents);
     uint8_t holders[5];
     huf_documents_in(head, mask, holders, sizeof holders);

@@ -77,7 +77,7 @@ class Segment:
         self.documents_of = {}  # the same, in format 2
         for page in self.pages:
             require(page.dictionary_size <= len(dictionary), "a page lies outside the dictionary")
-            require(page.directory_size <= len(directory), "a page lies outside the directory")
+            require(page.directory_size <= len(directory), "a page lies outside the block index")
             self._read_dictionary_page(page, Bits(dictionary[: page.dictionary_size]))
             if page.level == WORD:
                 self._read_directory_page(page, Bits(directory[: page.directory_size]))

@@ -95,7 +95,7 @@ LIES = {
     "a line end with no line feed": {"line_ends": "11" + g(8, 5) + "0 11 0 0"},
     "a false size of a run": {"words": "0 0" + g(8, 12) + "0 10 0 0 0 1 11 0 0"},
     "a page past the dictionary": {"line_end_page": g(9, 3) + g(0, 1)},
-    "a page past the directory": {"word_page": g(2, 0) + g(9, 3) + g(9, 2) + g(0, 2)},
+    "a page past the block index": {"word_page": g(2, 0) + g(9, 3) + g(9, 2) + g(0, 2)},
     "a page with a token too many": {"separator_page": g(9, 3) + g(0, 2)},
     "a key longer than the head": {"word_page": g(2, 4000)},
     "a head cut short": {"line_end_page": ""},

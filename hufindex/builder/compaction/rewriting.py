@@ -11,7 +11,7 @@ from hufindex.builder.compaction.excerpting import stage_beginnings
 from hufindex.builder.dedup.old_documents import OldDocument
 from hufindex.builder.dedup.plan import DedupPlan, Grown, plan_dedup
 from hufindex.builder.encode.batching import BatchBuilder, BuiltBatch, Limits, Workers, stage_large
-from hufindex.builder.encode.duplicates import Copy, Stored, plan_batches, stage_copies
+from hufindex.builder.encode.duplicates import Duplicate, Stored, plan_batches, stage_duplicates
 from hufindex.builder.encode.growth import Prefix, add_text, original_prefix
 from hufindex.store.format.drafts import NewDocument
 from hufindex.store.format.manifest import REMOVED, REPLACED, Batch
@@ -81,19 +81,22 @@ class _Rewriter:
         self._stage_anew(old for old in documents if old.document.id not in dependants)
         for grown in dedup_plan.grown:
             self._stage_alone(grown.old, self._prefix(grown))
-        copies = [
-            Copy(self._placed[source], old.document.raw_path, old.weight, old)
-            for old, source in dedup_plan.copies
+        duplicates = [
+            Duplicate(self._placed[source], old.document.raw_path, old.weight, old)
+            for old, source in dedup_plan.duplicates
         ]
-        planned, left_over = plan_batches(copies, [], self._limits.least_shared)
+        planned, left_over = plan_batches(duplicates, [], self._limits.least_shared)
         for some in planned:
             drafts = [
-                (copy.of, copy.subject.redraft(ContentReader(self._snapshot, copy.subject.batch)))
-                for copy in some
+                (
+                    duplicate.of,
+                    duplicate.subject.redraft(ContentReader(self._snapshot, duplicate.subject.batch)),
+                )
+                for duplicate in some
             ]
-            self.staged.append(stage_copies(self._writer, drafts))
-            self._advance(sum(copy.size for copy in some))
-        self._stage_anew(copy.subject for copy in left_over)
+            self.staged.append(stage_duplicates(self._writer, drafts))
+            self._advance(sum(duplicate.size for duplicate in some))
+        self._stage_anew(duplicate.subject for duplicate in left_over)
         self._stage_beginnings(dedup_plan.beginnings)
 
     def _stage_beginnings(self, beginnings: list[tuple[OldDocument, int]]) -> None:

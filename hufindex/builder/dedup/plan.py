@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from hufindex.builder.dedup.beginnings import find_beginnings
 from hufindex.builder.dedup.old_documents import Comparer, Lineage, OldDocument
-from hufindex.builder.encode.duplicates import Copy, Stored, plan_batches
+from hufindex.builder.encode.duplicates import Duplicate, Stored, plan_batches
 from hufindex.store.format.drafts import draft_of
 from hufindex.store.format.manifest import Batch
 from hufindex.store.read.snapshot import Snapshot
@@ -24,17 +24,17 @@ class Grown:
 
 @dataclass
 class DedupPlan:
-    copies: list[tuple[OldDocument, int]] = field(default_factory=list)  # each with the id of its equal
+    duplicates: list[tuple[OldDocument, int]] = field(default_factory=list)  # each with the id of its equal
     grown: list[Grown] = field(default_factory=list)  # each after those that it has grown from
     beginnings: list[tuple[OldDocument, int]] = field(default_factory=list)  # and of what it begins
 
     def dependants(self) -> set[int]:
         grown = {each.old.document.id for each in self.grown}
-        return grown | {each.document.id for each, _ in self.copies + self.beginnings}
+        return grown | {each.document.id for each, _ in self.duplicates + self.beginnings}
 
     def sources(self) -> set[int | None]:
         grown_from = {source for each in self.grown for source in (each.text_from, each.original_from)}
-        return grown_from | {source for _, source in self.copies + self.beginnings}
+        return grown_from | {source for _, source in self.duplicates + self.beginnings}
 
 
 def plan_dedup(
@@ -45,7 +45,7 @@ def plan_dedup(
     excerpted = {old.document.id for old, _ in beginnings}
     users = Counter(extent.first for batch in snapshot.batches for extent in batch.extents())
     firsts: dict[int, tuple[Batch, int]] = {}
-    proposed: list[Copy[tuple[OldDocument, OldDocument]]] = []
+    proposed: list[Duplicate[tuple[OldDocument, OldDocument]]] = []
     sharers: list[OldDocument] = []
     for old in documents():
         document = old.document
@@ -59,13 +59,13 @@ def plan_dedup(
         if batch.first_id + ordinal != document.id:
             first = OldDocument(batch, snapshot.document(batch, ordinal))
             stored = Stored(batch, ordinal, draft_of(first.document))
-            proposed.append(Copy(stored, document.raw_path, old.weight, (old, first)))
+            proposed.append(Duplicate(stored, document.raw_path, old.weight, (old, first)))
     chains, _ = plan_batches(proposed, [], least_size)
-    pairs = [copy.subject for chain in chains for copy in chain]
-    copies = [(old, first.document.id) for old, first in pairs if comparer.are_equal(old, first)]
-    equals = {old.document.id: first for old, first in copies}
+    pairs = [duplicate.subject for chain in chains for duplicate in chain]
+    duplicates = [(old, first.document.id) for old, first in pairs if comparer.are_equal(old, first)]
+    equals = {old.document.id: first for old, first in duplicates}
     beginnings = [(old, equals.get(source, source)) for old, source in beginnings]
-    return DedupPlan(copies, _find_grown(sharers, equals), beginnings)
+    return DedupPlan(duplicates, _find_grown(sharers, equals), beginnings)
 
 
 def _nearest(lineage: Lineage, ids: dict[Lineage, int]) -> tuple[int | None, int]:

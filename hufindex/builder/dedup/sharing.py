@@ -7,7 +7,13 @@ from hufindex.builder.dedup.candidates import DuplicateCandidates
 from hufindex.builder.dedup.equality import DiffersError, Expected
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Pieces, Workers, stage_large
-from hufindex.builder.encode.duplicates import SHARE_OF_SEGMENT, Copy, Stored, plan_batches, stage_copies
+from hufindex.builder.encode.duplicates import (
+    SHARE_OF_SEGMENT,
+    Duplicate,
+    Stored,
+    plan_batches,
+    stage_duplicates,
+)
 from hufindex.builder.encode.growth import Prefix, add_text, original_prefix
 from hufindex.builder.encode.read_job import Outcome, Reading, Task
 from hufindex.errors import DamageError
@@ -17,7 +23,7 @@ from hufindex.store.format.manifest import Batch
 from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import Snapshot
 
-_MOST_BETWEEN = 16  # other files between two copies of one run
+_MOST_BETWEEN = 16  # other files between two duplicates of one run
 
 
 def _beyond(
@@ -49,7 +55,7 @@ def _prefixes(stored: Stored) -> Iterator[Prefix]:
 
 
 class Sharer:
-    """Stands before the pipeline's queue. Copies come in runs, as when a folder is copied or moved; a run
+    """Stands before the pipeline's queue. Duplicates come in runs, as when a folder is copied or moved; a run
     that is too short to be worth a batch goes on to the queue, among its neighbours."""
 
     def __init__(self, editing: Editing, workers: Workers, limits: Limits) -> None:
@@ -111,18 +117,20 @@ class Sharer:
         refused: list[Task] = []
         with self._editing.snapshot() as now:
             found = self._candidates.find(now, {key for some in keys for key in some})
-            copies: list[Copy[tuple[Task, Document]]] = []
+            duplicates: list[Duplicate[tuple[Task, Document]]] = []
             for task, (same_opening, same_size, any_size) in zip(tasks, keys, strict=True):
                 entry = task.entry
                 if equal := found.get(same_opening) or found.get(same_size):
                     batch, document = equal[0]
-                    copies.append(Copy(_stored(batch, document), entry.path, entry.size, (task, document)))
+                    duplicates.append(
+                        Duplicate(_stored(batch, document), entry.path, entry.size, (task, document))
+                    )
                 elif staged := self._stage_grown(now, task, found.get(any_size, [])):
                     commit(*staged)
                 else:
                     refused.append(task)
-            planned, left_over = plan_batches(copies, now.batches, self._limits.least_shared)
-            refused += [task for task, _ in (copy.subject for copy in left_over)]
+            planned, left_over = plan_batches(duplicates, now.batches, self._limits.least_shared)
+            refused += [task for task, _ in (duplicate.subject for duplicate in left_over)]
             commit(*self._stage_equal(now, planned, refused))
         self._reader = None
         return sorted(refused, key=lambda task: task.entry.path)
@@ -133,20 +141,20 @@ class Sharer:
         return self._reader
 
     def _stage_equal(
-        self, now: Snapshot, planned: list[list[Copy[tuple[Task, Document]]]], refused: list[Task]
+        self, now: Snapshot, planned: list[list[Duplicate[tuple[Task, Document]]]], refused: list[Task]
     ) -> tuple[Outcome, list[Batch]]:
         outcome, batches = Outcome(), []
         for chain in planned:
             equal = []
-            for copy in chain:
-                task, stored = copy.subject
-                if document := _read_if_equal(task, self._reader_of(now, copy.of.batch), stored):
-                    equal.append((copy.of, document))
+            for duplicate in chain:
+                task, stored = duplicate.subject
+                if document := _read_if_equal(task, self._reader_of(now, duplicate.of.batch), stored):
+                    equal.append((duplicate.of, document))
                     outcome.count_stored(task, document)
                 else:
                     refused.append(task)
             if equal:
-                batches.append(stage_copies(self._editing.writer, equal))
+                batches.append(stage_duplicates(self._editing.writer, equal))
         return outcome, batches
 
     def _stage_grown(

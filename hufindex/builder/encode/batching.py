@@ -27,7 +27,7 @@ class Limits:
 
     @property
     def least_shared(self) -> int:
-        """Sharing makes a batch, which every search must open. For fewer bytes, a copy is stored again."""
+        """Sharing makes a batch, which every search must open. A smaller duplicate is stored again."""
         return self.block_size // 4
 
     @property

@@ -12,7 +12,7 @@ from hufindex.store.format.manifest import Batch
 if TYPE_CHECKING:
     from hufindex.store.write.writer import Writer
 
-SHARE_OF_SEGMENT = 256  # copies get a batch only if they are one part in so many of the segment
+SHARE_OF_SEGMENT = 256  # duplicates get a batch only if they are one part in so many of the segment
 
 Subject = TypeVar("Subject")
 
@@ -27,7 +27,7 @@ class Stored:
 
 
 @dataclass
-class Copy(Generic[Subject]):
+class Duplicate(Generic[Subject]):
     of: Stored
     path: bytes
     size: int
@@ -40,33 +40,33 @@ def content_key(batch: Batch) -> tuple[object, ...]:
     return *(extent.first for extent in batch.extents()), last.excerpt, last.text_size
 
 
-def _ascending_chains(copies: list[Copy[Subject]]) -> list[list[Copy[Subject]]]:
+def _ascending_chains(duplicates: list[Duplicate[Subject]]) -> list[list[Duplicate[Subject]]]:
     """Few lists in which both paths and ordinals ascend, by patience sorting."""
-    chains: list[list[Copy[Subject]]] = []  # by their last ordinals
-    for copy in sorted(copies, key=lambda copy: copy.path):
-        before = bisect_left(chains, copy.of.ordinal, key=lambda chain: chain[-1].of.ordinal)
+    chains: list[list[Duplicate[Subject]]] = []  # by their last ordinals
+    for duplicate in sorted(duplicates, key=lambda duplicate: duplicate.path):
+        before = bisect_left(chains, duplicate.of.ordinal, key=lambda chain: chain[-1].of.ordinal)
         if before:
-            chains[before - 1].append(copy)
+            chains[before - 1].append(duplicate)
         else:
-            chains.insert(0, [copy])
+            chains.insert(0, [duplicate])
     return chains
 
 
 def plan_batches(
-    copies: Iterable[Copy[Subject]], batches: list[Batch], least_size: int
-) -> tuple[list[list[Copy[Subject]]], list[Copy[Subject]]]:
-    """The copies for each new batch, and those that are better stored again.
+    duplicates: Iterable[Duplicate[Subject]], batches: list[Batch], least_size: int
+) -> tuple[list[list[Duplicate[Subject]]], list[Duplicate[Subject]]]:
+    """The duplicates for each new batch, and those that are better stored again.
 
     A search opens a segment once for each batch that names it. So the larger the segment, and the more
     batches name it, the more a new one must save.
     """
     by_content = defaultdict(list)
-    for copy in copies:
-        by_content[content_key(copy.of.batch)].append(copy)
+    for duplicate in duplicates:
+        by_content[content_key(duplicate.of.batch)].append(duplicate)
     users = Counter(map(content_key, batches))
     planned, left_over = [], []
     for key, group in by_content.items():
-        chains = [(sum(copy.size for copy in chain), chain) for chain in _ascending_chains(group)]
+        chains = [(sum(duplicate.size for duplicate in chain), chain) for chain in _ascending_chains(group)]
         text_size = sum(entry.text_size for entry in group[0].of.batch.segments)
         least = max(least_size, text_size // SHARE_OF_SEGMENT)
         for size, chain in sorted(chains, key=lambda pair: -pair[0]):
@@ -75,14 +75,14 @@ def plan_batches(
                 users[key] += 1
             else:
                 left_over += chain
-    return planned, sorted(left_over, key=lambda copy: copy.path)
+    return planned, sorted(left_over, key=lambda duplicate: duplicate.path)
 
 
-def stage_copies(writer: "Writer", copies: list[tuple[Stored, NewDocument]]) -> Batch:
+def stage_duplicates(writer: "Writer", duplicates: list[tuple[Stored, NewDocument]]) -> Batch:
     """Makes a batch of one of `plan_batches`' lists, or of a part of one."""
-    batch = copies[0][0].batch
+    batch = duplicates[0][0].batch
     texts: list[NewDocument | None] = [None] * batch.count
-    for stored, document in copies:
+    for stored, document in duplicates:
         first = stored.document
         document.lines, document.words = first.lines, first.words
         document.bit_offset, document.bit_length = first.bit_offset, first.bit_length

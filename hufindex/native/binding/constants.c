@@ -6,8 +6,7 @@
 #include "text/escapes.h"
 #include "text/tokens.h"
 
-#define NAMED(constant)                                                                                      \
-    { #constant, constant }
+#define NAMED(constant) {#constant, constant}
 
 static const struct {
     const char *name;
@@ -33,7 +32,7 @@ static const struct {
     NAMED(HUF_HEAD),
     NAMED(HUF_PHRASES),
     NAMED(HUF_DICTIONARY),
-    NAMED(HUF_DIRECTORY),
+    NAMED(HUF_BLOCK_INDEX),
     NAMED(HUF_BITSTREAM),
 
     NAMED(HUF_BLOCK_START),

@@ -1,9 +1,9 @@
-/* Head: a segment's tables of contents, and look-ups in its dictionary and directory. */
+/* Head: a segment's tables of contents, and look-ups in its dictionary and block index. */
 #include "constants.h"
 #include "decode/lookup.h"
 #include "segment/bitstream.h"
+#include "segment/block_index.h"
 #include "segment/dictionary.h"
-#include "segment/directory.h"
 
 static const struct huf_head *head_of(PyObject *self) { return &((struct head_object *)self)->head; }
 
@@ -117,7 +117,7 @@ static PyObject *page_offsets(PyObject *self, PyObject *arguments) {
     unsigned page;
     if (!PyArg_ParseTuple(arguments, "I", &page)) return NULL;
     if (page > head->page_count) return raise_misuse("no such page");
-    return Py_BuildValue("II", head->pages[page].dictionary_offset, head->pages[page].directory_offset);
+    return Py_BuildValue("II", head->pages[page].dictionary_offset, head->pages[page].block_index_offset);
 }
 
 static PyObject *page_range(PyObject *self, PyObject *arguments) {

@@ -12,7 +12,7 @@ PyObject *raise_status(huf_status status) {
         [HUF_BAD_HEAD] = "its head is malformed",
         [HUF_BAD_CODE] = "its code lengths make no Huffman code",
         [HUF_BAD_DICTIONARY] = "a dictionary page is malformed",
-        [HUF_BAD_DIRECTORY] = "a directory page is malformed",
+        [HUF_BAD_BLOCK_INDEX] = "a block index page is malformed",
         [HUF_BAD_PHRASE] = "a phrase is malformed, refers forward or is too long",
         [HUF_BAD_BITSTREAM] = "a block's codewords miss its sync points",
         [HUF_BAD_BLOCK_SIZE] = "a block's text has the wrong size",

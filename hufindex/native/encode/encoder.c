@@ -2,8 +2,8 @@
 
 #include "base/parallel.h"
 #include "segment/bitstream.h"
+#include "segment/block_index.h"
 #include "segment/dictionary.h"
-#include "segment/directory.h"
 #include "segment/phrases.h"
 
 #define WORTH_A_THREAD 16 /* blocks */
@@ -23,8 +23,8 @@ static void write_block_table(const struct huf_draft *draft, struct huf_writer *
         huf_put_golomb(head, block->end - start, 12);
         for (int stream = 0; stream < HUF_STREAMS; stream++)
             huf_put_golomb(head, block->stream_bits[stream], 14);
-        huf_put_golomb(head, block->copies, 10);
-        if (block->copies) {
+        huf_put_golomb(head, block->backrefs, 10);
+        if (block->backrefs) {
             huf_put_golomb(head, block->symbols - (block->end - start), 12);
             huf_put_golomb(head, block->shape_bits, 13);
             huf_put_golomb(head, block->distance_bits, 14);
@@ -47,9 +47,9 @@ struct page_writer {
     struct huf_draft *draft;
     struct huf_writer *sections;
     struct huf_lists lists;
-    struct huf_book_writer dictionary_book, directory_book;
-    struct huf_copy_books copy_books;
-    struct huf_writer copy_codes; /* are needed before the place in the head where they go */
+    struct huf_book_writer dictionary_book, block_index_book;
+    struct huf_backref_books backref_books;
+    struct huf_writer backref_codes; /* are needed before the place in the head where they go */
 };
 
 /* A page's key is the shortest start of its first key that is not below the key before. */
@@ -68,16 +68,16 @@ static void write_page(struct page_writer *writer, unsigned level, uint32_t firs
                        uint32_t *left) {
     const struct huf_draft *draft = writer->draft;
     struct huf_writer *head = &writer->sections[HUF_HEAD], *dictionary = &writer->sections[HUF_DICTIONARY],
-                      *directory = &writer->sections[HUF_DIRECTORY];
-    size_t dictionary_start = dictionary->bytes.size, directory_start = directory->bytes.size;
+                      *block_index = &writer->sections[HUF_BLOCK_INDEX];
+    size_t dictionary_start = dictionary->bytes.size, block_index_start = block_index->bytes.size;
     huf_write_page(draft, draft->entries + first, count, &writer->dictionary_book, dictionary);
     if (level == HUF_WORD)
-        huf_write_directory_page(&writer->lists, first, count, &writer->directory_book, directory);
+        huf_write_block_index_page(&writer->lists, first, count, &writer->block_index_book, block_index);
     if (!writer->dictionary_book.sealed) return;
 
     if (level == HUF_WORD) write_page_key(draft->entries + first, first > 0, head);
     huf_put_golomb(head, dictionary->bytes.size - dictionary_start, 9);
-    if (level == HUF_WORD) huf_put_golomb(head, directory->bytes.size - directory_start, 9);
+    if (level == HUF_WORD) huf_put_golomb(head, block_index->bytes.size - block_index_start, 9);
     uint32_t in_tier[HUF_TIERS] = {0};
     for (uint32_t i = 0; i < count; i++) in_tier[draft->tiers[draft->entries[first + i].token]]++;
     for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
@@ -102,23 +102,23 @@ static void write_all_pages(struct page_writer *writer) {
 static huf_status count_pages(struct page_writer *writer) {
     HUF_TRY(huf_lists_build(&writer->lists, writer->draft));
     HUF_TRY(huf_book_begin(&writer->dictionary_book, HUF_DICTIONARY_CONTEXTS, HUF_DICTIONARY_VALUES));
-    HUF_TRY(huf_book_begin(&writer->directory_book, huf_directory_contexts(HUF_FORMAT), HUF_BUCKETS));
+    HUF_TRY(huf_book_begin(&writer->block_index_book, huf_block_index_contexts(HUF_FORMAT), HUF_BUCKETS));
     write_all_pages(writer);
     return HUF_OK;
 }
 
-static huf_status seal_copy_books(struct page_writer *writer) {
+static huf_status seal_backref_books(struct page_writer *writer) {
     const struct huf_draft *draft = writer->draft;
-    HUF_TRY(huf_copy_books_begin(&writer->copy_books));
+    HUF_TRY(huf_backref_books_begin(&writer->backref_books));
     for (uint32_t block = 0, first = 0; block < huf_block_count(draft); block++) {
-        uint32_t count = huf_draft_blocks(draft)[block].copies;
+        uint32_t count = huf_draft_blocks(draft)[block].backrefs;
         if (!count) continue;
-        const struct huf_copy *copies = HUF_ITEMS(struct huf_copy, draft->copies) + first;
-        huf_write_shapes(&writer->copy_books, copies, count, NULL);
-        huf_write_distances(&writer->copy_books, copies, count, NULL);
+        const struct huf_backref *backrefs = HUF_ITEMS(struct huf_backref, draft->backrefs) + first;
+        huf_write_shapes(&writer->backref_books, backrefs, count, NULL);
+        huf_write_distances(&writer->backref_books, backrefs, count, NULL);
         first += count;
     }
-    return huf_copy_books_seal(&writer->copy_books, &writer->copy_codes);
+    return huf_backref_books_seal(&writer->backref_books, &writer->backref_codes);
 }
 
 /* The head's block table needs the first half, and its books the second. */
@@ -126,18 +126,18 @@ static huf_status prepare_half(void *context, unsigned half) {
     struct page_writer *writer = context;
     if (half) return count_pages(writer);
     huf_write_phrases(writer->draft, &writer->sections[HUF_PHRASES]);
-    HUF_TRY(seal_copy_books(writer));
-    return huf_write_bitstream(writer->draft, &writer->copy_books, &writer->sections[HUF_BITSTREAM]);
+    HUF_TRY(seal_backref_books(writer));
+    return huf_write_bitstream(writer->draft, &writer->backref_books, &writer->sections[HUF_BITSTREAM]);
 }
 
 static huf_status write_head_and_pages(struct page_writer *writer) {
     struct huf_writer *head = &writer->sections[HUF_HEAD];
     write_groups(writer->draft, head);
     write_block_table(writer->draft, head);
-    huf_move_bits(head, &writer->copy_codes);
+    huf_move_bits(head, &writer->backref_codes);
     huf_put(head, writer->lists.has_one_text, 1);
     HUF_TRY(huf_book_seal(&writer->dictionary_book, HUF_BOOK_MAX_LENGTH, head));
-    HUF_TRY(huf_book_seal(&writer->directory_book, HUF_BOOK_MAX_LENGTH, head));
+    HUF_TRY(huf_book_seal(&writer->block_index_book, HUF_BOOK_MAX_LENGTH, head));
     write_all_pages(writer);
     return HUF_OK;
 }
@@ -148,9 +148,9 @@ static huf_status write_sections(struct huf_draft *draft, struct huf_writer *sec
     if (!status) status = write_head_and_pages(&writer);
     huf_lists_free(&writer.lists);
     huf_book_end(&writer.dictionary_book);
-    huf_book_end(&writer.directory_book);
-    huf_copy_books_end(&writer.copy_books);
-    huf_buffer_free(&writer.copy_codes.bytes);
+    huf_book_end(&writer.block_index_book);
+    huf_backref_books_end(&writer.backref_books);
+    huf_buffer_free(&writer.backref_codes.bytes);
     huf_align(&sections[HUF_HEAD]);
     for (int section = 0; !status && section < HUF_SECTIONS; section++)
         status = huf_buffer_status(&sections[section].bytes);
@@ -162,7 +162,7 @@ static void free_draft(struct huf_draft *draft) {
     huf_buffer_free(&draft->blocks);
     huf_buffer_free(&draft->stretches);
     huf_buffer_free(&draft->postings);
-    huf_buffer_free(&draft->copies);
+    huf_buffer_free(&draft->backrefs);
     huf_buffer_free(&draft->rules);
     huf_buffer_free(&draft->keys);
     huf_table_free(draft->stream);
@@ -180,7 +180,7 @@ huf_status huf_encode(const struct huf_bytes *texts, size_t count, bool finished
     draft.two_threads = two_threads && huf_block_count(&draft) >= WORTH_A_THREAD;
     if (!status) status = huf_split_numbers(&draft);
     if (!status) status = huf_learn_phrases(&draft);
-    if (!status) status = huf_find_copies(&draft);
+    if (!status) status = huf_find_backrefs(&draft);
     if (!status) status = huf_sort_tokens(&draft);
     if (!status) status = huf_number_symbols(&draft);
     if (!status) status = write_sections(&draft, encoded->sections);

@@ -10,14 +10,14 @@
 #define LEAST_COUNT 4
 
 /* The bits that a rule must save: about what storing it takes, and more the longer the stream still is. A
- * long stream offers very many rules that gain little beside copies, and every search would have to read
- * them. Near-duplicate files leave a short one, which only rules can shorten: copies do not reach across
- * blocks. */
+ * long stream offers very many rules that gain little beside back-references, and every search would have to
+ * read them. Near-duplicate files leave a short one, which only rules can shorten: back-references do not
+ * reach across blocks. */
 #define LEAST_RULE_BITS 32
 #define MOST_RULE_BITS 80
 #define SYMBOLS_PER_RULE_BIT 170000.0
 
-/* Copies serve a pair's later uses in a block, so a rare pair is counted only so often in each. */
+/* Back-references serve a pair's later uses in a block, so a rare pair is counted only so often in each. */
 #define MOST_IN_A_BLOCK 2
 #define RARE 100        /* as a round's threshold */
 #define COMMON_ROUNDS 2 /* the first, whose pairs are the commonest however short the stream is */

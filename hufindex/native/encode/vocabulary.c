@@ -210,7 +210,7 @@ static huf_status read_text(struct reading *reading, struct huf_bytes text, bool
     return full ? close_block(reading) : HUF_OK;
 }
 
-/* Long texts are mostly logs and tables. Their words are in many blocks, so the directory is large, and
+/* Long texts are mostly logs and tables. Their words are in many blocks, so the block index is large, and
  * spares a search little. */
 static bool wants_larger_blocks(const struct huf_bytes *texts, size_t count) {
     size_t all = 0, in_long_texts = 0;

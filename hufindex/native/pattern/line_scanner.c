@@ -277,13 +277,14 @@ static bool has_cue(const struct huf_line_scanner *scanner) {
 static huf_status scan_symbols(struct huf_line_scanner *scanner, uint32_t number, struct huf_bytes data) {
     const struct huf_head *head = scanner->decoder->head;
     HUF_TRY(huf_read_codewords(head, number, data, &scanner->symbols));
-    /* Each symbol of a block has a codeword there, so one without a cue need not have its copies undone. */
+    /* Each symbol of a block has a codeword there, so one without a cue need not have its back-references
+     * undone. */
     if (is_worth_seeking_cues(scanner)) {
         scanner->blocks_tried++;
         if (!has_cue(scanner)) return HUF_OK;
         scanner->blocks_with_cues++;
     }
-    HUF_TRY(huf_add_copies(head, number, data, &scanner->symbols));
+    HUF_TRY(huf_add_backrefs(head, number, data, &scanner->symbols));
     uint32_t line_ends;
     HUF_TRY(find_stops(scanner, &line_ends));
     if (is_dense(scanner)) return huf_scan_text(scanner, number, data);

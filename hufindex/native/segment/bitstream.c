@@ -5,18 +5,18 @@
 /* Every stream but the last has this many symbols. */
 static uint32_t stream_share(uint32_t symbols) { return symbols / HUF_STREAMS; }
 
-static void write_copies(struct huf_draft_block *block, const struct huf_copy *copies,
-                         struct huf_copy_books *books, struct huf_writer *out) {
+static void write_backrefs(struct huf_draft_block *block, const struct huf_backref *backrefs,
+                           struct huf_backref_books *books, struct huf_writer *out) {
     uint64_t start = huf_written(out);
-    huf_write_shapes(books, copies, block->copies, out);
+    huf_write_shapes(books, backrefs, block->backrefs, out);
     block->shape_bits = (uint32_t)(huf_written(out) - start);
-    huf_write_distances(books, copies, block->copies, out);
+    huf_write_distances(books, backrefs, block->backrefs, out);
     block->distance_bits = (uint32_t)(huf_written(out) - start) - block->shape_bits;
 }
 
-static void write_blocks(struct huf_draft *draft, const uint64_t *codewords, struct huf_copy_books *books,
+static void write_blocks(struct huf_draft *draft, const uint64_t *codewords, struct huf_backref_books *books,
                          struct huf_writer *out) {
-    const struct huf_copy *copies = HUF_ITEMS(struct huf_copy, draft->copies);
+    const struct huf_backref *backrefs = HUF_ITEMS(struct huf_backref, draft->backrefs);
     struct huf_draft_document *document = draft->documents;
     for (uint32_t number = 0, at = 0; number < huf_block_count(draft); number++) {
         struct huf_draft_block *block = &huf_draft_blocks(draft)[number];
@@ -36,9 +36,9 @@ static void write_blocks(struct huf_draft *draft, const uint64_t *codewords, str
             block->stream_bits[stream] = (uint32_t)(huf_written(out) - start);
         }
         bool starts_next_block = document->bit_offset == huf_written(out);
-        if (block->copies) {
-            write_copies(block, copies, books, out);
-            copies += block->copies;
+        if (block->backrefs) {
+            write_backrefs(block, backrefs, books, out);
+            backrefs += block->backrefs;
         }
         huf_align(out);
         if (starts_next_block) document->bit_offset = huf_written(out);
@@ -46,7 +46,7 @@ static void write_blocks(struct huf_draft *draft, const uint64_t *codewords, str
     document->bit_length = huf_written(out) - document->bit_offset;
 }
 
-huf_status huf_write_bitstream(struct huf_draft *draft, struct huf_copy_books *books,
+huf_status huf_write_bitstream(struct huf_draft *draft, struct huf_backref_books *books,
                                struct huf_writer *out) {
     struct huf_code code;
     HUF_TRY(huf_code_build(&code, draft->group_starts));
@@ -155,33 +155,34 @@ static huf_status read_codewords(const struct huf_head *head, const struct huf_b
     return HUF_OK;
 }
 
-static struct huf_copy_job copy_job(const struct huf_block *block, struct huf_bytes data,
-                                    const uint32_t *coded) {
+static struct huf_backref_job backref_job(const struct huf_block *block, struct huf_bytes data,
+                                          const uint32_t *coded) {
     size_t shapes_at = 0;
     for (int stream = 0; stream < HUF_STREAMS; stream++) shapes_at += block->stream_bits[stream];
     size_t distances_at = shapes_at + block->shape_bits;
-    return (struct huf_copy_job){data,  shapes_at,        distances_at,  distances_at + block->distance_bits,
-                                 coded, block->codewords, block->copies, block->symbols};
+    return (struct huf_backref_job){
+        data,  shapes_at,        distances_at,    distances_at + block->distance_bits,
+        coded, block->codewords, block->backrefs, block->symbols};
 }
 
-/* Where a block's coded symbols wait while its copies are undone: past the end of the result. */
+/* Where a block's coded symbols wait while its back-references are undone: past the end of the result. */
 static uint32_t *waiting_place(const struct huf_block *block, const struct huf_buffer *symbols) {
-    return HUF_ITEMS(uint32_t, *symbols) + block->symbols + HUF_COPY_SLACK;
+    return HUF_ITEMS(uint32_t, *symbols) + block->symbols + HUF_BACKREF_SLACK;
 }
 
 static huf_status make_room(const struct huf_block *block, struct huf_bytes data,
                             struct huf_buffer *symbols) {
     if (data.size < block[1].offset - block->offset) return HUF_BAD_BITSTREAM;
     symbols->size = 0;
-    size_t room = 2 * (block->symbols + HUF_COPY_SLACK) * sizeof(uint32_t);
+    size_t room = 2 * (block->symbols + HUF_BACKREF_SLACK) * sizeof(uint32_t);
     return huf_buffer_reserve(symbols, room) ? HUF_OK : HUF_NO_MEMORY;
 }
 
-static huf_status undo_copies(const struct huf_head *head, const struct huf_block *block,
-                              struct huf_bytes data, struct huf_buffer *symbols) {
-    struct huf_copy_job job = copy_job(block, data, waiting_place(block, symbols));
+static huf_status undo_backrefs(const struct huf_head *head, const struct huf_block *block,
+                                struct huf_bytes data, struct huf_buffer *symbols) {
+    struct huf_backref_job job = backref_job(block, data, waiting_place(block, symbols));
     symbols->size = block->symbols * sizeof(uint32_t);
-    return huf_undo_copies(&head->copy_code, &job, HUF_ITEMS(uint32_t, *symbols));
+    return huf_undo_backrefs(&head->backref_code, &job, HUF_ITEMS(uint32_t, *symbols));
 }
 
 huf_status huf_read_codewords(const struct huf_head *head, uint32_t number, struct huf_bytes data,
@@ -193,21 +194,21 @@ huf_status huf_read_codewords(const struct huf_head *head, uint32_t number, stru
     return HUF_OK;
 }
 
-huf_status huf_add_copies(const struct huf_head *head, uint32_t number, struct huf_bytes data,
-                          struct huf_buffer *symbols) {
+huf_status huf_add_backrefs(const struct huf_head *head, uint32_t number, struct huf_bytes data,
+                            struct huf_buffer *symbols) {
     const struct huf_block *block = &head->blocks[number];
-    if (!block->copies) return HUF_OK;
+    if (!block->backrefs) return HUF_OK;
     memcpy(waiting_place(block, symbols), symbols->data, symbols->size);
-    return undo_copies(head, block, data, symbols);
+    return undo_backrefs(head, block, data, symbols);
 }
 
 huf_status huf_read_block(const struct huf_head *head, uint32_t number, struct huf_bytes data,
                           struct huf_buffer *symbols) {
     const struct huf_block *block = &head->blocks[number];
-    if (!block->copies) return huf_read_codewords(head, number, data, symbols);
+    if (!block->backrefs) return huf_read_codewords(head, number, data, symbols);
     HUF_TRY(make_room(block, data, symbols));
     HUF_TRY(read_codewords(head, block, data, waiting_place(block, symbols)));
-    return undo_copies(head, block, data, symbols);
+    return undo_backrefs(head, block, data, symbols);
 }
 
 huf_status huf_find_document_ends(const struct huf_head *head, uint32_t number, struct huf_bytes data,

@@ -17,7 +17,7 @@ struct huf_rule {
 };
 
 /* After `gap` symbols with codewords, `length` symbols repeat those from `distance` back. */
-struct huf_copy {
+struct huf_backref {
     uint32_t gap, length, distance;
 };
 
@@ -28,8 +28,8 @@ struct huf_stretch {
 };
 
 struct huf_draft_block {
-    uint32_t end;             /* in `stream` */
-    uint32_t symbols, copies; /* how many it has, once its copies are out of `stream` */
+    uint32_t end;               /* in `stream` */
+    uint32_t symbols, backrefs; /* how many it has, once its back-references are out of `stream` */
     uint32_t text_size, document_ends;
     uint32_t first_word, last_word; /* HUF_END_SYMBOL if the block has no word */
     struct huf_position tail;       /* of the text after the block's last document end */
@@ -60,8 +60,8 @@ struct huf_draft {
 
     struct huf_buffer rules; /* of huf_rule */
     uint32_t rounds, round_ends[HUF_MAX_ROUNDS];
-    uint32_t *counts;         /* of each symbol in `stream` */
-    struct huf_buffer copies; /* of huf_copy */
+    uint32_t *counts;           /* of each symbol in `stream` */
+    struct huf_buffer backrefs; /* of huf_backref */
 
     struct huf_entry *entries; /* the tokens in dictionary order, without the document end */
     uint32_t level_starts[HUF_TOKEN_LEVELS];
@@ -110,8 +110,8 @@ huf_status huf_split_numbers(struct huf_draft *draft);
 /* Replaces frequent pairs of symbols by new symbols. */
 huf_status huf_learn_phrases(struct huf_draft *draft);
 
-/* Takes out of the stream what is cheaper as a copy of earlier symbols in its block. */
-huf_status huf_find_copies(struct huf_draft *draft);
+/* Takes out of the stream what is cheaper as a back-reference to earlier symbols in its block. */
+huf_status huf_find_backrefs(struct huf_draft *draft);
 
 huf_status huf_sort_tokens(struct huf_draft *draft);
 

@@ -1,7 +1,7 @@
 #include "head.h"
 
+#include "block_index.h"
 #include "dictionary.h"
-#include "directory.h"
 
 huf_status huf_code_build(struct huf_code *code, const uint32_t *group_starts) {
     uint64_t codeword = 0;
@@ -83,9 +83,9 @@ static uint64_t read_streams(struct huf_block *block, struct huf_reader *in, uin
     if (!block->codewords || block->codewords > HUF_MAX_BLOCK || block->codewords > bits ||
         bits > (uint64_t)block->codewords * HUF_MAX_LENGTH)
         return 0;
-    if (format == 1 || !(block->copies = huf_get_golomb(in, 10))) return bits;
+    if (format == 1 || !(block->backrefs = huf_get_golomb(in, 10))) return bits;
     uint32_t copied = huf_get_golomb(in, 12);
-    if (copied > HUF_MAX_BLOCK - block->codewords || block->copies > copied) return 0;
+    if (copied > HUF_MAX_BLOCK - block->codewords || block->backrefs > copied) return 0;
     block->symbols += copied;
     block->shape_bits = huf_get_golomb(in, 13);
     block->distance_bits = huf_get_golomb(in, 14);
@@ -145,12 +145,12 @@ static huf_status read_page(struct huf_head *head, struct huf_page *page, struct
     struct huf_page *next = page + 1;
     if (page->level == HUF_WORD) HUF_TRY(read_key(head, in));
     uint32_t dictionary_size = huf_get_golomb(in, 9);
-    uint32_t directory_size = page->level == HUF_WORD ? huf_get_golomb(in, 9) : 0;
+    uint32_t block_index_size = page->level == HUF_WORD ? huf_get_golomb(in, 9) : 0;
     if (dictionary_size > sizes[HUF_DICTIONARY] - page->dictionary_offset ||
-        directory_size > sizes[HUF_DIRECTORY] - page->directory_offset)
+        block_index_size > sizes[HUF_BLOCK_INDEX] - page->block_index_offset)
         return HUF_BAD_HEAD;
     next->dictionary_offset = page->dictionary_offset + dictionary_size;
-    next->directory_offset = page->directory_offset + directory_size;
+    next->block_index_offset = page->block_index_offset + block_index_size;
     next->key_offset = (uint32_t)head->keys.size;
     for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
         uint32_t left = head->group_starts[huf_group(tier, page->level) + 1] - page->first_id[tier];
@@ -190,11 +190,11 @@ huf_status huf_head_read(struct huf_head *head, const uint8_t *data, const size_
     HUF_TRY(read_groups(head, &in, sizes));
     HUF_TRY(read_blocks(head, &in, sizes, origin));
     if (head->format > 1) {
-        HUF_TRY(huf_copy_code_read(&head->copy_code, &in));
+        HUF_TRY(huf_backref_code_read(&head->backref_code, &in));
         head->has_one_text = huf_get(&in, 1);
     }
     HUF_TRY(huf_book_read(&head->dictionary_book, &in, HUF_DICTIONARY_CONTEXTS, HUF_DICTIONARY_VALUES));
-    HUF_TRY(huf_book_read(&head->directory_book, &in, huf_directory_contexts(head->format), HUF_BUCKETS));
+    HUF_TRY(huf_book_read(&head->block_index_book, &in, huf_block_index_contexts(head->format), HUF_BUCKETS));
     return read_pages(head, &in, sizes);
 }
 
@@ -218,7 +218,7 @@ void huf_head_free(struct huf_head *head) {
     free(head->pages);
     huf_buffer_free(&head->keys);
     huf_book_free(&head->dictionary_book);
-    huf_book_free(&head->directory_book);
+    huf_book_free(&head->block_index_book);
 }
 
 /* How many of the first `count` documents a block may have text of, from its own first on. */

@@ -2,13 +2,13 @@
 #ifndef HUF_HEAD_H
 #define HUF_HEAD_H
 
-#include "copies.h"
+#include "backrefs.h"
 
 #define HUF_NO_SYMBOL UINT32_MAX
 #define HUF_LENGTH_BITS 12
 
 /* A segment's sections, in the order in which they are stored. */
-enum huf_section { HUF_HEAD, HUF_PHRASES, HUF_DICTIONARY, HUF_DIRECTORY, HUF_BITSTREAM, HUF_SECTIONS };
+enum huf_section { HUF_HEAD, HUF_PHRASES, HUF_DICTIONARY, HUF_BLOCK_INDEX, HUF_BITSTREAM, HUF_SECTIONS };
 
 struct huf_block {
     struct huf_position start; /* within its first document */
@@ -16,14 +16,14 @@ struct huf_block {
     uint32_t offset;           /* of its bytes in the bitstream */
     uint32_t symbols, text_size;
     uint32_t codewords, stream_bits[HUF_STREAMS];
-    uint32_t copies, shape_bits, distance_bits;
+    uint32_t backrefs, shape_bits, distance_bits;
     uint32_t first_word, last_word;
     bool opaque, has_numbers;
 };
 
 struct huf_page {
     uint32_t first_id[HUF_TIERS]; /* of its tokens in each tier */
-    uint32_t dictionary_offset, directory_offset, key_offset;
+    uint32_t dictionary_offset, block_index_offset, key_offset;
     uint32_t tokens;
     uint8_t level;
 };
@@ -40,16 +40,16 @@ struct huf_head {
     uint32_t format, rounds, symbols, end_symbol;
     uint32_t group_starts[HUF_GROUPS + 1];
     struct huf_code code;
-    struct huf_copy_code copy_code;
-    bool has_one_text; /* so the directory counts no documents */
+    struct huf_backref_code backref_code;
+    bool has_one_text; /* so the block index counts no documents */
     /* Both arrays have one more element, which holds the totals. */
     struct huf_block *blocks;
     struct huf_page *pages;
     uint32_t block_count, page_count;
-    uint32_t first_block, segment_blocks;   /* as the directory numbers them: see huf_head_narrow */
+    uint32_t first_block, segment_blocks;   /* as the block index numbers them: see huf_head_narrow */
     uint32_t level_pages[HUF_TOKEN_LEVELS]; /* the first page of each level */
     struct huf_buffer keys;
-    struct huf_book dictionary_book, directory_book;
+    struct huf_book dictionary_book, block_index_book;
 };
 
 /* `origin` is where the segment starts in its first document. `sizes` are those of the sections, which

@@ -42,7 +42,7 @@ class Extent:
     """Its first `guarded` bytes describe the rest: a segment's first four sections, or a pack's table.
 
     In format 2, a segment's bytes at `dictionary_at` are in the run `dictionary`. All others are in the run
-    `chunks`, where the directory is moved to the end: a file that is cut short can best spare that.
+    `chunks`, where the block index is moved to the end: a file that is cut short can best spare that.
     """
 
     __slots__ = ("chunks", "dictionary", "dictionary_at", "end", "first", "guarded", "layout", "size")

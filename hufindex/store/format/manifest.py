@@ -65,7 +65,7 @@ Excerpt = namedtuple("Excerpt", "ordinal first_block")
 
 
 def segment_extent(first: int, sizes: tuple[int, ...], layout: RowSizes) -> Extent:
-    dictionary = range(sum(sizes[: Section.DICTIONARY]), sum(sizes[: Section.DIRECTORY]))
+    dictionary = range(sum(sizes[: Section.DICTIONARY]), sum(sizes[: Section.BLOCK_INDEX]))
     return Extent(first, sum(sizes), sum(sizes[: Section.BITSTREAM]), layout, dictionary)
 
 

@@ -56,7 +56,7 @@ dictionary = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
-# The rest of each segment (head, phrases, directory, bitstream), and packs of originals, cut to fill pages.
+# The rest of each segment (head, phrases, block index, bitstream), and packs of originals, cut to fill pages.
 chunks = Table(
     "chunks",
     metadata,

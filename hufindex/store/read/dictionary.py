@@ -92,7 +92,7 @@ class Dictionary:
             return b""
         start = self._head.page_offsets(places[0] // PAGE_TOKENS)[1]
         stop = self._head.page_offsets(places[-1] // PAGE_TOKENS + 1)[1]
-        return self._sections.read(Section.DIRECTORY, start, stop)
+        return self._sections.read(Section.BLOCK_INDEX, start, stop)
 
     def find_blocks(self, places: list[int]) -> bytes:
         """A byte for each block: 1 if it holds one of the words at these ascending places."""

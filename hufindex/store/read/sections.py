@@ -136,7 +136,7 @@ class Sections:
         ranges = []
         for first, end in page_ranges:
             starts, stops = self.kept.head.page_offsets(first), self.kept.head.page_offsets(end)
-            sections = (Section.DICTIONARY, Section.DIRECTORY)[: 2 if end - first <= _FEW_PAGES else 1]
+            sections = (Section.DICTIONARY, Section.BLOCK_INDEX)[: 2 if end - first <= _FEW_PAGES else 1]
             for section, start, stop in zip(sections, starts, stops, strict=False):
                 if start < stop and section not in self.kept.sections:
                     ranges.append((self.entry.extent, list(self._bounds(section, start, stop))))
@@ -157,8 +157,8 @@ class Sections:
         """The decoder. A segment that proves to be in demand is made quicker to plan for, and to bind."""
         self.kept.bindings += 1
         if self.kept.bindings == _WORTH_LISTING_PARENTS:
-            directory = self.kept.sections[Section.DIRECTORY] = self.read(Section.DIRECTORY)
-            self._grow(len(directory) + self.checked(self.decoder.list_parents))
+            block_index = self.kept.sections[Section.BLOCK_INDEX] = self.read(Section.BLOCK_INDEX)
+            self._grow(len(block_index) + self.checked(self.decoder.list_parents))
             if _OPEN_OVER_STORED * self._file.size <= self._file.cache.capacity:
                 self._hold_bitstream()
         return self.decoder

@@ -23,7 +23,7 @@ _PART_OF_SECTION = {
     Section.HEAD: "directory",
     Section.PHRASES: "phrases",
     Section.DICTIONARY: "dictionary",
-    Section.DIRECTORY: "directory",
+    Section.BLOCK_INDEX: "directory",
     Section.BITSTREAM: "text",
 }
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _COLUMNS_BESIDE_WORDS = 10
 _ROOM_FOR_WORDS = 24, 48, 96, 192, 512
 _NO_WORDS = b"", b""
-_IN_CHUNKS = Section.HEAD, Section.PHRASES, Section.BITSTREAM, Section.DIRECTORY
+_IN_CHUNKS = Section.HEAD, Section.PHRASES, Section.BITSTREAM, Section.BLOCK_INDEX
 
 
 def _pieces(run: Run, data: bytes) -> list[tuple[int, bytes]]:

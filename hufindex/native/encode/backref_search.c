@@ -1,18 +1,19 @@
-/* The fourth stage: each block is parsed into coded symbols and copies. The parse is LZ77's, with lazy
- * matching, but a match is judged by the bits that it saves and not by its length. */
+/* The fourth stage: each block is parsed into coded symbols and back-references. The parse is LZ77's, with
+ * lazy matching, but a match is judged by the bits that it saves and not by its length. */
 #include <math.h>
 
 #include "base/parallel.h"
-#include "segment/copies.h"
+#include "segment/backrefs.h"
 
 #define BIT 8         /* prices are in eighths of a bit */
 #define FIRST_ODDS 32 /* against any one value of a code, before any has been counted */
-#define LESSON 64     /* copies, at least, between two learnings of the prices */
+#define LESSON 64     /* back-references, at least, between two learnings of the prices */
 #define HASH_BITS 14
 #define LONG_ENOUGH 8 /* symbols; after such a match, no better one is looked for */
 
-/* Undoing a copy takes a search as long as reading eight codewords. So in a segment that is long enough for
- * that to be felt, a copy must save more than a toll, which is as high as a share of the size will pay for.
+/* Undoing a back-reference takes a search as long as reading eight codewords. So in a segment that is long
+ * enough for that to be felt, a back-reference must save more than a toll, which is as high as a share of the
+ * size will pay for.
  */
 #define TOLLED_SYMBOLS 6000000
 #define MOST_TOLL (7 * BIT)
@@ -38,18 +39,19 @@ struct parser {
     uint32_t start, end; /* in the stream */
     const uint8_t *symbol_prices;
     uint32_t *counts; /* of the symbols that stay coded */
-    struct huf_buffer copies;
-    struct huf_copy_books books; /* count the latest copies, from which the prices are learnt */
+    struct huf_buffer backrefs;
+    struct huf_backref_books books; /* count the latest back-references, from which the prices are learnt */
     struct prices prices;
     int32_t toll, most_toll;
-    int64_t saved, forgone; /* in the current block: by copies, and by those that did not pay the toll */
+    int64_t saved,
+        forgone; /* in the current block: by back-references, and by those that did not pay the toll */
 
     uint32_t passed;                             /* symbols, in the blocks before the current one */
     uint32_t latest[CANDIDATES][1 << HASH_BITS]; /* by hash: a place among all that have been passed */
     struct position positions[];                 /* of the current block, and one more */
 };
 
-struct copying {
+struct backrefing {
     struct huf_draft *draft;
     struct parser *parsers[HUF_HALVES];
 };
@@ -110,8 +112,8 @@ static void find_candidates(struct parser *parser, const uint32_t *symbols, uint
 /* Where the parse of a block stands. */
 struct cursor {
     const uint32_t *symbols;
-    uint32_t coded_from; /* the end of the latest copy */
-    uint32_t distance;   /* of that copy, or 0 */
+    uint32_t coded_from; /* the end of the latest back-reference */
+    uint32_t distance;   /* of that one, or 0 */
     uint32_t end;        /* of the current document's symbols */
 };
 
@@ -134,7 +136,7 @@ HUF_INLINE void try_distance(const struct parser *parser, const struct cursor *c
     if (gain > best->gain) *best = (struct match){gain, length, distance};
 }
 
-/* Its gain is 0 if no copy pays. */
+/* Its gain is 0 if no back-reference pays. */
 HUF_INLINE struct match best_match(const struct parser *parser, const struct cursor *cursor, uint32_t at) {
     struct match best = {0};
     const uint32_t *candidates = parser->positions[at].candidates;
@@ -159,8 +161,8 @@ static void parse_document(struct parser *parser, struct cursor *cursor, uint32_
             match = next;
             at++;
         }
-        struct huf_copy copy = {at - cursor->coded_from, match.length, match.distance};
-        HUF_PUSH(parser->copies, copy);
+        struct huf_backref backref = {at - cursor->coded_from, match.length, match.distance};
+        HUF_PUSH(parser->backrefs, backref);
         parser->saved += match.gain;
         cursor->coded_from = at += match.length;
         cursor->distance = match.distance;
@@ -185,38 +187,39 @@ static void parse_block(struct parser *parser, const uint32_t *symbols, uint32_t
     adjust_toll(parser, parser->positions[count].price_before);
 }
 
-/* Moves the symbols that are in no copy to `out`, which is not after them, and returns their number. */
-static uint32_t keep_coded(const uint32_t *symbols, uint32_t count, const struct huf_copy *copies,
-                           size_t copy_count, uint32_t *out) {
+/* Moves the symbols that are in no back-reference to `out`, which is not after them, and returns their
+ * number. */
+static uint32_t keep_coded(const uint32_t *symbols, uint32_t count, const struct huf_backref *backrefs,
+                           size_t backref_count, uint32_t *out) {
     uint32_t at = 0, kept = 0;
-    for (size_t i = 0; i < copy_count; at += copies[i++].length)
-        for (uint32_t left = copies[i].gap; left; left--) out[kept++] = symbols[at++];
+    for (size_t i = 0; i < backref_count; at += backrefs[i++].length)
+        for (uint32_t left = backrefs[i].gap; left; left--) out[kept++] = symbols[at++];
     while (at < count) out[kept++] = symbols[at++];
     return kept;
 }
 
 static huf_status parse_half(void *context, unsigned half) {
-    struct copying *copying = context;
-    struct parser *parser = copying->parsers[half];
-    uint32_t *stream = copying->draft->stream, start = parser->end = parser->start;
+    struct backrefing *backrefing = context;
+    struct parser *parser = backrefing->parsers[half];
+    uint32_t *stream = backrefing->draft->stream, start = parser->end = parser->start;
     size_t next_lesson = 0;
     for (uint32_t number = parser->first_block; number < parser->end_block; number++) {
-        struct huf_draft_block *block = &huf_draft_blocks(copying->draft)[number];
-        size_t first_copy = HUF_COUNT(struct huf_copy, parser->copies);
+        struct huf_draft_block *block = &huf_draft_blocks(backrefing->draft)[number];
+        size_t first_backref = HUF_COUNT(struct huf_backref, parser->backrefs);
         block->symbols = block->end - start;
-        if (first_copy >= next_lesson) {
+        if (first_backref >= next_lesson) {
             learn_prices(parser);
-            next_lesson = first_copy + LESSON;
+            next_lesson = first_backref + LESSON;
         }
         parse_block(parser, stream + start, block->symbols);
-        HUF_TRY(huf_buffer_status(&parser->copies));
-        block->copies = (uint32_t)(HUF_COUNT(struct huf_copy, parser->copies) - first_copy);
-        const struct huf_copy *copies =
-            block->copies ? HUF_ITEMS(struct huf_copy, parser->copies) + first_copy : NULL;
-        huf_write_shapes(&parser->books, copies, block->copies, NULL);
-        huf_write_distances(&parser->books, copies, block->copies, NULL);
+        HUF_TRY(huf_buffer_status(&parser->backrefs));
+        block->backrefs = (uint32_t)(HUF_COUNT(struct huf_backref, parser->backrefs) - first_backref);
+        const struct huf_backref *backrefs =
+            block->backrefs ? HUF_ITEMS(struct huf_backref, parser->backrefs) + first_backref : NULL;
+        huf_write_shapes(&parser->books, backrefs, block->backrefs, NULL);
+        huf_write_distances(&parser->books, backrefs, block->backrefs, NULL);
         parser->end +=
-            keep_coded(stream + start, block->symbols, copies, block->copies, stream + parser->end);
+            keep_coded(stream + start, block->symbols, backrefs, block->backrefs, stream + parser->end);
         start = block->end;
         block->end = parser->end;
     }
@@ -224,7 +227,8 @@ static huf_status parse_half(void *context, unsigned half) {
     return HUF_OK;
 }
 
-/* The symbols that copies take away make the rest look rarer than these counts do, hence the extra bit. */
+/* The symbols that back-references take away make the rest look rarer than these counts do, hence the extra
+ * bit. */
 static void price_symbols(const struct huf_draft *draft, uint8_t *prices) {
     double length = huf_stream_length(draft);
     for (uint32_t symbol = 0; symbol < huf_symbol_count(draft); symbol++)
@@ -240,9 +244,9 @@ static uint32_t longest_block(const struct huf_draft *draft) {
     return longest;
 }
 
-static huf_status start_parser(struct copying *copying, unsigned half, const uint8_t *symbol_prices) {
-    const struct huf_draft *draft = copying->draft;
-    struct parser *parser = copying->parsers[half] =
+static huf_status start_parser(struct backrefing *backrefing, unsigned half, const uint8_t *symbol_prices) {
+    const struct huf_draft *draft = backrefing->draft;
+    struct parser *parser = backrefing->parsers[half] =
         calloc(1, sizeof *parser + (longest_block(draft) + 1) * sizeof *parser->positions);
     if (!parser || !(parser->counts = calloc(huf_symbol_count(draft), sizeof *parser->counts)))
         return HUF_NO_MEMORY;
@@ -253,14 +257,14 @@ static huf_status start_parser(struct copying *copying, unsigned half, const uin
     parser->symbol_prices = symbol_prices;
     parser->most_toll = huf_stream_length(draft) >= TOLLED_SYMBOLS ? MOST_TOLL : 0;
     parser->toll = parser->most_toll / 2;
-    return huf_copy_books_begin(&parser->books);
+    return huf_backref_books_begin(&parser->books);
 }
 
 static void free_parser(struct parser *parser) {
     if (!parser) return;
     free(parser->counts);
-    huf_buffer_free(&parser->copies);
-    huf_copy_books_end(&parser->books);
+    huf_buffer_free(&parser->backrefs);
+    huf_backref_books_end(&parser->books);
     free(parser);
 }
 
@@ -271,22 +275,22 @@ static huf_status join_halves(struct huf_draft *draft, struct parser *first, con
         huf_draft_blocks(draft)[block].end -= second->start - first->end;
     for (uint32_t symbol = 0; symbol < huf_symbol_count(draft); symbol++)
         draft->counts[symbol] = first->counts[symbol] + second->counts[symbol];
-    draft->copies = first->copies;
-    first->copies = (struct huf_buffer){0};
-    huf_buffer_add(&draft->copies, second->copies.data, second->copies.size);
-    return huf_buffer_status(&draft->copies);
+    draft->backrefs = first->backrefs;
+    first->backrefs = (struct huf_buffer){0};
+    huf_buffer_add(&draft->backrefs, second->backrefs.data, second->backrefs.size);
+    return huf_buffer_status(&draft->backrefs);
 }
 
-huf_status huf_find_copies(struct huf_draft *draft) {
-    struct copying copying = {.draft = draft};
+huf_status huf_find_backrefs(struct huf_draft *draft) {
+    struct backrefing backrefing = {.draft = draft};
     uint8_t *symbol_prices = malloc(huf_symbol_count(draft));
     if (!symbol_prices) return HUF_NO_MEMORY;
     price_symbols(draft, symbol_prices);
-    huf_status status = start_parser(&copying, 0, symbol_prices);
-    if (!status) status = start_parser(&copying, 1, symbol_prices);
-    if (!status) status = huf_run_halves(parse_half, &copying, draft->two_threads);
-    if (!status) status = join_halves(draft, copying.parsers[0], copying.parsers[1]);
-    for (int half = 0; half < HUF_HALVES; half++) free_parser(copying.parsers[half]);
+    huf_status status = start_parser(&backrefing, 0, symbol_prices);
+    if (!status) status = start_parser(&backrefing, 1, symbol_prices);
+    if (!status) status = huf_run_halves(parse_half, &backrefing, draft->two_threads);
+    if (!status) status = join_halves(draft, backrefing.parsers[0], backrefing.parsers[1]);
+    for (int half = 0; half < HUF_HALVES; half++) free_parser(backrefing.parsers[half]);
     free(symbol_prices);
     return status;
 }

@@ -1,4 +1,4 @@
-#include "directory.h"
+#include "block_index.h"
 
 #define REPEATED UINT32_MAX
 
@@ -12,7 +12,7 @@ enum context {
 /* A list starts with its kind. Any kind above these is its size plus 1; in format 1, its size. */
 enum list_kind { AS_BEFORE, ONE_BLOCK_ONE_TEXT };
 
-unsigned huf_directory_contexts(uint32_t format) { return format == 1 ? DOCUMENTS : CONTEXTS; }
+unsigned huf_block_index_contexts(uint32_t format) { return format == 1 ? DOCUMENTS : CONTEXTS; }
 
 struct list {
     const uint16_t *blocks;
@@ -144,8 +144,8 @@ static uint32_t kind_of(struct list list, struct list previous) {
     return list.size == 1 && list.documents == 1 ? ONE_BLOCK_ONE_TEXT : list.size + 1;
 }
 
-void huf_write_directory_page(const struct huf_lists *lists, uint32_t first_entry, uint32_t count,
-                              struct huf_book_writer *book, struct huf_writer *out) {
+void huf_write_block_index_page(const struct huf_lists *lists, uint32_t first_entry, uint32_t count,
+                                struct huf_book_writer *book, struct huf_writer *out) {
     struct list previous = {0};
     uint32_t lone = 0;
     for (unsigned i = 0, bucket = 0; i < count; i++) {
@@ -180,7 +180,7 @@ struct cursor {
 
 static uint32_t get_number(const struct huf_head *head, struct huf_reader *in, unsigned context,
                            unsigned *bucket) {
-    *bucket = huf_book_get(&head->directory_book, in, context);
+    *bucket = huf_book_get(&head->block_index_book, in, context);
     return huf_bucket_base(*bucket) + huf_get(in, huf_bucket_bits(*bucket));
 }
 
@@ -209,14 +209,14 @@ static bool read_list(const struct huf_head *head, struct cursor *cursor) {
 static bool walk_lists(const struct huf_head *head, struct huf_bytes data, const uint32_t *places,
                        size_t count, uint16_t *blocks, uint8_t *mask, uint32_t *documents) {
     struct cursor cursor = {0};
-    uint32_t base = head->pages[places[0] / HUF_PAGE_TOKENS].directory_offset;
+    uint32_t base = head->pages[places[0] / HUF_PAGE_TOKENS].block_index_offset;
     for (size_t i = 0; i < count; i++) {
         uint32_t number = places[i] / HUF_PAGE_TOKENS;
         const struct huf_page *page = &head->pages[number];
         if (!i || number != places[i - 1] / HUF_PAGE_TOKENS) {
-            if (page[1].directory_offset - base > data.size) return false;
-            struct huf_bytes bytes = {data.data + (page->directory_offset - base),
-                                      page[1].directory_offset - page->directory_offset};
+            if (page[1].block_index_offset - base > data.size) return false;
+            struct huf_bytes bytes = {data.data + (page->block_index_offset - base),
+                                      page[1].block_index_offset - page->block_index_offset};
             cursor = (struct cursor){huf_reader_of(bytes), number * HUF_PAGE_TOKENS, .blocks = blocks};
         }
         for (; cursor.next_place <= places[i]; cursor.next_place++)
@@ -235,5 +235,5 @@ huf_status huf_read_lists(const struct huf_head *head, struct huf_bytes data, co
     if (!blocks) return HUF_NO_MEMORY;
     bool sound = walk_lists(head, data, places, count, blocks, mask, documents);
     free(blocks);
-    return sound ? HUF_OK : HUF_BAD_DIRECTORY;
+    return sound ? HUF_OK : HUF_BAD_BLOCK_INDEX;
 }

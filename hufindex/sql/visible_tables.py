@@ -13,7 +13,7 @@ from hufindex.catalog.lookup import list_documents, locate
 from hufindex.catalog.selection import Selection
 from hufindex.codec import tokens
 from hufindex.errors import DocumentError, QueryError
-from hufindex.search.advice.vocabulary import count_words
+from hufindex.search.advice.vocabulary import word_totals
 from hufindex.sql import stored
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.read.archive_set import Snapshots
@@ -161,10 +161,10 @@ class Contents:
 
     def _words(self) -> Iterator[Row]:
         self._snapshots.check()
-        words = count_words(self._snapshots.all, None, None, phrases=False)
+        words = word_totals(self._snapshots.all)
         self._is_listing_words = True
         try:
-            yield from ((word.word, word.count) for word in words)
+            yield from words
         finally:
             self._is_listing_words = False
 

@@ -80,28 +80,46 @@ def _spelled_phrases(segment: Segment, pattern: query.QueryWord | None) -> Itera
     )
 
 
+def _occurrences(
+    batch: Batch, segment: Segment, spelled: Iterable[tuple[int, bytes]]
+) -> Iterator[tuple[int, bytes, int]]:
+    """Those symbols that the batch's live documents have, each with its spelling and its count."""
+    live, counts, dictionary = batch.live(), None, segment.dictionary
+    for symbol, text in spelled:
+        counts = counts or dictionary.count_symbols(live)
+        if count := counts[symbol] if symbol < FIRST_NUMBER else dictionary.count_number(symbol, live):
+            yield symbol, strays.mend(text), count
+
+
+def _commonest_first(totals: dict[bytes, int]) -> list[bytes]:
+    return sorted(sorted(totals), key=totals.__getitem__, reverse=True)
+
+
 def count_words(
     snapshots: list[Snapshot], pattern: str | None, limit: int | None, *, phrases: bool
 ) -> list[Word]:
     """Each spelling with its occurrences in live documents, the commonest first."""
     word = None if pattern is None else _one_word(pattern)
-    totals: Counter[bytes] = Counter()
+    spell = _spelled_phrases if phrases else _spelled_words
+    totals: dict[bytes, int] = {}
     commonest: dict[bytes, tuple[int, str | None]] = {}
     for batch, segment in _segments(snapshots):
-        live, counts = batch.live(), None
-        for symbol, text in (_spelled_phrases if phrases else _spelled_words)(segment, word):
-            counts = counts or segment.dictionary.count_symbols(live)
-            if (
-                count := counts[symbol]
-                if symbol < FIRST_NUMBER
-                else segment.dictionary.count_number(symbol, live)
-            ):
-                text = strays.mend(text)
-                totals[text] += count
-                if count > commonest.get(text, (0,))[0]:
-                    commonest[text] = count, segment.dictionary.codeword(symbol)
-    top = nsmallest(len(totals) if limit is None else limit, totals, key=lambda text: (-totals[text], text))
-    return [Word(text.decode(), totals[text], commonest[text][1]) for text in top]
+        for symbol, text, count in _occurrences(batch, segment, spell(segment, word)):
+            totals[text] = totals.get(text, 0) + count
+            if count > commonest.get(text, (0,))[0]:
+                commonest[text] = count, segment.dictionary.codeword(symbol)
+    return [
+        Word(text.decode(), totals[text], commonest[text][1]) for text in _commonest_first(totals)[:limit]
+    ]
+
+
+def word_totals(snapshots: list[Snapshot]) -> Iterator[tuple[str, int]]:
+    """All that `count_words` gives but the codewords, which take most of its time and memory."""
+    totals: dict[bytes, int] = {}
+    for batch, segment in _segments(snapshots):
+        for _, text, count in _occurrences(batch, segment, _spelled_words(segment, None)):
+            totals[text] = totals.get(text, 0) + count
+    return ((text.decode(), totals[text]) for text in _commonest_first(totals))
 
 
 def _occurs(

@@ -358,3 +358,37 @@ def test_a_message_is_extracted_as_a_file_only_when_it_is_named_without_its_mail
         assert (shop.folder / "one" / hit.path).read_bytes() == message(2)
         assert archive.extract(shop.folder / "both", [hit.path, "Inbox"]).documents == 1
         assert (shop.folder / "both/d/Inbox").read_bytes() == mailbox(1, 2)
+
+
+@pytest.mark.parametrize(
+    "date",
+    [b"5 Mar 2019 10:00 -9999999999999999999999", b"1 Jan 1970 00:00 +0000", b"31 Dec 2261 23:59 -2300"],
+)
+def test_an_absurd_date_gives_way(workshop, date):
+    with workshop({"a.mbox": SEPARATOR + b"Date: %s\n\nword\n" % date}) as (_, archive):
+        (found,) = archive.search("word").documents()
+        assert "/20190305-1000-" in found.path
+
+
+def test_a_mailbox_may_start_in_the_middle_of_a_message(workshop):
+    data = b"the end of another\n\n" + mailbox(1, 2)
+    with workshop({"a.mbox": data}) as (_, archive):
+        assert subjects(archive) == ["n1", "n2"]
+        assert len(list(archive.search("another").documents())) == 1
+        assert read(archive, "d/a.mbox") == data
+
+
+def test_an_address_is_found_as_a_lists_archive_writes_it(workshop):
+    senders = b"ann at example.org (Ann)", b"ann@example.org", b"ann at example.com", b"ann example.org"
+    data = b"".join(message(at, headers=b"From: %s\n" % each) for at, each in enumerate(senders))
+    with workshop({"a.mbox": data}) as (_, archive):
+        assert subjects(archive, "from:ann@example.org") == ["n0", "n1"]
+        assert subjects(archive, "from:@example.com") == ["n2"]
+
+
+def test_the_largest_blocks_hold_mail_that_has_a_symbol_for_each_byte(workshop):
+    data = message(1, b"a," * 300_000 + b"\n") + message(2, b"b\n" * 300_000 + b"word\n")
+    with workshop({"a.mbox": data}, segment_size=4 << 20, block_size=64 << 10) as (shop, archive):
+        assert subjects(archive) == ["n2"]
+        assert read(archive, "d/a.mbox") == data
+        assert len(plainly_read(shop.path)) > 2

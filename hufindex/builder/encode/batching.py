@@ -82,18 +82,26 @@ class BatchBuilder:
         self._members.append((document, text, original))
         self.weight += len(text) + len(original)
 
+    def _block_size(self) -> int:
+        """A reply quotes earlier mail, which costs little only in the same block. But a text that may grow
+        needs blocks of the usual size."""
+        others = [len(text) for document, text, _ in self._members if document.details.format != "eml"]
+        is_mail = 2 * sum(others) < sum(len(text) for _, text, _ in self._members)
+        may_grow = max(others, default=0) >= self._limits.least_grown
+        return self._limits.block_size * (3 if is_mail and not may_grow else 1)
+
     def finish(self, two_threads: bool = False) -> BuiltBatch | None:
         if not self._members:
             return None
         self._members.sort(key=lambda member: (member[0].path, member[0].details.version))
         texts = tuple(text for _, text, _ in self._members)
-        sections, extents, blocks = codec.encode(texts, True, self._limits.block_size, two_threads)
+        sections, extents, blocks = codec.encode(texts, True, self._block_size(), two_threads)
         segment = NewSegment(sections, blocks, sum(map(len, texts)))
         table, kept_at = BlockTable(segment), 0
         for ordinal, (document, text, original) in enumerate(self._members):
             end, bit_offset, bit_length = extents[ordinal]
             _set_extent(document, Position(*end), bit_offset, bit_length)
-            may_grow = len(text) >= self._limits.least_grown and document.details.restore != "recipe"
+            may_grow = len(text) >= self._limits.least_grown and document.details.format != "eml"
             if may_grow and (whole_lines := table.whole_lines(ordinal)):
                 document.details.whole_lines = whole_lines
             if original and kept_at:

@@ -16,15 +16,15 @@ if TYPE_CHECKING:
     from hufindex.api.updating import preview_update, update, watch
     from hufindex.api.writing import BuildReport, CompactReport, build, compact, remove, undelete
     from hufindex.builder.changes.preview import Change, Preview
-    from hufindex.builder.changes.undeleting import UndeleteReport
+    from hufindex.builder.versions.undeleting import UndeleteReport
     from hufindex.catalog.attachments import Attachment
-    from hufindex.catalog.differences import Hunk
-    from hufindex.catalog.filters import Filter
+    from hufindex.catalog.choosing.filters import Filter
     from hufindex.catalog.listing import Listing
     from hufindex.catalog.messages import Message
-    from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
-    from hufindex.catalog.updates import Update
+    from hufindex.catalog.versions.differences import Hunk
+    from hufindex.catalog.versions.past import Omissions
+    from hufindex.catalog.versions.updates import Update
     from hufindex.records.notices import RecordNotice
     from hufindex.records.record import Record
     from hufindex.restore.repair import RepairReport
@@ -113,16 +113,16 @@ _HOMES = {
     "Document": "store.format.document",
     "Explanation": "api.explaining",
     "ExtractReport": "restore.report",
-    "Filter": "catalog.filters",
+    "Filter": "catalog.choosing.filters",
     "Grep": "api.grepping",
     "Hint": "search.advice.hints",
-    "Hunk": "catalog.differences",
+    "Hunk": "catalog.versions.differences",
     "Line": "search.scan.excerpts",
     "Listing": "catalog.listing",
     "Match": "api.searching",
     "Message": "catalog.messages",
     "Notice": "sources.model",
-    "Omissions": "catalog.past",
+    "Omissions": "catalog.versions.past",
     "Passage": "search.viewer.passages",
     "Place": "search.viewer.places",
     "Places": "search.viewer.places",
@@ -141,8 +141,8 @@ _HOMES = {
     "SegmentTrace": "search.advice.trace",
     "Stats": "store.read.space",
     "TermTrace": "search.advice.trace",
-    "UndeleteReport": "builder.changes.undeleting",
-    "Update": "catalog.updates",
+    "UndeleteReport": "builder.versions.undeleting",
+    "Update": "catalog.versions.updates",
     "VerifyReport": "restore.verify",
     "Word": "search.advice.vocabulary",
     "build": "api.writing",

@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from hufindex.api.records import Records
     from hufindex.api.searching import Search
     from hufindex.catalog.attachments import Attachment
-    from hufindex.catalog.differences import Hunk
-    from hufindex.catalog.filters import Filter
+    from hufindex.catalog.choosing.filters import Filter
     from hufindex.catalog.listing import Listing
     from hufindex.catalog.messages import Message
-    from hufindex.catalog.past import Omissions
     from hufindex.catalog.presence import Presence
-    from hufindex.catalog.updates import Update
+    from hufindex.catalog.versions.differences import Hunk
+    from hufindex.catalog.versions.past import Omissions
+    from hufindex.catalog.versions.updates import Update
     from hufindex.records.record import Record
     from hufindex.restore.report import ExtractReport
     from hufindex.restore.tar import Writable
@@ -68,7 +68,7 @@ class Archive:
         if at is None:
             self._archives = ArchiveSet(paths, cache_mb << 20)
         else:
-            from hufindex.catalog.past import PastArchiveSet
+            from hufindex.catalog.versions.past import PastArchiveSet
 
             self._archives = PastArchiveSet(paths, cache_mb << 20, at)
         self._archives.snapshots().close()
@@ -137,7 +137,7 @@ class Archive:
         ripgrep's meanings. With `case_sensitive=None`, case counts if a pattern has a capital.
         A path that is missing or has no text gives a warning, or else an error that `on_error` takes."""
         from hufindex.api.grepping import Grep, report_paths
-        from hufindex.catalog.scope import Scope
+        from hufindex.catalog.choosing.scope import Scope
         from hufindex.catalog.selection import Selection
         from hufindex.regex.expression import Expression
         from hufindex.search.scan.excerpts import View
@@ -338,14 +338,14 @@ class Archive:
 
     def times_stored(self, versions: list[Document]) -> list[int | None]:
         """For each, the `time_ns` of the update that first found it."""
-        from hufindex.catalog.updates import times_stored
+        from hufindex.catalog.versions.updates import times_stored
 
         with self._archives.snapshots() as snapshots:
             return times_stored(snapshots, versions)
 
     def diff(self, path: Wanted, *, previous: int = 0) -> list[Hunk] | None:
         """What a version changed in the text of the one before it. None if either has no text."""
-        from hufindex.catalog.differences import compare_with_previous
+        from hufindex.catalog.versions.differences import compare_with_previous
 
         snapshots, _, document = self._locate(path, previous)
         with snapshots:
@@ -353,14 +353,14 @@ class Archive:
 
     def updates(self) -> list[Update]:
         """Those that changed something, the newest first."""
-        from hufindex.catalog.updates import list_updates
+        from hufindex.catalog.versions.updates import list_updates
 
         with self._archives.snapshots() as snapshots:
             return list_updates(snapshots)
 
     def omissions(self) -> Omissions:
         """What it lacks of the time `at` which it was opened."""
-        from hufindex.catalog.past import omissions_of
+        from hufindex.catalog.versions.past import omissions_of
 
         return omissions_of(self._archives)
 

@@ -85,7 +85,7 @@ class Grep(Search):
 
     def kind_of(self, path: str | bytes) -> str | None:
         """`folder` (which a container is too), `file`, `link`, `binary`, or None if it is not stored."""
-        from hufindex.catalog.scope import plain_path
+        from hufindex.catalog.choosing.scope import plain_path
 
         if not (plain := plain_path(path)):
             return "folder"

@@ -11,7 +11,7 @@ from itertools import islice
 from weakref import WeakSet
 
 from hufindex.api.searching import Runs
-from hufindex.catalog.filters import Filter
+from hufindex.catalog.choosing.filters import Filter
 from hufindex.catalog.selection import Selection
 from hufindex.codec import strays
 from hufindex.errors import Error
@@ -19,12 +19,12 @@ from hufindex.layouts.layout import DateOrder
 from hufindex.query.parser import parse
 from hufindex.records.clock import EARLIEST, SECOND, TIMELESS, Period, Zone
 from hufindex.records.conditions import EVERYTHING, Condition, Operation, condition_of
-from hufindex.records.job import RecordJob
-from hufindex.records.layout_choice import read_layout, settle_date_order
 from hufindex.records.notices import Observations, RecordNotice, left_out, unknown_field
-from hufindex.records.pruning import possible_batches
 from hufindex.records.question import Findings, Question, Want
 from hufindex.records.record import Record, row_at
+from hufindex.records.scan.job import RecordJob
+from hufindex.records.scan.layout_choice import read_layout, settle_date_order
+from hufindex.records.scan.pruning import possible_batches
 from hufindex.search.plan.expansion import Expander
 from hufindex.search.statistics import SearchStats
 from hufindex.store.format.document import Document

@@ -132,7 +132,7 @@ class Runs:
             yield results
 
     def by_version(self, job: JobOf[tuple[Document, Result]]) -> Iterator[list[tuple[Document, Result]]]:
-        from hufindex.catalog.history import by_path_and_age, label_version
+        from hufindex.catalog.versions.history import by_path_and_age, label_version
 
         latest = None
         for snapshots, results in self._lists(job, lambda result: by_path_and_age(result[0])):

@@ -8,14 +8,10 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO, cast
 
-from hufindex.builder.changes.dropping import note_compaction
 from hufindex.builder.changes.indexing import Indexer
 from hufindex.builder.changes.meter import Meter, Progress
-from hufindex.builder.changes.removing import remove_paths
-from hufindex.builder.changes.renumbering import put_versions_in_order
 from hufindex.builder.changes.resolving import resolve_sources
 from hufindex.builder.changes.runs import Indexed, IndexRequest
-from hufindex.builder.changes.undeleting import UndeleteReport, undelete_documents
 from hufindex.builder.compaction.merge_policy import merge_small_parts
 from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.editing import Editing, TakenError
@@ -23,6 +19,10 @@ from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import Workers
 from hufindex.builder.registry import REMOVED_SOURCES
 from hufindex.builder.summaries.summarizing import summarize
+from hufindex.builder.versions.dropping import note_compaction
+from hufindex.builder.versions.removing import remove_paths
+from hufindex.builder.versions.renumbering import put_versions_in_order
+from hufindex.builder.versions.undeleting import UndeleteReport, undelete_documents
 from hufindex.errors import ArchiveError, DamageError, Error
 from hufindex.platform.resources import usable_cores
 from hufindex.sources import Notice, close_workers

@@ -6,7 +6,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from hufindex.builder.registry import remembered_sources
-from hufindex.catalog.updates import logged_updates
+from hufindex.catalog.versions.updates import logged_updates
 from hufindex.errors import ArchiveError, Error
 from hufindex.store.format.manifest import Manifest
 from hufindex.store.format.update_log import LoggedUpdate

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from hufindex.store.format.manifest import LIVE, REPLACED
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from hufindex.catalog.criteria import Criteria
-    from hufindex.catalog.filters import Filter
-    from hufindex.catalog.scope import Scope
+    from hufindex.catalog.choosing.criteria import Criteria
+    from hufindex.catalog.choosing.filters import Filter
+    from hufindex.catalog.choosing.scope import Scope
     from hufindex.store.format.document import Document
     from hufindex.store.format.manifest import Batch
     from hufindex.store.read.snapshot import Snapshot
@@ -38,7 +38,7 @@ class Selection:
         patterns = (globs,) if isinstance(globs, str) else tuple(globs)
         self._criteria: Criteria | None = None
         if patterns or filter or scope:
-            from hufindex.catalog import criteria
+            from hufindex.catalog.choosing import criteria
 
             self._criteria = criteria.Criteria(patterns, filter, scope)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.catalog.names import PathWords
+from hufindex.catalog.choosing.names import PathWords
 from hufindex.codec import Side
 from hufindex.errors import DamageError
 from hufindex.query.keys import key_of

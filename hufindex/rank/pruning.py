@@ -16,7 +16,7 @@ from hufindex.rank.candidates import Leaderboard
 from hufindex.rank.jobs import run_jobs
 from hufindex.search.plan.segment_plan import SegmentPlan
 from hufindex.search.scan.batch_scan import Pace, checked
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from hufindex.search.run.merging import SearchRun, Unit
     from hufindex.search.statistics import SearchStats
     from hufindex.store.format.manifest import Batch
-    from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.segments.segment import Segment
 
 
 def scan_for_the_best(

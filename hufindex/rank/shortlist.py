@@ -17,7 +17,7 @@ from hufindex.rank.postings import count_matches
 from hufindex.search.plan.compiled_query import CompiledQuery
 from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.statistics import SearchStats
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

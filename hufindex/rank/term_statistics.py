@@ -6,7 +6,7 @@ from hufindex.codec import fold
 from hufindex.errors import DamageError
 from hufindex.query.tree import QueryWord, Term
 from hufindex.rank.jobs import run_jobs
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from hufindex.search.run.merging import SearchRun, Unit
     from hufindex.search.statistics import SearchStats
     from hufindex.store.format.manifest import Batch
-    from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.segments.segment import Segment
 
 
 class TermStatistics:

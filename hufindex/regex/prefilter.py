@@ -9,7 +9,7 @@ from hufindex.regex.nodes import Anchor, Characters, Choice, Sequence, children,
 from hufindex.regex.program import compile_automaton
 from hufindex.regex.required import cover, required_text
 from hufindex.regex.sieve import ESCAPE_STARTS, is_plain_sign
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from hufindex.regex.nodes import Node
     from hufindex.regex.required import Required
-    from hufindex.store.read.segment import Segment
+    from hufindex.store.segments.segment import Segment
 
 _SHORTEST_PIECE = 3  # bytes; a shorter part of a word is in too many words to narrow anything
 _WORD_LIST = 20  # pieces

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hufindex.regex.prefilter import Prefilter
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from hufindex.regex.sieve import Sieve
     from hufindex.search.scan.batch_scan import Pace
     from hufindex.search.statistics import SearchStats
-    from hufindex.store.read.segment import Segment
     from hufindex.store.read.text import TextReader
+    from hufindex.store.segments.segment import Segment
 
 # Preparing effects pays only if enough blocks are scanned. Decoding one block costs about as much as:
 _SYMBOLS_FOR_A_BLOCK = 100_000  # giving this many phrases their effects

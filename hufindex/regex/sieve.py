@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from hufindex._native import Dfa
     from hufindex.regex.required import Required
-    from hufindex.store.read.segment import Segment
+    from hufindex.store.segments.segment import Segment
 
 ESCAPE_STARTS = ("\\", "%")  # what follows one may belong to an escape, and so to no key
 _FEWEST_LETTERS = 3

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 
-from hufindex.builder.changes.dropping import note_dropped
 from hufindex.builder.compaction.rewriting import rewrite
 from hufindex.builder.encode import batching
 from hufindex.builder.encode.batching import BatchBuilder, Workers, stage_large
+from hufindex.builder.versions.dropping import note_dropped
 from hufindex.catalog.rows import Row, sound_row
 from hufindex.errors import DamageError
 from hufindex.platform.resources import usable_cores

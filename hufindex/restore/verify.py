@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from hufindex.builder.dedup.old_documents import OldDocument
 from hufindex.builder.registry import remembered_sources
 from hufindex.builder.summaries.summarizing import summary_checks
-from hufindex.catalog.updates import logged_updates
+from hufindex.catalog.versions.updates import logged_updates
 from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
@@ -20,9 +20,9 @@ from hufindex.store.format.manifest import LIVE, REMOVED, Batch
 from hufindex.store.format.tables import MANIFEST_TABLES
 from hufindex.store.read.archive_set import ArchiveSet, Snapshots
 from hufindex.store.read.content import ContentReader, restore_method
-from hufindex.store.read.row_checks import RowChecker
-from hufindex.store.read.segment import Segment
 from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.salvage.row_checks import RowChecker
+from hufindex.store.segments.segment import Segment
 
 _AT_ONCE = 256  # pages of a dictionary
 

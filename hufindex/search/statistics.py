@@ -6,8 +6,8 @@ from hufindex.codec import BlockColumn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.store.read.segment import Segment
     from hufindex.store.rows.source import Traffic
+    from hufindex.store.segments.segment import Segment
 
 
 class SearchStats:

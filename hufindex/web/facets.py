@@ -5,7 +5,7 @@ from collections import Counter
 from os.path import commonprefix
 
 from hufindex import Document
-from hufindex.catalog.file_types import type_of
+from hufindex.catalog.choosing.file_types import type_of
 from hufindex.store.format.document import path_text
 from hufindex.web import shapes
 from hufindex.web.shapes import Json

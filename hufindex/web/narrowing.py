@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta
 
 from hufindex import Error, Filter
-from hufindex.catalog.filters import period
+from hufindex.catalog.choosing.filters import period
 from hufindex.query.search_box import SearchBox
 from hufindex.web.query_string import Parameters
 

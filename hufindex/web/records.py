@@ -10,7 +10,7 @@ from starlette.responses import Response, StreamingResponse
 
 from hufindex import Document, Error, Filter
 from hufindex.api.records import Records
-from hufindex.catalog.file_types import type_of
+from hufindex.catalog.choosing.file_types import type_of
 from hufindex.catalog.messages import is_message
 from hufindex.codec import strays
 from hufindex.query.search_box import SearchBox

@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import quote
 
 from hufindex import Document, Error, Line, Ranked, Row
-from hufindex.catalog.file_types import type_of
+from hufindex.catalog.choosing.file_types import type_of
 from hufindex.catalog.messages import Message
 from hufindex.store.read.content import unsigned_digest
 

@@ -3,7 +3,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hufindex.catalog.differences import hunks_between
+from hufindex.catalog.versions.differences import hunks_between
 
 LINES = st.lists(st.integers(0, 12).map(b"%d\n".__mod__), max_size=40)
 

@@ -11,9 +11,9 @@ import pytest
 
 import hufindex
 from hufindex import Filter
-from hufindex.catalog.file_types import type_of
-from hufindex.catalog.filters import byte_count, period
-from hufindex.catalog.names import NameQuery
+from hufindex.catalog.choosing.file_types import type_of
+from hufindex.catalog.choosing.filters import byte_count, period
+from hufindex.catalog.choosing.names import NameQuery
 from hufindex.catalog.selection import Selection
 
 # The path, its time of modification in the zone of `tokyo`, and its size.

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import texts
 
-from hufindex.store.read.segment import Segment
+from hufindex.store.segments.segment import Segment
 
 any_bytes = st.binary() | texts.texts | st.builds(bytes.__mul__, st.binary(max_size=6), st.integers(0, 1000))
 fewer = settings(max_examples=settings().max_examples // 6)

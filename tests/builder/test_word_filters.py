@@ -17,8 +17,8 @@ from reference import reader, strategies, words
 import hufindex
 from hufindex.builder.summaries import word_filters
 from hufindex.store.read import word_filter
-from hufindex.store.read.sections import Sections
 from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.segments.sections import Sections
 
 
 @contextmanager

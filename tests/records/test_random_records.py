@@ -56,9 +56,9 @@ def small_scale(monkeypatch, zone):
         "store.read.time_bounds",
     ):
         monkeypatch.setattr(f"hufindex.{module}.SAMPLE_SIZE", 1200)
-    monkeypatch.setattr("hufindex.records.tallying.FEWEST_BLOCKS", 1)
+    monkeypatch.setattr("hufindex.records.scan.tallying.FEWEST_BLOCKS", 1)
     monkeypatch.setattr("hufindex.records.reading._FIRST_REACH", 5)
-    monkeypatch.setattr("hufindex.records.block_map._LARGEST_SPAN", 500)
+    monkeypatch.setattr("hufindex.records.scan.block_map._LARGEST_SPAN", 500)
 
 
 def made_up(seed):

@@ -12,9 +12,9 @@ from hufindex.codec import Likeness, fold
 from hufindex.query.readings import readings
 from hufindex.query.tree import QueryWord, Term
 from hufindex.search.plan.compiled_query import plain_readings
-from hufindex.store.read import masks
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.read.text import TextReader
+from hufindex.store.segments import masks
 
 
 def test_a_look_up_that_skips_runs_finds_every_spelling(workshop):

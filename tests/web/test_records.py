@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from hufindex.catalog.filters import period
+from hufindex.catalog.choosing.filters import period
 from hufindex.web.calls import Abandonment
 from hufindex.web.timeline import MOST_BARS, count_over_time
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp
 from hufindex.builder.changes.job_queue import JobQueue
-from hufindex.builder.changes.ledger import Ledger, is_same_version
 from hufindex.builder.changes.mailbox_sync import MailboxSync, stage_mailboxes
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.dedup.sharing import Sharer
@@ -15,6 +14,7 @@ from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import Limits, Workers
 from hufindex.builder.encode.census import Census
 from hufindex.builder.encode.read_job import Outcome, Task, row_like, row_of, time_notices
+from hufindex.builder.versions.ledger import Ledger, is_same_version
 from hufindex.sources import Entry, Notice, SourceOptions
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.store.format.document import GONE, KINDS, Document

@@ -3,7 +3,7 @@
 from collections import Counter
 from copy import deepcopy
 
-from hufindex.catalog.file_types import extension_of
+from hufindex.catalog.choosing.file_types import extension_of
 from hufindex.store.format.details import Details
 from hufindex.store.format.document import Document
 

@@ -8,10 +8,10 @@ from hufindex.codec import FORMAT
 from hufindex.store.format.drafts import NewSummary
 from hufindex.store.format.extents import FORMAT_1_LAYOUT, SMALL_CHUNK_SIZE
 from hufindex.store.format.manifest import Batch, Manifest, SegmentEntry, Summary
-from hufindex.store.read.numbers import digits_of
-from hufindex.store.read.segment import Segment
 from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.read.word_filter import BLOCK_SIZE, KIND, RULES, WITH_NUMBERS, is_usable
+from hufindex.store.segments.numbers import digits_of
+from hufindex.store.segments.segment import Segment
 
 SHARE = 0.014  # the most that a filter may take, of the bytes of its segments
 FEWEST_SEGMENTS, MOST_SEGMENTS = 4, 64  # in a new group

@@ -6,18 +6,18 @@ from hufindex.cli.options.parameters import Options, parameter, typed_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.catalog.filters import Filter
+    from hufindex.catalog.choosing.filters import Filter
 
 
 def _when(word: str) -> str:
-    from hufindex.catalog.filters import period
+    from hufindex.catalog.choosing.filters import period
 
     period(word)
     return word
 
 
 def _size(word: str) -> int:
-    from hufindex.catalog.filters import byte_count
+    from hufindex.catalog.choosing.filters import byte_count
 
     return byte_count(word)
 
@@ -54,7 +54,7 @@ class FilterOptions(PastOptions):
         bounds = self.since, self.until, self.min_size, self.max_size
         if bounds == (None,) * 4 and not (self.name_words or self.types or self.not_types or self.present):
             return None
-        from hufindex.catalog.filters import Filter
+        from hufindex.catalog.choosing.filters import Filter
 
         several = len(self.name_words) > 1
         return Filter(

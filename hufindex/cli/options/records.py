@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from hufindex.catalog.filters import period
+from hufindex.catalog.choosing.filters import period
 from hufindex.cli.opening import ARCHIVE_HELP
 from hufindex.cli.options.archive_arguments import split_archives
 from hufindex.cli.options.filters import FilterOptions

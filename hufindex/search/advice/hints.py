@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from urllib.parse import quote
 
-from hufindex.catalog.filters import Filter
+from hufindex.catalog.choosing.filters import Filter
 from hufindex.catalog.lookup import live_documents
 from hufindex.catalog.messages import FIELDS
 from hufindex.catalog.selection import Selection

@@ -6,8 +6,8 @@ from hufindex.catalog.messages import lacks_fields
 from hufindex.catalog.selection import Selection
 from hufindex.store.format.document import Document
 from hufindex.store.format.update_log import read_update_log
-from hufindex.store.read import masks
 from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.segments import masks
 
 
 def documents(snapshots: list[Snapshot], selection: Selection) -> Iterator[Document]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from hufindex.codec import Likeness, fold
 from hufindex.query.keys import key_of
 from hufindex.query.tree import QueryWord
-from hufindex.store.read.segment import Segment
 from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.segments.segment import Segment
 
 _MOST_SPELLED = 256  # of the words that are near one of the query's
 _LONGEST_CUT = 24  # letters; a word is not cut further in than this

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from hufindex.catalog.file_types import type_of
-from hufindex.catalog.filters import Filter, period
+from hufindex.catalog.choosing.file_types import type_of
+from hufindex.catalog.choosing.filters import Filter, period
 from hufindex.catalog.messages import FIELDS, is_message
 from hufindex.errors import Error
 from hufindex.query import rewrites

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hufindex.codec import strays
 from hufindex.query.tree import QueryWord, Sign
 from hufindex.search.plan.segment_plan import SegmentPlan
-from hufindex.store.read.segment import Segment
+from hufindex.store.segments.segment import Segment
 
 _PHRASES_SHOWN = 20
 

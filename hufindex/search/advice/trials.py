@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Protocol
 
-from hufindex.catalog.filters import Filter
+from hufindex.catalog.choosing.filters import Filter
 from hufindex.errors import Error
 from hufindex.query.parser import parse
 from hufindex.search.plan.function_words import parse_question

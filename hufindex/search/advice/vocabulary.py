@@ -18,8 +18,8 @@ from hufindex.search.plan.expansion import Expander, has_lead
 from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.statistics import SearchStats
 from hufindex.store.format.manifest import Batch
-from hufindex.store.read.segment import Segment
 from hufindex.store.read.snapshot import Snapshot
+from hufindex.store.segments.segment import Segment
 
 Eligible = Callable[[Batch], bytes]  # a byte for each document: 1 if it is a version that is searched
 

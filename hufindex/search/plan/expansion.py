@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from hufindex.search.plan.stems import Stems
-    from hufindex.store.read.segment import Segment
+    from hufindex.store.segments.segment import Segment
 
 _HANGUL = b"\xe1\x84"  # the bytes with which the key of every syllable starts
 _MOST_WORDS_KEPT = 128  # by an open segment. A ranking asks for each of its words several times

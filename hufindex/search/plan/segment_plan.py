@@ -8,7 +8,7 @@ from hufindex.codec import NO_SYMBOL, BlockColumn, Likeness
 from hufindex.query.tree import LOOSE, TOUCHING, And, CodePoint, Garbled, InField, Near, Not, Sign, Star, Term
 from hufindex.search.plan.compiled_query import sides
 from hufindex.search.plan.separators import may_follow
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from hufindex.query.tree import Node, QueryWord
     from hufindex.search.plan.compiled_query import CompiledQuery
     from hufindex.store.format.manifest import Batch
-    from hufindex.store.read.segment import Segment
+    from hufindex.store.segments.segment import Segment
 
 _NAME_WORDS = 3  # to look back by, so as to see where a header's line starts
 

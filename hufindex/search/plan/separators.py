@@ -9,7 +9,7 @@ from hufindex.query.tree import QueryWord
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.store.read.segment import Segment
+    from hufindex.store.segments.segment import Segment
 
 # After its words a dictionary has these, each kind in the order of its bytes.
 _SEPARATORS, _LINE_ENDS, _DIGITS = range(3)

@@ -9,8 +9,8 @@ from hufindex.search.plan.compiled_query import CompiledQuery, header_name, soug
 from hufindex.search.plan.filtering import possible_segments
 from hufindex.search.plan.segment_plan import SegmentPlan
 from hufindex.search.statistics import SearchStats
-from hufindex.store.read import masks
 from hufindex.store.read.text import TextReader
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
     from hufindex._native import FoundLines, LineCount, ReportOf, Tally
     from hufindex.store.format.manifest import Batch
-    from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.segments.segment import Segment
 
     Observer = Callable[[Segment, list[int], SegmentPlan | None], None]
     Found = TypeVar("Found", Tally, LineCount, FoundLines)

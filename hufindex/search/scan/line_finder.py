@@ -7,8 +7,8 @@ from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.scan.excerpts import Line, in_pieces
 from hufindex.search.scan.word_finder import WordFinder
 from hufindex.search.statistics import SearchStats
-from hufindex.store.read import masks
 from hufindex.store.read.text import strip_ending
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hufindex.search.scan.batch_scan import BatchScan
-from hufindex.store.read import masks
+from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

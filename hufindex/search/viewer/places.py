@@ -13,8 +13,8 @@ from hufindex.search.plan.segment_plan import SegmentPlan
 from hufindex.search.scan.excerpts import Spans
 from hufindex.search.scan.headers import field_lines
 from hufindex.store.format.document import Document
-from hufindex.store.read import masks
 from hufindex.store.read.text import TextReader
+from hufindex.store.segments import masks
 
 _MARGIN = 16 << 10  # scanned on both sides, for the rest of a phrase or the other side of a NEAR
 _WINDOW = 256 << 10

@@ -8,9 +8,9 @@ from _thread import RLock
 from hufindex.errors import ArchiveError, DamageError
 from hufindex.execution.waiting import map_ahead
 from hufindex.store.format.document import path_bytes
-from hufindex.store.read.segment_cache import SegmentCache
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.rows.connections import closed
+from hufindex.store.segments.segment_cache import SegmentCache
 from hufindex.urls import is_folder_url, is_url, without_secrets
 
 TYPE_CHECKING = False

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from hufindex.errors import DamageError
     from hufindex.store.format.document import Document
     from hufindex.store.format.manifest import Batch
-    from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.segments.segment import Segment
 
 
 class BitRangeReader(TextReader):

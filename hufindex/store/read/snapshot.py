@@ -11,12 +11,12 @@ from hufindex.store.format.manifest import ABSENT, LIVE, PATH_JOINT, REPLACED, p
 from hufindex.store.format.manifest_coding import decode_manifest
 from hufindex.store.format.tables import MANIFEST_TABLES, manifest_data
 from hufindex.store.read.outline import Outline
-from hufindex.store.read.sections import Sections
-from hufindex.store.read.segment import Segment
-from hufindex.store.read.segment_cache import SegmentCache
 from hufindex.store.rows.connections import damage
 from hufindex.store.rows.local_file import LocalFile
 from hufindex.store.rows.reader import IS_LOST, RowReader
+from hufindex.store.segments.sections import Sections
+from hufindex.store.segments.segment import Segment
+from hufindex.store.segments.segment_cache import SegmentCache
 from hufindex.urls import is_url
 
 TYPE_CHECKING = False

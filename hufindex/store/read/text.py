@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from hufindex.store.format.manifest import Batch, SegmentEntry
-    from hufindex.store.read.segment import Segment
     from hufindex.store.read.snapshot import Snapshot
+    from hufindex.store.segments.segment import Segment
 
 
 def strip_ending(line: bytes) -> tuple[bytes, bytes]:

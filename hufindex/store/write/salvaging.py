@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from hufindex.store.format.manifest import Manifest
-from hufindex.store.read.gathering import frozen, gather
+from hufindex.store.salvage.gathering import frozen, gather
 from hufindex.store.write.copying import new_archive
 from hufindex.store.write.locked_archive import LockedArchive
 from hufindex.store.write.migrate import empty_archive

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from hufindex.catalog.file_types import TypeSet
-from hufindex.catalog.filters import Filter
+from hufindex.catalog.choosing.file_types import TypeSet
+from hufindex.catalog.choosing.filters import Filter
 from hufindex.store.format.document import path_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
+    from hufindex.catalog.choosing.scope import Scope
     from hufindex.catalog.presence import Presence
-    from hufindex.catalog.scope import Scope
     from hufindex.store.format.document import Document
     from hufindex.store.read.snapshot import Snapshot
 
@@ -36,7 +36,7 @@ class Criteria:
         self._presences: dict[str, Presence] = {}
         self._name = None
         if filter.name:
-            from hufindex.catalog.names import NameQuery
+            from hufindex.catalog.choosing.names import NameQuery
 
             self._name = NameQuery(filter.name)
         self.globs_name: Callable[[bytes], bool] = lambda path: True

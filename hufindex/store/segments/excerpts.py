@@ -6,7 +6,7 @@ It is encoded in memory when it is opened, so that all which reads or searches i
 from __future__ import annotations
 
 from hufindex.codec import BlockColumn, Decoder, FormatError, Head, Section, encode
-from hufindex.store.read.segment_cache import OpenSegment
+from hufindex.store.segments.segment_cache import OpenSegment
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

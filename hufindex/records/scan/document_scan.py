@@ -9,17 +9,17 @@ from typing import NamedTuple
 from hufindex._native import RecordFilter
 from hufindex.layouts.layout import Kind, Layout
 from hufindex.query.tree import QueryWord
-from hufindex.records import tallying
-from hufindex.records.block_map import BlockMap, Piece, has_single_lines
 from hufindex.records.gathering import add_profiles, gather
-from hufindex.records.layout_choice import read_layout, settle_date_order
-from hufindex.records.needs import Needs
-from hufindex.records.parallel import in_order
 from hufindex.records.program import make_filter
-from hufindex.records.pruning import blocks_in_period
 from hufindex.records.question import Findings, Question
 from hufindex.records.reading import RecordReader
-from hufindex.records.word_index import WordIndex
+from hufindex.records.scan import tallying
+from hufindex.records.scan.block_map import BlockMap, Piece, has_single_lines
+from hufindex.records.scan.layout_choice import read_layout, settle_date_order
+from hufindex.records.scan.needs import Needs
+from hufindex.records.scan.parallel import in_order
+from hufindex.records.scan.pruning import blocks_in_period
+from hufindex.records.scan.word_index import WordIndex
 from hufindex.search.statistics import SearchStats
 from hufindex.store.format.document import Document
 from hufindex.store.format.manifest import SegmentEntry

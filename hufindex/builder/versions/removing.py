@@ -2,9 +2,9 @@
 
 from unicodedata import normalize
 
-from hufindex.builder.changes.ledger import Ledger
 from hufindex.builder.editing import Editing
 from hufindex.builder.registry import set_source_aside
+from hufindex.builder.versions.ledger import Ledger
 from hufindex.catalog.lookup import live_documents, unknown_path
 from hufindex.errors import DocumentError
 from hufindex.store.format.document import Document, path_bytes, path_text

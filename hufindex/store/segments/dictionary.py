@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from hufindex.codec import FIRST_NUMBER, PAGE_TOKENS, STAR, BlockColumn, Likeness, Section
-from hufindex.store.read import numbers
+from hufindex.store.segments import numbers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.store.read.sections import Sections
+    from hufindex.store.segments.sections import Sections
 
 
 class Dictionary:

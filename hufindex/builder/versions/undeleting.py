@@ -3,9 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from hufindex.builder.changes.ledger import Ledger
 from hufindex.builder.editing import Editing
 from hufindex.builder.registry import recall_sources
+from hufindex.builder.versions.ledger import Ledger
 from hufindex.catalog.originals import member_files
 from hufindex.catalog.rows import Row, all_rows
 from hufindex.errors import DocumentError

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from hufindex.codec import BlockColumn, Decoder, FormatError, Head, Section
 from hufindex.errors import DamageError
-from hufindex.store.read.segment_cache import OpenSegment
 from hufindex.store.rows.connections import damage
+from hufindex.store.segments.segment_cache import OpenSegment
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from typing import ParamSpec, Protocol, TypeVar
 
     from hufindex.store.format.manifest import Batch, SegmentEntry
-    from hufindex.store.read.segment_cache import SegmentCache
     from hufindex.store.rows.reader import RowReader
+    from hufindex.store.segments.segment_cache import SegmentCache
 
     class SegmentOwner(Protocol):
         """What a segment needs of the open archive that holds it."""
@@ -61,7 +61,7 @@ class Sections:
     def _read_head(self) -> OpenSegment:
         batch, entry = self._batch, self.entry
         if entry.excerpt:
-            from hufindex.store.read.excerpts import open_excerpt
+            from hufindex.store.segments.excerpts import open_excerpt
 
             self._file.cache.put(self._key, kept := self.checked(open_excerpt, entry, self._read_stored))
             return kept

@@ -8,10 +8,10 @@ from operator import and_
 
 from hufindex.codec import BlockColumn
 from hufindex.layouts.layout import Kind, Layout
-from hufindex.records.needs import Need, Sought
 from hufindex.records.reading import Span
-from hufindex.records.word_index import WordIndex
-from hufindex.store.read import masks
+from hufindex.records.scan.needs import Need, Sought
+from hufindex.records.scan.word_index import WordIndex
+from hufindex.store.segments import masks
 
 _LARGEST_SPAN = 2 << 20  # bytes
 

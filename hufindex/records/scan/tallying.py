@@ -9,11 +9,11 @@ from hufindex._native import LineTally
 from hufindex.codec import FIRST_NUMBER
 from hufindex.layouts.layout import Kind, Layout
 from hufindex.query.tree import Term
-from hufindex.records.block_map import Piece
 from hufindex.records.conditions import Condition, Operation
-from hufindex.records.needs import Need, Needs, Sought, one_of, sought_words
 from hufindex.records.question import Profile, Question, Want
-from hufindex.records.word_index import WordIndex
+from hufindex.records.scan.block_map import Piece
+from hufindex.records.scan.needs import Need, Needs, Sought, one_of, sought_words
+from hufindex.records.scan.word_index import WordIndex
 from hufindex.search.plan.compiled_query import readings_of
 
 FEWEST_BLOCKS = 8  # below which decoding is quicker than the pass over the segment's phrases

@@ -5,8 +5,8 @@ from __future__ import annotations
 from hufindex.execution.waiting import map_ahead
 from hufindex.layouts.bounds import YEARLESS, Bounds
 from hufindex.layouts.layout import Kind, Layout
-from hufindex.records.needs import Needs, Sought
 from hufindex.records.question import Question
+from hufindex.records.scan.needs import Needs, Sought
 from hufindex.search.plan.expansion import Expander
 from hufindex.store.format.manifest import Batch, Summary
 from hufindex.store.read import word_filter

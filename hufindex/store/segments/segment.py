@@ -6,9 +6,9 @@ from bisect import bisect_left, bisect_right
 
 from hufindex.codec import BlockColumn, Section
 from hufindex.errors import DamageError
-from hufindex.store.read import masks
-from hufindex.store.read.dictionary import Dictionary
-from hufindex.store.read.sections import MOST_PREFETCHED, Sections
+from hufindex.store.segments import masks
+from hufindex.store.segments.dictionary import Dictionary
+from hufindex.store.segments.sections import MOST_PREFETCHED, Sections
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import accumulate
 
 from hufindex.catalog.rows import Row, all_rows
-from hufindex.catalog.updates import logged_updates
+from hufindex.catalog.versions.updates import logged_updates
 from hufindex.store.format.manifest import Manifest
 from hufindex.store.format.update_log import has_update_log, write_update_log
 from hufindex.store.read.snapshot import Snapshot

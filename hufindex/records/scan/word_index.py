@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 from hufindex.codec import Likeness, plain_word
 from hufindex.query.tree import Garbled, QueryWord
-from hufindex.records.needs import Sought
 from hufindex.records.question import Question
+from hufindex.records.scan.needs import Sought
 from hufindex.search.plan.compiled_query import readings_of, sides
 from hufindex.search.plan.expansion import Expander, has_lead
-from hufindex.store.read import masks
-from hufindex.store.read.segment import Segment
+from hufindex.store.segments import masks
+from hufindex.store.segments.segment import Segment
 
 
 class WordIndex:

@@ -83,7 +83,7 @@ class Filter:
         if self.min_size is not None and self.max_size is not None and self.min_size > self.max_size:
             raise Error(f"no size is at least {self.min_size:,} and at most {self.max_size:,}; swap them")
         if self.name:
-            from hufindex.catalog.names import NameQuery
+            from hufindex.catalog.choosing.names import NameQuery
 
             NameQuery(self.name)
 

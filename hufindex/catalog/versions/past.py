@@ -8,10 +8,10 @@ from copy import copy
 from dataclasses import dataclass
 from datetime import date
 
-from hufindex.catalog.filters import last_moment
+from hufindex.catalog.choosing.filters import last_moment
 from hufindex.catalog.rows import Row, all_rows
-from hufindex.catalog.undated import found_by_times
-from hufindex.catalog.updates import logged_updates
+from hufindex.catalog.versions.undated import found_by_times
+from hufindex.catalog.versions.updates import logged_updates
 from hufindex.errors import Error
 from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch, Manifest
 from hufindex.store.format.update_log import LoggedUpdate, has_update_log

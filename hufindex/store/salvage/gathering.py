@@ -9,11 +9,11 @@ from hufindex.errors import ArchiveError, DamageError
 from hufindex.platform.locks import LockFile
 from hufindex.store.format.header import APPLICATION_ID, LOG_SUFFIX, PAGE_SIZE, Header
 from hufindex.store.format.manifest import Manifest
-from hufindex.store.read.manifest_search import find_manifest, rebuild_manifest
 from hufindex.store.rows.connections import BUSY_SECONDS, busy, check_format, open_unchecked
 from hufindex.store.rows.journals import pages_before_commit
 from hufindex.store.rows.mending import Mender
 from hufindex.store.rows.page_scan import PageScan
+from hufindex.store.salvage.manifest_search import find_manifest, rebuild_manifest
 
 _MOST_CUT = 1000  # times smaller than its manifest says; this bounds the work that a forged one can cause
 _NO_MANIFEST = (

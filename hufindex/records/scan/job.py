@@ -8,14 +8,14 @@ from operator import and_
 
 from hufindex.catalog.messages import is_message
 from hufindex.layouts.layout import Kind, Layout
-from hufindex.records.document_scan import DocumentScan, Shared
 from hufindex.records.question import Findings, Question, Want
+from hufindex.records.scan.document_scan import DocumentScan, Shared
 from hufindex.search.statistics import SearchStats
 from hufindex.store.format.document import Document
 from hufindex.store.format.manifest import Batch
-from hufindex.store.read import masks
 from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.read.text import TextReader
+from hufindex.store.segments import masks
 
 
 class RecordJob:

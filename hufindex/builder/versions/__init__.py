@@ -1,0 +1,1 @@
+"""Changing the states of stored versions: replacing, removing and bringing back."""

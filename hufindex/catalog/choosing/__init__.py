@@ -1,0 +1,1 @@
+"""Filters and globs: what they mean, and which documents meet them."""

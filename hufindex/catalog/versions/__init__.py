@@ -1,0 +1,1 @@
+"""A document's versions, and an archive as its earlier updates left it."""

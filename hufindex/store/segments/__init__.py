@@ -1,0 +1,1 @@
+"""A stored segment: its sections, its dictionary, and its blocks."""

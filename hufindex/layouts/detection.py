@@ -25,6 +25,7 @@ _OBJECT_LINE = rb'(?m)^[ \t\[,\x1e]*\{[ \t]*"[^"\n]*"[ \t]*:[^\n]*\}[ \t\r,\]]*$
 _CRI_LINE = rb"(?m)^\d{4}-\S+ std(?:out|err) [PF]"
 _DOCKER_LINE = rb'(?m)^\{"log": ?".*\\n", ?"stream":'
 _CODED_LEVEL = rb"(?m)^(?:<\d{1,3}>|(?:\d+:[MSCX]|\[\d+\]) \d\d \w{3} )"
+_NAMED_WORDS = rb"(?m)^#(?:Fields: |fields\t)(.*)"  # of IIS and CloudFront, and of Zeek
 _SPARK_LINE = rb"(?m)^\d\d/\d\d/\d\d \d\d:\d\d:\d\d (?:INFO|WARN|ERROR|DEBUG) "
 
 
@@ -110,7 +111,7 @@ def _log_layout(sample: bytes, hint: NameHint) -> Layout | None:
     is_dense = 3 * len(times) > lines or follows_banner
     if not (opens_with_time or is_dense or hint == NameHint.LOG):
         return None
-    named_words = re.search(rb"(?m)^#Fields: (.*)", sample) if sample.startswith((b"#", _BOM)) else None
+    named_words = re.search(_NAMED_WORDS, sample) if sample.startswith((b"#", _BOM)) else None
     return layout._replace(
         body=times[0][0],
         coded_levels=bool(re.search(_CODED_LEVEL, sample)),

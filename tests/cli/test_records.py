@@ -69,6 +69,7 @@ def visits(tmp_path_factory, make_archive):
         (["status=404"], "try status:404\n"),
         (["status:404", "--since", "7d"], "run from 2024-01-10T09:00 to 2024-01-11T10:00\n"),
         (["status=500"], "status has values such as 404\n"),
+        (["status!=200", "method=GET"], "try NOT status:200 method:GET\n"),
         (["heron"], "no record matches\n"),
     ],
 )

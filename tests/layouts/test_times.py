@@ -89,6 +89,19 @@ def test_a_table_may_have_its_date_and_time_apart():
     assert time_of('Note;Date;Time\n"a;b";14.03.2024;09:26', "a.csv") == "2024-03-14 09:26:00"
 
 
+@pytest.mark.parametrize(
+    ("table", "time"),
+    [
+        ("Id,Date,Time\n1,240314,092653", "2024-03-14 09:26:53"),
+        ("Id,Date,Time\n1,03-14,09:26:53.811", "03-14 09:26:53.811"),
+        ("Id,Month,Date,Time\n1,Mar,14,09:26:53", "03-14 09:26:53"),
+        ("Id,Day,Time\n1,3,09:26:53", None),
+    ],
+)
+def test_columns_that_are_no_date_alone_may_be_one_together(table, time):
+    assert time_of(table, "a.csv") == time
+
+
 def test_bounds_go_by_the_block_in_which_a_record_starts():
     lines = [b"1970-01-01 00:00:05 b\n", b"1970-01-01 00:00:03 a\n", b"\tat Main\n", b"1970-01-01 00:00:0"]
     text = b"".join(lines)

@@ -36,6 +36,7 @@ LEVELS = [
     ('time=2024-01-10T09:00:00Z msg="an ERROR is past" level=info', "info"),
     ("Jan 10 09:00:00 gate kiln[7]: I/O is slow", None),
     ("Jan 10 09:00:00 gate kiln[7]: E-mail sent", None),
+    ("2024-01-10 09:00:00,1 - kiln - pool one - a - b - ERROR - gone", "error"),
     ("2024-01-10 09:00:00 I am up", None),
 ]
 
@@ -80,6 +81,11 @@ def test_a_level_that_is_a_grade_is_shown_as_written(archive_of):
         (
             '[10/Jan/2024 09:00:00] "GET / HTTP/1.1" 200 5',
             {"method": "GET", "url": "/", "status": "200", "bytes": "5"},
+        ),
+        (
+            "#separator \\x09\n#fields\tts\tagent\tstatus\n#types\ttime\tstring\tcount\n"
+            + "1704877200.5\tKiln 2\t404\n" * 4,
+            {"ts": "1704877200.5", "agent": "Kiln 2", "status": "404"},
         ),
         ("Jan 10 09:00:00 #3# kiln[7]: up", {"host": "#3#", "program": "kiln", "pid": "7"}),
         ("2024-01-10 09:00:00 fetched /files/?C=N;O=A took=2", {"took": "2"}),

@@ -42,9 +42,11 @@ def records(options: RecordsOptions) -> int:
     """
     archives = options.take_archives()
     options.check()
+    arguments = [[query] for query in options.alternatives] or [options.query]
+    query = any_of(arguments, options.rank) if any(arguments) else ""
     with (
         open_archive(archives, ranked=options.rank, present=options.present, at=options.at) as archive,
-        _ask(archive, options) as matching,
+        _ask(archive, query, options) as matching,
     ):
         with Output() as output:
             found = (
@@ -58,7 +60,7 @@ def records(options: RecordsOptions) -> int:
         if not (found or is_explained) and os.isatty(STDERR) and not any(map(is_url, archives)):
             from hufindex.cli.output.record_hints import why_nothing
 
-            warn(why_nothing(options, partial(_ask, archive)))
+            warn(why_nothing(query, options, partial(_ask, archive)))
         if options.stats:
             from hufindex.cli.output.search_notes import tell_stats
 
@@ -66,10 +68,9 @@ def records(options: RecordsOptions) -> int:
     return FOUND if found else NOT_FOUND
 
 
-def _ask(archive: Archive, options: RecordsOptions) -> Records:
-    arguments = [[query] for query in options.alternatives] or [options.query]
+def _ask(archive: Archive, query: str, options: RecordsOptions) -> Records:
     return archive.records(
-        any_of(arguments, options.rank) if any(arguments) else "",
+        query,
         case_sensitive=options.case_sensitive,
         stem=options.stem,
         globs=options.globs,

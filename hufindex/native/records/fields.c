@@ -62,6 +62,29 @@ bool huf_is_sure_time(const struct huf_field *field, enum huf_date_order order) 
     return !field->parent && is_sure_name(field->name) && huf_time_of_value(field->value, order, true).clock;
 }
 
+/* A date such as 240110, 01-10 or `Jan`,`10` is known for one only with its time of day after it. */
+static struct huf_time time_in_parts(const struct huf_fields *fields, struct huf_bytes time_of_day) {
+    static const char *const names[] = {"month", "date", "day"};
+    uint8_t joined[64];
+    size_t size = 0;
+    for (size_t place = 0; place < huf_field_count(fields); place++) {
+        const struct huf_field *field = huf_field_at(fields, place);
+        if (field->parent || field->form >= HUF_OBJECT || !field->value.size ||
+            !huf_spells_one_of(field->name, names, HUF_LENGTH(names)))
+            continue;
+        if (size + field->value.size + 1 + time_of_day.size > sizeof joined) return (struct huf_time){0};
+        memcpy(joined + size, field->value.data, field->value.size);
+        size += field->value.size;
+        joined[size++] = ' ';
+    }
+    if (!size) return (struct huf_time){0};
+    memcpy(joined + size, time_of_day.data, time_of_day.size);
+    struct huf_time time =
+        huf_time_of_value((struct huf_bytes){joined, size + time_of_day.size}, fields->order, false);
+    time.text = time_of_day;
+    return time.traits & HUF_DATE_ONLY ? (struct huf_time){0} : time;
+}
+
 struct huf_time huf_time_in_fields(const struct huf_fields *fields) {
     struct huf_time best = {0};
     enum likeness best_likeness = NOT_A_TIME;
@@ -79,7 +102,7 @@ struct huf_time huf_time_in_fields(const struct huf_fields *fields) {
             time_of_day = field->value;
     }
     if (best.traits & HUF_DATE_ONLY && time_of_day.size) huf_add_time_of_day(&best, time_of_day);
-    return best;
+    return best.clock || !time_of_day.size ? best : time_in_parts(fields, time_of_day);
 }
 
 static bool read_unit(const uint8_t *at, const uint8_t *end, uint32_t *unit) {

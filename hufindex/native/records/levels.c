@@ -107,7 +107,7 @@ const char *huf_level_in_line(struct huf_bytes line, struct huf_bytes time) {
         if (time.size && at >= time.data && at < huf_end(time)) {
             at = huf_end(time);
         } else if (!joins_word(*at)) {
-            spaces += huf_is_blank(*at) && at > line.data && !huf_is_blank(at[-1]);
+            spaces += huf_is_blank(*at) && at > line.data && !huf_is_among(at[-1], " \t-|");
             at++;
         } else {
             const uint8_t *start = at;

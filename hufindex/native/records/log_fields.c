@@ -13,6 +13,12 @@ static struct huf_bytes take_word(const uint8_t **at, const uint8_t *end) {
     return huf_between(start, *at = huf_skip_to_space(start, end));
 }
 
+static struct huf_bytes take_cell(const uint8_t **at, const uint8_t *end) {
+    const uint8_t *start = *at, *tab = huf_find(start, end, '\t');
+    *at = tab + (tab < end);
+    return huf_trim(huf_between(start, tab));
+}
+
 static struct huf_bytes take_last_word(struct huf_bytes *text) {
     *text = huf_trim(*text);
     const uint8_t *end = huf_end(*text);
@@ -172,9 +178,10 @@ static void read_pairs(struct huf_bytes text, struct huf_fields *fields) {
 }
 
 static void read_columns(const struct huf_layout *layout, struct huf_bytes line, struct huf_fields *fields) {
-    const uint8_t *at = line.data;
+    const uint8_t *at = line.data, *end = huf_end(line);
+    bool has_tabs = huf_find(at, end, '\t') < end; /* and then a value may have spaces */
     for (size_t column = 0; column < layout->column_count; column++) {
-        struct huf_bytes word = take_word(&at, huf_end(line));
+        struct huf_bytes word = has_tabs ? take_cell(&at, end) : take_word(&at, end);
         if (word.size) huf_add_field(fields, (struct huf_field){layout->columns[column], word, 0, HUF_BARE});
     }
 }

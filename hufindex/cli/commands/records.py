@@ -58,7 +58,7 @@ def records(options: RecordsOptions) -> int:
             warn(notice.message)
         is_explained = any(notice.cause in ("unknown-field", "left-out") for notice in notices)
         if not (found or is_explained) and os.isatty(STDERR) and not any(map(is_url, archives)):
-            from hufindex.cli.output.record_hints import why_nothing
+            from hufindex.cli.printers.record_hints import why_nothing
 
             warn(why_nothing(query, options, partial(_ask, archive)))
         if options.stats:

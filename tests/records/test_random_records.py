@@ -51,7 +51,7 @@ def small_scale(monkeypatch, zone):
     zone("CET-1CEST,M3.5.0,M10.5.0/3")
     for module in (
         "layouts.detection",
-        "records.layout_choice",
+        "records.scan.layout_choice",
         "builder.summaries.time_bounds",
         "store.read.time_bounds",
     ):

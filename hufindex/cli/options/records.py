@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from hufindex.catalog.choosing.filters import period
-from hufindex.cli.opening import ARCHIVE_HELP
 from hufindex.cli.options.archive_arguments import split_archives
 from hufindex.cli.options.filters import FilterOptions
 from hufindex.cli.options.parameters import (
-    Options,
     UsageError,
     parameter,
     path_text,
     positive_number,
     typed_text,
 )
+from hufindex.cli.options.search import WordOptions
 
 
 def _one_of(*choices: str) -> Callable[[str], str]:
@@ -32,25 +31,13 @@ def _when(word: str) -> str:
     return word
 
 
-class _OwnOptions(Options):
-    archive: str = parameter(metavar="ARCHIVE", help=ARCHIVE_HELP)
+class _OwnOptions(WordOptions):
     query: list[str] = parameter(
         metavar="[QUERY...]",
         convert=typed_text,
         repeats=True,
         help="Words and fields. With none, all records match.",
     )
-    alternatives: list[str] = parameter(
-        "-e", "--query", metavar="QUERY", convert=typed_text, repeats=True,
-        help="A query, even one that starts with a dash. Repeat it to find any of several.",
-    )  # fmt: skip
-    case_sensitive: bool = parameter(
-        "-s",
-        "--case-sensitive",
-        off=("-i", "--ignore-case"),
-        help="Make case and accents count, or (the default) ignore them.",
-    )
-    stem: str | None = parameter("--stem", metavar="LANGUAGE", help="Also find the other forms of each word.")
     rank: bool = parameter("--rank", help="Print the ten best records, or --limit of them.")
     count: bool = parameter("-c", "--count", help="Print how many records match.")
     count_by: str | None = parameter(

@@ -18,8 +18,8 @@ from hufindex.cli.options.parameters import (
 )
 
 
-class QueryOptions(Options):
-    """What to look for, and where."""
+class WordOptions(Options):
+    """A query of words, as `search` and `records` take it."""
 
     archive: str = parameter(metavar="ARCHIVE", help=ARCHIVE_HELP)
     query: list[str] = parameter(
@@ -42,10 +42,15 @@ class QueryOptions(Options):
         off=("-i", "--ignore-case"),
         help="Make case and accents count, or (the default) ignore them.",
     )
+    stem: str | None = parameter("--stem", metavar="LANGUAGE", help="Also find the other forms of each word.")
+
+
+class QueryOptions(WordOptions):
+    """What to look for, and where."""
+
     regex: bool = parameter("--regex", help="Take QUERY as a regular expression.")
     fixed: bool = parameter("-F", "--fixed-strings", help="Take QUERY as a fixed substring.")
     whole_words: bool = parameter("-w", "--word-regexp", help="Match whole words with --regex and -F too.")
-    stem: str | None = parameter("--stem", metavar="LANGUAGE", help="Also find the other forms of each word.")
     globs: list[str] = parameter(
         "-g",
         "--glob",

@@ -26,7 +26,7 @@ __all__ = ["Adviser", "Hint"]
 _MOST_TERMS = 8  # that are searched for one by one
 _UNRESTRICTED = {"case_sensitive": False, "by_line": False, "filter": None, "globs": ()}
 # These causes offer other text than was asked for, and so do not show that the asked text is absent.
-_LOOSER = "part", "substring", "punctuation", "spacing", "apart", "any", "name"
+_LOOSER = "accents", "part", "substring", "punctuation", "spacing", "apart", "any", "name"
 
 
 class Adviser:

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from hufindex.store.format.extents import Extent
     from hufindex.store.format.manifest import Batch, Manifest
 
+_STATES = bytes(range(ABSENT + 1))
+
 
 def require(condition: object) -> None:
     if not condition:
@@ -24,7 +26,8 @@ def _check_batch(batch: Batch) -> None:
     require(entries and not any(entries[0].origin) and not entries[-1].stretch)
     require(batch.count == 1 or (len(entries) == 1 and not entries[0].excerpt))
     for states in batch.states, batch.states_before_removal:
-        require(not states or (len(states) == batch.count and min(states) < ABSENT and max(states) <= ABSENT))
+        if states:  # `min` and `max` would visit each byte as an object
+            require(len(states) == batch.count > states.count(ABSENT) and not states.translate(None, _STATES))
     if len(entries) + len(batch.packs) > 1:  # no extent is named twice, except by the excerpt
         ids = [entry.extent.first for entry in entries if not entry.excerpt]
         require(len(ids) == len(entries) - bool(entries[-1].excerpt))

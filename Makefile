@@ -73,7 +73,8 @@ wheel: $(VENV)/.tools
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
 sanitize: $(VENV)/.tools sanitized-package
-	$(SANITIZED_PYTHON) -m pytest --capture=sys tests/codec tests/store tests/fuzz $(ARGS)
+	$(SANITIZED_PYTHON) -m pytest --capture=sys -m 'not slow' --ignore tests/store/remote \
+		tests/codec tests/store tests/fuzz tests/layouts tests/records $(ARGS)
 
 sanitized-objects: $(SANITIZED_OBJECTS)
 

@@ -116,6 +116,7 @@ def test_huge_numbers_are_clipped(archive):
     assert archive.complete("k", huge) == ["kite"]
 
 
+@pytest.mark.slow
 def test_a_closed_archive_says_so(workshop):
     with workshop(FILES) as (_, archive):
         archive.close()

@@ -1,5 +1,6 @@
 """The hunks between two texts turn one into the other."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -21,6 +22,7 @@ def test_hunks_apply(old, new):
     assert text == new
 
 
+@pytest.mark.slow
 def test_many_changes_in_a_long_text_are_each_found():
     old = [b"%d\n" % number for number in range(30_000)]
     new = [b"changed\n" if number % 10 == 5 else line for number, line in enumerate(old)]

@@ -33,6 +33,7 @@ def archive(workshop):
         yield opened
 
 
+@pytest.mark.slow
 def test_a_message_has_its_date_wherever_it_is_kept(archive):
     message = archive.message("d/cur/1577900000.M1.host:2,ST")
     assert (message.sender, message.subject, message.is_deleted) == ("Harbour <h@example.org>", "n3", True)
@@ -76,6 +77,7 @@ def test_a_mailbox_is_viewed_as_one_text(archive, options):
     assert [place.start for place in before.found] == starts[1::-1]
 
 
+@pytest.mark.slow
 def test_a_messages_title_is_its_subject_even_after_the_archive_is_closed(workshop):
     with workshop({"Inbox": mbox(reply(1)), "a.eml": reply(2), "b.eml": b"To: a\n\nSubject: see"}) as (
         _,

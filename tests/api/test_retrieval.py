@@ -76,6 +76,7 @@ JAPANESE = ["これは", "東京の", "図書館です", "ありがとう", "kit
     ],
     ids=lambda value: ascii(value) if isinstance(value, str) else "",
 )
+@pytest.mark.slow
 def test_ranges_of_other_encodings(workshop, segment_size, encoding, mark, vocabulary, line_end):
     text = long_text(vocabulary, line_end)
     original = (mark + text).encode(encoding)

@@ -18,6 +18,7 @@ def tokens_in(path):
         return {token for each in segments for _, token in each.dictionary.tokens(0, each.pages)}
 
 
+@pytest.mark.slow
 def test_compaction_needs_no_originals_and_comes_near_a_fresh_archive(limits):
     limits(segment_size=400_000)
     files = write({f"s/{number % 7}/{number}": prose(number, 150) for number in range(150)})
@@ -33,6 +34,7 @@ def test_compaction_needs_no_originals_and_comes_near_a_fresh_archive(limits):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_nothing_removed_leaves_a_trace(limits, seed):
     limits(batch_documents=60)
     chance = random.Random(seed)

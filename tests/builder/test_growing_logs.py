@@ -30,6 +30,7 @@ def earlier_versions(archive, count, path="d/log"):
 
 @pytest.mark.parametrize("segment_size", [1 << 20, 6000])
 @pytest.mark.parametrize("line_end", ["\n", " "])
+@pytest.mark.slow
 def test_many_updates_leave_few_segments_and_every_version(workshop, segment_size, line_end):
     # Without line ends only the last, short lines can be shared while the file grows.
     log = (prose(0, 300).replace("\n", line_end) + prose(1, 80)).encode()
@@ -77,6 +78,7 @@ def test_a_version_is_searched_up_to_its_last_byte_and_no_further(workshop, seed
                 )
 
 
+@pytest.mark.slow
 def test_a_rotated_log_keeps_its_days_under_the_old_name(workshop):
     log = prose(0, 100).encode()
     with workshop({"log": log[:1000]}, block_size=BLOCK) as (shop, archive):
@@ -90,6 +92,7 @@ def test_a_rotated_log_keeps_its_days_under_the_old_name(workshop):
         assert earlier_versions(archive, 4) == [log[:1000], log[:1500], log[:2000], b"new\n"]
 
 
+@pytest.mark.slow
 def test_a_shorter_version_that_differs_keeps_its_own_text(workshop):
     log = prose(0, 100).encode()
     with workshop({"log": log[:1500] + b"]\n"}, block_size=BLOCK) as (shop, archive):
@@ -98,6 +101,7 @@ def test_a_shorter_version_that_differs_keeps_its_own_text(workshop):
         assert earlier_versions(archive, 2) == [log[:1500] + b"]\n", log]
 
 
+@pytest.mark.slow
 def test_verify_checks_each_version_against_its_own_digest(workshop):
     log = prose(0, 100).encode()
     with workshop({"first": log[:1000]}, block_size=BLOCK) as (shop, _):

@@ -40,6 +40,7 @@ def stored(path):
         ("latest.zip", "releases/{}.zip", "latest.zip", "docs/f"),
     ],
 )
+@pytest.mark.slow
 def test_a_source_follows_its_link(link, target, given, path, is_indexed_again):
     point(link, target.format(1))
     hufindex.build(given, "a.huf")

@@ -165,6 +165,7 @@ def test_an_endless_message_is_cut_and_says_so(workshop, monkeypatch):
 
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r"])
 @pytest.mark.parametrize("coding", [b"8bit", b"base64", b"quoted-printable"])
+@pytest.mark.slow
 def test_a_body_is_not_stored_beside_its_text(workshop, coding, line_end):
     body = b"".join(b"line %d, caf\xe9 = \n>From %s\n" % (n, b"x" * (n % 90)) for n in range(100))
     headers = b"Content-Type: text/plain; charset=iso-8859-1\nContent-Transfer-Encoding: %s\n" % coding
@@ -208,6 +209,7 @@ def test_a_mailboxs_text_is_that_of_its_messages_in_its_order(workshop):
         assert subjects(archive, filter=hufindex.Filter(types=["mbox"])) == ["n1", "n2"]
 
 
+@pytest.mark.slow
 def test_every_version_outlasts_merges_compaction_copying_and_removal(workshop):
     versions = [mailbox(*range(first, first + 3)) for first in range(7)]
     with workshop({"Inbox": versions[0]}) as (shop, archive):
@@ -241,6 +243,7 @@ def test_a_killed_update_leaves_the_mailbox_whole_and_is_taken_up(workshop, conv
             assert subjects(archive) == ["n1", "n2", "n3"]
 
 
+@pytest.mark.slow
 def test_a_mailbox_goes_comes_back_and_becomes_something_else(workshop):
     present = hufindex.Filter(present=True)
     with workshop({"Inbox": mailbox(1, 2), "other": "x"}) as (shop, archive):
@@ -262,6 +265,7 @@ def test_a_compressed_mailbox_has_messages_too(workshop):
         assert read(archive, next(archive.search("word2").documents())) == message(2)
 
 
+@pytest.mark.slow
 def test_new_options_reach_the_messages(workshop):
     data = message(1, "сыр\n".encode("cp866")) + message(2)
     with workshop({"Inbox": data}, options={"text_only": True}) as (shop, archive):
@@ -295,11 +299,13 @@ def test_a_copy_of_a_mailbox_shares_its_messages(workshop):
         assert (archive.stats().parts["originals"], read(archive, "d/Saved")) == (before, mailbox(*range(20)))
 
 
+@pytest.mark.slow
 def test_a_messages_row_takes_under_100_bytes(workshop):
     with workshop({"Inbox": mailbox(*range(1500))}) as (_, archive):
         assert archive.stats().parts["documents"] < 100 * 1500
 
 
+@pytest.mark.slow
 def test_damage_costs_only_the_messages_that_it_touches(workshop):
     with workshop({"Inbox": mailbox(1, 2)}) as (shop, _):
         shop.index({"Inbox": mailbox(1, 3, 2)})
@@ -332,6 +338,7 @@ def test_a_mailbox_in_a_stored_zip_has_messages_too(workshop, converted):
         assert (read(archive, "d/export.zip/Mail/All.mbox"), archive.verify().ok) == (mailbox(2, 3), True)
 
 
+@pytest.mark.slow
 def test_a_mailbox_and_a_zip_take_each_others_place(workshop):
     zipped = package({"a.txt": "word9"})
     with workshop({"box": zipped}, options={"encoding": "cp866"}) as (shop, archive):
@@ -386,6 +393,7 @@ def test_an_address_is_found_as_a_lists_archive_writes_it(workshop):
         assert subjects(archive, "from:@example.com") == ["n2"]
 
 
+@pytest.mark.slow
 def test_the_largest_blocks_hold_mail_that_has_a_symbol_for_each_byte(workshop):
     data = message(1, b"a," * 300_000 + b"\n") + message(2, b"b\n" * 300_000 + b"word\n")
     with workshop({"a.mbox": data}, segment_size=4 << 20, block_size=64 << 10) as (shop, archive):

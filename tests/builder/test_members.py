@@ -98,6 +98,7 @@ def test_containers_nest_to_a_depth_and_the_next_is_named():
     assert "nested too deeply" in unsearched()["d/deep/z/z/z/z/z"]
 
 
+@pytest.mark.slow
 def test_members_follow_their_container():
     first = {"same": b"heron\n", "edited": NOISE, "dropped": b"heron\n"}
     write({"d/a.zip": zipped(first), "d/other": b"wren\n"})
@@ -129,6 +130,7 @@ def test_members_follow_their_container():
     assert (found(), fetched("d/a.zip/edited")) == (["d/a.zip/new", "d/a.zip/same"], NOISE[::-1])
 
 
+@pytest.mark.slow
 def test_members_go_when_their_file_is_no_longer_opened_and_come_back():
     write({"d/a.zip": zipped({"n": b"heron\n"})})
     hufindex.build("d")
@@ -192,6 +194,7 @@ def test_a_name_held_twice_or_leading_outside_gets_a_path_of_its_own():
     assert found() == ["d/a.tar/__/up"]
 
 
+@pytest.mark.slow
 def test_what_cannot_be_unpacked_is_named_and_leaves_the_status_alone():
     locked = bytearray(zipped({"secret": b"heron\n", "open": b"heron\n"}))
     locked[locked.index(b"PK\1\2") + 8] |= 1
@@ -227,6 +230,7 @@ def test_all_that_a_container_holds_shares_one_limit(monkeypatch):
     assert "d/solid.tgz" in refused
 
 
+@pytest.mark.slow
 def test_with_text_only_members_are_searched_and_no_original_is_kept():
     write({"d/a.zip": zipped({"p.html": PAGE, "noise": NOISE})})
     assert hufindex.build("d", text_only=True).members == 1

@@ -22,6 +22,7 @@ def edition(number):
     return write({f"s/{each:02}": prose(f"{number} {each}", 60) for each in range(24)})
 
 
+@pytest.mark.slow
 def test_a_paused_reader_blocks_no_writer_and_keeps_its_state(limits):
     limits(segment_size=8000, block_size=500)
     old = edition(0)
@@ -43,6 +44,7 @@ def test_a_paused_reader_blocks_no_writer_and_keeps_its_state(limits):
         assert matches(archive, "kite") == scan(new, "kite")
 
 
+@pytest.mark.slow
 def test_busy_readers_see_only_whole_commits():
     states = [scan(edition(number), "kite") for number in range(4)]
     hufindex.build("s")

@@ -127,6 +127,7 @@ def test_the_bytes_decide(workshop):
 
 
 @pytest.mark.parametrize("segment_size", [1 << 20, 2000])
+@pytest.mark.slow
 def test_a_log_grows_and_is_rotated(workshop, segment_size):
     log = prose(1, 200) + "her"
     with workshop(
@@ -179,6 +180,7 @@ def test_numbers_are_found_in_a_log_that_has_grown(workshop):
         assert len(list(archive.search("14*"))) == sum(str(each).startswith("14") for each in numbers)
 
 
+@pytest.mark.slow
 def test_a_binary_file_grows(workshop):
     data = b"\0" + random.Random(2).randbytes(5000)
     with workshop({"a.bin": data[::-1], "b.bin": data, "c.bin": data[1:] + b"\0"}, block_size=BLOCK) as (
@@ -206,6 +208,7 @@ def test_very_many_copies_of_one_file_make_few_batches(workshop):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("HUFINDEX_TEST_HISTORIES", "2"))))
+@pytest.mark.slow
 def test_any_history_of_copies_moves_and_growth(workshop, seed):
     choose = random.Random(seed)
     limits = {"block_size": choose.choice([64, BLOCK]), "segment_size": choose.choice([3000, 1 << 20])}
@@ -229,6 +232,7 @@ def test_any_history_of_copies_moves_and_growth(workshop, seed):
             assert_whole(shop, archive, ["w7"])
 
 
+@pytest.mark.slow
 def test_a_page_is_compressed_against_its_own_text(workshop):
     choose = random.Random(3)
     page = "<html><body>" + "".join(f"<p>{choose.randbytes(40).hex(' ', 4)}</p>" for _ in range(500))

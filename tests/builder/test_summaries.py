@@ -76,6 +76,7 @@ def summaries_of(path):
 
 
 @pytest.mark.parametrize("segment_size", [50_000, 1 << 20])
+@pytest.mark.slow
 def test_each_block_has_its_own_bounds_as_a_log_grows_and_is_compacted(workshop, segment_size):
     with (
         mock.patch.object(growing_logs, "MOST_SMALL_SEGMENTS", 3),
@@ -122,11 +123,13 @@ def logs(workshop):
         yield shop
 
 
+@pytest.mark.slow
 def test_the_plain_reader_finds_the_bounds(logs):
     first = next(each for each in reader.Archive(logs.path).summaries if each.kind == "times")
     assert first.time_bounds()[0][0] == bounds_between(0, 4000)
 
 
+@pytest.mark.slow
 def test_bounds_of_other_rules_are_not_used_and_the_next_update_replaces_them(logs):
     with forged_manifest(logs.path) as manifest:
         for summary in manifest.summaries:
@@ -137,6 +140,7 @@ def test_bounds_of_other_rules_are_not_used_and_the_next_update_replaces_them(lo
 
 
 @pytest.mark.parametrize("place", ["rows", "abstract"])
+@pytest.mark.slow
 def test_verify_reports_false_bounds(logs, place):
     with forged_manifest(logs.path) as manifest:
         summary = next(each for each in manifest.summaries if each.kind == "times")
@@ -154,6 +158,7 @@ def test_verify_reports_false_bounds(logs, place):
         assert ["does not fit its text" in fault for fault in archive.verify().faults] == [True]
 
 
+@pytest.mark.slow
 def test_lost_summaries_cost_no_answer_and_repair_makes_them_again(logs):
     before = summaries_of(logs.path)
     with ArchiveFile(str(logs.path)) as file:
@@ -170,6 +175,7 @@ def test_lost_summaries_cost_no_answer_and_repair_makes_them_again(logs):
 
 
 @pytest.mark.parametrize("has_reader", [False, True])
+@pytest.mark.slow
 def test_compact_adds_them_copy_keeps_them_and_stats_counts_them(logs, has_reader):
     with mock.patch("hufindex.api.writing.summarize"):
         compact(logs)
@@ -186,6 +192,7 @@ def test_compact_adds_them_copy_keeps_them_and_stats_counts_them(logs, has_reade
         assert archive.stats().parts["summaries"] == sum(len(data) for _, _, data in copied) > 0
 
 
+@pytest.mark.slow
 def test_an_update_that_stops_before_any_of_its_commits_leaves_no_false_summary(logs):
     image, publish = logs.path.read_bytes(), Writer.publish
     for commits in range(10):
@@ -211,6 +218,7 @@ def lines_between(path, since, until, **options):
         return [(each.document.size, each.line_number) for each in records.read()]
 
 
+@pytest.mark.slow
 def test_records_of_a_period_are_the_same_without_bounds_in_every_version(workshop):
     log = log_of(1100)
     with workshop({"a.log": log[:70_030]}, **SIZES) as (shop, _):
@@ -231,6 +239,7 @@ def test_records_of_a_period_are_the_same_without_bounds_in_every_version(worksh
             compact(shop)
 
 
+@pytest.mark.slow
 def test_an_archive_outside_a_period_is_ruled_out_by_its_manifest(logs):
     with logs.open() as archive:
         with (

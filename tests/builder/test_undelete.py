@@ -15,6 +15,7 @@ def contents(archive):
     return {each.path: b"".join(archive.read(each)) for each in archive.documents()}
 
 
+@pytest.mark.slow
 def test_a_prune_is_undone_after_merges_with_its_earlier_versions(workshop):
     with workshop({"a/x": "heron one\n", "a/y": "egret\n"}) as (shop, archive):
         shop.index({"a/x": "heron two\n"})
@@ -43,6 +44,7 @@ def test_globs_choose_and_compaction_ends_it(workshop):
             hufindex.undelete(shop.path)
 
 
+@pytest.mark.slow
 def test_a_path_that_was_taken_keeps_its_new_document(workshop):
     with workshop({"x": "one\n"}) as (shop, archive):
         shop.index({"x": "two\n"})
@@ -97,6 +99,7 @@ def test_a_source_comes_back_with_its_options_until_compaction(tmp_path):
         assert "diary" not in repr(snapshot.settings())
 
 
+@pytest.mark.slow
 def test_members_that_a_repair_lost_come_back_from_their_container(tmp_path):
     folder, path, new = tmp_path / "d", tmp_path / "a.huf", tmp_path / "new.huf"
     folder.mkdir()

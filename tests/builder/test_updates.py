@@ -101,6 +101,7 @@ def test_text_only_reads_only_the_start_of_a_binary(monkeypatch, size):
     assert list(contents("s.huf")) == ["s/rotated.log"]
 
 
+@pytest.mark.slow
 def test_text_only_never_takes_a_stored_original_away():
     files = write({"s/page.html": b"<!doctype html><html><p>kite</p></html>", "s/binary": bytes(range(256))})
     hufindex.build("s")
@@ -125,6 +126,7 @@ def test_a_container_is_updated_as_a_folder_is(limits, make):
     assert contents("s.huf") == now
 
 
+@pytest.mark.slow
 def test_a_tar_that_holds_a_path_twice_is_stored_once():
     tar = make_tar([("s/a", b"old"), ("s/b", b"other"), ("s/a", b"appended")])
     hufindex.build(tar)
@@ -134,6 +136,7 @@ def test_a_tar_that_holds_a_path_twice_is_stored_once():
         assert [get(archive, "s/a", previous) for previous in (0, 1)] == [b"appended", b"old"]
 
 
+@pytest.mark.slow
 def test_prune_takes_nothing_from_a_container_that_is_cut_short():
     files = {f"s/{number}": prose(number, 2000) for number in range(4)}
     tar = make_tar(files.items())

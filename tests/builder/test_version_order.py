@@ -39,6 +39,7 @@ def merge():
 
 
 @pytest.mark.parametrize("is_pruned", [False, True])
+@pytest.mark.slow
 def test_versions_that_release_01_numbered_from_0_again_keep_their_order(is_pruned):
     shutil.copy(RESTARTED, "d.huf")
     index({}, prune=is_pruned)
@@ -88,6 +89,7 @@ def test_undelete_revives_only_the_members_of_the_last_container():
     assert found("heron") == ["d/a.zip/new"]
 
 
+@pytest.mark.slow
 def test_a_document_stays_its_own_version_or_is_refused():
     for text in (b"one", b"two", b"three"):
         index({"d/x": text})

@@ -101,6 +101,7 @@ def comparable(output):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.slow
 def test_output_and_status_are_ripgreps(cli, workshop, seed):
     rng = random.Random(seed)
     files = {name: "" if "empty" in name else make_text(rng) for name in NAMES}

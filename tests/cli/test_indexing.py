@@ -161,6 +161,7 @@ def test_a_source_that_has_gone_stops_no_other_and_is_never_pruned(cli, is_left_
     assert (result.status, "problem: d:" in result.err, contents("d.huf")) == (1, True, files)
 
 
+@pytest.mark.slow
 def test_a_watch_follows_changes_and_a_source_that_goes_and_comes_back(monkeypatch):
     monkeypatch.setattr(watching, "_TICK_SECONDS", 0.05)
     files = write({"d/a": b"one"})
@@ -186,6 +187,7 @@ def test_a_watch_follows_changes_and_a_source_that_goes_and_comes_back(monkeypat
     assert contents("d.huf") == files
 
 
+@pytest.mark.slow
 def test_a_watch_follows_a_folder_that_is_made_again_with_the_same_inode(monkeypatch):
     monkeypatch.setattr(watching, "_signature", lambda location: (1, 1))
     monkeypatch.setattr(watching, "_SWEEP_SECONDS", 3600)

@@ -46,6 +46,7 @@ def test_an_absent_word_gets_a_suggestion(on_terminal, notes):
     assert "'herron' is in no document; did you mean 'heron'" in on_terminal("search", notes, "herron")
 
 
+@pytest.mark.slow
 def test_a_word_found_in_a_name_or_an_earlier_version_is_not_called_absent(
     on_terminal, make_archive, tmp_path
 ):
@@ -70,6 +71,7 @@ def test_a_ranking_says_how_much_it_left_out(on_terminal, notes):
     assert rows[-1] == "The best 1 of 3 documents; --limit shows more."
 
 
+@pytest.mark.slow
 def test_a_ranking_does_not_scan_for_a_common_word_only_to_count(on_terminal, make_archive, tmp_path):
     files = {f"a{number}.txt": "owl bird\n" for number in range(120)}
     files |= {f"b{number}.txt": "bird " + "tree " * 300 for number in range(1000)}
@@ -93,12 +95,14 @@ def test_a_ranking_does_not_scan_for_a_common_word_only_to_count(on_terminal, ma
         ("ls",),
     ],
 )
+@pytest.mark.slow
 def test_stored_text_cannot_command_the_terminal(on_terminal, hostile, words):
     shown = on_terminal(words[0], hostile, *words[1:], NO_COLOR="1")
     assert "\\u202e" in shown
     assert not set(DANGEROUS) & set(shown)
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_only(on_terminal, cli, notes):
     assert "Verifying" in on_terminal("verify", notes)
     result = cli("verify", notes, "--json")

@@ -180,6 +180,7 @@ def run_limited(soft, hard, *arguments):
 @pytest.mark.parametrize(
     ("soft", "hard", "flags"), [(1024, 1024, []), (256, 4096, ["--rank", "--limit=600"])]
 )
+@pytest.mark.slow
 def test_hundreds_of_archives_fit_the_usual_limits_on_open_files(many, soft, hard, flags):
     result = run_limited(soft, hard, "search", many, "kite", *flags)
     assert (result.returncode, result.stderr) == (0, "")

@@ -11,6 +11,7 @@ import os
 import shutil
 from pathlib import Path
 
+import pytest
 from reference import reader
 
 import hufindex
@@ -56,6 +57,7 @@ def test_a_removed_document_can_be_brought_back(tmp_path):
         assert archive.lines("notes/secret.txt") == ["to be removed"]
 
 
+@pytest.mark.slow
 def test_the_plain_reader_finds_every_file():
     archive = reader.Archive(FROZEN)
     files = [each for each in archive.live().values() if each.kind == "file" and "member" not in each.details]

@@ -143,6 +143,7 @@ def test_a_limit_cuts_the_views_but_not_the_totals():
     assert "224 bits" in output
 
 
+@pytest.mark.slow
 def test_a_tree_may_be_deeper_than_the_recursion_limit(tmp_path):
     table = ",".join(str(2**n) for n in range(1100))
     output = run("--freq", table, "--tree", "--svg", tmp_path / "tree.svg", "--limit", 1100)

@@ -69,6 +69,7 @@ def run(tmp_path, monkeypatch, capfd):
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_a_page_shows_what_really_happens(run, page):
     write_files(page)
     found = list(examples(page))

@@ -79,6 +79,7 @@ def test_a_whole_path_is_found_though_its_top_folder_alone_is_not(tmp_path):
         assert archive.rank('"my notes"').total == archive.rank("notes").total == 0
 
 
+@pytest.mark.slow
 def test_the_lengths_kept_for_recent_terms_stay_within_the_cache(workshop):
     files = {f"{number}.txt": "" for number in range(1000)}
     with workshop(files) as (shop, _), hufindex.Archive(shop.path, cache_mb=1) as archive:

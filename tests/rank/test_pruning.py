@@ -43,6 +43,7 @@ def outcome(ranking):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_pruning_changes_no_result(archive, seed, monkeypatch):
     chance = random.Random(seed)
     monkeypatch.setattr(ranker, "SHORTLIST", chance.choice([8, 20, shortlist.SHORTLIST]))
@@ -84,6 +85,7 @@ def test_the_passes_can_be_sent_to_another_process(archive, monkeypatch):
     assert outcome(archive.rank(question, count=False)) == outcome(here)
 
 
+@pytest.mark.slow
 def test_an_accented_word_is_pruned_and_its_other_spellings_still_count(workshop, monkeypatch):
     monkeypatch.setattr(ranker, "SHORTLIST", 2)
     files = {f"{number}": "kite wren\n" * 20 for number in range(60)} | {"a": "café kite", "b": "café"}

@@ -138,6 +138,7 @@ def test_globs_choose_documents_and_leave_the_statistics(archive, question, monk
     assert scores(archive, question, globs=["n/b/**"], feedback=False) == chosen != everything
 
 
+@pytest.mark.slow
 def test_removed_and_replaced_documents_count_for_nothing(tmp_path):
     texts = random_texts(30)
     archive = index(tmp_path, texts | {"a/gone.txt": "rare red kite " * 50})
@@ -202,6 +203,7 @@ def test_one_term_without_feedback_needs_no_second_scan(archive, monkeypatch):
     assert scores(archive, "kite kite NOT hawk", feedback=False)
 
 
+@pytest.mark.slow
 def test_a_folder_of_archives_ranks_as_one(archive, tmp_path):
     (tmp_path / "shelf").mkdir()
     for part in range(3):

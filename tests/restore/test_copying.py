@@ -27,6 +27,7 @@ def test_a_copy_goes_to_a_file_or_into_a_folder_and_is_as_private(files):
     assert (os.listdir("backups"), os.stat("t.huf").st_mode & 0o777) == (["s.huf"], 0o600)
 
 
+@pytest.mark.slow
 def test_copies_made_beside_a_writer_are_whole_commits(files, monkeypatch):
     monkeypatch.setattr(copying, "_PAGES_AT_ONCE", 1)
     states = [dict(list(files.items())[gone:]) for gone in range(len(files) + 1)]

@@ -46,6 +46,7 @@ def test_modes_and_times_come_back():
     assert stat.S_IMODE(os.stat("out/s/privileged").st_mode) == 0o755
 
 
+@pytest.mark.slow
 def test_a_crowded_folder_comes_back_and_is_counted(limits):
     limits(block_size=300)
     files = write({f"s/{number}{'/in' * (number == 40)}": prose(number, number % 7) for number in range(600)})
@@ -95,6 +96,7 @@ def test_links_already_in_the_folder_lead_nowhere(here, force):
     ["../outside/x", "s/../../outside/x", "{here}/outside/x", "s/link/x", "s/link", "", "..", "s/\0", "deep"],
 )
 @pytest.mark.parametrize("known_as", [b"victim", b"victims"])
+@pytest.mark.slow
 def test_no_stored_path_leads_outside(here, path, known_as):
     write({"s/victim": b"planted", "s/sound": b"text"})
     os.mkdir("s/victims", 0o700)

@@ -38,6 +38,7 @@ def extract(*globs, **options):
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="it preloads a C library")
+@pytest.mark.slow
 def test_a_refused_mode_costs_no_file():
     files = write({f"s/{number}": prose(number) for number in range(5)} | {"s/sparse": bytes(9000)})
     hufindex.build("s", jobs=1)
@@ -183,6 +184,7 @@ def lose(monkeypatch):
 
 @pytest.mark.parametrize("fraction", [0.01, 0.5, 0.999])
 @pytest.mark.parametrize("kind", ["text", "binary"])
+@pytest.mark.slow
 def test_the_sound_parts_of_a_damaged_file_are_saved(lose, kind, fraction):
     data = prose(1, 5000) if kind == "text" else random.Random(1).randbytes(3 * FRAME_SIZE)
     write({"s/large": data})

@@ -100,6 +100,7 @@ def check(archive, files, pattern, case_sensitive=True):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.slow
 def test_lines_are_those_of_a_plain_scan(workshop, monkeypatch, seed):
     rng = random.Random(seed)
     files = {name: make_text(rng) for name in "abcd"}
@@ -118,6 +119,7 @@ def test_lines_are_those_of_a_plain_scan(workshop, monkeypatch, seed):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.slow
 def test_rare_lines_are_found_among_many(workshop, seed):
     """Here few symbols matter to a pattern, so the scan skims for those and passes over whole blocks."""
     rng = random.Random(seed)
@@ -171,6 +173,7 @@ def random_pattern(rng, depth):
     return shape.format(*[random_pattern(rng, rng.randrange(depth)) for _ in range(3)])
 
 
+@pytest.mark.slow
 def test_the_scanner_and_the_engines_agree_on_spans(workshop):
     rng = random.Random(3)
     text = "".join(rng.choices(["a", "b", "ab", "A", "é", " ", "\n"], k=120)).encode()
@@ -201,6 +204,7 @@ def test_only_matching_lines_are_spelled(workshop):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.slow
 def test_a_list_of_words_finds_the_lines_of_a_plain_scan(workshop, monkeypatch, seed):
     monkeypatch.setattr(prefilter, "_WORD_LIST", 1)
     rng = random.Random(seed)

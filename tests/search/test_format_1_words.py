@@ -50,6 +50,7 @@ def test_old_rules_hold_and_an_empty_answer_says_where_they_may_matter(path):
         assert archive.hints("okapi") == []
 
 
+@pytest.mark.slow
 def test_one_archive_holds_both_rules_until_it_is_compacted(path, tmp_path):
     (tmp_path / "e").mkdir()
     (tmp_path / "e/b.txt").write_text(TEXT + "more\n", "utf-8")

@@ -81,6 +81,7 @@ def test_a_remedy_is_named_only_if_it_finds_something(archive, query, options, c
 @pytest.mark.parametrize(
     "query", ["314", "56.78", "zebra|okapi", "zebra -okapi", "-zebra", "zebra d/a.log", '"zebra okapi"']
 )
+@pytest.mark.slow
 def test_with_no_remedy_only_what_is_not_searched_is_named(archive, query):
     assert archive.hints(query) == [Hint("unsearched", paths=("d/picture.xyz",), count=1)]
     assert archive.hints(query, globs=["*.log"]) == []
@@ -143,11 +144,13 @@ def test_a_ranking_that_passed_over_a_filter_says_so(archive):
 
 
 @pytest.mark.parametrize(("argument", "said"), [("-red", "write NOT red"), ("-rin", "has no option -r;")])
+@pytest.mark.slow
 def test_a_word_with_a_minus_sign_is_not_blamed_on_one_letter(argument, said):
     command = [sys.executable, "-m", "hufindex", "search", "d.huf", "kite", argument]
     assert said in subprocess.run(command, capture_output=True, text=True, check=False).stderr
 
 
+@pytest.mark.slow
 def test_a_pdf_with_one_scanned_page_is_only_partly_unsearched(workshop):
     mixed = pdf_of("BT /F 10 Tf 9 700 Td (otter) Tj ET", PDF_SCAN)
     with workshop({"mixed.pdf": mixed, "blob.xyz": bytes(range(256)) * 9}) as (_, archive):

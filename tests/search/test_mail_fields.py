@@ -52,6 +52,7 @@ def test_a_ranking_counts_a_header_once_and_no_path(archive):
     assert archive.rank("subject:copy").results == []
 
 
+@pytest.mark.slow
 def test_earlier_and_removed_messages_are_passed_over_unless_asked_for(workshop):
     with workshop(FILES | {f"{n}.eml": f"Subject: {n}\n\n" + "filler\n" * 99 for n in range(9)}) as (
         shop,

@@ -201,6 +201,7 @@ EDGE_QUERIES = [
 
 
 @pytest.mark.parametrize(("segment_size", "block_size"), [(1 << 20, 1), (120, 7), (400, 90)])
+@pytest.mark.slow
 def test_matches_run_across_blocks_and_segments(workshop, segment_size, block_size):
     files = {f"{seed}": texts.make_text(seed + block_size, 3500) for seed in range(3)}
     with workshop(files, segment_size=segment_size, block_size=block_size) as (shop, archive):

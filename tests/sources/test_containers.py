@@ -92,6 +92,7 @@ def test_excluded_folders_of_a_container_are_reported_once(tmp_path):
     assert (found.keys(), [notice.path for notice in notices]) == ({"p", "p/keep"}, ["p/.git", "p/out"])
 
 
+@pytest.mark.slow
 def test_passes_over_large_members_do_not_multiply(tmp_path, monkeypatch):
     members = {f"p/{number}": b"line\n" * 500_000 for number in range(8)}
     path, expand, passes = pack(tmp_path / "p.tar.zst", members), tars.expand, []
@@ -133,6 +134,7 @@ def test_a_truncated_zip_is_a_problem(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["zip", "tar", "tar.gz"])
+@pytest.mark.slow
 def test_damage_anywhere_is_reported_or_harmless(tmp_path, suffix):
     path = pack(tmp_path / f"p.{suffix}", {"p/é" + "a" * 100: b"one " * 50, "p/b": b"two"})
     data, generator = path.read_bytes(), random.Random(2)
@@ -200,6 +202,7 @@ def test_a_compressed_member_that_is_cut_off_is_not_stored_short(tmp_path):
 
 
 @pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+@pytest.mark.slow
 def test_a_member_is_expanded_no_further_than_it_is_read(tmp_path, method):
     with zipfile.ZipFile(tmp_path / "p.zip", "w", method) as archive:
         archive.writestr("zeros", bytes(12 << 20))

@@ -110,6 +110,7 @@ def test_each_excluded_file_or_folder_is_reported_once(tmp_path, glob, left_out)
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="compares with git")
+@pytest.mark.slow
 def test_gitignore_agrees_with_git(tmp_path):
     names = ["x.o", "y.c", "a/x.o", "a/y.c", "a/b/x.o", "a/b/y.c", "a/b/a", "b/a/y.c", "c/b"]
     globs = ["*", "*/", "**", "*.o", "a", "a/", "/a", "b/", "a/*", "a/**", "a/**/", "/*", "**/b", "a/**/y.c"]

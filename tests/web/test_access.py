@@ -62,6 +62,7 @@ def test_a_busy_port_is_passed_over_unless_it_was_chosen(site, monkeypatch):
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "127.0.0.2"])
+@pytest.mark.slow
 def test_the_command_prints_its_address_and_stops_quietly(notes_archive, host):
     if host != "127.0.0.1" and sys.platform != "linux":
         pytest.skip("only Linux has a second loopback address")
@@ -78,6 +79,7 @@ def test_the_command_prints_its_address_and_stops_quietly(notes_archive, host):
         assert process.communicate(timeout=20) == ("", "")
 
 
+@pytest.mark.slow
 def test_a_stalled_download_does_not_hold_up_the_stop(index):
     archive = index({"zeros.bin": bytes(24 << 20)})
     command = [sys.executable, "-m", "hufindex", "serve", archive, "--port", "0"]

@@ -39,6 +39,7 @@ def test_a_range_past_the_end_is_refused(site, asked):
     assert (response.status, response.headers["content-range"]) == (416, "bytes */256000")
 
 
+@pytest.mark.slow
 def test_a_download_resumes_only_if_the_document_is_unchanged(index, serve):
     site, target = serve(index({"a.txt": "first"})), "/api/download?path=notes/a.txt"
     resume = {"Range": "bytes=2-", "If-Range": site.get(target, method="HEAD").headers["etag"]}

@@ -135,6 +135,7 @@ def test_search_keeps_its_language_and_takes_filters(library):
         ({"like": "lib/poems/Wasteland.png"}, "no words"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_filter_is_refused_with_a_remedy(library, fields, remedy):
     assert remedy in library.api("find", 400, **fields)["error"]
 
@@ -169,6 +170,7 @@ def inked(png):
     return [left / width, top / height, (right - left) / width, (bottom - top) / height]
 
 
+@pytest.mark.slow
 def test_a_mark_lies_where_its_word_is_drawn_however_the_page_is_turned_or_cropped(serve, index):
     word = "BT /F 30 Tf 200 600 Td (plover) Tj ET"
     pages = {"plain": "", "turned": "/Rotate 90", "cropped": "/CropBox [100 300 500 700]"}
@@ -181,6 +183,7 @@ def test_a_mark_lies_where_its_word_is_drawn_however_the_page_is_turned_or_cropp
         assert mark["boxes"] == [pytest.approx(inked(picture.body), abs=0.01)]
 
 
+@pytest.mark.slow
 def test_only_the_matching_occurrences_are_marked_even_across_a_hyphen(serve, index):
     site = serve(index({"a.pdf": pdf("plovers and a plo-\nver, then\nanother plover")}))
     broken, whole = site.api("page_marks", path="notes/a.pdf", q="plover")["marks"]
@@ -203,6 +206,7 @@ def test_a_picture_opened_by_itself_is_a_sandboxed_download(library):
     assert "sandbox" in headers["content-security-policy"]
 
 
+@pytest.mark.slow
 def test_serve_can_keep_the_archive_current(index, tmp_path):
     command = [sys.executable, "-m", "hufindex", "serve", index({"a.txt": "wren"}), "--port", "0", "--watch"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
@@ -239,6 +243,7 @@ def test_a_hint_for_an_empty_answer_leads_to_documents(library, fields, cause):
     assert library.api("find", **fields | hint["changes"])["total"] > 0
 
 
+@pytest.mark.slow
 def test_a_member_of_a_container_is_listed_and_drawn(serve, index):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as container:

@@ -126,6 +126,7 @@ def test_a_missing_archive_is_unavailable_until_it_returns(index, serve):
     assert site.api("search", q="kite")["total"] == 1
 
 
+@pytest.mark.slow
 def test_a_folder_of_archives_keeps_namesakes_apart(index, serve, tmp_path):
     index({"a.txt": "kite one\n"}, "one.huf")
     index({"a.txt": "kite two\n"}, "two.huf")

@@ -15,6 +15,7 @@ def find_one(office, q):
     return result["document"]
 
 
+@pytest.mark.slow
 def test_a_hit_has_its_sender_subject_and_deleted_mark(office):
     reply = find_one(office, "yes")
     assert (reply["title"], reply["message"]["sender_name"]) == ("Re: Walk", "<b>Bo</b>")
@@ -88,6 +89,7 @@ def test_every_route_takes_the_path(office, is_mailbox):
         assert b"Shall we" in response.body and response.headers["content-disposition"].endswith(".eml")
 
 
+@pytest.mark.slow
 def test_a_thread_leads_to_each_copy_in_a_folder_of_archives(office, index, serve):
     for name in "a.huf", "b.huf":
         folder = index({"Inbox": office.files["Inbox"]}, name).parent

@@ -55,6 +55,7 @@ def all_places(archive, path, query, backwards):
     return found
 
 
+@pytest.mark.slow
 def test_passages_hold_each_line_once_and_mark_what_a_search_finds(archive):
     for document in archive.documents():
         for query in QUERIES[:4]:
@@ -71,6 +72,7 @@ def test_passages_hold_each_line_once_and_mark_what_a_search_finds(archive):
             }
 
 
+@pytest.mark.slow
 def test_places_page_both_ways_through_what_a_search_finds(archive):
     for document in archive.documents():
         for query in QUERIES:
@@ -92,6 +94,7 @@ def test_one_call_for_places_does_bounded_work(archive):
     assert not found and 0 < resume < len(TEXTS["lines.txt"])
 
 
+@pytest.mark.slow
 def test_a_passage_is_found_by_line_or_offset(archive):
     path = "notes/crlf.txt"
     rows = all_rows(archive, path)

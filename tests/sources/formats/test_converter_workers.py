@@ -37,6 +37,7 @@ def test_a_worker_is_reused_until_it_is_closed(worker):
     assert worker.poll() is not None
 
 
+@pytest.mark.slow
 def test_a_hang_costs_only_its_own_document(worker):
     worker.send_signal(signal.SIGSTOP)
     assert "time limit of 1 s" in convert("html", PAGE * 20_000, seconds=1).problem

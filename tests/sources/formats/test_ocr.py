@@ -46,6 +46,7 @@ def scanned_pdf(text):
     return documents.pdf_of("BT /F 10 Tf 9 9 Td (typed) Tj ET", picture, page_entries="/CropBox [0 0 150 30]")
 
 
+@pytest.mark.slow
 def test_only_the_scanned_pages_of_a_pdf_are_read_and_only_when_asked():
     data, heard = scanned_pdf("otter pond"), []
     unread = convert("pdf", data)
@@ -61,11 +62,13 @@ def test_only_the_scanned_pages_of_a_pdf_are_read_and_only_when_asked():
     assert not convert("pdf", documents.pdf("typed"), ocr="eng").depends_on_ocr
 
 
+@pytest.mark.slow
 def test_a_tiff_has_pages():
     converted = convert("image", tiff("otter pond", "river bank"), ocr="eng")
     assert (converted.text, converted.page_starts) == (b"otter pond\nriver bank\n", [1, 2])
 
 
+@pytest.mark.slow
 def test_pictures_in_mail_and_in_an_otherwise_empty_document_are_read():
     pasted = documents.docx_of("<w:p/>", {"word/a.pgm": greymap("otter pond")}, [("image", "a.pgm")])
     mail = documents.eml("body", attachments={"a.pgm": greymap("river bank"), "b.docx": pasted})
@@ -108,11 +111,13 @@ def printed(text):
 
 
 @pytest.mark.parametrize("turn", [90, 180, 270])
+@pytest.mark.slow
 def test_a_few_words_are_read_whichever_way_up(turn):
     picture = saved(printed("otter pond river").rotate(turn, expand=True), "PNG")
     assert convert("image", picture, ocr="eng").text == b"otter pond river\n"
 
 
+@pytest.mark.slow
 def test_a_photo_is_seen_as_its_camera_says():
     exif = Image.Exif()
     exif[0x112] = 2  # mirrored, which no turning would undo
@@ -120,6 +125,7 @@ def test_a_photo_is_seen_as_its_camera_says():
     assert convert("image", photo, ocr="eng").text == b"otter pond\n"
 
 
+@pytest.mark.slow
 def test_big_deep_and_transparent_pictures_are_read():
     grey = printed("otter pond")
     big = saved(grey, "TIFF", big_tiff=True, save_all=True, append_images=[printed("river bank")])
@@ -131,6 +137,7 @@ def test_big_deep_and_transparent_pictures_are_read():
         assert convert("image", saved(picture, "PNG"), ocr="eng").text == b"otter pond\n"
 
 
+@pytest.mark.slow
 def test_a_page_that_cannot_be_decoded_is_named_and_the_rest_are_read():
     bits = struct.pack("<HHII", 258, 4, 1, 8)
     first, second, third, rest = tiff("otter pond", "lost", "river bank").split(bits)
@@ -141,6 +148,7 @@ def test_a_page_that_cannot_be_decoded_is_named_and_the_rest_are_read():
     assert converted.problem.startswith("page 2: corrupt")
 
 
+@pytest.mark.slow
 def test_letters_with_no_mapping_are_named_and_read():
     data = documents.pdf_of("BT /F 14 Tf 9 9 Td (the otter pond) Tj ET", page_entries="/CropBox [0 0 150 30]")
     data = data.replace(b"endcodespacerange\n", b"endcodespacerange 1 beginbfchar <70> <e000> endbfchar ")
@@ -149,6 +157,7 @@ def test_letters_with_no_mapping_are_named_and_read():
     assert b"copper" in convert("pdf", data, ocr="eng").text
 
 
+@pytest.mark.slow
 def test_a_run_that_was_killed_is_tried_again(tmp_path, monkeypatch):
     (tmp_path / "d").mkdir()
     (tmp_path / "d/a.pgm").write_bytes(greymap("otter pond"))

@@ -169,6 +169,7 @@ def test_zip_bombs_are_refused_before_they_are_unpacked():
     assert "expands to more than" in convert("docx", bytes(data)).problem
 
 
+@pytest.mark.slow
 def test_a_string_repeated_beyond_the_text_limit_is_refused():
     data = xlsx_of('<row><c t="s"><v>0</v></c></row>' * 10_000, f"<si><t>{'a' * 1_000_000}</t></si>")
     assert "text is over the limit" in convert("xlsx", data).problem

@@ -23,7 +23,8 @@ def read_field(text: Text, query: str) -> Field | None:
         return None
     name, value = text.cut(0, split[0]), text.cut(split[1], len(text.syntax))
     source = _source(name) + text.characters[split[0] : split[1]] + _source(value)
-    if not _unquoted(value).characters:
+    # Spaces are left in an unquoted value only where a question has a stray quote.
+    if not _unquoted(value).characters or (not _is_quoted(value) and any(map(str.isspace, value.syntax))):
         return None
     try:
         typed, wanted = read_text(text, query, ranked=False), _read_value(value, query)

@@ -1,7 +1,7 @@
 import pickle
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from reference import strategies
 
@@ -148,6 +148,7 @@ def test_a_tree_survives_printing_and_pickling(query):
 
 
 @settings(seeded, max_examples=1000)
+@example(['"to:', '"('], True)
 @given(st.lists(noise, max_size=2), st.booleans())
 def test_any_text_gives_a_tree_or_a_query_error(arguments, ranked):
     query, _ = join_arguments(arguments, ranked)

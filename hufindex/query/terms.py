@@ -48,6 +48,10 @@ def term_of(atoms: list[QueryWord | Sign], links: list[int]) -> Term:
     """Settles what depends on an atom's neighbours: which stars are wildcards, and which links touch."""
     for at, atom in enumerate(atoms):
         if not isinstance(atom, Sign):
+            before = atoms[at - 1] if at else None
+            # Two words that would read as one cannot touch in any text.
+            if isinstance(before, QueryWord) and word_spans(before.text[-1:] + atom.text[:1]) == [(0, 2)]:
+                links[at - 1] = LOOSE
             continue
         beside = [link for link in (at - 1, at) if 0 <= link < len(links) and links[link] != LOOSE]
         # A star after a space is text, as in (char *).

@@ -148,6 +148,7 @@ def test_a_tree_survives_printing_and_pickling(query):
 
 
 @settings(seeded, max_examples=1000)
+@example(['"\u0301 OR "图'], True)
 @example(['"to:', '"('], True)
 @given(st.lists(noise, max_size=2), st.booleans())
 def test_any_text_gives_a_tree_or_a_query_error(arguments, ranked):

@@ -237,9 +237,11 @@ def _add_hints(
 
 
 def _add_caveats(archive: Archive, names: list[str], question: Question, options: SearchOptions) -> None:
+    from hufindex.api.caveats import caveats
     from hufindex.cli.output.search_notes import tell_hints
 
-    tell_hints(archive.caveats(question.text, ranked=options.rank, **_what_to_find(question, options)), names)
+    hints = caveats(archive, question.text, ranked=options.rank, **_what_to_find(question, options))
+    tell_hints(hints, names)
 
 
 def _may_name_header(query: str) -> bool:

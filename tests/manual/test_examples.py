@@ -7,9 +7,12 @@ command of an `sh` block must succeed. `python` blocks must run, and links betwe
 import re
 import shlex
 import shutil
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
+import servers
+from documents import mbox
 from reference import reader
 
 from hufindex.cli import launcher
@@ -80,10 +83,44 @@ def test_a_page_shows_what_really_happens(run, page):
         assert shown is None or printed == shown, command
 
 
-def test_the_readme_commands_work_in_a_clone(run):
+def readme_commands():
+    """Those of its first screen, and the rest."""
+    first, *others = [body.splitlines() for kind, body in blocks(README) if kind == "sh"]
+    return first, [line for lines in others for line in lines if re.match("hufindex (?!serve)", line)]
+
+
+@pytest.mark.slow
+def test_the_readmes_first_screen_finds_a_document_a_message_and_log_entries(run, monkeypatch, tmp_path):
+    servers.isolate(monkeypatch, tmp_path)
+    shutil.copytree(DOCS.parent / "corpora/sample", "papers")
+    Path("Inbox.mbox").write_bytes(
+        mbox(
+            b"From: ann@example.org\nDate: 5 Mar 2019 10:00 +0000\n\nThe old invoice.\n",
+            b"From: ann@example.org\nDate: 5 Mar 2024 10:00 +0000\n\nThe new invoice.\n",
+            b"From: bo@example.org\nDate: 6 Mar 2024 10:00 +0000\n\nAn invoice for Ann.\n",
+        )
+    )
+    Path("logs").mkdir()
+    Path("logs/app.log").write_text(
+        "".join(
+            f"{datetime.now() - timedelta(days):%F %T} {level} paying client={client}\n"
+            for days, level, client in [(9, "ERROR", "old"), (2, "INFO", "content"), (1, "ERROR", "unlucky")]
+        )
+    )
+    (index, *questions), _ = readme_commands()
+    assert run(index)[0] == 0
+    with servers.web_server(Path("all.huf").read_bytes()) as server:
+        answers = [run(each.replace("https://example.org", server.address))[1] for each in questions]
+    ranked, mail, counts, from_the_url = answers
+    assert ranked.startswith("papers/en/kites.txt:")
+    assert re.findall(r"\w+ invoice", mail) == ["new invoice"]
+    assert counts == "unlucky\t1\n"
+    assert from_the_url.startswith("papers/en/kites.txt:3:The red kite")
+
+
+def test_the_readmes_other_commands_work_in_a_clone(run):
     shutil.copytree(DOCS.parent / "corpora/sample", "corpora/sample")
-    lines = [line for kind, body in blocks(README) if kind == "sh" for line in body.splitlines()]
-    commands = [line for line in lines if re.match("hufindex (?!serve)", line)]
+    _, commands = readme_commands()
     assert commands
     for command in commands:
         status, printed = run(command)

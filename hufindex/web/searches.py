@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from hufindex import Document, Error, Ranked, Ranking
+from hufindex.api.caveats import caveats
 from hufindex.catalog.sorting import sort_documents
 from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
@@ -155,8 +156,8 @@ class _Inquiry:
     def _caveats(self) -> list[Json]:
         if self._like or not self._is_ranked:
             return []
-        found = self._call.archive.caveats(
-            self._question(), ranked=True, globs=self._globs, filter=self._filter or None
+        found = caveats(
+            self._call.archive, self._question(), ranked=True, globs=self._globs, filter=self._filter or None
         )
         return [of_hint(hint, self._box, self._filter) for hint in found]
 

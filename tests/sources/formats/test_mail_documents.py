@@ -204,3 +204,10 @@ def test_dates_are_read_as_senders_write_them(written, seconds):
 def test_a_list_s_footer_after_base64_is_text(lines, footer):
     source = b"Content-Transfer-Encoding: base64\n\n" + base64.encodebytes(b"no padding!\n") + footer.encode()
     assert list(filter(None, lines("eml", source))) == ["no padding!", *footer.strip("\n").split("\n")]
+
+
+@pytest.mark.parametrize("name", [b"name*=a; name*1=b", b"name*=%00''a", b"name*=\xe9''a"])
+def test_a_malformed_file_name_does_not_cost_the_text(name):
+    part = b"Content-Type: text/plain; %s\nContent-Transfer-Encoding: base64\n\nb3R0ZXI=" % name
+    converted = convert("eml", multipart(b"mixed", b"\nheron", part))
+    assert (converted.problem, {b"heron", b"otter"} <= set(converted.text.split())) == (None, True)

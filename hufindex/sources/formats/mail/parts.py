@@ -19,6 +19,7 @@ _MOST_DEPTH = 50
 _APPLE_LENGTH = re.compile(rb"(\d{1,10}) *\n")
 _ESCAPED_FROM = re.compile(rb"^>(>*From )", re.M)
 _AFTER_BOUNDARY = re.compile(rb"(--)?[ \t]*(?:\r?\n|\Z)")
+_STARRED = re.compile(rb"(;\W*\w+)\*[\d*]*")  # the name of a parameter that is encoded or continued
 _NOT_BASE64 = re.compile(rb"[^A-Za-z0-9+/=]")
 # A rule of dashes or underscores, or after an empty line one that is not base64.
 _FOOTER = re.compile(rb"(?:\r?\n){1,4}(?:--|__)|(?:\r?\n){2,4}(?:\w{0,40}[^\w\s+/=]|\w{1,40} \S)")
@@ -46,6 +47,15 @@ class Description:
 
 @lru_cache(maxsize=256)
 def _describe(content_type: bytes, disposition: bytes, default: str) -> Description:
+    try:
+        return _read_description(content_type, disposition, default)
+    except (ValueError, TypeError):
+        # Python's parser fails on some malformed parameters of RFC 2231, which must not cost the body.
+        content_type, disposition = _STARRED.sub(rb"\1", content_type), _STARRED.sub(rb"\1", disposition)
+        return _read_description(content_type, disposition, default)
+
+
+def _read_description(content_type: bytes, disposition: bytes, default: str) -> Description:
     headers = Message(_RawHeaders())
     headers.set_default_type(default)
     for name, value in (("Content-Type", content_type), ("Content-Disposition", disposition)):

@@ -9,7 +9,7 @@ from itertools import chain
 from hufindex.builder.changes.comparing import Comparison, has_same_stamp, is_read_as_asked, may_read_better
 from hufindex.builder.changes.container_sync import Unpacking, members_of, unpack
 from hufindex.builder.changes.inventory import Inventory
-from hufindex.builder.changes.maildirs import split_renamed
+from hufindex.builder.changes.mail.maildirs import split_renamed
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.changes.pipeline import Pipeline
 from hufindex.builder.changes.runs import Indexed, IndexRequest, count_files

@@ -7,7 +7,7 @@ from typing import Any
 
 from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp
 from hufindex.builder.changes.job_queue import JobQueue
-from hufindex.builder.changes.mailbox_sync import MailboxSync, stage_mailboxes
+from hufindex.builder.changes.mail.mailbox_sync import MailboxSync, stage_mailboxes
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.dedup.sharing import Sharer
 from hufindex.builder.editing import Editing

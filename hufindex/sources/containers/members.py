@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from hufindex.sources.model import Entry
 
-SPLIT_7Z = "a part of a split 7z file; unpack the parts with 7z, and index the folder"
-
 
 @dataclass(slots=True)
 class Omission:

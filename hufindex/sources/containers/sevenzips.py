@@ -11,7 +11,8 @@ from typing import Any, BinaryIO, cast
 
 from hufindex.platform.locales import utf8_in_this_thread
 from hufindex.sources.compression import too_far
-from hufindex.sources.containers.members import SPLIT_7Z, Member, Omission
+from hufindex.sources.containers.members import Member, Omission
+from hufindex.sources.detection.unread_kinds import SPLIT_7Z
 from hufindex.sources.model import Entry, Opener
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.sources.streams import CHUNK_BYTES, ChunkFile, Corrupt, read_chunks

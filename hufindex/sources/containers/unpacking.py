@@ -18,7 +18,7 @@ from hufindex.sources.compression import (
 from hufindex.sources.containers.members import Member, Omission, safe_parts
 from hufindex.sources.containers.tars import TarReader
 from hufindex.sources.containers.zips import ZipReader
-from hufindex.sources.detection import detect
+from hufindex.sources.detection.documents import detect
 from hufindex.sources.encodings.sniffing import HEAD_BYTES, container_format
 from hufindex.sources.model import Entry, Opener
 from hufindex.sources.stamps import UNSETTLED

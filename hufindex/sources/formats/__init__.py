@@ -3,7 +3,7 @@
 Importing this package loads no parser. Those run only in worker processes; see `pool`.
 """
 
-from hufindex.sources.detection import TEXTUAL, detect, is_image
+from hufindex.sources.detection.documents import TEXTUAL, detect, is_image
 from hufindex.sources.formats.limits import MAX_DOCUMENT_BYTES
 from hufindex.sources.formats.ocr import check_ocr
 from hufindex.sources.formats.pool import close_workers, convert

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hufindex.sources.containers.unpacking import Unpacked, unpack
-from hufindex.sources.detection import OLE_SIGNATURE, detect, is_image
+from hufindex.sources.detection.documents import OLE_SIGNATURE, detect, is_image
 from hufindex.sources.encodings.deciding import wide_encoding
 from hufindex.sources.encodings.sniffing import HEAD_BYTES, is_binary
 from hufindex.sources.formats import decoding, limits, pool

@@ -10,7 +10,7 @@ from functools import partial
 
 from PIL import Image, ImageOps
 
-from hufindex.sources.detection import is_image
+from hufindex.sources.detection.documents import is_image
 from hufindex.sources.formats import ocr
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.result import Unreadable

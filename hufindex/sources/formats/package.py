@@ -9,7 +9,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from hufindex.sources.detection import MEDIA_TYPES
+from hufindex.sources.detection.documents import MEDIA_TYPES
 from hufindex.sources.formats.limits import MB, expansion_for
 from hufindex.sources.formats.result import LOCKED, Unreadable
 from hufindex.sources.formats.xml_stream import CHUNK_BYTES, stream_elements

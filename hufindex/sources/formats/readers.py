@@ -7,7 +7,7 @@ package. It adds lines to the draft and raises `Unreadable` when it can go no fu
 from importlib import import_module
 from types import ModuleType
 
-from hufindex.sources.detection import PACKAGED, STRICT_MARKUP
+from hufindex.sources.detection.documents import PACKAGED, STRICT_MARKUP
 from hufindex.sources.formats.decoding import decode_markup
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.package import Package

@@ -19,13 +19,13 @@ from hufindex.sources.compression import (
     too_far,
     without_suffix,
 )
+from hufindex.sources.detection.unread_kinds import unread_kind
 from hufindex.sources.encodings.plain_text import Text, is_surely_not_text, plain_text
 from hufindex.sources.encodings.sniffing import (
     HEAD_BYTES,
     container_format,
 )
 from hufindex.sources.encodings.transcoding import Transcoder
-from hufindex.sources.formats.unread_kinds import unread_kind
 from hufindex.sources.model import Content, OnPage, SourceOptions
 from hufindex.sources.read.rereading import fingerprint
 from hufindex.sources.streams import Corrupt, Replay, read_chunks

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from mimetypes import MimeTypes
 
-from hufindex.sources.detection import OLE_SIGNATURE
+from hufindex.sources.detection.documents import OLE_SIGNATURE
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.limits import MAX_ATTACHMENT_DEPTH
 from hufindex.sources.formats.mail.fields import file_name

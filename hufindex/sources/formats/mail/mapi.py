@@ -8,7 +8,7 @@ from email.utils import format_datetime
 
 import compressed_rtf
 
-from hufindex.sources.detection import OLE_SIGNATURE
+from hufindex.sources.detection.documents import OLE_SIGNATURE
 from hufindex.sources.encodings import charsets
 from hufindex.sources.formats import decoding
 from hufindex.sources.formats.draft import Draft

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterable, Iterator
 
 from hufindex.codec.digests import new_digest
+from hufindex.sources.detection.mail import GIT_DATE, with_line_feeds
 from hufindex.sources.formats.mail.headers import first_line, header_block, read_date
-from hufindex.sources.mail_detection import GIT_DATE, with_line_feeds
 from hufindex.sources.model import Entry
 from hufindex.sources.stamps import UNSETTLED
 

@@ -10,8 +10,8 @@ from email.message import Message
 from email.policy import Compat32
 from functools import lru_cache
 
+from hufindex.sources.detection.mail import with_line_feeds
 from hufindex.sources.formats.mail.headers import first_line, header_block, named_headers
-from hufindex.sources.mail_detection import with_line_feeds
 
 ENCLOSED = ("message/rfc822", "message/global", "message/news")
 WRAPPED = ("application/pkcs7-mime", "application/x-pkcs7-mime")  # by S/MIME

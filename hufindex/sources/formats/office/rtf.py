@@ -4,7 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass, field, replace
 
-from hufindex.sources.detection import OLE_SIGNATURE
+from hufindex.sources.detection.documents import OLE_SIGNATURE
 from hufindex.sources.formats.decoding import code_page_codec
 from hufindex.sources.formats.draft import Draft
 from hufindex.sources.formats.embedded import add_object, add_packaged_file

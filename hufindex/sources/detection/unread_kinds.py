@@ -2,8 +2,9 @@
 
 import re
 
-from hufindex.sources.containers.members import SPLIT_7Z
 from hufindex.sources.encodings.sniffing import APPLE_DOUBLE, ZIP_SIGNATURES
+
+SPLIT_7Z = "a part of a split 7z file; unpack the parts with 7z, and index the folder"
 
 _IWORK = {b"pages": ("Pages", "Word"), b"numbers": ("Numbers", "Excel"), b"key": ("Keynote", "PowerPoint")}
 _IWORK_PACKAGE = re.compile(rb"\.(pages|numbers|key)/(?:Index\.zip|Index/.*\.iwa)$", re.I)

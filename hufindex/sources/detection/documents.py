@@ -2,8 +2,8 @@
 
 import re
 
+from hufindex.sources.detection.mail import in_maildir, mail_headers, named_mail, unnamed_mail
 from hufindex.sources.encodings.sniffing import APPLE_DOUBLE
-from hufindex.sources.mail_detection import in_maildir, mail_headers, named_mail, unnamed_mail
 
 _EXTENSIONS = {
     "pdf": b"pdf",

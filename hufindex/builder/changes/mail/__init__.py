@@ -1,0 +1,1 @@
+"""What has changed in a mailbox or a Maildir."""

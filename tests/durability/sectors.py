@@ -67,21 +67,21 @@ class Trial:
 
     def __init__(self, path, folder):
         self.image, self.whole = Path(path).read_bytes(), readable(path, _versions(path))
-        self._bad, self.repaired = Path(folder, "bad.huf"), Path(folder, "repaired.huf")
+        self.damaged, self.repaired = Path(folder, "bad.huf"), Path(folder, "repaired.huf")
 
     def _lost(self, found):
         assert found.items() <= self.whole.items()
         return self.whole.keys() - found.keys()
 
     def lost_to_reads(self, image):
-        self._bad.write_bytes(image)
-        return self._lost(readable(self._bad, self.whole))
+        self.damaged.write_bytes(image)
+        return self._lost(readable(self.damaged, self.whole))
 
     def lost_to_repair(self, image):
-        self._bad.write_bytes(image)
-        self.report = hufindex.repair(self._bad, self.repaired, force=True)
+        self.damaged.write_bytes(image)
+        self.report = hufindex.repair(self.damaged, self.repaired, force=True)
         lost = self._lost(readable(self.repaired, self.whole))
-        assert self._bad.read_bytes() == image and not (lost and self.report.ok)
+        assert self.damaged.read_bytes() == image and not (lost and self.report.ok)
         return lost
 
 

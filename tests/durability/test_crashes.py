@@ -1,4 +1,4 @@
-"""Killed, interrupted, or out of disk. HUFINDEX_TEST_KILLS sets the number of random instants."""
+"""Killed, interrupted, or out of disk. HUFINDEX_TEST_KILLS sets the number of instants, and of disk sizes."""
 
 import os
 import random
@@ -11,6 +11,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from durability import format_3
+from durability.format_3 import LOG, LOG_LINES, MAILBOX
 from durability.support import contents, count_from, get, prose, run_command, start_command, write
 
 import hufindex
@@ -18,13 +20,27 @@ from hufindex.store.write.writer import Writer
 
 pytestmark = pytest.mark.slow
 
+KILLS = count_from("HUFINDEX_TEST_KILLS", 12)
+REMOVED = "s/0", "s/large", MAILBOX
 COMMANDS = {
     "first index": ("index", "s", "-o", "a/s.huf"),
     "update": ("index", "s", "-o", "a/s.huf", "--prune"),
-    "remove": ("remove", "a/s.huf", "s/0", "s/large"),
+    "remove": ("remove", "a/s.huf", *REMOVED),
     "compact": ("compact", "a/s.huf"),
 }
 ARCHIVE = Path("a/s.huf")
+
+
+def grow():
+    return write({LOG: format_3.log(LOG_LINES + 50), MAILBOX: format_3.mailbox(9)})
+
+
+def checked_files():
+    """Those of the archive, whose answers must fit them. A message's bytes are in its mailbox's."""
+    found = {path: data for path, data in contents(ARCHIVE).items() if not path.startswith(f"{MAILBOX}/")}
+    with hufindex.Archive(ARCHIVE) as archive:
+        format_3.assert_answers_fit(archive, found)
+    return found
 
 
 class Scene:
@@ -32,25 +48,26 @@ class Scene:
 
     def __init__(self, command):
         self.arguments = COMMANDS[command]
+        self.lacks = {"first index": {"stretch"}, "remove": {"mailbox"}}.get(command, set())  # afterwards
         os.mkdir("a")
-        files = write({f"s/{n % 3}/{n}": prose(n, 40) for n in range(40)} | {"s/large": prose(99, 1500)})
+        files = write({f"s/{n % 3}/{n}": prose(n, 40) for n in range(40)} | {"s/large": prose(99, 500)})
+        edited = [*list(files)[::2], "s/new"]
+        files |= write({LOG: format_3.log(LOG_LINES), MAILBOX: format_3.mailbox(6)})
         self.before, self.after, self.image = {}, files, None
         if command != "first index":
             hufindex.build("s", ARCHIVE)
             self.before = files
         if command in ("update", "compact"):
             os.unlink("s/1/1")
-            changes = write(
-                {path: prose(path, 40) + files.get(path, b"") for path in [*list(files)[::2], "s/new"]}
-            )
+            changes = write({path: prose(path, 40) + files.get(path, b"") for path in edited}) | grow()
             self.after = {path: data for path, data in (files | changes).items() if path != "s/1/1"}
         if command == "compact":
             hufindex.build("s", ARCHIVE, prune=True)
             self.before = self.after
         if command == "remove":
-            self.after = {
-                path: data for path, data in files.items() if not path.startswith(("s/0", "s/large"))
-            }
+            self.before = files | grow()
+            hufindex.build("s", ARCHIVE)
+            self.after = {path: data for path, data in self.before.items() if not path.startswith(REMOVED)}
         if ARCHIVE.exists():
             self.image = ARCHIVE.read_bytes()
 
@@ -61,7 +78,7 @@ class Scene:
             ARCHIVE.write_bytes(self.image)
 
     def check_and_finish(self):
-        found = contents(ARCHIVE) if self.image or ARCHIVE.exists() else {}
+        found = checked_files() if self.image or ARCHIVE.exists() else {}
         for path in found.keys() | self.before.keys():
             assert found.get(path) in (self.before.get(path), self.after.get(path))
         if ARCHIVE.exists():
@@ -79,12 +96,12 @@ class Scene:
         if self.arguments[0] == "compact" or found != self.after:
             assert run_command(*self.arguments) == 0
             assert os.listdir("a") == ["s.huf"]
-        assert contents(ARCHIVE) == self.after
+        assert checked_files() == self.after
         with hufindex.Archive(ARCHIVE) as archive, closing(sqlite3.connect(ARCHIVE)) as database:
             assert not archive.incomplete
-            assert sorted(path for (path,) in database.execute("SELECT path FROM files")) == sorted(
-                self.after
-            )
+            listed = sorted(path for (path,) in database.execute("SELECT path FROM files"))
+            assert [path for path in listed if not path.startswith(f"{MAILBOX}/")] == sorted(self.after)
+            assert len(listed) - len(self.after) == self.after.get(MAILBOX, b"").count(b"Subject:")
 
 
 @pytest.fixture(params=COMMANDS)
@@ -93,14 +110,16 @@ def scene(request, here, limits):
 
     limits(segment_size=16_000, block_size=1000)
     hufindex.build(next(iter(write({"warm": b"up"}))))
-    return Scene(request.param)
+    with format_3.filters_for_small_archives():
+        yield Scene(request.param)
 
 
 def test_a_signal_at_a_random_instant_loses_nothing(scene):
     started = time.monotonic()
     assert run_command(*scene.arguments) == 0
     duration, chance = time.monotonic() - started, random.Random(5)
-    for trial in range(count_from("HUFINDEX_TEST_KILLS", 16) // len(COMMANDS)):
+    assert format_3.features_of(ARCHIVE) == format_3.EVERYTHING - scene.lacks
+    for trial in range(KILLS // len(COMMANDS)):
         scene.reset()
         process = start_command(*scene.arguments)
         time.sleep(chance.uniform(0, duration))
@@ -113,7 +132,8 @@ def test_a_signal_at_a_random_instant_loses_nothing(scene):
 def test_a_limit_on_file_size_is_one_line_and_loses_nothing(scene, capfd):
     assert run_command(*scene.arguments) == 0
     size = ARCHIVE.stat().st_size
-    for most in (2000, size // 2, size - 5000):
+    others = random.Random(5).sample(range(2000, size - 5000), max(KILLS // len(COMMANDS) - 3, 0))
+    for most in (2000, size // 2, size - 5000, *others):
         scene.reset()
         capfd.readouterr()
         status = run_command(

@@ -13,6 +13,8 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
+from durability import format_3
+from durability.format_3 import LOG, LOG_LINES, MAILBOX
 from durability.support import contents, count_from, files_under, get, matches, prose, write
 
 import hufindex
@@ -23,7 +25,7 @@ from hufindex.store.read.snapshot import ArchiveFile
 
 pytestmark = pytest.mark.slow
 
-FLIPS = count_from("HUFINDEX_TEST_FLIPS", 28)
+FLIPS = count_from("HUFINDEX_TEST_FLIPS", 20)
 PAGE = 4096
 DAMAGED = object()
 
@@ -33,11 +35,13 @@ class Sample:
 
     def __init__(self):
         files = {f"s/{n % 5}/note {n:03}": prose(n, 12) for n in range(80)}
-        files |= {"s/large": prose("large", 5000), "s/noise": b"\0" + random.Random(1).randbytes(40_000)}
+        files |= {"s/large": prose("large", 3300), "s/noise": b"\0" + random.Random(1).randbytes(40_000)}
         files |= {"s/wide": prose("wide").decode().encode("utf-16"), "s/log.gz": gzip.compress(prose("log"))}
+        files |= {LOG: format_3.log(LOG_LINES), MAILBOX: format_3.mailbox(6)}
         write(files)
         hufindex.build("s")
         files |= write({"s/0/note 000": prose("changed")})
+        files |= write({LOG: format_3.log(LOG_LINES + 50), MAILBOX: format_3.mailbox(9)})
         hufindex.build("s")
         hufindex.remove("s.huf", "s/1/note 001")
         del files["s/1/note 001"]
@@ -52,11 +56,17 @@ class Sample:
             "rank": lambda archive: [(each.document.path, each.score) for each in _rank(archive, "heron")],
             "lines": lambda archive: archive.lines("s/large", 3000, 3002),
             "previous": lambda archive: get(archive, "s/0/note 000", 1),
+            "earlier mailbox": lambda archive: get(archive, MAILBOX, 1),
+            "message": lambda archive: matches(archive, "letter7"),
+            "period": lambda archive: format_3.lines_since(archive, LOG_LINES - 9),
+            "updates": lambda archive: archive.updates(),
         }
-        for path in [*files][::16] + [*files][-4:]:
+        for path in [*files][::16] + [*files][-6:]:
             self.questions[path] = lambda archive, path=path: get(archive, path)
         with hufindex.Archive(self.path) as archive:
             self.answers = {name: ask(archive) for name, ask in self.questions.items()}
+            format_3.assert_answers_fit(archive, files)
+        assert format_3.features_of(self.path) == format_3.EVERYTHING
 
     def flipped(self, offset, bit):
         image = bytearray(self.image)
@@ -108,6 +118,7 @@ def sample(tmp_path_factory):
     with (
         pytest.MonkeyPatch.context() as patch,
         mock.patch.object(batching, "LIMITS", batching.Limits(150_000, 4096)),
+        format_3.filters_for_small_archives(),
     ):
         patch.chdir(tmp_path_factory.mktemp("sample"))
         return Sample()
@@ -119,6 +130,15 @@ def answer(ask, *arguments):
     except hufindex.ArchiveError as error:
         assert "damaged" in str(error) and "\n" not in str(error)
         return DAMAGED
+
+
+def assert_is_part(part, path, sample):
+    """Of a mailbox, some whole messages; of any other file, its bytes with zeros for some."""
+    whole = sample.files[path]
+    if path == MAILBOX:
+        assert set(part.split(b"From a@")) < set(whole.split(b"From a@"))
+    else:
+        assert all(found in (0, right) for found, right in zip(part, whole, strict=True))
 
 
 def examine(sample, image):
@@ -133,6 +153,8 @@ def examine(sample, image):
         verified, extracted = archive.verify(), archive.extract("out")
         answer(archive.stats)
     saved = files_under("out")
+    for path in [path for path in saved if path.endswith(".damaged")]:
+        assert_is_part(saved.pop(path), path.removesuffix(".damaged"), sample)
     assert saved.items() <= sample.files.items()
     lost = sample.files.keys() - saved.keys()
     assert not verified.ok or (DAMAGED not in answers.values() and not extracted.failed)
@@ -162,7 +184,9 @@ def examine_flips(sample, offsets, chance):
             if examine(sample, image) not in ("harmless", "repaired"):
                 assert offset < PAGE
                 Path("x.huf").write_bytes(image)
-                assert hufindex.repair("x.huf", "y.huf", force=True).ok and contents("y.huf") == sample.files
+                assert hufindex.repair("x.huf", "y.huf", force=True).ok
+                saved = contents("y.huf")
+                assert saved == contents(sample.path) and saved.items() >= sample.files.items()
         except Exception as error:
             error.add_note(f"after flipping bit {bit} of byte {offset}")
             raise

@@ -13,6 +13,8 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
+from durability import format_3
+from durability.format_3 import LOG, LOG_LINES, MAILBOX
 from durability.sectors import SECTOR, Trial, sectors_by_kind, spoiled
 from durability.support import contents, count_from, get, prose, run_command, write
 
@@ -27,10 +29,13 @@ EACH = count_from("HUFINDEX_TEST_SECTORS", 1)
 FROZEN = Path(__file__).parents[1] / "frozen/format-1.huf"
 
 
+GROWN = {LOG: format_3.log(LOG_LINES + 50), MAILBOX: format_3.mailbox(9)}
+
+
 @pytest.fixture(scope="module")
 def updated(tmp_path_factory):
     """Chunks of both sizes, shared text, and rows that have been changed, replaced and removed."""
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, format_3.filters_for_small_archives():
         patch.chdir(tmp_path_factory.mktemp("updated"))
         patch.setattr(extents, "_MOST_IN_SMALL_CHUNKS", 30_000)
         patch.setattr(batching, "LIMITS", batching.Limits(150_000, 4096))
@@ -38,12 +43,14 @@ def updated(tmp_path_factory):
             {f"s/{'folder' * 30}{n // 2}/{n}": prose(n, 4) for n in range(50)} | {"s/log": prose("log", 2000)}
         )
         write({"s/noise": b"\0" + random.Random(1).randbytes(40_000), "s/a.gz": gzip.compress(prose("a"))})
+        write({LOG: format_3.log(LOG_LINES), MAILBOX: format_3.mailbox(6)})
         os.symlink("far/" * 1020, "s/link")  # whose row overflows its page
         hufindex.build("s")
-        write({"s/log": prose("log", 2100), "s/copy": Path("s/noise").read_bytes()})
+        write({"s/log": prose("log", 2100), "s/copy": Path("s/noise").read_bytes()} | GROWN)
         os.utime("s/a.gz", (5, 5))
         hufindex.build("s")
         hufindex.remove("s.huf", f"s/{'folder' * 30}3")
+        assert format_3.features_of("s.huf") == format_3.EVERYTHING
         return os.path.abspath("s.huf")
 
 
@@ -58,8 +65,13 @@ def sweep(path, folder, tables=("",)):
 def test_any_one_sector_loses_nothing_and_reads_mend_all_but_the_first(updated, here):
     kinds = set()
     for trial, kind, image in sweep(updated, here):
-        assert not trial.lost_to_repair(image) and trial.report.ok, kind
+        with format_3.filters_for_small_archives():
+            assert not trial.lost_to_repair(image) and trial.report.ok, kind
+        assert format_3.features_of(trial.repaired) == format_3.EVERYTHING, kind
         assert kind == "first page" or not trial.lost_to_reads(image), kind
+        for path in [trial.repaired] + [trial.damaged] * (kind != "first page"):
+            with hufindex.Archive(path) as archive:
+                format_3.assert_answers_fit(archive, GROWN)
         kinds.add(kind)
     inner = {f"{table} internal" for table in ("chunks", "dictionary", "documents", "folders", "parity")}
     assert kinds >= {"pointer map", "documents overflow", "chunks overflow", "segments leaf", *inner}

@@ -185,14 +185,6 @@ class Archive:
             adviser = Adviser(snapshots.all, Trials(self.search, query, ranked, options))
             return adviser.after_hits() if found else adviser.after_nothing()
 
-    def caveats(self, query: str, *, ranked: bool = False, **options: Any) -> list[Hint]:
-        """Those of the `hints` that say that the archive cannot answer in full. No search is tried."""
-        from hufindex.search.advice.hints import Adviser
-        from hufindex.search.advice.trials import Trials
-
-        with self._archives.snapshots() as snapshots:
-            return Adviser(snapshots.all, Trials(self.search, query, ranked, options)).about_older_mail()
-
     def rank(
         self,
         question: str,

@@ -124,6 +124,7 @@ class Details(dict[str, "Any"]):
     kept_at: int = _detail(0, _is_count)
     whole_lines: Sequence[int] = _detail((), _are_counts)
     opening: int | None = _detail(None, _is_count)
+    sha256: Sequence[str] = _detail((), _are_texts)  # of each whole 16 MiB of a mailbox
 
     @classmethod
     def decode(cls, stored: bytes) -> Details:

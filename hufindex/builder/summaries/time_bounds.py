@@ -1,6 +1,7 @@
 """Making and checking the time bounds of a segment's logs."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
 from hufindex.codec import BlockColumn
@@ -56,8 +57,11 @@ def _layout_with_times(reader: TextReader, document: Document) -> Layout | None:
     return layout if layout.has_times else None
 
 
-def _timed_text(reader: TextReader, entry: SegmentEntry, ordinal: int, layout: Layout) -> TimedText:
-    segment, bounds = reader.segment(entry), []
+def _timed_text_of(reader: TextReader, entry: SegmentEntry, document: Document) -> TimedText | None:
+    """What one segment has of a document, unless its records have no times."""
+    if not (layout := _layout_with_times(reader, document)):
+        return None
+    segment, ordinal, bounds = reader.segment(entry), document.id - reader.batch.first_id, []
     blocks = segment.blocks_of_document(ordinal)
     for start in blocks[::_BLOCKS_AT_ONCE]:
         parts = [
@@ -76,44 +80,59 @@ def _overall(text: TimedText) -> Bounds:
     return bounds._replace(clocks=bounds.clocks | UNKNOWN) if text.layout.order_is_guessed else bounds
 
 
-def _whole_batch(reader: TextReader, documents: list[Document], texts: Texts) -> Bounds | None:
+def _documents(reader: TextReader) -> Iterable[Document]:
+    return reader.snapshot.documents(reader.batch, reader.batch.ordinals())
+
+
+def _long_texts(snapshot: Snapshot, users: Users) -> Iterator[tuple[TextReader, SegmentEntry, Document, int]]:
+    """Each text that is long enough to have bounds, with its ordinal in the stored segment. It comes once for
+    each way in which its names make it read."""
+    seen: set[tuple[int, int]] = set()
+    for batch, entry in users:
+        if batch.count == 1 and (entry.source_ordinal(0), name_hint(batch.first_path)) in seen:
+            continue
+        reader = TextReader(snapshot, batch)
+        for document in [each for each in _documents(reader) if each.text_size >= SAMPLE_SIZE]:
+            source = entry.source_ordinal(document.id - batch.first_id)
+            if (reading := (source, name_hint(document.raw_path))) not in seen:
+                seen.add(reading)
+                yield reader, entry, document, source
+
+
+def _whole_batch(reader: TextReader, texts: Texts) -> Bounds | None:
     """None unless every text has times. Short ones count here, though their blocks get no bounds."""
     batch = reader.batch
-    short = [each for each in documents if 0 < each.text_size < SAMPLE_SIZE]
-    long = [texts.get(each.id - batch.first_id) for each in documents if each.text_size >= SAMPLE_SIZE]
-    if batch.count == 1 or len(short) > _MOST_SHORT_TEXTS or None in long:
+    if batch.count == 1:
         return None
-    for document in short:
-        if not (layout := _layout_with_times(reader, document)):
-            return None
-        long.append(_timed_text(reader, batch.segments[0], document.id - batch.first_id, layout))
-    return merged(_overall(text) for text in long if text)
-
-
-def _survey(snapshot: Snapshot, users: Users) -> tuple[Texts, Abstract]:
-    texts: Texts = {}
-    abstract: Abstract = {}
-    seen: set[int] = set()
-    for batch, entry in users:
-        if batch.count == 1 and entry.source_ordinal(0) in seen:
+    parts, short = [], 0
+    for document in _documents(reader):
+        if document.text_size >= SAMPLE_SIZE:
+            text = texts.get(document.id - batch.first_id)
+        elif document.text_size:
+            short += 1
+            text = _timed_text_of(reader, batch.segments[0], document) if short <= _MOST_SHORT_TEXTS else None
+        else:
             continue
-        reader, documents = TextReader(snapshot, batch), list(snapshot.documents(batch, batch.ordinals()))
-        for document in documents:
-            ordinal = document.id - batch.first_id
-            if document.text_size >= SAMPLE_SIZE and (source := entry.source_ordinal(ordinal)) not in seen:
-                seen.add(source)
-                if layout := _layout_with_times(reader, document):
-                    texts[source] = _timed_text(reader, entry, ordinal, layout)
-        if batch is users[0][0] and (whole := _whole_batch(reader, documents, texts)):
-            abstract[batch.first_id, WHOLE_BATCH] = whole
-    for ordinal in sorted(texts, key=lambda ordinal: -len(texts[ordinal].blocks))[:_MOST_IN_ABSTRACT]:
-        abstract[ordinal, texts[ordinal].layout.hint] = _overall(texts[ordinal])
-    return texts, abstract
+        if not text:
+            return None
+        parts.append(_overall(text))
+    return merged(parts)
 
 
 def make_bounds(snapshot: Snapshot, segment_id: int, users: Users) -> NewSummary:
     """A segment with no log gets an empty summary, which says that it has been looked at."""
-    texts, abstract = _survey(snapshot, users)
+    texts: Texts = {}
+    seen: set[int] = set()
+    for reader, entry, document, source in _long_texts(snapshot, users):
+        if source not in seen and (text := _timed_text_of(reader, entry, document)):
+            texts[source] = text
+        seen.add(source)
+    abstract: Abstract = {}
+    batch, _ = users[0]
+    if whole := _whole_batch(TextReader(snapshot, batch), texts):
+        abstract[batch.first_id, WHOLE_BATCH] = whole
+    for ordinal in sorted(texts, key=lambda ordinal: -len(texts[ordinal].blocks))[:_MOST_IN_ABSTRACT]:
+        abstract[ordinal, texts[ordinal].layout.hint] = _overall(texts[ordinal])
     return NewSummary(KIND, RULES, (segment_id,), encode_abstract(abstract), encode_texts(texts))
 
 
@@ -121,23 +140,40 @@ def _covers(stored: Bounds, found: Bounds) -> bool:
     return bool(stored.clocks & UNKNOWN) or merged([stored, found]) == merged([stored])
 
 
+def _fits(stored: TimedText | None, overall: Bounds | None, found: TimedText) -> bool:
+    """A text's stored blocks, and its entry in the abstract. They may say more than is found now, if they
+    were made when more of the segment was in use."""
+    if stored:
+        excess = len(stored.blocks) - len(found.blocks)
+        if (excess < 0 and not stored.is_stretch) or (excess > 0 and not found.is_stretch):
+            return False
+    if found.is_stretch and found.blocks[-1].clocks & UNKNOWN:  # it may end in a line that was whole then
+        found = found._replace(blocks=found.blocks[:-1])
+    if stored and (stored.layout != found.layout or not all(map(_covers, stored.blocks, found.blocks))):
+        return False
+    return not overall or _covers(overall, _overall(found))
+
+
 def are_true_bounds(snapshot: Snapshot, summary: Summary, users: Users) -> bool:
-    """They may say more than is found now, if they were made when more of the segment was in use."""
+    """Whether all that they say of the documents in use is borne out by the text."""
     if summary.rules != RULES or not (summary.extent or summary.abstract):
         return True
-    stored_texts, stored_abstract = read_texts(snapshot, summary), read_abstract(summary)
-    texts, abstract = _survey(snapshot, users)
-    for ordinal, found in texts.items():
-        stored = stored_texts.get(ordinal)
-        if not stored or stored.layout.hint != found.layout.hint:
-            continue
-        blocks = found.blocks
-        if found.is_stretch and blocks[-1].clocks & UNKNOWN:  # it may end inside a line that was whole then
-            blocks = blocks[:-1]
-        whole = stored_abstract.get((ordinal, stored.layout.hint))
-        if stored.layout != found.layout or not all(map(_covers, stored.blocks, blocks)):
+    stored_texts, abstract = read_texts(snapshot, summary), read_abstract(summary)
+    texts: Texts = {}
+    for reader, entry, document, source in _long_texts(snapshot, users):
+        hint, stored = name_hint(document.raw_path), stored_texts.get(source)
+        found = _timed_text_of(reader, entry, document)
+        if found:
+            texts.setdefault(source, found)
+        stored, overall = (
+            stored if stored and stored.layout.hint == hint else None,
+            abstract.get((source, hint)),
+        )
+        if (stored or overall) and not (found and _fits(stored, overall, found)):
             return False
-        if whole and not _covers(whole, merged(blocks)):
-            return False
-    wholes = [key for key in abstract.keys() & stored_abstract.keys() if key[1] == WHOLE_BATCH]
-    return all(_covers(stored_abstract[key], abstract[key]) for key in wholes)
+    for batch, _ in users:
+        if claimed := abstract.get((batch.first_id, WHOLE_BATCH)):
+            whole = _whole_batch(TextReader(snapshot, batch), texts)
+            if not (whole and _covers(claimed, whole)):
+                return False
+    return len(summary.segments) == 1

@@ -33,7 +33,6 @@ from hufindex.store.read.snapshot import Snapshot
 
 _HELD_BYTES, _HELD_FILES = 1 << 20, 256  # of small files, which are written together
 _FEW_FILES = 16
-_WORTH_SALVAGING = 128 << 10  # bytes; a smaller file lies in one or two chunks, and is lost with them
 _MOST_GAPS_NAMED = 5
 
 
@@ -50,6 +49,13 @@ class _Neighbours:
         self.size += len(data)
         self.documents.append(document)
         self.files.append(SmallFile(name, data, document.mode, document.mtime_ns))
+
+
+def _has_sound_message(reader: ContentReader, mailbox: Document) -> bool:
+    try:
+        return any(sound_messages(reader, mailbox))
+    except DamageError:
+        return False
 
 
 class _Extraction:
@@ -101,9 +107,7 @@ class _Extraction:
     def _salvage(self, destination: Destination, reader: ContentReader, document: Document) -> str:
         """Saves the sound parts of a damaged file, and gives the words that say so, if there are any."""
         salvage, is_mailbox = Salvage(reader, document), document.details.restore == "messages"
-        # An original in UTF-32 has four bytes for each of its text. A row that claims more is false.
-        is_worthwhile = _WORTH_SALVAGING <= document.size <= 4 * (reader.batch.weight + 1)
-        if not is_mailbox and (not is_worthwhile or salvage.next_sound(0) == document.size):
+        if not (_has_sound_message(reader, document) if is_mailbox else salvage.is_worthwhile()):
             return ""
         with self._guard:
             path = self._names.for_salvage(document)

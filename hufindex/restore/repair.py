@@ -8,12 +8,14 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from hufindex.builder.summaries.summarizing import summarize
+from hufindex.catalog.versions.updates import check_update_log
 from hufindex.errors import DamageError
 from hufindex.platform.resources import usable_cores
 from hufindex.restore.copying import Progress
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
 from hufindex.store.read.snapshot import ArchiveFile
+from hufindex.store.write.locked_archive import LockedArchive
 from hufindex.store.write.salvaging import salvaged
 
 
@@ -31,9 +33,21 @@ class RepairReport:
         return not self.lost and not self.notes
 
 
+def _drop_false_update_log(new: LockedArchive, report: RepairReport) -> None:
+    with ArchiveFile(new.location) as file, file.snapshot() as snapshot:
+        try:
+            check_update_log(snapshot)
+        except DamageError:
+            report.notes.append("lost: the dates of its updates, so that `--at` goes by the files' own times")
+            with closing(new.writer(snapshot.manifest)) as writer:
+                del writer.manifest.parts["updates"]
+                writer.publish()
+
+
 def repair_archive(path: str, target: str, force: bool, progress: Progress | None) -> RepairReport:
     report = RepairReport(target)
     with salvaged(path, target, force, report.notes) as new:
+        _drop_false_update_log(new, report)
         checked = verify_file(new.location, progress)
         if not checked.ok:
             report.lost, notes = rescue(new, progress)

@@ -75,7 +75,10 @@ def _remnant(reader: ContentReader, document: Document) -> _Remnant | None:
     if document.details.messages:
         if document.kept_size and not _succeeds(lambda: deque(reader.original(document), maxlen=0)):
             return None
-        if not _succeeds(lambda: leave_out_lost(reader, document, draft, _is_whole)):
+        try:
+            if not leave_out_lost(reader, document, draft, _is_whole):
+                return None  # its messages are whole, so it is the list of them that is false
+        except DamageError:
             return None
     elif _succeeds(lambda: deque(reader.original(document), maxlen=0)):
         draft.details.pages = draft.details.page_labels = ()

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from hufindex.builder.dedup.old_documents import OldDocument
 from hufindex.builder.registry import remembered_sources
 from hufindex.builder.summaries.summarizing import summary_checks
-from hufindex.catalog.versions.updates import logged_updates
+from hufindex.catalog.versions.updates import check_update_log
 from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
@@ -57,7 +57,8 @@ def _check_file(snapshot: Snapshot) -> VerifyReport:
         report.faults.append("its last page is cut short")
     with _noting(report):
         remembered_sources(snapshot)
-        logged_updates(snapshot)
+    with _noting(report):
+        check_update_log(snapshot)
     lost = [table for table in MANIFEST_TABLES if not file.manifest_bytes(table)]
     report.faults += [f"one copy of the manifest ({table}) is damaged" for table in lost]
     return report

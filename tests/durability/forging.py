@@ -28,9 +28,9 @@ def forged_manifest(path):
 
 
 def forge_row(path, known_as, **columns):
-    """Changes the row whose name is `known_as`. A new `name` stands for the whole path."""
+    """Changes the row whose name or id is `known_as`. A new `name` stands for the whole path."""
     with closing(sqlite3.connect(path)) as database, database:
-        (number,) = database.execute("SELECT id FROM documents WHERE name = ?", (known_as,)).fetchone()
+        (number,) = database.execute("SELECT id FROM documents WHERE ? IN (name, id)", (known_as,)).fetchone()
         if "name" in columns:
             columns["folder_id"] = database.execute("SELECT id FROM folders WHERE path = x''").fetchone()[0]
         for column, value in columns.items():

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from hufindex.catalog.rows import all_rows
 from hufindex.store.format.document import Document
-from hufindex.store.format.update_log import LoggedUpdate, read_update_log
+from hufindex.store.format.update_log import LoggedUpdate, has_update_log, read_update_log
 from hufindex.store.read.archive_set import Snapshots
 from hufindex.store.read.snapshot import Snapshot
 
@@ -24,6 +25,14 @@ def logged_updates(snapshot: Snapshot) -> list[LoggedUpdate]:
         return read_update_log(snapshot.manifest)
     except ValueError:
         raise snapshot.damage("the manifest's list of updates is malformed") from None
+
+
+def check_update_log(snapshot: Snapshot) -> None:
+    """`--at` would leave out a version whose update is not listed. With no log, it goes by files' times."""
+    if has_update_log(snapshot.manifest):
+        count = len(logged_updates(snapshot))
+        if any(row.document.details.since >= count for row in all_rows(snapshot)):
+            raise snapshot.damage("the manifest's list of updates is cut short")
 
 
 def list_updates(snapshots: Snapshots) -> list[Update]:

@@ -10,7 +10,6 @@ from hufindex.store.format.manifest import LIVE, REMOVED, REPLACED, Batch, Ids, 
 from hufindex.store.format.manifest_coding import decode_manifest
 from hufindex.store.format.parity import Stripe
 from hufindex.store.format.tables import COLUMNS, MANIFEST_TABLES, is_sealed, manifest_data
-from hufindex.store.format.update_log import read_update_log
 from hufindex.store.rows.mending import Mender
 from hufindex.store.rows.page_scan import PageScan
 
@@ -33,7 +32,6 @@ def _decoded(candidates: Iterator[object], most_bytes: int) -> list[Manifest]:
         if isinstance(data, bytes):
             with suppress(ValueError):
                 manifest = decode_manifest(data, most_bytes)
-                read_update_log(manifest)
                 if _are_writable(manifest.settings()):
                     manifests.append(manifest)
     return manifests

@@ -56,3 +56,14 @@ def test_links_to_what_is_not_stored_are_counted():
         os.symlink(target, f"d/{name}")
     assert hufindex.build("d", exclude="*.txt").outside_links == 3
     assert hufindex.build(["d", "pods"], "d.huf", exclude=[]).outside_links == 1
+
+
+def test_a_link_gives_way_to_its_folder_once_it_is_followed():
+    os.symlink("../pods", "d/pods")
+    hufindex.build("d")
+    assert hufindex.build("d", follow=True).kept == 0
+    with hufindex.Archive("d.huf") as archive:
+        archive.extract("out")
+        assert archive.verify().ok
+    assert sorted(os.listdir("out/d")) == ["app.txt", "own", "pods"]
+    assert Path("out/d/pods/0.log").read_text() == "pods/0.log"

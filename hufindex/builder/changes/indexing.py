@@ -224,7 +224,9 @@ class Indexer:
             if document.details.is_container:
                 unseen_containers.add(path)
             walk = judged.get(_source_name(path))
-            if walk and walk.has_gone(document, self._inventory):
+            if self._is_now_followed(document):
+                self._pipeline.retire([document], REPLACED)
+            elif walk and walk.has_gone(document, self._inventory):
                 gone.append(document)
         for path in with_members:
             if self._census.containers[path] <= 0:  # it has become some other kind of file
@@ -235,6 +237,11 @@ class Indexer:
             elif path in stale and path not in unseen_containers:
                 self._pipeline.containers.setdefault(path, None)
         return gone
+
+    def _is_now_followed(self, document: Document) -> bool:
+        """A link has not gone if --follow has put the folder that it leads to in its place."""
+        is_displaced_link = self._inventory.is_displaced(document) and document.kind == "link"
+        return is_displaced_link and self._options[_source_name(document.raw_path)].follow
 
     def _unpack(self) -> None:
         pipeline, unpackings = self._pipeline, []

@@ -37,6 +37,7 @@ def leave_out_lost(
     if lost := sum(mailbox.details.messages[1::2]) - len(serials):
         draft.details.messages = runs_of(serials)
         draft.details.message_lines = sum(lines[serial] for serial in serials)
+        draft.details.sha256 = ()  # or an update would take the lost messages to be stored
         draft.details.problem = f"{lost:,} of its messages were lost to damage"
         if is_joined:
             draft.size, draft.digest = size, short_digest(digest.digest())

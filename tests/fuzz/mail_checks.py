@@ -41,7 +41,9 @@ SEEDS = [
 def messages_of(data, read_size):
     mailbox = Entry(b"Inbox", "file", len(data), 0o600, 0, 0)
     reads = (data[start : start + read_size] for start in range(0, len(data), read_size))
-    return [(each.path, each.mtime_ns, each.data) for each in mbox.message_entries(mailbox, reads)]
+    return [
+        (each.path, each.mtime_ns, each.data) for each in mbox.message_entries(mailbox, mbox.split(reads))
+    ]
 
 
 def check_splitting(data, read_size):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp
+from hufindex.builder.changes.comparing import Comparison, Verdict, has_same_stamp, is_read_as_asked
 from hufindex.builder.changes.job_queue import JobQueue
 from hufindex.builder.changes.mail.mailbox_sync import MailboxSync, stage_mailboxes
 from hufindex.builder.changes.meter import Meter
@@ -55,7 +55,13 @@ class Pipeline:
         self, entry: Entry, options: SourceOptions, old: Document, comparison: Comparison, is_outdated: bool
     ) -> None:
         """Does what is needed for an entry whose path has a live document."""
-        verdict = comparison.judge(entry, options, old, is_outdated)
+        is_touched_mailbox = old.details.is_mailbox and not (entry.containers or has_same_stamp(entry, old))
+        if is_touched_mailbox and is_read_as_asked(old, options):
+            # Its messages are compared one by one. Even if its bytes are the same, they may have been marked
+            # as gone, or changed by a run that was killed.
+            verdict = Verdict.CHANGED
+        else:
+            verdict = comparison.judge(entry, options, old, is_outdated)
         if verdict is Verdict.CHANGED:
             self.add(Task(entry, options, old, old.version + 1))
         elif verdict is Verdict.READ_AGAIN:
@@ -63,9 +69,6 @@ class Pipeline:
             if old.has_original:
                 options = replace(options, text_only=False)
             self.add(Task(entry, options, old, old.version + 1, comparison.text_digest(old)))
-        elif old.details.is_mailbox and not entry.containers and not has_same_stamp(entry, old):
-            # Its messages may have been marked as gone, or changed by a run that was killed.
-            self.add(Task(entry, options, old, old.version + 1))
         else:
             new = row_of(entry)
             if old.details.is_container and old.stamp in (UNSETTLED, GONE):

@@ -111,7 +111,9 @@ class Ledger:
             row = draft_of(document)
             row.details.absences = absences_of(document)
             self._rows[document.id] = document, row
-        set_absent(self._rows[document.id][1], True, self.update)
+        _, row = self._rows[document.id]
+        set_absent(row, True, self.update)
+        row.details.sha256 = ()  # a mailbox is compared only with its live version
 
     def publish(self) -> None:
         writer = self._editing.writer

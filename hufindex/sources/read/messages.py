@@ -21,9 +21,9 @@ def with_messages(members: Iterable[Entry], options: SourceOptions) -> Iterator[
         opener = member.opener or partial(io.BytesIO, member.data or b"")
         data = mailbox_in(member.path, Replay(partial(read_chunks, opener)))
         if data and not command_for(member.path, options):
-            from hufindex.sources.formats.mail.mbox import message_entries
+            from hufindex.sources.formats.mail.mbox import message_entries, split
 
-            yield from message_entries(member, data.chunks())
+            yield from message_entries(member, split(data.chunks()))
         yield member
 
 

@@ -37,11 +37,12 @@ def serials_in(runs: Sequence[int]) -> Iterator[int]:
         yield from range(first, first + count)
 
 
-def message_rows(snapshot: Snapshot, mailbox: bytes) -> Iterator[tuple[Document, int]]:
-    """Each sound row of a message that any version of a mailbox has had, with its state."""
+def message_rows(snapshot: Snapshot, mailbox: bytes, least_id: int = 0) -> Iterator[tuple[Document, int]]:
+    """Each sound row of a message that any version of a mailbox has had, with its state. Batches that lie
+    wholly before `least_id` are left out."""
     low, high = mailbox + b"/", mailbox + b"0"
     for batch in snapshot.batches:
-        if batch.last_path >= low and batch.first_path < high:
+        if batch.last_path >= low and batch.first_path < high and batch.first_id + batch.count > least_id:
             start, ordinals = snapshot.ordinal_at(batch, low, 0), batch.ordinals()
             end = snapshot.ordinal_at(batch, high, start, -1)
             within = ordinals[bisect_left(ordinals, start) : bisect_left(ordinals, end)]

@@ -11,7 +11,9 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
+from hufindex.builder.changes.mail.hashed_bytes import HashedBytes
 from hufindex.builder.changes.meter import Meter
 from hufindex.builder.editing import Editing
 from hufindex.builder.encode.batching import BatchBuilder, Limits, Workers, stage_large
@@ -40,7 +42,7 @@ from hufindex.store.read.snapshot import Snapshot
 class _Stored:
     """The live message that has an entry's name."""
 
-    def __init__(self, reader: ContentReader, row: Document, entry: Entry, is_outdated: bool) -> None:
+    def __init__(self, reader: ContentReader, row: Document, entry: Entry, must_be_read: bool) -> None:
         self.row = row
         self.text_digest: bytes | None = None  # if it is to be read again
         if row.size != entry.size:
@@ -49,11 +51,19 @@ class _Stored:
             self.is_same = original_if_sound(reader, row) == entry.data
         else:
             self.is_same = row.digest == short_digest(digest_of(entry.data or b""))
-        if self.is_same and (is_outdated or "interrupted" in row.details.depends_on):
+        if self.is_same and must_be_read:
             try:
                 self.text_digest = digest_of(b"".join(reader.text(row)))
             except DamageError:
                 self.is_same = False
+
+
+class _Settled(NamedTuple):
+    """A live message that needs nothing if its bytes are the same."""
+
+    name: bytes
+    size: int
+    lines: int
 
 
 class MailboxSync:
@@ -69,6 +79,9 @@ class MailboxSync:
         self._meter = meter
         self._serials = array("q")
         self._next_serial = 0
+        self._digests: list[str] = []
+        self._passed_over = self._lines_passed_over = 0  # of the messages with which it still starts
+        self._least_id = 0  # of the rows of the others
         # By name. A mailbox may have millions of messages, so their rows are not held.
         self._live_ids: dict[bytes, int] = {}
         self._next_versions: dict[bytes, int] = {}
@@ -79,16 +92,21 @@ class MailboxSync:
 
     def new_messages(self) -> Iterator[Task]:
         """The messages that must be stored. Raises OSError if the mailbox cannot be read."""
-        from hufindex.sources.formats.mail.mbox import message_entries
+        from hufindex.sources.formats.mail.mbox import LOOKAHEAD, message_entries, split
 
         self.reading = Reading(self.task)
         if not self.reading.is_mailbox:
             raise OSError(errno.EAGAIN, "it changed while it was read")
-        entries = message_entries(self.task.entry, self._mailbox_bytes())
+        old = self.task.old
+        data = HashedBytes(self._mailbox_bytes(), old.details.sha256 if old else ())
+        head, self._digests = data.peek(LOOKAHEAD), data.digests
+        earlier_names: list[bytes] = []
         with self._editing.snapshot() if self._editing.file else nullcontext() as snapshot:
             if snapshot:
-                self._take_stock(snapshot)
+                earlier_names = self._pass_over(data, self._take_stock(snapshot), LOOKAHEAD)
+                self._least_id = min(self._live_ids.values(), default=snapshot.manifest.next_ids.documents)
                 reader = MessageReader(snapshot)
+            entries = message_entries(self.task.entry, split(data.rest(), head), earlier_names)
             for some in _in_windows(entries, MOST_HELD_BYTES if self._live_ids else 0):
                 stored = self._compare(reader, some) if self._live_ids else {}
                 yield from filter(None, [self._task_for(entry, stored.get(entry.path)) for entry in some])
@@ -113,13 +131,19 @@ class MailboxSync:
     def _name(self, path: bytes) -> bytes:
         return path[len(self.task.entry.path) + 1 :]
 
-    def _take_stock(self, snapshot: Snapshot) -> None:
+    def _take_stock(self, snapshot: Snapshot) -> dict[int, _Settled]:
+        """Notes what is stored, and returns by serial the messages that may be passed over."""
         path, old = self.task.entry.path, self.task.old
+        settled: dict[int, _Settled] = {}
+        may_pass_over = old and old.details.sha256 and not self._is_outdated()
         for row, state in message_rows(snapshot, path):
-            self._next_serial = max(self._next_serial, (row.details.serial or 0) + 1)
+            serial = row.details.serial or 0
+            self._next_serial = max(self._next_serial, serial + 1)
             name = self._name(row.raw_path)
             if state == LIVE:
                 self._live_ids[name] = row.id
+                if may_pass_over and not (self._is_incomplete(row) or is_absent(row)):
+                    settled[serial] = _Settled(name, row.size, row.lines)
             else:
                 self._next_versions[name] = max(self._next_versions.get(name, 0), row.version + 1)
         if old and old.details.is_mailbox:
@@ -132,16 +156,35 @@ class MailboxSync:
                 if row.details.member[:1] == [len(path)] and row.details.serial is None
                 if batch.state(row.id - batch.first_id) == LIVE
             ]
+        return settled
+
+    def _pass_over(self, data: HashedBytes, settled: dict[int, _Settled], lookahead: int) -> list[bytes]:
+        """Keeps the messages with which the mailbox still starts, unread, and returns their names."""
+        names = []
+        for serial in serials_in(self.task.old.details.messages if self.task.old else ()):
+            # Where a message ends depends on what follows it.
+            if not ((message := settled.pop(serial, None)) and data.is_as_stored(message.size + lookahead)):
+                break
+            data.skip(message.size)
+            self._meter.advance(message.size)
+            self._serials.append(serial)
+            self._lines_passed_over += message.lines
+            self._live_ids.pop(message.name, None)
+            names.append(message.name)
+        self._passed_over = len(names)
+        return names
 
     def _compare(self, reader: MessageReader, entries: list[Entry]) -> dict[bytes, _Stored]:
         by_id = {self._live_ids.pop(self._name(entry.path), None): entry for entry in entries}
-        is_outdated, is_text_only = self._is_outdated(), self.task.options.text_only
+        is_outdated = self._is_outdated()
         return {
-            row.raw_path: _Stored(
-                content, row, by_id[row.id], is_outdated or not (row.has_original or is_text_only)
-            )
+            row.raw_path: _Stored(content, row, by_id[row.id], is_outdated or self._is_incomplete(row))
             for content, row in reader.rows(each for each in by_id if each is not None)
         }
+
+    def _is_incomplete(self, message: Document) -> bool:
+        lacks_original = not (message.has_original or self.task.options.text_only)
+        return lacks_original or "interrupted" in message.details.depends_on
 
     def _is_outdated(self) -> bool:
         """Whether the stored messages were read with other options, or by an earlier reader."""
@@ -171,14 +214,15 @@ class MailboxSync:
     def describe(self, snapshot: Snapshot) -> None:
         """Completes the mailbox's row, once its messages are in `snapshot`."""
         details = self.reading.document.details
-        details.messages = runs_of(self._serials)
+        details.messages, details.sha256 = runs_of(self._serials), self._digests
         lines = array("q", [0]) * self._next_serial
-        for row, state in message_rows(snapshot, self.task.entry.path):
+        for row, state in message_rows(snapshot, self.task.entry.path, self._least_id):
             if state == LIVE and (serial := row.details.serial or 0) < len(lines):
                 lines[serial] = row.lines
                 if "interrupted" in row.details.depends_on:
                     details.depends_on = details.depends_on | {"interrupted": True}
-        details.message_lines = sum(map(lines.__getitem__, self._serials))
+        others = self._serials[self._passed_over :]
+        details.message_lines = self._lines_passed_over + sum(map(lines.__getitem__, others))
 
 
 def _in_windows(entries: Iterator[Entry], least_size: int) -> Iterator[list[Entry]]:

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from hufindex.codec.digests import new_digest
@@ -18,7 +19,7 @@ _SEPARATOR = re.compile(
     rb"From(?: (?:[^\n]{0,500}\d:\d\d[^\n]{0,500}|\S{0,500} {0,9}\r?)\n(?:>?[!-9;-~]{1,200}:|>From )"
     rb"| \S{1,500} +[A-Z][a-z][a-z] [A-Z][a-z][a-z] [ \d]\d \d\d:\d\d:\d\d \d{4}\r?\n\r?\n)"
 )
-_LOOKAHEAD = 2048  # no separator is longer
+LOOKAHEAD = 2048  # no separator is longer
 _CONTENT_LENGTH = re.compile(rb"\ncontent-length:[ \t]*(\d{1,10})\s", re.I)
 _LINE_ENDS = re.compile(rb"(?:\r?\n){0,2}")
 _DATE_WITHIN = 256 << 10  # bytes of headers
@@ -35,14 +36,13 @@ _DIGITS = "0123456789abcdefghjkmnpqrstvwxyz"
 
 
 class _Cutter:
-    def __init__(self, chunks: Iterable[bytes]) -> None:
+    def __init__(self, chunks: Iterable[bytes], head: bytes) -> None:
         self._chunks = iter(chunks)
         self._held = bytearray()  # from the start of a message
-        self._has(_LOOKAHEAD)
-        self._line_end = (
-            b"\n" if b"\n" in self._held[:_LOOKAHEAD] or b"\r" not in self._held[:_LOOKAHEAD] else b"\r"
-        )
-        self._is_patches = self._is_patch(0)
+        self._has(LOOKAHEAD)
+        head = head or bytes(self._held[:LOOKAHEAD])
+        self._line_end = b"\n" if b"\n" in head or b"\r" not in head else b"\r"
+        self._is_patches = self._is_patch(head, 0)
 
     def _has(self, size: int) -> bool:
         """Reads on until so many bytes are held, and says whether there were that many."""
@@ -53,16 +53,16 @@ class _Cutter:
             self._held += chunk
         return True
 
-    def _is_patch(self, at: int) -> bool:
-        return GIT_DATE in self._held[at : at + 120].partition(self._line_end)[0]
+    def _is_patch(self, data: bytes | bytearray, at: int) -> bool:
+        return GIT_DATE in data[at : at + 120].partition(self._line_end)[0]
 
     def _is_separator(self, at: int) -> bool:
-        self._has(at + _LOOKAHEAD)
-        return bool(_SEPARATOR.match(self._held[at : at + _LOOKAHEAD].replace(self._line_end, b"\n")))
+        self._has(at + LOOKAHEAD)
+        return bool(_SEPARATOR.match(self._held[at : at + LOOKAHEAD].replace(self._line_end, b"\n")))
 
     def _starts_message(self, at: int) -> bool:
         """A patch that is pasted into a message starts just as a message does."""
-        return self._is_separator(at) and (self._is_patches or not self._is_patch(at))
+        return self._is_separator(at) and (self._is_patches or not self._is_patch(self._held, at))
 
     def _next_separator(self) -> int:
         searched = 0
@@ -85,7 +85,7 @@ class _Cutter:
         end = body + int(stated[1]) if stated else 0
         if not len(message) < end <= MOST_MESSAGE_BYTES or not self._has(end):
             return None
-        self._has(end + _LOOKAHEAD)
+        self._has(end + LOOKAHEAD)
         line_ends = _LINE_ENDS.match(self._held, end)
         end = line_ends.end() if line_ends else end
         return end if end == len(self._held) or self._is_separator(end) else None
@@ -99,9 +99,12 @@ class _Cutter:
             yield message
 
 
-def split(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Each message, with its "From " line and the blank lines after it."""
-    return _Cutter(chunks).messages()
+def split(chunks: Iterable[bytes], head: bytes = b"") -> Iterator[bytes]:
+    """Each message, with its "From " line and the blank lines after it.
+
+    If `chunks` start at a later message, `head` is the first LOOKAHEAD bytes, which show the dialect.
+    """
+    return _Cutter(chunks, head).messages()
 
 
 def _identify(message: bytes) -> tuple[bytes, int | None]:
@@ -122,13 +125,15 @@ def _identify(message: bytes) -> tuple[bytes, int | None]:
     return f"{when}-{mark}".encode(), date
 
 
-def message_entries(mailbox: Entry, chunks: Iterable[bytes]) -> Iterator[Entry]:
+def message_entries(
+    mailbox: Entry, messages: Iterable[bytes], earlier_names: Iterable[bytes] = ()
+) -> Iterator[Entry]:
     """A message with no date has the mailbox's time. The second with one name is `name~2`."""
     containers = (*mailbox.containers, len(mailbox.path))
-    uses: dict[bytes, int] = {}
-    for message in split(chunks):
+    uses = Counter(name.partition(b"~")[0] for name in earlier_names)
+    for message in messages:
         name, date = _identify(message)
-        uses[name] = count = uses.get(name, 0) + 1
+        uses[name] = count = uses[name] + 1
         path = b"%s/%s%s" % (mailbox.path, name, b"~%d" % count if count > 1 else b"")
         mtime_ns = mailbox.mtime_ns if date is None else date * 10**9
         entry = Entry(path, "file", len(message), mailbox.mode, mtime_ns, UNSETTLED, data=message)

@@ -5,17 +5,16 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from hufindex.layouts.layout import DateOrder, Kind, Layout, NameHint
+from hufindex.layouts.bounds import ZONED
+from hufindex.layouts.layout import DateOrder, Kind, Layout, NameHint, Time, Trait
 from hufindex.layouts.tables import table_layout
 
 SAMPLE_SIZE = 1 << 16  # no later byte bears on a layout, so a text of this size keeps it as it grows
 
-# The traits of a time, as in native/records/timestamps.h.
-_IN_FRONT, _FAR_IN, _IS_EPOCH, _CONTRADICTED, _BY_ORDER, _OUT_OF_ORDER = 1, 2, 4, 8, 16, 32
-
 _BOM = b"\xef\xbb\xbf"
 _LONGEST_EPOCH_SPAN = 10 * 365 * 86_400_000_000  # numbers that lie further apart are not one log's times
 _LONGEST_BANNER = 4096  # bytes before the first time, in a log whose lines mostly have none
+_HOUR = 3_600_000_000
 _DOCKER_PIECE = 16384  # the size at which Docker splits a line
 
 # Patterns are compiled as they are first used, since most runs meet few kinds of text.
@@ -26,6 +25,8 @@ _CRI_LINE = rb"(?m)^\d{4}-\S+ std(?:out|err) [PF]"
 _DOCKER_LINE = rb'(?m)^\{"log": ?".*\\n", ?"stream":'
 _CODED_LEVEL = rb"(?m)^(?:<\d{1,3}>|(?:\d+:[MSCX]|\[\d+\]) \d\d \w{3} )"
 _NAMED_WORDS = rb"(?m)^#(?:Fields: |fields\t)(.*)"  # of IIS and CloudFront, and of Zeek
+_CODED_JSON = rb'"__CURSOR" ?:|^\{"t":\{"\$date"'  # of journalctl, and of MongoDB
+_RAILS_LINE = rb'Started [A-Z]+ "/.* at \d{4}-'  # the only line of a request that has a time
 _SPARK_LINE = rb"(?m)^\d\d/\d\d/\d\d \d\d:\d\d:\d\d (?:INFO|WARN|ERROR|DEBUG) "
 
 
@@ -49,9 +50,11 @@ def layout_of(opening: bytes, path: bytes) -> Layout:
     )
     if layout is None:
         return Layout(Kind.LINES, hint)
-    if not layout.splitter.times(sample[layout.body :]):
+    if not (times := layout.times(sample[layout.body :])):
         return layout
-    return with_date_order(layout._replace(has_times=True), sample[layout.body :])
+    layout = layout._replace(has_times=True)
+    needs_order = any(time.traits & Trait.BY_ORDER for time in times)
+    return with_date_order(layout, sample[layout.body :]) if needs_order else layout
 
 
 def _count_lines(sample: bytes) -> int:
@@ -76,7 +79,7 @@ def _json_layout(sample: bytes, hint: NameHint) -> Layout | None:
     first = text.partition(b"\n")[0]
     is_one_long_line = len(first) > SAMPLE_SIZE // 2 and re.match(rb'\{\s*"', first)
     if is_one_long_line or re.match(_OBJECT_LINE, first):
-        return Layout(Kind.JSON_LINES, hint)
+        return Layout(Kind.JSON_LINES, hint, coded_levels=bool(re.search(_CODED_JSON, first)))
     if first.rstrip() == b"{":  # one object, indented over many lines
         return None
     objects = len(re.findall(_OBJECT_LINE, text))
@@ -89,23 +92,18 @@ def _log_layout(sample: bytes, hint: NameHint) -> Layout | None:
     """The strictest rules that find the times are taken, since looser ones would also take a time that is
     only quoted in an entry's later lines for the start of another."""
     layout = Layout(Kind.LOG, hint, epochs=True, anywhere=True)
-    if not (times := layout.splitter.times(sample)):
+    if not (times := layout.times(sample)):
         return None
     lines = _count_lines(sample)
-    epochs = [value for _, value, traits in times if traits & _IS_EPOCH and not traits & _CONTRADICTED]
-    if (
-        2 * len(epochs) <= len(times)
-        or 2 * len(epochs) < lines
-        or max(epochs) - min(epochs) > _LONGEST_EPOCH_SPAN
-    ):
+    if not _are_epochs(times, lines):
         layout = layout._replace(epochs=False)
-        times = layout.splitter.times(sample)
-    near = [time for time in times if not time[2] & _FAR_IN]
-    if 2 * len(near) >= len(times) or 2 * len(times) < lines:
+        times = layout.times(sample)
+    near = [time for time in times if not time.traits & Trait.FAR_IN]
+    if 2 * len(near) >= len(times) or (2 * len(times) < lines and not re.search(_RAILS_LINE, sample)):
         layout, times = layout._replace(anywhere=False), near
     if not times:
         return None
-    in_front = [offset for offset, _, traits in times if traits & _IN_FRONT]
+    in_front = [time.offset for time in times if time.traits & Trait.IN_FRONT]
     opens_with_time = bool(in_front) and not sample[: in_front[0]].strip()
     follows_banner = len(in_front) > 1 and in_front[0] < _LONGEST_BANNER and 20 * len(in_front) > lines
     is_dense = 3 * len(times) > lines or follows_banner
@@ -113,27 +111,43 @@ def _log_layout(sample: bytes, hint: NameHint) -> Layout | None:
         return None
     named_words = re.search(_NAMED_WORDS, sample) if sample.startswith((b"#", _BOM)) else None
     return layout._replace(
-        body=times[0][0],
+        body=times[0].offset,
+        doubtful_zones=_writes_zones(times, layout._replace(doubtful_zones=True).times(sample)),
         coded_levels=bool(re.search(_CODED_LEVEL, sample)),
         columns=tuple(named_words[1].split()) if named_words else (),
     )
 
 
-def with_date_order(layout: Layout, records: bytes) -> Layout:
+def _are_epochs(times: list[Time], lines: int) -> bool:
+    """Whether the bare numbers among these are the log's times, and not its ids."""
+    epochs = [
+        time.value for time in times if time.traits & (Trait.IS_EPOCH | Trait.CONTRADICTED) == Trait.IS_EPOCH
+    ]
+    are_most = 2 * len(epochs) > len(times) and 2 * len(epochs) >= lines
+    return are_most and max(epochs) - min(epochs) <= _LONGEST_EPOCH_SPAN
+
+
+def _writes_zones(sure: list[Time], with_doubtful: list[Time]) -> bool:
+    """A log that has a zone has it on nearly every entry, and changes it only for summer time."""
+    zoned = [time for time in with_doubtful if time.clock == ZONED]
+    local = {time.offset: time.value for time in sure if time.clock != ZONED}
+    zones = [local[time.offset] - time.value for time in zoned if time.offset in local] or [0]
+    return 4 * len(zoned) > 3 * len(sure) and max(zones) - min(zones) <= _HOUR
+
+
+def with_date_order(layout: Layout, records: bytes, are_all: bool = False) -> Layout:
     """Settles how dates such as 01/02/03 are read: in the order that makes dates of most of them. Among
     equals it is guessed, as the one in which time moves least from each record to the next."""
-    if not any(traits & _BY_ORDER for _, _, traits in layout.splitter.times(records)):
-        return layout
     readings: dict[tuple[int, ...], tuple[int, int, DateOrder]] = {}
     for order in DateOrder:
-        times = [time for time in layout._replace(order=order).splitter.times(records) if time[2] & _BY_ORDER]
-        values = tuple(value for _, value, _ in times)
-        misfits = sum(1 for _, _, traits in times if traits & _OUT_OF_ORDER)
+        times = [time for time in layout._replace(order=order).times(records) if time.traits & Trait.BY_ORDER]
+        values = tuple(time.value for time in times)
+        misfits = sum(1 for time in times if time.traits & Trait.OUT_OF_ORDER)
         if order == DateOrder.YMD and not misfits and re.search(_SPARK_LINE, records):
             return layout._replace(order=order, order_is_guessed=False)
         reading = misfits, sum(abs(later - earlier) for earlier, later in pairwise(values)), order
-        # 01/01/2024 reads alike both ways, and so settles nothing about the dates that follow it.
-        key = (*values, order == DateOrder.DMY)
+        # 01/01/2024 reads alike both ways, and so settles nothing about the dates that may follow it.
+        key = (*values, order == DateOrder.DMY and not are_all)
         readings[key] = min(reading, readings.get(key, reading))
     best, *others = sorted(readings.values())
     return layout._replace(order=best[2], order_is_guessed=any(other[0] == best[0] for other in others))

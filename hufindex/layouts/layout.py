@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hufindex._native import Splitter
 
-RULES = 2  # goes up whenever some text gets another layout, or some record another time
+RULES = 1  # goes up whenever some text gets another layout, or some record another time
 
 
 class Kind(IntEnum):
@@ -38,8 +38,29 @@ class NameHint(IntEnum):
     LOG = 2
 
 
-_FIXED_PART = struct.Struct("<BBBBBI")
-_FLAGS = ("has_times", "order_is_guessed", "epochs", "anywhere", "decimal_commas", "coded_levels")
+class Trait:
+    """The bits of a time's traits, which native/records/timestamps.h explains."""
+
+    IN_FRONT, FAR_IN, IS_EPOCH, CONTRADICTED, BY_ORDER, OUT_OF_ORDER = 1, 2, 4, 8, 16, 32
+
+
+class Time(NamedTuple):
+    offset: int  # of its line or row
+    value: int  # in microseconds, by its clock
+    clock: int  # as in bounds.py
+    traits: int
+
+
+_FIXED_PART = struct.Struct(">BBBBBI")
+_FLAGS = (
+    "has_times",
+    "order_is_guessed",
+    "epochs",
+    "anywhere",
+    "decimal_commas",
+    "coded_levels",
+    "doubtful_zones",
+)
 
 
 class Layout(NamedTuple):
@@ -51,6 +72,7 @@ class Layout(NamedTuple):
     order_is_guessed: bool = False
     epochs: bool = False  # in a line of a log, a bare number may be seconds since 1970
     anywhere: bool = False  # a line's time may stand far from its start
+    doubtful_zones: bool = False  # -10 or WEST after a time is its zone, and not the start of a message
     coded_levels: bool = False  # levels are signs or numbers, as those of Redis and of syslog's <11>
     separator: int = 0
     decimal_commas: bool = False
@@ -59,6 +81,9 @@ class Layout(NamedTuple):
     @property
     def splitter(self) -> Splitter:
         return _splitter_of(self)
+
+    def times(self, text: bytes) -> list[Time]:
+        return list(map(Time._make, self.splitter.times(text)))
 
     def to_bytes(self) -> bytes:
         flags = sum(getattr(self, name) << bit for bit, name in enumerate(_FLAGS))
@@ -90,6 +115,7 @@ def _splitter_of(layout: Layout) -> Splitter:
         layout.order,
         layout.epochs,
         layout.anywhere,
+        layout.doubtful_zones,
         layout.separator,
         layout.decimal_commas,
         layout.coded_levels,

@@ -35,7 +35,22 @@ def time_of(text, name="a"):
         ("202434-9:6:3:83|Step|7|up", "2024-03-04 09:06:03.083"),
         ("2024314-9:6:3:83|Step|7|up", "2024-03-14 09:06:03.083"),
         ("2024104-9:6:3:83|Step|7|up", "2024-10-04 09:06:03.083"),
-        ("2024111-9:6:3:83|January or November", None),
+        ("2024-03-14 09:26:53.015 +10 [7] LOG:  up", "2024-03-13 23:26:53.015Z"),
+        ("2024-03-14 09:26:53 +1000 gate kiln[7]: up", "2024-03-13 23:26:53Z"),
+        ("2024-03-14 09:26:53 -10 degrees", "2024-03-14 09:26:53"),
+        ("2024-03-14 09:26:53,120-12-root-INFO-up", "2024-03-14 09:26:53.120"),
+        ("2024-03-14 09:26-10:30 a meeting", "2024-03-14 09:26:00"),
+        ("2024-03-14T09:26-10:00 up", "2024-03-14 19:26:00Z"),
+        ("2024-03-14 09:26:53 (UTC) up", "2024-03-14 09:26:53Z"),
+        ("2024-03-14 09:26:53 EST_TIME is 5", "2024-03-14 09:26:53"),
+        ("Thu Mar 14 09:26:53 PM EDT 2024", "2024-03-15 01:26:53Z"),
+        ("Thu Mar 14 09:26:53 ACST 2024", "2024-03-13 23:56:53Z"),
+        ("Thu Mar 14 09:26:53 -10 2024", "2024-03-14 19:26:53Z"),
+        ("Thu Mar 14 09:26:53 2024 +0100", "2024-03-14 08:26:53Z"),
+        ("Thu Mar 14 09:26:53 CST 2024", "2024-03-14 09:26:53"),
+        ("Thu Mar 14 09:26:53 CHADT 2024", "2024-03-14 09:26:53"),
+        ("3/14/2024 9:26:53 p.m. up", "2024-03-14 21:26:53"),
+        ('{"TimeCreated":"\\/Date(1710408413000)\\/"}', "2024-03-14 09:26:53Z"),
         ("Mar  4 09:26:53 2001:db8::1 sshd[7]: up", "03-04 09:26:53"),
         ("240314 092653 148 INFO dfs.Node: up", "2024-03-14 09:26:53"),
         ("24/03/14 09:26:53 INFO executor.Task: up", "2024-03-14 09:26:53"),
@@ -78,6 +93,28 @@ def test_a_lines_time_is_read(line, time):
     assert time_of(line) == time
 
 
+def hours_of(*endings):
+    text = "".join(f"1970-01-02 00:00:00 {ending}\n" for ending in endings).encode()
+    return [time.value // 3_600_000_000 - 24 for time in layout_of(text, b"a").times(text)]
+
+
+def test_what_may_start_a_message_is_a_zone_only_in_a_log_that_has_zones():
+    assert hours_of("-10 C", "up", "WEST gate", "-1000 credits", "-0500 up") == [0, 0, 0, 0, 5]
+    assert hours_of("-10 C", "-12 C", "+11 C") == [0, 0, 0]
+    assert hours_of("-04 [7] up", "-04 [7] up", "-03 [7] up") == [4, 4, 3]
+
+
+def test_a_zone_that_is_beyond_doubt_vouches_for_its_summer_time():
+    layout = layout_of(b"1970-01-01 00:00:00 +00 [7] up\n", b"a")
+    assert [time.value for time in layout.times(b"1970-01-01 01:00:00 +01 [7] up\n")] == [0]
+
+
+def test_a_request_of_rails_is_one_entry():
+    request = b'Started GET "/a" for ::1 at 1970-01-01 00:00:01 +0000\nProcessing by A\nCompleted 200 OK\n\n'
+    times = layout_of(3 * request, b"development.log").times(3 * request)
+    assert [time.offset for time in times] == [0, len(request), 2 * len(request)]
+
+
 def test_a_thread_with_a_long_name_does_not_hide_its_entry():
     names = ["main", "main", "Kiln pool worker 2", "main"]
     text = "".join(f"INFO  [{name}] 2024-03-14 09:26:53,120 up\n" for name in names).encode()
@@ -96,9 +133,16 @@ def test_a_table_may_have_its_date_and_time_apart():
         ("Id,Date,Time\n1,03-14,09:26:53.811", "03-14 09:26:53.811"),
         ("Id,Month,Date,Time\n1,Mar,14,09:26:53", "03-14 09:26:53"),
         ("Id,Day,Time\n1,3,09:26:53", None),
+        ("Date,Time\n2024-03-14,203615", "2024-03-14 20:36:15"),
+        ("Date,Time\n20240314,93615", "2024-03-14 09:36:15"),
+        ("Time,Date\n2036,14/03/2024", "2024-03-14 20:36:00"),
+        ("Date,Time\n2024-03-14 00:00:00,20:36:15", "2024-03-14 20:36:15"),
+        ("Datum;Uhrzeit\n14.03.2024;20:36", "2024-03-14 20:36:00"),
+        ("Wait Time,Order Date,Order Time\n00:05:00,2024-03-14,20:36", "2024-03-14 20:36:00"),
+        ("Date,Time\n2024-03-14,125ms", "2024-03-14 00:00:00"),
     ],
 )
-def test_columns_that_are_no_date_alone_may_be_one_together(table, time):
+def test_a_time_may_be_spread_over_columns(table, time):
     assert time_of(table, "a.csv") == time
 
 

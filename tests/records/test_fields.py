@@ -38,6 +38,14 @@ LEVELS = [
     ("Jan 10 09:00:00 gate kiln[7]: E-mail sent", None),
     ("2024-01-10 09:00:00,1 - kiln - pool one - a - b - ERROR - gone", "error"),
     ("2024-01-10 09:00:00 I am up", None),
+    ("2024-01-10 09:00:00.015 UTC [7] ann@kiln DEBUG2:  an ERROR is past", "debug"),
+    ("2024-01-10 09:00:00 [Server thread/WARN]: slow", "warning"),
+    ("2024-01-10 09:00:00 fail: Kiln.Pay[0]", "error"),
+    ("2024-01-10 09:00:00 fail over to the other", None),
+    ("[10-Jan-2024 09:00:00 Europe/Berlin] PHP Fatal error:  gone", "error"),
+    ("2024-01-10 09:00:00.811 17-23/org.kiln E/Window: gone", "error"),
+    ("2024-01-10 09:00:00.811  17-23  Window   org.kiln    W  slow", "warning"),
+    ("2024-01-10 09:00:00 plan E is slow at I/O: yes", None),
 ]
 
 
@@ -47,6 +55,21 @@ def test_levels_are_read_alike(archive_of):
     for spelling, level in ("E", "error"), ("warn", "warning"), ("err*", "error"):
         found = [each.text for each in archive.records(f"level:{spelling}")]
         assert found == [line for line, own in LEVELS if own == level]
+
+
+@pytest.mark.parametrize(
+    ("text", "levels"),
+    [
+        ('{"__CURSOR":"s=1","PRIORITY":"3"}\n{"__CURSOR":"s=2","PRIORITY":"6"}\n', ["error", "info"]),
+        ('{"t":{"$date":"2024-01-10T09:00:00Z"},"s":"E"}\n{"s":"D2"}\n', ["error", "debug"]),
+        ('{"error_severity":"ERROR"}\n{"error_severity":"DEBUG5"}\n', ["error", "debug"]),
+        ('{"EntryType":"Error"}\n{"priority":3,"s":"E"}\n', ["error", None]),
+    ],
+)
+def test_levels_of_json_under_other_names(archive_of, text, levels):
+    archive = archive_of(text)
+    assert [each.values[0] for each in archive.records().read(["level"])] == levels
+    assert [each.line_number for each in archive.records("level:error")] == [1]
 
 
 def test_a_level_that_is_a_grade_is_shown_as_written(archive_of):

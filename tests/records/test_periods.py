@@ -9,6 +9,8 @@ import pytest
 
 import hufindex
 from hufindex import Filter
+from hufindex.builder.summaries import time_bounds
+from hufindex.layouts.bounds import LOCAL, Bounds
 
 
 def causes(records):
@@ -55,6 +57,42 @@ def test_words_choose_what_is_decoded_though_one_is_in_every_line(workshop):
         records = archive.records("error_kind:error")
         assert [each.line_number for each in records] == [701]
         assert records.stats.bytes_decoded < records.stats.bytes_total / 5
+
+
+@pytest.mark.parametrize(
+    ("dates", "order", "days", "is_guessed"),
+    [
+        (["20231231", "202411", "2024110"], None, ["2023-12-31", "2024-01-01", "2024-01-10"], False),
+        (["2024110", "2024111"], None, ["2024-01-10", "2024-01-11"], True),
+        (["20241031"] * 3000 + ["2024111"], None, ["2024-10-31", "2024-11-01"], True),
+        (["2024121"], "dmy", ["2024-12-01"], False),
+    ],
+)
+def test_a_date_with_no_padding_that_may_be_two_days(workshop, zone, dates, order, days, is_guessed):
+    zone("UTC")
+    with workshop({"a": "".join(f"{date}-9:5:3:60|Step|7|up\n" for date in dates)}) as (_, archive):
+        records = archive.records(date_order=order)
+        assert [day for day, _ in records.histogram("day")] == days
+        assert causes(records) == [("date-order", "d/a")] * is_guessed
+        last_day = Filter(since=days[-1], until=days[-1])
+        assert archive.records(filter=last_day, date_order=order).count() == 1
+
+
+def test_bounds_that_were_made_under_other_rules_are_not_trusted(workshop, zone, monkeypatch):
+    zone("UTC")
+    text = long_log("%F %T", datetime(2023, 1, 1), timedelta(hours=1))
+    with workshop({"b": "first"}, block_size=1024) as (shop, archive):
+        with monkeypatch.context() as patch:
+            patch.setattr(time_bounds, "RULES", time_bounds.RULES + 1)
+            patch.setattr(
+                time_bounds, "block_bounds", lambda _, __, cuts, ___: [Bounds(LOCAL, 0, 0)] * len(cuts)
+            )
+            shop.index({"a.log": text})
+        for is_renewed in False, True:
+            records = archive.records(filter=Filter(since="2023-03-02", until="2023-03-02"))
+            assert records.count() == 24
+            assert (records.stats.bytes_decoded < len(text) / 20) == is_renewed
+            shop.index({"a.log": text, "b": "second"})
 
 
 def test_files_without_times_and_guessed_dates_are_named(workshop, zone):

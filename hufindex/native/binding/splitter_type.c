@@ -12,21 +12,20 @@ static const struct huf_layout *layout_of(PyObject *self) {
 
 static PyObject *splitter_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords)) {
     unsigned kind, order;
-    int epochs, anywhere, decimal_commas, coded_levels;
+    int epochs, anywhere, doubtful_zones, decimal_commas, coded_levels;
     unsigned char separator;
     PyObject *columns;
-    if (!PyArg_ParseTuple(arguments, "IIppbppO!", &kind, &order, &epochs, &anywhere, &separator,
-                          &decimal_commas, &coded_levels, &PyTuple_Type, &columns))
+    if (!PyArg_ParseTuple(arguments, "IIpppbppO!", &kind, &order, &epochs, &anywhere, &doubtful_zones,
+                          &separator, &decimal_commas, &coded_levels, &PyTuple_Type, &columns))
         return NULL;
     if (kind >= HUF_KINDS || order > HUF_YEAR_FIRST) return raise_misuse("no such layout");
     struct splitter_object *self = (struct splitter_object *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     size_t count = (size_t)PyTuple_Size(columns);
     self->columns = Py_NewRef(columns);
-    self->layout = (struct huf_layout){kind,         {order, epochs, anywhere},
-                                       separator,    decimal_commas,
-                                       coded_levels, calloc(count + 1, sizeof(struct huf_bytes)),
-                                       count};
+    self->layout = (struct huf_layout){
+        kind,         {order, epochs, anywhere, doubtful_zones},   separator, decimal_commas,
+        coded_levels, calloc(count + 1, sizeof(struct huf_bytes)), count};
     bool converted = self->layout.columns || PyErr_NoMemory();
     for (size_t i = 0; converted && i < count; i++)
         converted = to_bytes(PyTuple_GetItem(columns, (Py_ssize_t)i), &self->layout.columns[i]);
@@ -74,8 +73,8 @@ static PyObject *times(PyObject *self, PyObject *object) {
         if (time.traits & HUF_IS_EPOCH && is_contradicted(layout, extent.text, time))
             time.traits |= HUF_CONTRADICTED;
         if (time.clock)
-            append_or_clear(&list, Py_BuildValue("(nLi)", (Py_ssize_t)(extent.text.data - text.data),
-                                                 (long long)time.value, time.traits));
+            append_or_clear(&list, Py_BuildValue("(nLii)", (Py_ssize_t)(extent.text.data - text.data),
+                                                 (long long)time.value, time.clock, time.traits));
     }
     huf_buffer_free(&scratch.list);
     return list;

@@ -1,6 +1,10 @@
 #include "dates.h"
 
+#include "zones.h"
+
 #define NO_YEAR 0
+#define MINUTE (60 * HUF_SECOND)
+#define NEVER_COMPACT 7 /* digits, which no time of day has */
 
 struct date {
     int year, month, day;
@@ -11,40 +15,10 @@ struct date {
     bool needs_seconds; /* the date is so slight that only a full time shows it to be one */
 };
 
-static inline uint8_t peek(const struct huf_cursor *cursor, size_t ahead) {
-    return (size_t)(cursor->end - cursor->at) > ahead ? cursor->at[ahead] : 0;
-}
-
-static inline bool take(struct huf_cursor *cursor, uint8_t byte) {
-    return peek(cursor, 0) == byte && cursor->at++;
-}
-
-static inline bool take_blanks(struct huf_cursor *cursor) {
-    const uint8_t *start = cursor->at;
-    while (huf_is_blank(peek(cursor, 0))) cursor->at++;
-    return cursor->at > start;
-}
-
-static inline int count_digits(const struct huf_cursor *cursor) {
-    int count = 0;
-    while (count < 20 && huf_is_digit(peek(cursor, (size_t)count))) count++;
-    return count;
-}
-
-/* There must be that many. */
-static inline int take_digits(struct huf_cursor *cursor, int count) {
-    int value = 0;
-    while (count--) value = 10 * value + (*cursor->at++ - '0');
-    return value;
-}
-
-/* A whole run of digits. Returns their number, or 0. */
-static inline int take_number(struct huf_cursor *cursor, int fewest, int most, int *value) {
-    int count = count_digits(cursor);
-    if (count < fewest || count > most) return 0;
-    *value = take_digits(cursor, count);
-    return count;
-}
+struct time_of_day {
+    int64_t value;
+    bool has_seconds, is_unpadded;
+};
 
 /* Returns the name's place, from 1, or 0. A name may be cut short after three letters. */
 static int take_name(struct huf_cursor *cursor, const char *const *names, int count) {
@@ -155,15 +129,17 @@ static bool read_compact_date(struct huf_cursor *cursor, int year_digits, struct
     return set_date(date, year_digits ? full_year(year) : NO_YEAR, month, day);
 }
 
-/* 202413 for 3 January, from a program that pads no number. 2024111 could be two days, and so is neither. */
-static bool read_unpadded_date(struct huf_cursor *cursor, int digits, struct date *date) {
+/* 202413 for 3 January, from a program that pads no number. 2024111 is in January, or if the order is day
+ * first, in November. */
+static bool read_unpadded_date(struct huf_cursor *cursor, int digits, enum huf_date_order order,
+                               struct date *date) {
     int year = take_digits(cursor, 4), rest = take_digits(cursor, digits - 4);
     if (year < 1970 || year >= 2100 || peek(cursor, 0) != '-') return false;
     bool has_short_day = rest >= (digits == 7 ? 100 : 10) && huf_is_date(year, rest / 10, rest % 10);
     bool has_long_day = rest % 100 >= 10 && huf_is_date(year, rest / 100, rest % 100);
-    int unit = has_short_day ? 10 : 100;
-    *date = (struct date){.needs_colons = true, .needs_seconds = true};
-    return has_short_day != has_long_day && set_date(date, year, rest / unit, rest % unit);
+    int unit = has_short_day && (!has_long_day || order == HUF_DAY_FIRST) ? 10 : 100;
+    *date = (struct date){.traits = HUF_BY_ORDER, .needs_colons = true, .needs_seconds = true};
+    return (has_short_day || has_long_day) && set_date(date, year, rest / unit, rest % unit);
 }
 
 static bool read_date(struct huf_cursor *cursor, enum huf_date_order order, struct date *date) {
@@ -182,7 +158,7 @@ static bool read_date(struct huf_cursor *cursor, enum huf_date_order order, stru
     if (digits == 6 || digits == 7) {
         struct huf_cursor ahead = *cursor;
         if (digits == 6 && read_compact_date(&ahead, 2, date)) return *cursor = ahead, true;
-        return read_unpadded_date(cursor, digits, date);
+        return read_unpadded_date(cursor, digits, order, date);
     }
     if (digits == 3 || !take_number(cursor, 1, 4, &first)) return false;
     uint8_t sign = take_sign(cursor);
@@ -219,85 +195,52 @@ static int64_t take_part_of_second(struct huf_cursor *cursor) {
 
 static int take_half_of_day(struct huf_cursor *cursor, int hour) {
     struct huf_cursor ahead = *cursor;
-    if (huf_starts_with(huf_between(ahead.at, ahead.end), HUF_LITERAL("\u202F"))) ahead.at += 3;
-    take(&ahead, ' ');
+    if (!take(&ahead, ' ') && !take_text(&ahead, "\u202F")) take_text(&ahead, "\u00A0");
     uint8_t half = huf_lower(peek(&ahead, 0));
-    if ((half != 'a' && half != 'p') || huf_lower(peek(&ahead, 1)) != 'm' || huf_is_alnum(peek(&ahead, 2)) ||
-        hour < 1 || hour > 12)
-        return hour;
-    cursor->at = ahead.at + 2;
+    if ((half != 'a' && half != 'p') || hour < 1 || hour > 12) return hour;
+    ahead.at++;
+    bool has_dots = take(&ahead, '.');
+    if (has_dots) take(&ahead, ' ');
+    if (!(take(&ahead, 'm') || take(&ahead, 'M')) || huf_is_alnum(peek(&ahead, 0))) return hour;
+    if (has_dots) take(&ahead, '.');
+    *cursor = ahead;
     return hour % 12 + (half == 'p' ? 12 : 0);
 }
 
-static bool read_clock(struct huf_cursor *cursor, const struct date *date, int64_t *value) {
-    int hour, minute, second = 0;
-    bool has_seconds = true;
-    if (date->is_compact && count_digits(cursor) == 6) {
-        hour = take_digits(cursor, 2), minute = take_digits(cursor, 2), second = take_digits(cursor, 2);
+/* With `fewest_compact` digits or more, it needs no colons: 092653, 92653 or 0926. */
+static bool read_clock(struct huf_cursor *cursor, const struct date *date, int fewest_compact,
+                       struct time_of_day *time) {
+    int hour, minute, second = 0, digits = count_digits(cursor);
+    *time = (struct time_of_day){.has_seconds = digits > 4};
+    if (digits >= fewest_compact && digits <= 6) {
+        hour = take_digits(cursor, 2 - digits % 2), minute = take_digits(cursor, 2);
+        if (time->has_seconds) second = take_digits(cursor, 2);
     } else {
         if (!take_number(cursor, 1, 2, &hour)) return false;
         uint8_t sign = peek(cursor, 0);
         if (sign != ':' && (date->needs_colons || (sign != '.' && sign != '-'))) return false;
-        cursor->at++;
+        const uint8_t *start = ++cursor->at;
         if (!take_number(cursor, 1, 2, &minute)) return false;
-        has_seconds = peek(cursor, 0) == sign && huf_is_digit(peek(cursor, 1));
-        if (has_seconds ? !take(cursor, sign) || !take_number(cursor, 1, 2, &second)
-                        : sign != ':' || date->needs_seconds)
+        time->has_seconds = peek(cursor, 0) == sign && huf_is_digit(peek(cursor, 1));
+        if (time->has_seconds ? !take(cursor, sign) || !take_number(cursor, 1, 2, &second)
+                              : sign != ':' || date->needs_seconds)
             return false;
+        time->is_unpadded = time->has_seconds && cursor->at - start < 5;
     }
-    int64_t fraction = has_seconds ? take_part_of_second(cursor) : 0;
+    int64_t fraction = time->has_seconds ? take_part_of_second(cursor) : 0;
     hour = take_half_of_day(cursor, hour);
-    *value = ((hour * 60 + minute) * 60 + second) * HUF_SECOND + fraction;
-    return minute < 60 && second <= 60 && (hour < 24 || *value == HUF_DAY);
+    time->value = ((hour * 60 + minute) * 60 + second) * HUF_SECOND + fraction;
+    return minute < 60 && second <= 60 && (hour < 24 || time->value == HUF_DAY);
 }
 
-/* +01:00, -0500 or +03, in minutes. After a name such as GMT, one digit will do. */
-static bool take_offset(struct huf_cursor *cursor, int fewest_digits, int *offset) {
+static struct huf_zone take_zone(struct huf_cursor *cursor, struct time_of_day time, bool takes_doubtful) {
     struct huf_cursor ahead = *cursor;
-    bool is_west = take(&ahead, '-');
-    if (!is_west && !take(&ahead, '+')) return false;
-    int hours, minutes = 0;
-    if (count_digits(&ahead) == 4)
-        hours = take_digits(&ahead, 2), minutes = take_digits(&ahead, 2);
-    else if (!take_number(&ahead, fewest_digits, 2, &hours))
-        return false;
-    else if (peek(&ahead, 0) == ':' && huf_is_digit(peek(&ahead, 1)))
-        if (!take(&ahead, ':') || !take_number(&ahead, 2, 2, &minutes)) return false;
-    bool goes_on = huf_is_alpha(peek(&ahead, 0)) || (peek(&ahead, 0) == '.' && huf_is_digit(peek(&ahead, 1)));
-    if (hours > 14 || minutes > 45 || minutes % 15 || goes_on) return false;
-    *offset = (is_west ? -1 : 1) * (60 * hours + minutes);
+    struct huf_zone zone;
+    if (!huf_read_zone(&ahead, &zone) || (zone.is_doubtful && !takes_doubtful)) return (struct huf_zone){0};
+    bool ends_range = !time.has_seconds && *cursor->at == '-' && -zone.offset * MINUTE > time.value;
+    if (ends_range) return (struct huf_zone){0}; /* as in 09:00-10:30 */
     *cursor = ahead;
-    return true;
-}
-
-/* Names with several meanings, such as CST and IST, are left out, and so count as local. */
-static bool take_zone(struct huf_cursor *cursor, int *offset) {
-    static const struct {
-        char name[5];
-        int16_t offset;
-    } zones[] = {
-        {"Z", 0},      {"UTC", 0},     {"GMT", 0},     {"UT", 0},     {"WET", 0},    {"WEST", 60},
-        {"BST", 60},   {"CET", 60},    {"CEST", 120},  {"EET", 120},  {"EEST", 180}, {"SAST", 120},
-        {"MSK", 180},  {"HKT", 480},   {"SGT", 480},   {"AWST", 480}, {"JST", 540},  {"KST", 540},
-        {"AEST", 600}, {"AEDT", 660},  {"NZST", 720},  {"NZDT", 780}, {"EDT", -240}, {"EST", -300},
-        {"CDT", -300}, {"MDT", -360},  {"MST", -420},  {"PDT", -420}, {"PST", -480}, {"BRT", -180},
-        {"HST", -600}, {"AKDT", -480}, {"AKST", -540},
-    };
-    struct huf_cursor ahead = *cursor;
-    bool is_spaced = take(&ahead, ' ');
-    if (take_offset(&ahead, 2, offset)) return *cursor = ahead, true;
-    size_t size = (size_t)(huf_skip_letters(ahead.at, ahead.end) - ahead.at);
-    if (!size || size > 4 || huf_is_digit(peek(&ahead, size))) return false;
-    char name[5] = {0};
-    memcpy(name, ahead.at, size);
-    if (size == 1 && name[0] == 'z' && !is_spaced) name[0] = 'Z';
-    for (size_t i = 0; i < HUF_LENGTH(zones); i++) {
-        if (memcmp(name, zones[i].name, 4)) continue;
-        cursor->at = ahead.at + size;
-        if (!(*offset = zones[i].offset) && size > 1) take_offset(cursor, 1, offset);
-        return true;
-    }
-    return false;
+    return zone;
 }
 
 /* A zone's name may stand before the year, even one that is not known. */
@@ -305,9 +248,10 @@ static bool take_late_year(struct huf_cursor *cursor, struct date *date) {
     struct huf_cursor ahead = *cursor;
     int year;
     if (!take(&ahead, ' ')) return false;
-    if (huf_is_upper(peek(&ahead, 0)) && huf_is_upper(peek(&ahead, 1)) && peek(&ahead, 2) == 'T' &&
-        peek(&ahead, 3) == ' ')
-        ahead.at += 4;
+    size_t letters = (size_t)(huf_skip_letters(ahead.at, ahead.end) - ahead.at);
+    if (letters >= 3 && letters <= 5 && huf_is_upper(*ahead.at) && peek(&ahead, letters - 1) == 'T' &&
+        peek(&ahead, letters) == ' ')
+        ahead.at += letters + 1;
     if (!take_number(&ahead, 4, 4, &year) || year < 1970 || year >= 2100 || huf_is_alpha(peek(&ahead, 0)) ||
         !huf_is_date(year, date->month, date->day))
         return false;
@@ -324,34 +268,51 @@ static bool take_gap(struct huf_cursor *cursor, const struct date *date) {
     bool has_comma = take(cursor, ',');
     if (!take_blanks(cursor)) return has_comma;
     if (peek(cursor, 0) == '-' && peek(cursor, 1) == ' ') cursor->at += 2;
-    if (huf_starts_with(huf_between(cursor->at, cursor->end), HUF_LITERAL("at "))) cursor->at += 3;
+    take_text(cursor, "at ");
     return true;
 }
 
-bool huf_read_timestamp(struct huf_cursor *cursor, enum huf_date_order order, bool date_suffices,
+/* The zone, and the year if that comes last. They may be in either order. */
+static struct huf_zone take_ending(struct huf_cursor *cursor, struct date *date, struct time_of_day time,
+                                   bool takes_doubtful) {
+    if (date->awaits_year) {
+        struct huf_cursor ahead = *cursor;
+        struct huf_zone zone = take_zone(&ahead, time, true);
+        if (take_late_year(&ahead, date)) {
+            *cursor = ahead;
+            if (zone.is_known) return zone;
+        }
+    }
+    return take_zone(cursor, time, takes_doubtful);
+}
+
+bool huf_read_timestamp(struct huf_cursor *cursor, const struct huf_time_rules *rules, bool date_suffices,
                         struct huf_time *time) {
     struct huf_cursor after_date = *cursor;
     struct date date = {0};
-    if (!read_date(&after_date, order, &date)) return false;
+    if (!read_date(&after_date, rules->order, &date)) return false;
     struct huf_cursor ahead = after_date;
-    int64_t of_day = 0;
-    int offset = 0;
-    bool is_zoned = false;
-    if (take_gap(&ahead, &date) && read_clock(&ahead, &date, &of_day)) {
-        is_zoned = take_zone(&ahead, &offset);
-        if (date.awaits_year && take_late_year(&ahead, &date) && !is_zoned)
-            is_zoned = take_zone(&ahead, &offset);
+    struct time_of_day of_day;
+    struct huf_zone zone = {0};
+    bool is_iso = peek(&ahead, 0) == 'T';
+    if (take_gap(&ahead, &date) && read_clock(&ahead, &date, date.is_compact ? 6 : NEVER_COMPACT, &of_day)) {
+        /* ISO 8601 leaves no doubt about what is joined to its time. */
+        if (is_iso && peek(&ahead, 0) != ' ')
+            huf_read_zone(&ahead, &zone);
+        else
+            zone = take_ending(&ahead, &date, of_day, rules->doubtful_zones);
+        if (date.is_compact && of_day.is_unpadded) date.traits |= HUF_BY_ORDER; /* later dates may need it */
     } else if (date_suffices && date.year != NO_YEAR && !date.needs_seconds) {
-        ahead = after_date, of_day = 0;
+        ahead = after_date, of_day.value = 0;
         date.traits |= HUF_DATE_ONLY;
     } else {
         return false;
     }
-    uint8_t clock = date.year == NO_YEAR ? HUF_YEARLESS : is_zoned ? HUF_ZONED : HUF_LOCAL;
-    if (clock == HUF_YEARLESS && of_day >= HUF_DAY)
-        of_day = HUF_DAY - 1; /* a leap second stays in its year */
+    uint8_t clock = date.year == NO_YEAR ? HUF_YEARLESS : zone.is_known ? HUF_ZONED : HUF_LOCAL;
+    if (clock == HUF_YEARLESS && of_day.value >= HUF_DAY)
+        of_day.value = HUF_DAY - 1; /* a leap second stays in its year */
     int64_t days = huf_days_to(clock == HUF_YEARLESS ? HUF_STAND_IN_YEAR : date.year, date.month, date.day);
-    *time = (struct huf_time){days * HUF_DAY + of_day - (clock == HUF_ZONED ? offset * 60 * HUF_SECOND : 0),
+    *time = (struct huf_time){days * HUF_DAY + of_day.value - (clock == HUF_ZONED ? zone.offset * MINUTE : 0),
                               clock, date.traits, huf_between(cursor->at, ahead.at)};
     *cursor = ahead;
     return true;
@@ -359,11 +320,11 @@ bool huf_read_timestamp(struct huf_cursor *cursor, enum huf_date_order order, bo
 
 bool huf_read_time_of_day(struct huf_cursor *cursor, struct huf_time *date) {
     struct huf_cursor ahead = *cursor;
-    int64_t of_day;
-    int offset;
-    if (!read_clock(&ahead, &(struct date){0}, &of_day)) return false;
-    date->value += of_day;
-    if (take_zone(&ahead, &offset)) date->value -= offset * 60 * HUF_SECOND, date->clock = HUF_ZONED;
+    struct time_of_day of_day;
+    if (!read_clock(&ahead, &(struct date){0}, 3, &of_day)) return false;
+    struct huf_zone zone = take_zone(&ahead, of_day, true);
+    date->value += of_day.value - zone.offset * MINUTE;
+    if (zone.is_known) date->clock = HUF_ZONED;
     date->traits &= (uint8_t)~HUF_DATE_ONLY;
     *cursor = ahead;
     return true;

@@ -2,14 +2,11 @@
 #ifndef HUF_DATES_H
 #define HUF_DATES_H
 
+#include "cursor.h"
 #include "timestamps.h"
 
-struct huf_cursor {
-    const uint8_t *at, *end;
-};
-
 /* A date and a time of day, or if `date_suffices`, perhaps only the date. */
-bool huf_read_timestamp(struct huf_cursor *cursor, enum huf_date_order order, bool date_suffices,
+bool huf_read_timestamp(struct huf_cursor *cursor, const struct huf_time_rules *rules, bool date_suffices,
                         struct huf_time *time);
 
 /* Seconds since 1970, or their thousandths, millionths or billionths. */

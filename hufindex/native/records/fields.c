@@ -41,9 +41,9 @@ static bool has_start(struct huf_bytes name, const char *start) {
 
 /* A large number under a name such as `response_time` is a duration, and so only a written date counts. */
 static enum likeness likeness_of(const struct huf_field *field) {
-    static const char *const likely[] = {"date",      "$date",       "created",  "created_at",
-                                         "createdat", "created_utc", "unixtime", "epoch",
-                                         "when",      "day",         "datum",    "epochsecond"};
+    static const char *const likely[] = {"date",        "$date",       "created", "created_at", "createdat",
+                                         "created_utc", "unixtime",    "epoch",   "when",       "day",
+                                         "datum",       "epochsecond", "fecha"};
     struct huf_bytes name = field->name;
     if (!name.size || field->form >= HUF_OBJECT) return NOT_A_TIME;
     if (is_sure_name(name)) return field->parent ? POSSIBLE_TIME : SURE_TIME;
@@ -85,8 +85,35 @@ static struct huf_time time_in_parts(const struct huf_fields *fields, struct huf
     return time.traits & HUF_DATE_ONLY ? (struct huf_time){0} : time;
 }
 
+/* `Time` and `Hour` go with any date, and `Order Time` with `Order Date`. */
+static bool names_time_of_day(struct huf_bytes name, struct huf_bytes of_date) {
+    static const char *const names[] = {"hour", "uhrzeit", "zeit", "heure", "hora", "tijd", "tid"};
+    if (is_sure_name(name) || huf_spells_one_of(name, names, HUF_LENGTH(names))) return true;
+    for (size_t at = 0; name.size == of_date.size && at + 4 <= name.size; at++) {
+        if (huf_spells((struct huf_bytes){name.data + at, 4}, "time") &&
+            huf_spells((struct huf_bytes){of_date.data + at, 4}, "date"))
+            return !memcmp(name.data + at + 4, of_date.data + at + 4, name.size - at - 4);
+        if (name.data[at] != of_date.data[at]) break;
+    }
+    return has_start(name, "time (");
+}
+
+/* A spreadsheet writes a date as its midnight, so that may have a time of day beside it too. */
+static struct huf_time with_time_of_day(const struct huf_fields *fields, const struct huf_field *of_date,
+                                        struct huf_time date) {
+    if (date.clock != HUF_LOCAL || date.value % HUF_DAY) return date;
+    for (size_t place = 0; place < huf_field_count(fields); place++) {
+        const struct huf_field *field = huf_field_at(fields, place);
+        if (field != of_date && field->parent == of_date->parent &&
+            names_time_of_day(field->name, of_date->name) && huf_add_time_of_day(&date, field->value))
+            break;
+    }
+    return date;
+}
+
 struct huf_time huf_time_in_fields(const struct huf_fields *fields) {
     struct huf_time best = {0};
+    const struct huf_field *best_field = NULL;
     enum likeness best_likeness = NOT_A_TIME;
     struct huf_bytes time_of_day = {0};
     for (size_t place = 0; place < huf_field_count(fields); place++) {
@@ -97,12 +124,12 @@ struct huf_time huf_time_in_fields(const struct huf_fields *fields) {
             huf_time_of_value(field->value, fields->order, likeness < POSSIBLE_WRITTEN_TIME);
         if (time.clock && likeness == SURE_TIME) return time;
         if (time.clock)
-            best = time, best_likeness = likeness;
+            best = time, best_field = field, best_likeness = likeness;
         else if (likeness == SURE_TIME)
             time_of_day = field->value;
     }
-    if (best.traits & HUF_DATE_ONLY && time_of_day.size) huf_add_time_of_day(&best, time_of_day);
-    return best.clock || !time_of_day.size ? best : time_in_parts(fields, time_of_day);
+    if (best_field) return with_time_of_day(fields, best_field, best);
+    return time_of_day.size ? time_in_parts(fields, time_of_day) : best;
 }
 
 static bool read_unit(const uint8_t *at, const uint8_t *end, uint32_t *unit) {

@@ -40,6 +40,15 @@ const struct huf_level_spelling huf_level_spellings[] = {
     {"fata", "fatal", false},
     {"trc", "trace", false},
     {"vrb", "verbose", false},
+    {"trce", "trace", false},
+    {"fail", "error", true},
+    {"dpanic", "panic", false},
+    {"success", "success", true},
+    {"debug1", "debug", false},
+    {"debug2", "debug", false},
+    {"debug3", "debug", false},
+    {"debug4", "debug", false},
+    {"debug5", "debug", false},
     {"v", "verbose", true},
     {"d", "debug", true},
     {"i", "info", true},
@@ -68,7 +77,7 @@ const char *huf_level_of_value(struct huf_bytes value) {
 
 static bool is_in_capitals(struct huf_bytes word) {
     for (size_t i = 0; i < word.size; i++)
-        if (!huf_is_upper(word.data[i])) return false;
+        if (!huf_is_upper(word.data[i]) && !huf_is_digit(word.data[i])) return false;
     return true;
 }
 
@@ -85,18 +94,31 @@ static bool starts_sentence(uint8_t letter, struct huf_bytes rest) {
            (next == end || (next[-1] == ' ' && huf_is_alpha(*next)));
 }
 
+/* A letter that stands after other words: with wide gaps on both sides, or before a tag, as in E/Window: */
+static bool is_in_column(const uint8_t *letter, struct huf_bytes line) {
+    const uint8_t *end = huf_end(line);
+    if (letter - line.data < 2 || end - letter < 4 || letter[-1] != ' ') return false;
+    if (letter[1] != '/') return letter[-2] == ' ' && letter[1] == ' ' && letter[2] == ' ';
+    const uint8_t *tag_end = huf_skip_to_space(letter, end);
+    return tag_end - letter > 4 && tag_end[-1] == ':';
+}
+
 /* Whether a level's name is meant as one, by how it is written and by how many words came before it. */
 static bool is_meant(const struct huf_level_spelling *known, struct huf_bytes word, struct huf_bytes line,
                      unsigned words_before) {
     const uint8_t *next = huf_skip_spaces(huf_end(word), huf_end(line));
     uint8_t before = word.data > line.data ? word.data[-1] : ' ', after = next < huf_end(line) ? *next : ' ';
     bool is_set_off = huf_is_among(before, "[<(|:") && huf_is_among(after, "]>)|");
-    if (after == '=' || before == '=' || before == '/') return false;
-    if (word.size == 1 && starts_sentence(*word.data, huf_between(huf_end(word), huf_end(line))))
+    if (after == '=' || before == '=') return false;
+    if (before == '/') return after == ']' && word.size > 1 && is_in_capitals(word); /* [main/WARN] */
+    if (word.size == 1 &&
+        (!huf_is_upper(*word.data) || starts_sentence(*word.data, huf_between(huf_end(word), huf_end(line)))))
         return false;
-    if (word.size == 1) return huf_is_upper(*word.data) && (!words_before || (is_set_off && before == '['));
+    if (word.size == 1)
+        return !words_before || (is_set_off && before == '[') || is_in_column(word.data, line);
     if (is_set_off || is_in_capitals(word)) return true;
-    return !known->is_common_word && (!words_before || (words_before <= 2 && huf_is_among(after, ":|-")));
+    if (known->is_common_word) return !words_before && after == ':' && huf_spells(word, "fail"); /* .NET */
+    return !words_before || (words_before <= 2 && huf_is_among(after, ":|-"));
 }
 
 const char *huf_level_in_line(struct huf_bytes line, struct huf_bytes time) {
@@ -126,9 +148,16 @@ const char *huf_level_in_line(struct huf_bytes line, struct huf_bytes time) {
     return NULL;
 }
 
+static const char *const of_syslog[] = {"emergency", "alert",  "critical", "error",
+                                        "warning",   "notice", "info",     "debug"};
+
+const char *huf_level_of_coded_field(struct huf_bytes name, struct huf_bytes value) {
+    if (huf_spells(name, "priority") && value.size == 1 && huf_is_digit(*value.data))
+        return of_syslog[(*value.data - '0') % 8];
+    return huf_spells(name, "s") && value.size ? huf_level_of_value((struct huf_bytes){value.data, 1}) : NULL;
+}
+
 const char *huf_coded_level(struct huf_bytes line, struct huf_bytes time) {
-    static const char *const of_syslog[] = {"emergency", "alert",  "critical", "error",
-                                            "warning",   "notice", "info",     "debug"};
     static const char *const of_redis[] = {"debug", "verbose", "notice", "warning"}, signs[] = ".-*#";
     const uint8_t *end = huf_end(line);
     if (line.size > 2 && line.data[0] == '<' && huf_is_digit(line.data[1])) {

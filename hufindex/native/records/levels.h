@@ -21,4 +21,7 @@ const char *huf_level_in_line(struct huf_bytes line, struct huf_bytes time);
 /* The level that is given by syslog's number before a line, or by the sign that Redis puts after the time. */
 const char *huf_coded_level(struct huf_bytes line, struct huf_bytes time);
 
+/* The level that is given by the journal's PRIORITY, or by MongoDB's `s`; or NULL for any other field. */
+const char *huf_level_of_coded_field(struct huf_bytes name, struct huf_bytes value);
+
 #endif

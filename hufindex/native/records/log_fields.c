@@ -226,7 +226,7 @@ const char *huf_read_entry(const struct huf_layout *layout, struct huf_bytes tex
         struct huf_time written = time.traits & HUF_IS_EPOCH
                                       ? huf_time_of_line(line, &(struct huf_time_rules){.anywhere = true})
                                       : time;
-        if (written.clock) message = read_syslog(line, written.text, fields);
+        message = read_syslog(line, written.clock ? written.text : time.text, fields);
     }
     read_pairs(text, fields);
     struct huf_bytes words = message ? huf_between(message, huf_end(line)) : line;

@@ -77,15 +77,21 @@ static const char *read_wrapped(struct huf_record *record) {
 
 /* Gives `level` to a record that has none of its own, from a field that means the same or from its words. */
 static void add_level(struct huf_record *record, const char *in_words) {
-    static const char *const names[] = {"severity",  "levelname",      "lvl",          "loglevel",
-                                        "log_level", "log.level",      "level_name",   "@l",
-                                        "@level",    "error_severity", "severitytext", "severity_text"};
+    static const char *const names[] = {"severity",         "levelname",      "lvl",          "loglevel",
+                                        "log_level",        "log.level",      "level_name",   "@l",
+                                        "@level",           "error_severity", "severitytext", "severity_text",
+                                        "leveldisplayname", "entrytype"};
     struct huf_bytes value = in_words ? huf_string(in_words) : (struct huf_bytes){0};
     for (size_t place = huf_field_count(&record->fields); place--;) {
         const struct huf_field *field = huf_field_at(&record->fields, place);
         if (field->form >= HUF_OBJECT || !field->name.size) continue;
         bool is_level = huf_spells(field->name, "level");
         if (is_level && !field->parent) return;
+        const char *coded =
+            record->layout->has_coded_levels && record->layout->kind == HUF_JSON_LINES && !field->parent
+                ? huf_level_of_coded_field(field->name, field->value)
+                : NULL;
+        if (coded) value = huf_string(coded);
         if (field->parent
                 ? is_level && huf_spells(huf_field_at(&record->fields, field->parent - 1)->name, "log")
                 : huf_is_among(huf_lower(*field->name.data), "sle@") &&

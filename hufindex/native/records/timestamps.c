@@ -29,24 +29,20 @@ static bool follows_time_key(const uint8_t *line, const uint8_t *at) {
 }
 
 /* As firewalls write: date=2024-01-10 time=09:00:00. */
-static bool read_date_and_time_keys(struct huf_cursor *cursor, enum huf_date_order order,
+static bool read_date_and_time_keys(struct huf_cursor *cursor, const struct huf_time_rules *rules,
                                     struct huf_time *time) {
-    struct huf_bytes key = HUF_LITERAL(" time=");
-    if (!huf_read_timestamp(cursor, order, true, time) ||
-        !huf_starts_with(huf_between(cursor->at, cursor->end), key))
-        return false;
-    cursor->at += key.size;
-    return huf_read_time_of_day(cursor, time);
+    return huf_read_timestamp(cursor, rules, true, time) && time->traits & HUF_DATE_ONLY &&
+           take_text(cursor, " time=") && huf_read_time_of_day(cursor, time);
 }
 
 static bool read_in_line(const uint8_t *at, struct huf_bytes line, const struct huf_time_rules *rules,
                          struct huf_time *time) {
     struct huf_cursor cursor = {at, huf_end(line)};
-    if (huf_read_timestamp(&cursor, rules->order, false, time)) return true;
+    if (huf_read_timestamp(&cursor, rules, false, time)) return true;
     if (rules->epochs && huf_read_epoch(&cursor, time))
         return time->value >= EARLIEST_EPOCH && time->value < LATEST_EPOCH &&
                (cursor.at == cursor.end || !huf_is_alpha(*cursor.at));
-    return at > line.data && at[-1] == '=' && read_date_and_time_keys(&cursor, rules->order, time);
+    return at > line.data && at[-1] == '=' && read_date_and_time_keys(&cursor, rules, time);
 }
 
 struct huf_time huf_time_of_line(struct huf_bytes line, const struct huf_time_rules *rules) {
@@ -83,11 +79,20 @@ struct huf_time huf_time_of_value(struct huf_bytes value, enum huf_date_order or
     value = huf_trim(value);
     struct huf_cursor cursor = {value.data + (value.size && value.data[0] == '['), huf_end(value)};
     struct huf_time time;
-    if (huf_read_timestamp(&cursor, order, true, &time)) return time;
+    if (huf_read_timestamp(&cursor, &(struct huf_time_rules){order, .doubtful_zones = true}, true, &time))
+        return time;
+    if (take_text(&cursor, "\\/Date(") ||
+        take_text(&cursor, "/Date(")) /* as .NET and PowerShell write JSON */
+        return huf_read_epoch(&cursor, &time) ? time : (struct huf_time){0};
     return epochs && huf_read_epoch(&cursor, &time) && cursor.at == cursor.end ? time : (struct huf_time){0};
 }
 
-void huf_add_time_of_day(struct huf_time *date, struct huf_bytes value) {
+bool huf_add_time_of_day(struct huf_time *date, struct huf_bytes value) {
     value = huf_trim(value);
-    huf_read_time_of_day(&(struct huf_cursor){value.data, huf_end(value)}, date);
+    struct huf_cursor cursor = {value.data, huf_end(value)};
+    struct huf_time moved = *date;
+    bool has_colons = count_digits(&cursor) <= 2;
+    if (!huf_read_time_of_day(&cursor, &moved) || (!has_colons && cursor.at < cursor.end))
+        return false; /* 125ms */
+    return *date = moved, true;
 }

@@ -21,7 +21,7 @@ enum huf_time_trait {
     HUF_FAR_IN = 2,        /* it is found only by the rule `anywhere` */
     HUF_IS_EPOCH = 4,      /* a count since 1970 */
     HUF_CONTRADICTED = 8,  /* an epoch, in a line that goes on to write another day */
-    HUF_BY_ORDER = 16,     /* the order of dates decided it */
+    HUF_BY_ORDER = 16,     /* the order of dates decides it, or others of its form */
     HUF_OUT_OF_ORDER = 32, /* it is no date in that order, and was read in another */
     HUF_DATE_ONLY = 64,
 };
@@ -34,8 +34,9 @@ struct huf_time {
 
 struct huf_time_rules {
     enum huf_date_order order;
-    bool epochs;   /* a bare number of the right size is a time */
-    bool anywhere; /* in a line, and not only near its start */
+    bool epochs;         /* a bare number of the right size is a time */
+    bool anywhere;       /* in a line, and not only near its start */
+    bool doubtful_zones; /* -10 after a time is its zone, and not the start of a message */
 };
 
 /* The first timestamp of a line of a log. */
@@ -44,7 +45,7 @@ struct huf_time huf_time_of_line(struct huf_bytes line, const struct huf_time_ru
 /* The time that a field's value is: a timestamp, a date, or if `epochs` a count since 1970. */
 struct huf_time huf_time_of_value(struct huf_bytes value, enum huf_date_order order, bool epochs);
 
-/* Moves a date to the time of day that a value gives, if it does. */
-void huf_add_time_of_day(struct huf_time *date, struct huf_bytes value);
+/* Moves a date to the time of day that a value gives, and says whether it gives one. */
+bool huf_add_time_of_day(struct huf_time *date, struct huf_bytes value);
 
 #endif

@@ -27,10 +27,8 @@ def settle_date_order(
     if given is not None:
         return layout._replace(order=given, order_is_guessed=False)
     size, ordinal = document.text_size, document.id - reader.batch.first_id
-    if size <= SAMPLE_SIZE:
-        return layout
     if size <= _LATER_SAMPLES * SAMPLE_SIZE:
-        return with_date_order(layout, b"".join(reader.read(ordinal, layout.body, size)))
+        return with_date_order(layout, b"".join(reader.read(ordinal, layout.body, size)), are_all=True)
     starts = [
         layout.body + (size - layout.body - SAMPLE_SIZE) * each // _LATER_SAMPLES
         for each in range(_LATER_SAMPLES + 1)

@@ -31,10 +31,13 @@ SANITIZED_FLAGS := -std=c11 -g -O1 -fno-omit-frame-pointer -DHUF_SANITIZE $(SANI
 SANITIZED_PYTHON = PYTHONPATH=$(SANITIZED) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 \
 	LD_PRELOAD="$(ASAN_RUNTIME) libstdc++.so.6" $(BIN)/python -P
 SEGMENT_TARGET := $(NATIVE) $(HEADERS) tests/fuzz/segments.c $(wildcard tests/fuzz/exercise*.[ch])
+RECORD_READERS := $(filter-out %/filter.c %/matcher.c %/line_tally.c,$(wildcard hufindex/native/records/*.c)) \
+	$(wildcard hufindex/native/text/*.c hufindex/native/base/*.c)
 FUZZ_SECONDS ?= 600
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=60 -len_control=0 -artifact_prefix=build/fuzz/
 
-.PHONY: sanitize sanitized-objects sanitized-package fuzz fuzz-segments fuzz-pages fuzz-queries atheris-queries
+.PHONY: sanitize sanitized-objects sanitized-package atheris atheris-queries
+.PHONY: fuzz fuzz-segments fuzz-pages fuzz-timestamps fuzz-fields fuzz-queries fuzz-mailboxes
 .PHONY: demo develop test lint lint-python lint-types lint-layers lint-c format bench wheel clean
 .PHONY: test-quick test-floors test-aarch64
 .DELETE_ON_ERROR:
@@ -84,7 +87,7 @@ sanitized-package: $(SANITIZED_OBJECTS)
 	@$(SANITIZED_CC) -shared $(SANITIZERS) $^ -o $(SANITIZED)/$(EXTENSION)
 	@$(SANITIZED_PYTHON) -c 'from hufindex import _native; assert "/$(SANITIZED)/" in _native.__file__'
 
-fuzz: fuzz-segments fuzz-pages fuzz-queries
+fuzz: fuzz-segments fuzz-pages fuzz-timestamps fuzz-fields fuzz-queries fuzz-mailboxes
 
 fuzz-pages: build/fuzz/fuzz_pages
 	@mkdir -p build/fuzz/pages
@@ -94,9 +97,19 @@ fuzz-segments: build/fuzz/fuzz_segments
 	@mkdir -p build/fuzz/segments
 	$< -max_len=2048 $(FUZZ_OPTIONS) build/fuzz/segments corpora/sample
 
-# Atheris sees coverage only through its own copy of ASan, which is clang's.
-fuzz-queries: $(VENV)/.tools
+fuzz-timestamps fuzz-fields: fuzz-%: build/fuzz/fuzz_%
+	@mkdir -p build/fuzz/$*
+	$< -max_len=400 -dict=tests/fuzz/records.dict $(FUZZ_OPTIONS) build/fuzz/$*
+
+atheris: develop
 	@$(BIN)/python -m pip install --quiet atheris
+
+fuzz-mailboxes: atheris
+	@mkdir -p build/fuzz/mailboxes
+	$(BIN)/python tests/fuzz/mailboxes.py -max_len=1500 -dict=tests/fuzz/mailboxes.dict $(FUZZ_OPTIONS) build/fuzz/mailboxes
+
+# Atheris sees the C's coverage only through its own copy of ASan, which is clang's.
+fuzz-queries: atheris
 	@$(MAKE) --no-print-directory atheris-queries SANITIZED=build/fuzz/package SANITIZED_CC='clang -fsanitize=fuzzer-no-link' \
 		ASAN_RUNTIME="$$($(BIN)/python -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so"
 
@@ -147,6 +160,10 @@ $(SANITIZED)/objects/%.o: hufindex/native/%.c $(HEADERS) | $(BIN)/python
 	@$(SANITIZED_CC) $(SANITIZED_FLAGS) -fPIC -DPy_LIMITED_API=0x030B0000 -isystem '$(PYTHON_HEADERS)' -c $< -o $@
 
 build/fuzz/fuzz_pages: tests/fuzz/pages.c $(filter hufindex/native/sqlite/% %/cpu.c %/memory.c,$(NATIVE)) $(HEADERS)
+	@mkdir -p $(@D)
+	clang $(SANITIZED_FLAGS) -fsanitize=fuzzer $(filter %.c,$^) -o $@
+
+build/fuzz/fuzz_timestamps build/fuzz/fuzz_fields: build/fuzz/fuzz_%: tests/fuzz/%.c tests/fuzz/records.h $(RECORD_READERS) $(HEADERS)
 	@mkdir -p $(@D)
 	clang $(SANITIZED_FLAGS) -fsanitize=fuzzer $(filter %.c,$^) -o $@
 

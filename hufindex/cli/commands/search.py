@@ -91,7 +91,7 @@ def search(options: SearchOptions) -> int:
                 _add_notes(results, options, advises)
         if advises and options.max_count != 0:
             _add_hints(archive, archives, question, options, found)
-        elif not options.quiet and _may_name_header(question.text):
+        elif not (options.quiet or question.regex or question.fixed) and ":" in question.text:
             _add_caveats(archive, archives, question, options)
     return FOUND if found else NOT_FOUND
 
@@ -237,17 +237,11 @@ def _add_hints(
 
 
 def _add_caveats(archive: Archive, names: list[str], question: Question, options: SearchOptions) -> None:
+    """A script is told too if old mail lacks a field that the query names."""
     from hufindex.api.caveats import caveats
-    from hufindex.cli.output.search_notes import tell_hints
 
-    hints = caveats(archive, question.text, ranked=options.rank, **_what_to_find(question, options))
-    tell_hints(hints, names)
+    query, globs = question.text, options.globs
+    if hints := caveats(archive, query, ranked=options.rank, globs=globs, filter=options.filter()):
+        from hufindex.cli.output.search_notes import tell_hints
 
-
-def _may_name_header(query: str) -> bool:
-    """A script is told too if old mail lacks the fields. This saves other searches from loading the hints."""
-    if ":" not in query:
-        return False
-    from hufindex.catalog.messages import FIELDS
-
-    return any(f"{name}:" in query.lower().replace('"', "") for name in FIELDS)
+        tell_hints(hints, names)

@@ -7,16 +7,15 @@ from urllib.parse import quote
 
 from hufindex.catalog.choosing.filters import Filter
 from hufindex.catalog.lookup import live_documents
-from hufindex.catalog.messages import FIELDS
 from hufindex.catalog.selection import Selection
 from hufindex.errors import Error
 from hufindex.query import rewrites
 from hufindex.query.tree import And, Field, Or, QueryWord, Sign, Term
-from hufindex.search.advice import older_mail, older_rules, other_ways
+from hufindex.search.advice import older_rules, other_ways
 from hufindex.search.advice.accents import accented_forms
 from hufindex.search.advice.freshness import changed_path
+from hufindex.search.advice.older_mail import about_older_mail
 from hufindex.search.advice.trials import AS_PATTERN, Hint, Trials, about
-from hufindex.search.plan.compiled_query import leaves
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.format.manifest import REPLACED
 from hufindex.store.read.snapshot import Snapshot
@@ -74,11 +73,8 @@ class Adviser:
         ]
 
     def about_older_mail(self) -> list[Hint]:
-        clauses = [clause for clause, _ in leaves(self._tree)] if self._tree else []
-        if not any(isinstance(clause, Field) and clause.name in FIELDS for clause in clauses):
-            return []
         selection = Selection(self._globs, self._trials.filter)
-        return about("mail", older_mail.documents(self._snapshots, selection))
+        return about_older_mail(self._snapshots, self._tree, selection) if self._tree else []
 
     def _changes(self) -> list[Hint]:
         try:

@@ -1,16 +1,39 @@
-"""Mail that an earlier release stored, in which a search for a field may miss."""
+"""Mail that an earlier release stored, in which a search for a field may miss.
 
-from collections.abc import Iterator
+Scripts are told of it too, so until some is found, nothing is imported that a search does without.
+"""
+
+from __future__ import annotations
+
+from itertools import chain
 
 from hufindex.catalog.messages import lacks_fields
-from hufindex.catalog.selection import Selection
-from hufindex.store.format.document import Document
-from hufindex.store.format.update_log import read_update_log
-from hufindex.store.read.snapshot import Snapshot
+from hufindex.search.plan.compiled_query import is_header, leaves
 from hufindex.store.segments import masks
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
-def documents(snapshots: list[Snapshot], selection: Selection) -> Iterator[Document]:
+    from hufindex.catalog.selection import Selection
+    from hufindex.query.tree import Node
+    from hufindex.search.advice.trials import Hint
+    from hufindex.store.format.document import Document
+    from hufindex.store.read.snapshot import Snapshot
+
+
+def about_older_mail(snapshots: list[Snapshot], tree: Node, selection: Selection) -> list[Hint]:
+    if not any(is_header(clause) for clause, _ in leaves(tree)):
+        return []
+    documents = _older_mail(snapshots, selection)
+    if (first := next(documents, None)) is None:
+        return []
+    from hufindex.search.advice.trials import about
+
+    return about("mail", chain([first], documents))
+
+
+def _older_mail(snapshots: list[Snapshot], selection: Selection) -> Iterator[Document]:
     for snapshot in filter(_may_predate_format_3, snapshots):
         for batch in snapshot.batches:
             live = masks.members(masks.mask_of(batch.live()), batch.count)
@@ -20,8 +43,7 @@ def documents(snapshots: list[Snapshot], selection: Selection) -> Iterator[Docum
 
 
 def _may_predate_format_3(snapshot: Snapshot) -> bool:
-    """Otherwise no row need be read."""
-    try:
-        return any(update.time_ns is None for update in read_update_log(snapshot.manifest))
-    except ValueError:
-        return True
+    """Whether the log of updates is missing, or may have one with no time. Parsing it would cost the import
+    of `json`, which is a third of a quick search."""
+    log = snapshot.manifest.parts.get("updates")
+    return log is None or b"null" in log

@@ -63,7 +63,7 @@ def readings_of(term: Term, exact: bool) -> list[Term]:
     return plain_readings(term) + spellings(term, exact)
 
 
-def _is_header(term: Term) -> TypeGuard[Field]:
+def is_header(term: Node) -> TypeGuard[Field]:
     if not isinstance(term, Field):
         return False
     from hufindex.catalog.messages import FIELDS
@@ -139,7 +139,7 @@ class CompiledQuery:
             for term in alternatives
         ]
         self.readings = {term: readings_of(term, expander.exact) for _, _, term in terms}
-        self.headers = [term for term in self.readings if _is_header(term)]  # the fields that mail has
+        self.headers = [term for term in self.readings if is_header(term)]  # the fields that mail has
         for field in self.headers:
             values = [each for term in sought_in_header(field) for each in readings_of(term, expander.exact)]
             self.readings[field] += [InField(value.atoms, value.links) for value in values]

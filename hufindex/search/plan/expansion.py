@@ -88,21 +88,19 @@ class Expander:
         """The pages of the dictionary that expanding these words will search."""
         for word in words:
             if (word, self.exact, self._language) not in segment.known_words:
-                yield from (
-                    pages for each in self._lookups_in(segment, word) for pages in each.page_ranges(segment)
-                )
+                for lookup in self._lookups_in(segment.format, word):
+                    yield from lookup.page_ranges(segment)
 
-    def _lookups_in(self, segment: Segment, word: QueryWord) -> list[_Lookup]:
-        if (word, segment.format) not in self._lookups:
+    def _lookups_in(self, format: int, word: QueryWord) -> list[_Lookup]:
+        if (lookups := self._lookups.get((word, format))) is None:
             words = word.words if isinstance(word, OneOf) else (word,)
-            lookups = [lookup for each in words for lookup in lookups_of(each, self.exact, segment.format)]
-            self._lookups[word, segment.format] = lookups
-        return self._lookups[word, segment.format]
+            lookups = [lookup for each in words for lookup in lookups_of(each, self.exact, format)]
+            self._lookups[word, format] = lookups
+        return lookups
 
     def keys_of(self, word: QueryWord) -> list[bytes]:
         """All the keys under which the word's tokens can be filed; none if they cannot be listed."""
-        words = word.words if isinstance(word, OneOf) else (word,)
-        lookups = [lookup for each in words for lookup in lookups_of(each, self.exact, FORMAT)]
+        lookups = self._lookups_in(FORMAT, word)
         are_listed = self._stems is None and all(each.likeness == Likeness.EQUAL for each in lookups)
         return [lookup.start for lookup in lookups] if are_listed else []
 
@@ -112,7 +110,7 @@ class Expander:
             return [], []  # and a long number's look-up would walk the blocks
         if isinstance(word, Garbled) and word.is_escape and segment.format > 1:
             return [], []
-        found |= _select(segment, self._lookups_in(segment, word), self.exact)
+        found |= _select(segment, self._lookups_in(segment.format, word), self.exact)
         if self._stems is not None and not (word.wildcard or word.edits or isinstance(word, Garbled)):
             found |= _forms(segment, word.text, self._stems)
         places = sorted(found)

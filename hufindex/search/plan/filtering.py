@@ -8,7 +8,7 @@ from hufindex.store.read import word_filter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
 
     from hufindex.query.tree import Node
     from hufindex.search.plan.compiled_query import CompiledQuery
@@ -23,12 +23,12 @@ class FilteredQuery:
         self._compiled = compiled
         self._snapshot = snapshot
         self._readings = [reading for readings in compiled.readings.values() for reading in readings]
-        keys_of = compiled.expander.keys_of
-        # For each reading, the words that can be asked about, each as its alternative keys.
-        self._keys = {each: list(filter(None, map(keys_of, each.words))) for each in self._readings}
-        word_filter.prefetch(
-            snapshot, {key for words in self._keys.values() for keys in words for key in keys}
-        )
+        every_key = (key for reading in self._readings for keys in self._keys(reading) for key in keys)
+        word_filter.prefetch(snapshot, every_key)
+
+    def _keys(self, reading: Term) -> Iterator[list[bytes]]:
+        """The words that can be asked about, each as its alternative keys."""
+        return filter(None, map(self._compiled.expander.keys_of, reading.words))
 
     def _filters(self, entries: Sequence[SegmentEntry]) -> Filters:
         return frozenset([word_filter.filter_of(self._snapshot.manifest, entry) for entry in entries])
@@ -40,7 +40,7 @@ class FilteredQuery:
                 for each in filters
                 for key in keys
             )
-            for keys in self._keys[reading]
+            for keys in self._keys(reading)
         )
 
     def _may_hold(self, node: Node, filters: Filters) -> bool:

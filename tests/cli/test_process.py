@@ -41,6 +41,11 @@ def test_search_and_get_import_almost_nothing(spawn, notes, words):
     assert not ours & {"hufindex.cli.app", "hufindex.cli.output.display", "hufindex.cli.printers.terminal"}
 
 
+def test_a_field_of_mail_does_not_load_the_hints(spawn, notes):
+    added = imported(spawn("search", notes, "label:x OR kite", "-l", env={"PYTHONPROFILEIMPORTTIME": "1"}))
+    assert not added & {"hufindex.search.advice.hints", "dataclasses", "typing"}
+
+
 def test_ls_starts_without_typer_and_a_command_imports_no_other(spawn, notes):
     timed = {"PYTHONPROFILEIMPORTTIME": "1"}
     assert not imported(spawn("ls", notes, "-t", "md", env=timed)) & {"typer", "typing", "dataclasses"}

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from hufindex.codec import NO_SYMBOL, BlockColumn, Likeness
+from hufindex.codec import NO_SYMBOL, BlockColumn, Likeness, Side
 from hufindex.query.tree import LOOSE, TOUCHING, And, CodePoint, Garbled, InField, Near, Not, Sign, Star, Term
-from hufindex.search.plan.compiled_query import sides
 from hufindex.search.plan.separators import may_follow
 from hufindex.store.segments import masks
 
@@ -44,7 +43,6 @@ class SegmentPlan:
         """Without the block index, every block is proposed for a term whose words the segment has. That is
         quicker for a caller that wants only a few blocks. Unless the batch `has_mail`, a field is only the
         text as typed."""
-        self._has_mail = has_mail
         self._possible: list[Term] = []  # the readings that some block may have
         self._uses_block_index = uses_block_index
         self.segment = segment
@@ -60,7 +58,11 @@ class SegmentPlan:
         self._reach = 0  # the most words from an anchor to its partner
         words = (word for _, _, term in compiled.terms() for word in term.words)
         segment.dictionary.prefetch(compiled.expander.page_ranges(segment, words))
-        self._clause_blocks = [self._blocks_of_clause(clause) for clause in compiled.clauses]
+        by_side = [[0, 0] for _ in compiled.clauses]
+        for clause, side, reading in compiled.terms():
+            if has_mail or not isinstance(reading, InField):
+                by_side[clause][side == Side.RIGHT] |= self._blocks_of_term(reading)
+        self._clause_blocks = list(map(self._blocks_of_clause, compiled.clauses, by_side))
         self.blocks = 0
         for blocks in self._clause_blocks:
             self.blocks |= blocks
@@ -89,13 +91,7 @@ class SegmentPlan:
             )
         return self._word_blocks[word]
 
-    def _blocks_of_clause(self, clause: Term | Near) -> int:
-        by_side = [0, 0]
-        for index, (_, terms) in enumerate(sides(clause)):
-            for term in terms:
-                for reading in self.compiled.readings[term]:
-                    if self._has_mail or not isinstance(reading, InField):
-                        by_side[index] |= self._blocks_of_term(reading)
+    def _blocks_of_clause(self, clause: Term | Near, by_side: list[int]) -> int:
         left, right = by_side
         if isinstance(clause, Term) or self._is_one_of_several or not self._uses_block_index:
             return left | right

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from benchmarks import answers, common_words, heavy_patterns, mail, records, remote, summaries, tools
+from benchmarks import answers, common_words, heavy_patterns, mail, records, remote, sql, summaries, tools
 from benchmarks.installing import PYTHON, WORK
 from benchmarks.timing import Command, medians, output, peak_memory, seconds, shell
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES, QUESTION, SMALL, Query, files_in, size_of
@@ -211,6 +211,7 @@ SECTIONS = {
     "patterns": Section(patterns, tuple(PATTERNS)),
     "heavy-patterns": Section(heavy_patterns.measure, ("kernel",)),
     "common-words": Section(common_words.measure, ("events",)),
+    "sql": Section(sql.measure, ("kernel",)),
     "mail": Section(mail.measure, ("mail",)),
     "summaries": Section(summaries.measure, ("kernel", "events")),
     "records": Section(records.measure, ("events", "dataset")),

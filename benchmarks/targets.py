@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from benchmarks import common_words, heavy_patterns, mail, records, remote, summaries
+from benchmarks import common_words, heavy_patterns, mail, records, remote, sql, summaries
 from benchmarks.results import Results, Target, rate, size
 from benchmarks.workloads import CORPORA, DATA, PATTERNS, QUERIES
 
@@ -102,6 +102,7 @@ GROUPS: dict[str, Callable[[Results], Iterator[Target]]] = {
     "records": records.targets,
     "patterns": _patterns,
     "heavy-patterns": heavy_patterns.targets,
+    "sql": sql.targets,
     "summaries": summaries.targets,
     "growing-logs": summaries.log_targets,
     "remote": remote.targets,

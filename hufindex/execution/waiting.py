@@ -15,19 +15,20 @@ WAITING_THREADS = 32
 
 def map_ahead(work: Callable[[Item], Result], items: Iterable[Item], waits: bool) -> Iterator[Result]:
     """As `map`. If the work `waits`, the next few items are under way while a result is used."""
-    return _in_threads(work, items) if waits else map(work, items)
+    return map_in_threads(work, items, WAITING_THREADS) if waits else map(work, items)
 
 
-def _in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+def map_in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
+    """As `map`, with so many items under way at once."""
     from collections import deque
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    executor = ThreadPoolExecutor(WAITING_THREADS)
+    executor = ThreadPoolExecutor(threads)
     ahead: deque[Future[Result]] = deque()
     try:
         for item in items:
             ahead.append(executor.submit(work, item))
-            if len(ahead) == WAITING_THREADS:
+            if len(ahead) == threads:
                 yield ahead.popleft().result()
         while ahead:
             yield ahead.popleft().result()

@@ -2,12 +2,13 @@
 
 import re
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from itertools import chain, groupby, islice
 from typing import TYPE_CHECKING, Any, Self
 
 from hufindex.errors import Error
-from hufindex.sql.visible_tables import Contents, Finder, Table, Value
+from hufindex.sql.visible_tables import Contents, Finder, Row, Table, Value
 from hufindex.store.read.archive_set import ArchiveSet
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ _PRAGMAS = {
     "database_list", "foreign_key_list", "function_list", "index_info", "index_list", "index_xinfo",
     "table_info", "table_list", "table_xinfo", "read_uncommitted",
 }  # fmt: skip
+_ROWS_AT_ONCE = 64  # whose values an older SQLite, which takes 999, can still bind
 _STEPS_BETWEEN_SIGNALS = 100_000  # of SQLite's virtual machine
 # SQLite skips these before a statement, but not between EXPLAIN and a statement.
 _EMPTY_STATEMENTS = re.compile(r"(?:[\s;\ufeff]|--[^\n]*|/\*.*?\*/)*+", re.DOTALL)
@@ -96,7 +98,8 @@ class _Connection(sqlite3.Connection):
     def _recording(self, function: Callable[..., Value]) -> Callable[..., Value]:
         def recorded(*arguments: Value) -> Value:
             try:
-                return function(*arguments)
+                # SQLite computes a generated column for each row that is inserted, only to discard the value.
+                return None if self._is_filling else function(*arguments)
             except BaseException as error:
                 self._raised = error
                 raise
@@ -130,13 +133,22 @@ class _Connection(sqlite3.Connection):
     def _fill(self, table: Table) -> None:
         self._is_filling = True
         try:
-            places = ",".join("?" * len(self._run(f"PRAGMA table_info({table.name})")))
+            width = len(self._run(f"PRAGMA table_info({table.name})"))
             self._run("BEGIN")
             with self.real_errors(), self:
-                self.executemany(f"INSERT INTO {table.name} VALUES ({places})", table.rows())
+                for size, values in groupby(_joined(table.rows()), len):
+                    places = ",".join([f"({','.join('?' * width)})"] * (size // width))
+                    self.executemany(f"INSERT INTO {table.name} VALUES {places}", values)
         finally:
             self._is_filling = False
         self._empty = {root: other for root, other in self._empty.items() if other is not table}
+
+
+def _joined(rows: Iterable[Row]) -> Iterator[Row]:
+    """The values of several rows at a time, since a statement's run costs as much as a short row does."""
+    rest = iter(rows)
+    while values := tuple(chain.from_iterable(islice(rest, _ROWS_AT_ONCE))):
+        yield values
 
 
 def make_engine(archives: ArchiveSet, find: Finder) -> "Engine":

@@ -113,7 +113,6 @@ class Contents:
         self._listed: dict[bytes, Document] = {}
         self._labels_found = lru_cache(_QUERIES_KEPT)(self._search)
         self._document_counts = _DocumentCounts(self._texts, find, self._documents)
-        self._is_listing_words = False
 
     def tables(self) -> list[Table]:
         # A name that is not UTF-8 is a BLOB. Were its column TEXT, pandas would try to decode it.
@@ -133,7 +132,7 @@ class Contents:
         return {
             "text": (1, self._text),
             "matches": (2, self._matches),
-            "_documents_with": (1, self._documents_with),
+            "_documents_with": (1, lambda word: self._document_counts.of(str(word))),
         }
 
     def _documents(self) -> Iterator[Document]:
@@ -161,16 +160,7 @@ class Contents:
 
     def _words(self) -> Iterator[Row]:
         self._snapshots.check()
-        words = word_totals(self._snapshots.all)
-        self._is_listing_words = True
-        try:
-            yield from words
-        finally:
-            self._is_listing_words = False
-
-    def _documents_with(self, word: Value) -> int | None:
-        # SQLite computes a generated column for each row that is inserted, only to discard the value.
-        return None if self._is_listing_words else self._document_counts.of(str(word))
+        return word_totals(self._snapshots.all)
 
     def _text(self, path: Value) -> str | None:
         if path is None:

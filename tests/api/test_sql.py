@@ -107,6 +107,11 @@ def test_a_words_documents_are_the_same_asked_alone_and_with_all(workshop):
             assert documents == 2, word
 
 
+def test_words_are_listed_without_reading_any_text(archive, monkeypatch):
+    monkeypatch.delattr("hufindex.store.read.content.ContentReader.lines")
+    assert next(archive.sql("SELECT count(*), max(count) FROM words")) == (155, 3)
+
+
 def test_the_engine_reflects_and_sees_each_commit(workshop):
     with workshop({"a.txt": "wren\n"}) as (shop, archive):
         engine = archive.engine()

@@ -1,13 +1,14 @@
 """The dictionary as something to look at: counts, completions, and near misses."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from heapq import nsmallest
-from itertools import islice
+from itertools import chain, islice, repeat
 
 from hufindex.codec import FIRST_NUMBER, fold, plain_word, strays
 from hufindex.errors import QueryError
+from hufindex.execution.waiting import map_in_threads
 from hufindex.query import tree as query
 from hufindex.query.keys import key_of
 from hufindex.query.parser import parse
@@ -22,6 +23,7 @@ from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.segments.segment import Segment
 
 Eligible = Callable[[Batch], bytes]  # a byte for each document: 1 if it is a version that is searched
+Spelled = list[tuple[int, bytes]]  # symbols, each with its text
 
 _SUGGESTIONS = 3
 _SPARES = 16  # candidates beyond those asked for, since some are spellings of one word
@@ -54,45 +56,46 @@ def _one_word(pattern: str) -> query.QueryWord | None:
     return node.words[0]
 
 
-def _spelled_words(segment: Segment, pattern: query.QueryWord | None) -> Iterator[tuple[int, bytes]]:
-    if pattern is None:
-        for first in range(0, segment.word_pages, _PAGES_AT_ONCE):
-            yield from segment.dictionary.tokens(first, min(first + _PAGES_AT_ONCE, segment.word_pages))
-        yield from (
-            (name, segment.dictionary.symbol_text(name)) for name in segment.dictionary.split_numbers()
-        )
-    else:
-        yield from (
-            (token, segment.dictionary.symbol_text(token)) for token in Expander().expand(segment, pattern)[0]
-        )
+def _spelled(segment: Segment, symbols: list[int]) -> Spelled:
+    return [(symbol, segment.dictionary.symbol_text(symbol)) for symbol in symbols]
 
 
-def _spelled_phrases(segment: Segment, pattern: query.QueryWord | None) -> Iterable[tuple[int, bytes]]:
-    tokens = [
-        token
-        for token, _ in (
-            _spelled_words(segment, pattern) if pattern else segment.dictionary.tokens(0, segment.pages)
-        )
-    ]
-    return (
-        (phrase, segment.dictionary.symbol_text(phrase))
-        for phrase in segment.dictionary.phrases_holding(tokens)
-    )
+def _spelled_words(segment: Segment, pattern: query.QueryWord | None) -> Iterator[Spelled]:
+    if pattern:
+        yield _spelled(segment, Expander().expand(segment, pattern)[0])
+        return
+    for first in range(0, segment.word_pages, _PAGES_AT_ONCE):
+        yield segment.dictionary.tokens(first, min(first + _PAGES_AT_ONCE, segment.word_pages))
+    yield _spelled(segment, segment.dictionary.split_numbers())
+
+
+def _spelled_phrases(segment: Segment, pattern: query.QueryWord | None) -> Iterator[Spelled]:
+    lists = _spelled_words(segment, pattern) if pattern else [segment.dictionary.tokens(0, segment.pages)]
+    tokens = [token for spelled in lists for token, _ in spelled]
+    yield _spelled(segment, segment.dictionary.phrases_holding(tokens))
 
 
 def _occurrences(
-    batch: Batch, segment: Segment, spelled: Iterable[tuple[int, bytes]]
+    batch: Batch, segment: Segment, lists: Iterator[Spelled], counts: memoryview | None = None
 ) -> Iterator[tuple[int, bytes, int]]:
     """Those symbols that the batch's live documents have, each with its spelling and its count."""
-    live, counts, dictionary = batch.live(), None, segment.dictionary
-    for symbol, text in spelled:
+    live, dictionary = batch.live(), segment.dictionary
+    for spelled in filter(None, lists):
         counts = counts or dictionary.count_symbols(live)
-        if count := counts[symbol] if symbol < FIRST_NUMBER else dictionary.count_number(symbol, live):
-            yield symbol, strays.mend(text), count
+        for symbol, text in spelled:
+            if count := counts[symbol] if symbol < FIRST_NUMBER else dictionary.count_number(symbol, live):
+                yield symbol, text if text.isascii() else strays.mend(text), count
 
 
-def _commonest_first(totals: dict[bytes, int]) -> list[bytes]:
-    return sorted(sorted(totals), key=totals.__getitem__, reverse=True)
+def _commonest_first(totals: dict[bytes, int]) -> Iterator[tuple[str, int]]:
+    """Most words share a few counts, so grouping them takes half the time of a sort by count."""
+    by_count = defaultdict(list)
+    for text, count in totals.items():
+        by_count[count].append(text)
+    return chain.from_iterable(
+        zip(map(bytes.decode, sorted(by_count[count])), repeat(count))
+        for count in sorted(by_count, reverse=True)
+    )
 
 
 def count_words(
@@ -108,18 +111,23 @@ def count_words(
             totals[text] = totals.get(text, 0) + count
             if count > commonest.get(text, (0,))[0]:
                 commonest[text] = count, segment.dictionary.codeword(symbol)
-    return [
-        Word(text.decode(), totals[text], commonest[text][1]) for text in _commonest_first(totals)[:limit]
-    ]
+    ranked = islice(_commonest_first(totals), None if limit is None else min(limit, len(totals)))
+    return [Word(text, count, commonest[text.encode()][1]) for text, count in ranked]
 
 
 def word_totals(snapshots: list[Snapshot]) -> Iterator[tuple[str, int]]:
     """All that `count_words` gives but the codewords, which take most of its time and memory."""
+
+    def counted(part: tuple[Batch, Segment]) -> tuple[Batch, Segment, memoryview]:
+        batch, segment = part
+        return batch, segment, segment.dictionary.count_symbols(batch.live())
+
     totals: dict[bytes, int] = {}
-    for batch, segment in _segments(snapshots):
-        for _, text, count in _occurrences(batch, segment, _spelled_words(segment, None)):
+    # The next segment is counted, without the GIL, while this one's words are added up.
+    for batch, segment, counts in map_in_threads(counted, _segments(snapshots), 2):
+        for _, text, count in _occurrences(batch, segment, _spelled_words(segment, None), counts):
             totals[text] = totals.get(text, 0) + count
-    return ((text.decode(), totals[text]) for text in _commonest_first(totals))
+    return _commonest_first(totals)
 
 
 def _occurs(

@@ -202,9 +202,16 @@ class Dfa:
     ) -> Dfa:
         """The arguments are a `huf_program`, flattened. Raises OverflowError if it has too many states."""
 
-# A document; its matching lines that were only counted; those that are settled; and the numbers and the
-# joined text of those that are deferred to the caller, as are all if one is in doubt or is not UTF-8.
-Found = tuple[int, int, list[Line], list[int], bytes]
+# A document; how many of its matching lines were only counted; the numbers (native, of 64 bits), joined text
+# and spans of the others; and whether those are deferred to the caller, as all are if one is in doubt or is
+# not UTF-8. Spans that were not asked for, or whose lines are deferred, are an empty list.
+Found = tuple[int, int, bytes, bytes, list[tuple[tuple[int, int], ...]], bool]
+
+def unpack_lines(numbers: bytes, text: bytes, spans: list[tuple[tuple[int, int], ...]], /) -> list[Line]:
+    """The arguments are those parts of a `Found`."""
+
+def prefix_lines(prefix: bytes, numbers: bytes, text: bytes, /) -> bytes:
+    """Puts before each line the prefix, and its number and a colon if there are numbers. Ends the last."""
 
 class LineScanner:
     def __new__(cls, dfa: Dfa, sieve: Dfa | None, signs: Dfa | None, /) -> LineScanner: ...

@@ -7,6 +7,7 @@ from hufindex.errors import DamageError, DocumentError
 from hufindex.regex.finder import PatternFinder
 from hufindex.search.scan.excerpts import Line
 from hufindex.store.format.document import path_text
+from hufindex.store.read.text import TextReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,10 +15,14 @@ if TYPE_CHECKING:
 
     from hufindex.catalog.selection import Selection
     from hufindex.regex.expression import Expression
+    from hufindex.regex.packed_lines import PackedLines
     from hufindex.regex.replacing import Replacer
     from hufindex.search.scan.excerpts import View
+    from hufindex.search.statistics import SearchStats
     from hufindex.store.format.document import Document
+    from hufindex.store.format.manifest import Batch
     from hufindex.store.read.archive_set import ArchiveSet
+    from hufindex.store.read.snapshot import Snapshot
 
 
 _UNSEARCHABLE = {
@@ -96,6 +101,26 @@ class Grep(Search):
         if not found:
             return None
         return "binary" if found[0].format == "binary" else found[0].kind
+
+
+class _PackedLinesJob:
+    def __init__(self, finder: PatternFinder, selection: Selection) -> None:
+        self._finder = finder
+        self._selection = selection
+
+    def __call__(
+        self, snapshot: Snapshot, batch: Batch, stats: SearchStats
+    ) -> Iterator[list[tuple[Document, PackedLines]]]:
+        if not any(self._selection.eligible(batch)):
+            return
+        for found in self._finder.packed_lines(TextReader(snapshot, batch), self._selection, stats, False):
+            by_ordinal = dict(found)
+            yield list(zip(snapshot.documents(batch, list(by_ordinal)), by_ordinal.values(), strict=True))
+
+
+def packed_lines(search: Grep) -> Iterator[tuple[Document, PackedLines]]:
+    """Just the matching lines: with no limit, context, spans or replacement, whatever the search asks."""
+    return search._results(_PackedLinesJob(search._patterns, search._selection))
 
 
 def report_paths(

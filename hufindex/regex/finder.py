@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from hufindex._native import FormatError, Line, LineScanner
+from hufindex._native import FormatError, LineScanner
 from hufindex.codec import strays
 from hufindex.regex.classes import NOTHING
 from hufindex.regex.constants import Interest
+from hufindex.regex.packed_lines import PackedLines, count_of
 from hufindex.regex.prefilter import Requirements
 from hufindex.regex.program import compile_automaton, compile_sieve
 from hufindex.regex.segment_scan import SegmentScan
@@ -62,15 +63,21 @@ class PatternFinder:
     def lines(
         self, reader: TextReader, selection: Selection, stats: SearchStats, spans: bool
     ) -> Iterator[list[FoundLines]]:
+        for found in self.packed_lines(reader, selection, stats, spans):
+            yield [(document, lines.unpack(), True) for document, lines in found]
+
+    def packed_lines(
+        self, reader: TextReader, selection: Selection, stats: SearchStats, spans: bool
+    ) -> Iterator[list[tuple[int, PackedLines]]]:
         interest = Interest.THEIR_TEXT
         if spans and not self.expression.invert:
             interest = Interest.ALL_THEIR_SPANS if self.expression.like_ripgrep else Interest.THEIR_SPANS
         for found in self._scan(reader, selection, stats, interest):
             results = [
-                (document, self._confirmed(numbers, text) if numbers else lines, True)
-                for document, _, lines, numbers, text in found
+                (document, self._confirmed(numbers, text) if deferred else PackedLines(numbers, text, places))
+                for document, _, numbers, text, places, deferred in found
             ]
-            yield [result for result in results if result[1]]
+            yield [(document, lines) for document, lines in results if lines]
 
     def counts(
         self, reader: TextReader, selection: Selection, stats: SearchStats
@@ -83,28 +90,25 @@ class PatternFinder:
 
     def _totals(self, found: list[Found]) -> list[LineCount]:
         totals = []
-        for document, count, _, numbers, text in found:
-            if numbers:
+        for document, count, numbers, text, _, deferred in found:
+            if deferred:
                 matching = self.matcher.count_lines(strays.mend(text))
-                count += len(numbers) - matching if self.expression.invert else matching
+                count += count_of(numbers) - matching if self.expression.invert else matching
             if count:
                 totals.append((document, count))
         return totals
 
-    def _confirmed(self, numbers: list[int], text: bytes) -> list[Line]:
+    def _confirmed(self, numbers: bytes, text: bytes) -> PackedLines:
         """Those of the deferred lines that are wanted."""
         text = strays.mend(text)
-        *ended, last = text.split(b"\n")
         spans_at = {start: spans for start, _, spans in self.matcher.find_lines(text)}
-        lines, start, invert = [], 0, self.expression.invert
-        for number, line in zip(numbers, ended, strict=False):
-            if (start in spans_at) != invert:
-                shown, ending = (line[:-1], b"\r\n") if line[-1:] == b"\r" else (line, b"\n")
-                lines.append(Line((number, shown, spans_at.get(start, ()), True, -1, ending)))
-            start += len(line) + 1
-        if last and (start in spans_at) != invert:
-            lines.append(Line((numbers[-1], last, spans_at.get(start, ()), True, -1, b"")))
-        return lines
+        lines, spans, start = [], [], 0
+        for line in PackedLines(numbers, text, []).unpack():
+            if (start in spans_at) != self.expression.invert:
+                lines.append(line)
+                spans.append(spans_at.get(start, ()))
+            start += len(line.text) + len(line.ending)
+        return PackedLines.of(lines, spans)
 
     def _scan(
         self, reader: TextReader, selection: Selection, stats: SearchStats, interest: int

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from hufindex.regex.packed_lines import count_of
 from hufindex.regex.prefilter import Prefilter
 from hufindex.store.segments import masks
 
@@ -80,7 +81,7 @@ class SegmentScan:
         for some in pace.steps(blocks):
             stats.count_blocks(self._segment, some)
             found: list[Found] = self._segment.scan(self._scanner, some)
-            pace.saw(sum([len(lines) + len(numbers) for _, _, lines, numbers, _ in found]))
+            pace.saw(sum([count_of(numbers) for _, _, numbers, _, _, _ in found]))
             spelled, kept, more_blocks = self._scanner.take_work()
             stats.bytes_decoded += spelled
             self._blocks_decoded += more_blocks

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.api.grepping import MissingPathError
+from hufindex.api.grepping import MissingPathError, packed_lines
 from hufindex.cli.opening import open_archive
 from hufindex.cli.options.grep import GrepOptions
 from hufindex.cli.output.streams import Output, warn
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from hufindex import Document, DocumentError, Grep
-    from hufindex.cli.printers.printer import Printer
 
 OPTIONS = GrepOptions
 FOUND, NOT_FOUND, FAILED = range(3)
@@ -103,17 +102,16 @@ def _print_results(results: Grep, options: GrepOptions, layout: Layout, output: 
         return paths.print_paths(_labels(results.unmatched()))
     if options.paths_only:
         return paths.print_paths(results.labels())
-    return print_excerpts(results, _choose_printer(options, layout, output))
-
-
-def _choose_printer(options: GrepOptions, layout: Layout, output: Output) -> Printer:
     if options.json:
         from hufindex.cli.printers.json_lines import JsonPrinter
 
-        return JsonPrinter(layout, output)
+        return print_excerpts(results, JsonPrinter(layout, output))
     from hufindex.cli.printers.rows import RowPrinter
 
-    return RowPrinter(layout, output)
+    printer = RowPrinter(layout, output)
+    if printer.takes_packed_lines and options.max_count is None:
+        return printer.print_packed(packed_lines(results))
+    return print_excerpts(results, printer)
 
 
 def _labels(documents: Iterable[Document]) -> Iterator[list[tuple[bytes, int]]]:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hufindex import Document, Line, Ranked
     from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
+    from hufindex.regex.packed_lines import PackedLines
     from hufindex.search.scan.excerpts import Spans
 
 _BREAK = b"--\n"
@@ -26,8 +27,19 @@ class RowPrinter(Printer):
         self.needs_spans = layout.colored or layout.column or layout.only_matching or layout.replaces
         is_adorned = layout.colored or layout.escaped or layout.column or layout.offsets or layout.max_columns
         self._is_plain = not (is_adorned or (layout.only_matching and layout.has_context))
+        self.takes_packed_lines = self._is_plain and not (
+            self.needs_spans or layout.has_context or layout.heading
+        )
         self._has_begun = False
         self._last_number: int | None = None  # of the document's last line so far
+
+    def print_packed(self, excerpts: Iterator[tuple[Document, PackedLines]]) -> bool:
+        """Whether there were any."""
+        layout = self._layout
+        for document, lines in excerpts:
+            self._path, self._has_begun = layout.path(document.label), True
+            self._output.write(lines.prefixed(self._path_field(b":"), layout.numbers))
+        return self._has_begun
 
     def begin(self, document: Document, ranked: Ranked | None = None) -> None:
         layout = self._layout

@@ -198,20 +198,26 @@ static PyObject *spans_of_line(const struct huf_line_scanner *scanner, size_t li
     return spans;
 }
 
+static PyObject *numbers_of(const struct huf_line_scanner *scanner, size_t first, size_t end) {
+    PyObject *numbers = PyBytes_FromStringAndSize(NULL, (Py_ssize_t)((end - first) * sizeof(uint64_t)));
+    char *out = numbers ? PyBytes_AsString(numbers) : NULL;
+    for (size_t i = first; out && i < end; i++, out += sizeof(uint64_t)) {
+        uint64_t number = HUF_ITEMS(struct huf_found_line, scanner->lines)[i].number + 1;
+        memcpy(out, &number, sizeof number);
+    }
+    return numbers;
+}
+
 static PyObject *found_of(const struct huf_line_scanner *scanner, const struct huf_found *found,
                           size_t first) {
     struct huf_bytes text = text_of(scanner, first, found->lines_end);
     bool deferred = found->has_doubt || !is_utf8(text);
-    PyObject *lines = PyList_New(0), *numbers = PyList_New(0);
-    for (size_t i = first; i < found->lines_end; i++) {
-        uint64_t number = HUF_ITEMS(struct huf_found_line, scanner->lines)[i].number + 1;
-        if (deferred)
-            append_or_clear(&numbers, PyLong_FromUnsignedLongLong(number));
-        else
-            append_or_clear(&lines, new_line(number, text_of(scanner, i, i + 1), spans_of_line(scanner, i)));
-    }
-    return Py_BuildValue("IKNNy#", found->document, (unsigned long long)found->counted, lines, numbers,
-                         text.data, (Py_ssize_t)(deferred ? text.size : 0));
+    PyObject *spans = PyList_New(0);
+    for (size_t i = first; !deferred && scanner->interest >= HUF_THEIR_SPANS && i < found->lines_end; i++)
+        append_or_clear(&spans, spans_of_line(scanner, i));
+    return Py_BuildValue("IKNNNN", found->document, (unsigned long long)found->counted,
+                         numbers_of(scanner, first, found->lines_end), from_bytes(text), spans,
+                         PyBool_FromLong(deferred));
 }
 
 static PyObject *scan(PyObject *self, PyObject *arguments) {
@@ -266,5 +272,6 @@ bool add_pattern_types(PyObject *module) {
                                Py_TPFLAGS_DEFAULT, slots};
     PyTypeObject *scanner_type = (PyTypeObject *)PyType_FromSpec(&spec);
     dfa_type = scanner_type ? (PyTypeObject *)PyType_FromSpec(&dfa_spec) : NULL;
-    return dfa_type && !PyModule_AddType(module, dfa_type) && !PyModule_AddType(module, scanner_type);
+    return dfa_type && !PyModule_AddType(module, dfa_type) && !PyModule_AddType(module, scanner_type) &&
+           !PyModule_AddFunctions(module, packed_line_functions);
 }

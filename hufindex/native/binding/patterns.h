@@ -4,6 +4,8 @@
 
 #include "binding.h"
 
+extern PyMethodDef packed_line_functions[];
+
 bool add_pattern_types(PyObject *module);
 
 #endif

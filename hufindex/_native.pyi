@@ -227,8 +227,8 @@ class LineScanner:
     def read_phrases(self) -> None:
         """Then gives the phrases theirs. Without both steps, `scan` decodes each block."""
     def scan(self, data: bytes, blocks: list[int], offsets: list[int], /) -> list[Found]: ...
-    def take_work(self) -> tuple[int, int, int]:
-        """The bytes spelled, those of them that were kept, and the blocks decoded, since the last call."""
+    def take_work(self) -> tuple[int, int]:
+        """The bytes spelled, and those of them that were kept, since the last call."""
 
 # What a Scanner finds in a document, which is given by its ordinal.
 Tally = tuple[int, int, int]  # document, clause, matches

@@ -6,6 +6,7 @@ from hufindex._native import FormatError, LineScanner
 from hufindex.codec import strays
 from hufindex.regex.classes import NOTHING
 from hufindex.regex.constants import Interest
+from hufindex.regex.nodes import tests_position
 from hufindex.regex.packed_lines import PackedLines, count_of
 from hufindex.regex.prefilter import Requirements
 from hufindex.regex.program import compile_automaton, compile_sieve
@@ -35,11 +36,13 @@ class PatternFinder:
         self._dfa = compile_automaton(
             expression.tree, invert=expression.invert, crlf=not expression.like_ripgrep
         )
-        self._requirements = Requirements(None if expression.invert else expression.tree)
+        self._requirements = Requirements(None if expression.invert else expression.tree, self._dfa)
         self._sieve: Sieve | None = None
         self._sieve_automaton: Dfa | None = None
         if self._requirements.is_word_list:  # its words alone let a line through
-            self._sieve_automaton = compile_sieve(NOTHING)
+            # A word that matches by itself settles its line, unless what lies round it counts.
+            compile_words = compile_sieve if tests_position(expression.tree) else compile_automaton
+            self._sieve_automaton = compile_words(NOTHING)
         elif sieve := make_sieve(self._requirements.text, self._requirements.ignores_case):
             self._sieve, self._sieve_automaton = sieve, sieve.automaton
         self._signs = make_sign_sieve(self._requirements.text)

@@ -102,6 +102,11 @@ def ignores_case(node: Node) -> bool:
     return node.fold if isinstance(node, Characters) else any(map(ignores_case, children(node)))
 
 
+def tests_position(node: Node) -> bool:
+    """Whether a match may depend on the text outside it."""
+    return isinstance(node, Anchor | Look) or any(map(tests_position, children(node)))
+
+
 def children(node: Node) -> list[Node]:
     if isinstance(node, Sequence | Choice):
         return node.parts

@@ -15,6 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from hufindex._native import Dfa
     from hufindex.regex.nodes import Node
     from hufindex.regex.required import Required
     from hufindex.store.segments.segment import Segment
@@ -68,6 +69,17 @@ def _names_only_signs(node: Node) -> bool:
     return all(map(_names_only_signs, children(node)))
 
 
+def _is_choice_of(node: Node, texts: set[str]) -> bool:
+    """Whether each alternative is just one of these texts."""
+    return isinstance(node, Choice) and all(_literal_text(part) in texts for part in node.parts)
+
+
+def _literal_text(node: Node) -> str | None:
+    parts = node.parts if isinstance(node, Sequence) else [node]
+    characters = [part.members for part in parts if isinstance(part, Characters) and len(part.members) == 1]
+    return "".join(characters) if len(characters) == len(parts) else None
+
+
 class Requirements:
     """`fragments` is an automaton for pieces that cannot be looked up, since they may lie anywhere in a
     word. Every match is in a block with a word that it accepts.
@@ -75,7 +87,8 @@ class Requirements:
     A pattern `is_word_list` if it has so many pieces that they would be slow to look up one by one, and
     would have too many effects. Then they are all fragments, and only lines with such a word are judged."""
 
-    def __init__(self, tree: Node | None) -> None:
+    def __init__(self, tree: Node | None, automaton: Dfa) -> None:
+        """`automaton` is the tree's own."""
         self.text = required_text(tree) if tree else None
         self.ignores_case = bool(tree and ignores_case(tree))
         self.names_only_signs = bool(tree and _names_only_signs(tree))
@@ -83,7 +96,9 @@ class Requirements:
         pieces = cover(self.text, _pieces, lambda piece: piece.worth)
         self.has_number_fragment = any(piece.is_number for piece in pieces)
         self.is_word_list = len(pieces) >= _WORD_LIST and not self.has_number_fragment
-        if self.is_word_list or not all(piece.starts_word for piece in pieces):
+        if self.is_word_list and tree and _is_choice_of(tree, {piece.text for piece in pieces}):
+            self.fragments = automaton  # which takes a second to make for 10,000 words
+        elif self.is_word_list or not all(piece.starts_word for piece in pieces):
             self.fragments = compile_automaton(
                 Choice([piece.as_pattern(self.ignores_case) for piece in pieces])
             )

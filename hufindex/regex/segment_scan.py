@@ -25,7 +25,7 @@ _PAGES_FOR_A_BLOCK = 64  # reading this many pages of the dictionary
 # A sieve is dropped once it wastes more than it saves. Reading one page costs about as much as:
 _BYTES_FOR_A_PAGE = 400  # spelling this many bytes of lines that turn out not to match
 
-_WORTH_FLATTENING = 32  # blocks decoded
+_WORTH_FLATTENING = 1 << 20  # bytes still to spell
 
 
 class SegmentScan:
@@ -41,7 +41,6 @@ class SegmentScan:
         self._prefilter = Prefilter(segment, requirements)
         self._sieve = sieve
         self._few_blocks = segment.symbols // _SYMBOLS_FOR_A_BLOCK
-        self._blocks_decoded = 0
 
     def choose_blocks(self, reader: TextReader, selection: Selection) -> list[int]:
         segment, mask = self._segment, self._prefilter.by_lookup()
@@ -77,20 +76,20 @@ class SegmentScan:
         return blocks
 
     def run(self, blocks: list[int], pace: Pace, stats: SearchStats) -> Iterator[list[Found]]:
-        done = wasted = 0
+        done = spelled = kept = 0
         for some in pace.steps(blocks):
             stats.count_blocks(self._segment, some)
             found: list[Found] = self._segment.scan(self._scanner, some)
             pace.saw(sum([count_of(numbers) for _, _, numbers, _, _, _ in found]))
-            spelled, kept, more_blocks = self._scanner.take_work()
-            stats.bytes_decoded += spelled
-            self._blocks_decoded += more_blocks
-            if self._blocks_decoded >= _WORTH_FLATTENING:
-                self._segment.flatten()
+            more_spelled, more_kept = self._scanner.take_work()
+            stats.bytes_decoded += more_spelled
             yield found
-            done, wasted = done + len(some), wasted + spelled - kept
-            still_to_waste = wasted * (len(blocks) - done) // done
-            if self._sieve and min(still_to_waste, 8 * wasted) > _BYTES_FOR_A_PAGE * self._segment.word_pages:
+            done, spelled, kept = done + len(some), spelled + more_spelled, kept + more_kept
+            left_for_each_done = (len(blocks) - done) / done
+            if spelled * left_for_each_done > _WORTH_FLATTENING:
+                self._segment.flatten()
+            still_to_waste = (spelled - kept) * min(left_for_each_done, 8)
+            if self._sieve and still_to_waste > _BYTES_FOR_A_PAGE * self._segment.word_pages:
                 self._sieve = None  # it lets too many lines through
                 yield from self.run(self._read_dictionary(blocks[done:]), pace, stats)
                 return

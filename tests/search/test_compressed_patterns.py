@@ -109,6 +109,7 @@ def test_lines_are_those_of_a_plain_scan(workshop, monkeypatch, seed):
             segment_scan, "_SYMBOLS_FOR_A_BLOCK", 1
         )  # so that blocks are decoded, and have no effects
     monkeypatch.setattr(segment_scan, "_BYTES_FOR_A_PAGE", rng.choice([0, 1000]))  # 0 soon drops a sieve
+    monkeypatch.setattr(segment_scan, "_WORTH_FLATTENING", (0, 1 << 20)[seed % 2])
     limits = {
         "segment_size": rng.choice([1 << 20, 1 << 20, 3000]),
         "block_size": rng.choice([30, 400, 65536]),
@@ -246,3 +247,18 @@ def test_thousands_of_words_need_no_other_engine_and_only_their_lines_are_spelle
         search = archive.grep(words)
         assert [(match.line, match.spans) for match in search] == [(line, ((122, 134), (139, 151)))]
         assert search.stats.bytes_decoded < 500
+
+
+@pytest.mark.parametrize(
+    ("shape", "lines", "is_settled_by_words"),
+    [("{}", 3, True), ("^{}", 1, False), (r"{}\b", 2, False), ("{}(?! x)", 2, False), ("{} x", 1, False)],
+)
+def test_a_listed_word_settles_its_line_unless_its_surroundings_count(
+    workshop, shape, lines, is_settled_by_words
+):
+    words = [f"kite{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"]
+    filler = "".join(f"pq{number % 50} sv w\n" for number in range(600))
+    with workshop({"a": f"{filler}kiteb\n{filler}a kitec x\n{filler}a kited_y\n{filler}"}) as (_, archive):
+        search = archive.grep([shape.format(word) for word in words])
+        assert [count for _, count in search.counts()] == [lines]
+        assert (search.stats.bytes_decoded == 0) == is_settled_by_words

@@ -1,5 +1,6 @@
 /* Lines that are kept as one text, with their numbers beside it as native 64-bit numbers. */
 #include "findings.h"
+#include "pattern/line_judging.h"
 #include "patterns.h"
 
 #define MOST_DIGITS 20
@@ -8,14 +9,6 @@ static uint64_t number_at(struct huf_bytes numbers, size_t index) {
     uint64_t number;
     memcpy(&number, numbers.data + index * sizeof number, sizeof number);
     return number;
-}
-
-/* Splits off the first line, with its line end. */
-static struct huf_bytes take_line(struct huf_bytes *text) {
-    const uint8_t *line_feed = memchr(text->data, '\n', text->size);
-    struct huf_bytes line = {text->data, line_feed ? (size_t)(line_feed + 1 - text->data) : text->size};
-    *text = bytes_from(*text, line.size);
-    return line;
 }
 
 static PyObject *unpack_lines(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -27,7 +20,7 @@ static PyObject *unpack_lines(PyObject *Py_UNUSED(module), PyObject *arguments) 
     for (size_t i = 0; lines && i < numbers.size / sizeof(uint64_t); i++) {
         PyObject *spans =
             PyList_Size(all_spans) ? Py_XNewRef(PyList_GetItem(all_spans, (Py_ssize_t)i)) : PyTuple_New(0);
-        append_or_clear(&lines, spans ? new_line(number_at(numbers, i), take_line(&text), spans) : NULL);
+        append_or_clear(&lines, spans ? new_line(number_at(numbers, i), huf_take_line(&text), spans) : NULL);
     }
     return lines;
 }
@@ -48,7 +41,7 @@ static PyObject *prefix_lines(PyObject *Py_UNUSED(module), PyObject *arguments) 
     struct huf_buffer rows = {0};
     huf_buffer_reserve(&rows, text.size + count * (prefix.size + MOST_DIGITS + 1));
     for (size_t i = 0; text.size; i++) {
-        struct huf_bytes line = take_line(&text);
+        struct huf_bytes line = huf_take_line(&text);
         huf_buffer_add(&rows, prefix.data, prefix.size);
         if (i < count) add_number(&rows, number_at(numbers, i));
         huf_buffer_add(&rows, line.data, line.size);

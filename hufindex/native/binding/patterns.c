@@ -246,10 +246,9 @@ static PyObject *scan(PyObject *self, PyObject *arguments) {
 
 static PyObject *take_work(PyObject *self, PyObject *Py_UNUSED(nothing)) {
     struct huf_line_scanner *scanner = scanner_of(self);
-    unsigned long long bytes = scanner->bytes_spelled, kept = scanner->bytes_kept,
-                       blocks = scanner->blocks_decoded;
-    scanner->bytes_spelled = scanner->bytes_kept = scanner->blocks_decoded = 0;
-    return Py_BuildValue("KKK", bytes, kept, blocks);
+    unsigned long long bytes = scanner->bytes_spelled, kept = scanner->bytes_kept;
+    scanner->bytes_spelled = scanner->bytes_kept = 0;
+    return Py_BuildValue("KK", bytes, kept);
 }
 
 bool add_pattern_types(PyObject *module) {

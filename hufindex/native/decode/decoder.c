@@ -184,6 +184,18 @@ huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, s
                                                : append_symbol(decoder, decoder->flat, symbol, text, &joins);
 }
 
+huf_status huf_run_text(const struct huf_decoder *decoder, const uint32_t *ids, uint32_t count, size_t limit,
+                        struct huf_buffer *text) {
+    const uint32_t *flat = decoder->flat;
+    uint8_t joins = 0;
+    for (uint32_t i = 0; i < count; i++)
+        __builtin_prefetch(flat ? (const void *)(flat + flat[ids[i]])
+                                : (const void *)&decoder->symbols[ids[i]]);
+    for (uint32_t i = 0; i < count && text->size <= limit; i++)
+        HUF_TRY(append_symbol(decoder, flat, ids[i], text, &joins));
+    return text->size <= limit ? HUF_OK : HUF_BAD_BLOCK_SIZE;
+}
+
 #define AHEAD 16 /* symbols */
 
 /* Appends symbols from `at` while they are spelled out, and returns the first that it has left. `text` has

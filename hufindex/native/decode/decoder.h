@@ -91,6 +91,10 @@ HUF_INLINE void huf_append_spelling(struct huf_buffer *out, const struct huf_spe
 /* Appends a symbol's text. */
 huf_status huf_symbol_text(const struct huf_decoder *decoder, uint32_t symbol, struct huf_buffer *text);
 
+/* Appends the text of a run of symbols that has no document end. Fails if that makes it exceed `limit`. */
+huf_status huf_run_text(const struct huf_decoder *decoder, const uint32_t *ids, uint32_t count, size_t limit,
+                        struct huf_buffer *text);
+
 /* Appends a block's text, and to `ends`, as uint32_t, the size of `text` at each document end.
  * `symbols` is scratch. */
 huf_status huf_block_text(const struct huf_decoder *decoder, uint32_t block, struct huf_bytes data,

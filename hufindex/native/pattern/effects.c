@@ -11,7 +11,7 @@
 enum { NO_EFFECT, EMPTY_TEXT };
 
 /* Beyond the automaton's letters. */
-enum marker { WORD_START, WORD_END, DOCUMENT_END, MARKERS };
+enum marker { WORD_START, WORD_END, WHOLE_MATCH, DOCUMENT_END, MARKERS };
 
 HUF_INLINE uint32_t letter_count(const struct huf_effects *effects) {
     return effects->dfa->letters + MARKERS;
@@ -68,6 +68,8 @@ static uint32_t outcome_of(const struct huf_dfa *dfa, uint32_t doubled_state, ui
         return after_word ? huf_dfa_step(dfa, state, dfa->tabled_letters[' ']) : state;
     case WORD_END:
         return state + dfa->states;
+    case WHOLE_MATCH:
+        return HUF_MATCHED;
     default:
         return HUF_SAW_DOCUMENT_END | (state == HUF_LINE_START ? 0 : saw[dfa->verdicts[state]]);
     }
@@ -184,15 +186,6 @@ static void search_page(struct huf_effects *effects, const struct huf_page_token
     }
 }
 
-static void sift_page(const struct huf_page_tokens *page, uint32_t place, const struct huf_dfa *fragments,
-                      uint32_t doubtful, uint32_t *summaries, struct huf_buffer *places) {
-    for (uint32_t i = 0; i < page->count; i++, place++) {
-        if (huf_judge_line(fragments, huf_page_token(page, i)) == HUF_NO) continue;
-        summaries[page->ids[i]] = doubtful;
-        HUF_PUSH(*places, place);
-    }
-}
-
 static void summarize_all_words(const struct huf_head *head, uint32_t summary, uint32_t *summaries) {
     for (unsigned tier = 0; tier < HUF_TIERS; tier++) {
         const uint32_t *bounds = head->group_starts + huf_group(tier, HUF_WORD);
@@ -208,6 +201,18 @@ static uint32_t effect_of_word(struct huf_effects *effects, uint32_t only_letter
 /* The effect of a word that has none of a sieve's characters, as U+FFFF is none. */
 static uint32_t effect_of_foreign_word(struct huf_effects *effects) {
     return effect_of_word(effects, effects->dfa->tabled_letters[HUF_TABLED_CHARACTERS - 1]);
+}
+
+static void sift_page(struct huf_effects *effects, const struct huf_page_tokens *page, uint32_t place,
+                      struct huf_word_reading reading, uint32_t *summaries) {
+    for (uint32_t i = 0; i < page->count; i++, place++) {
+        struct huf_bytes word = huf_page_token(page, i);
+        if (huf_judge_line(reading.fragments, word) == HUF_NO) continue;
+        bool matches = huf_judge_line(reading.pattern, word) == HUF_YES;
+        summaries[page->ids[i]] =
+            effect_of_word(effects, matches ? marker(effects, WHOLE_MATCH) : HUF_UNKNOWN_LETTER);
+        HUF_PUSH(*reading.places, place);
+    }
 }
 
 huf_status huf_summarize_tokens(struct huf_effects *effects, const struct huf_decoder *decoder,
@@ -227,8 +232,7 @@ huf_status huf_summarize_tokens(struct huf_effects *effects, const struct huf_de
         if (!is_searched && (effects->gave_up || (shared && level == HUF_WORD && !is_listed))) continue;
         if ((status = huf_read_page(head, decoder->dictionary, 0, number, page))) break;
         if (is_searched && reading.pages.data)
-            sift_page(page, number * HUF_PAGE_TOKENS, reading.fragments,
-                      effect_of_word(effects, HUF_UNKNOWN_LETTER), summaries, reading.places);
+            sift_page(effects, page, number * HUF_PAGE_TOKENS, reading, summaries);
         else if (is_searched)
             search_page(effects, page, number * HUF_PAGE_TOKENS, reading.fragments, summaries,
                         reading.places);

@@ -50,9 +50,9 @@ HUF_INLINE const uint16_t *huf_effect_tables(const struct huf_effects *effects) 
 struct huf_word_reading {
     const struct huf_dfa *signs; /* the separators that it does not rule out get HUF_HAS_SIGNS */
     struct huf_bytes pages; /* for a sieve, a byte for each page: the words of the others cannot matter */
-    /* The words that it does not rule out are listed in `places`. For a sieve, those words put their lines in
-     * doubt, and no other word matters. */
-    const struct huf_dfa *fragments;
+    /* The words that it does not rule out are listed in `places`. For a sieve, no other word matters. Those
+     * put their lines in doubt, or if `pattern` matches the word alone, take the sieve to its match. */
+    const struct huf_dfa *fragments, *pattern;
     struct huf_buffer *places; /* of uint32_t */
 };
 

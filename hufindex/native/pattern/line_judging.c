@@ -47,14 +47,11 @@ void huf_note_line(struct huf_line_scanner *scanner, struct huf_place place, str
 struct huf_bytes huf_judge_lines(struct huf_line_scanner *scanner, struct huf_place *place,
                                  struct huf_bytes text, bool ends_document) {
     while (text.size) {
-        const uint8_t *line_feed = memchr(text.data, '\n', text.size);
-        if (!line_feed && !ends_document) break;
-        size_t size = line_feed ? (size_t)(line_feed + 1 - text.data) : text.size;
-        struct huf_bytes line = {text.data, size};
+        struct huf_bytes line = huf_take_line(&text);
+        if (!ends_document && line.data[line.size - 1] != '\n') return line;
         if (huf_is_wanted(scanner, place->document))
             huf_note_line(scanner, *place, line,
                           huf_judge_line(scanner->dfa, without_ending(scanner->dfa, line)));
-        text = (struct huf_bytes){text.data + size, text.size - size};
         place->line++;
     }
     return text;
@@ -83,7 +80,6 @@ huf_status huf_scan_text(struct huf_line_scanner *scanner, uint32_t number, stru
     text->size = scanner->ends.size = 0;
     HUF_TRY(huf_block_text(scanner->decoder, number, data, &scanner->symbols, text, &scanner->ends));
     scanner->bytes_spelled += text->size;
-    scanner->blocks_decoded++;
     struct huf_place place = {block->document, block->start.line};
     for (size_t i = 0, start = 0, count = HUF_COUNT(uint32_t, scanner->ends); i <= count; i++) {
         size_t end = i < count ? HUF_ITEMS(uint32_t, scanner->ends)[i] : text->size;

@@ -15,6 +15,15 @@ static inline bool huf_is_wanted(const struct huf_line_scanner *scanner, uint32_
     return document != scanner->answered && document < scanner->wanted.size && scanner->wanted.data[document];
 }
 
+/* Splits off the first line, with its line end if it has one. */
+static inline struct huf_bytes huf_take_line(struct huf_bytes *text) {
+    if (!text->size) return *text;
+    const uint8_t *line_feed = memchr(text->data, '\n', text->size);
+    struct huf_bytes line = {text->data, line_feed ? (size_t)(line_feed + 1 - text->data) : text->size};
+    *text = (struct huf_bytes){text->data + line.size, text->size - line.size};
+    return line;
+}
+
 void huf_count_lines(struct huf_line_scanner *scanner, uint32_t document, uint32_t lines);
 
 /* `line` has its line end, if it has one. */

@@ -67,6 +67,7 @@ huf_status huf_line_scanner_read_tokens(struct huf_line_scanner *scanner, struct
     struct huf_effects *effects = reading.pages.data ? &scanner->of_sieve : &scanner->of_pattern;
     huf_line_scanner_bind(scanner, scanner->decoder);
     reading.signs = scanner->signs;
+    reading.pattern = scanner->dfa;
     HUF_TRY(clear_summaries(scanner));
     HUF_TRY(huf_summarize_tokens(effects, scanner->decoder, reading, scanner->summaries));
     scanner->effects = effects;
@@ -157,26 +158,19 @@ static huf_status find_stops(struct huf_line_scanner *scanner, uint32_t *line_en
     return HUF_OK;
 }
 
-/* Long phrases could otherwise make a block hundreds of times the size that it states. */
-static huf_status expand(const struct huf_line_scanner *scanner, uint32_t at, uint32_t *tokens,
-                         uint32_t *count, size_t *tokens_left) {
-    *count = huf_expand(scanner->decoder, HUF_ITEMS(uint32_t, scanner->symbols)[at], tokens);
-    if (!*count) return HUF_BAD_PHRASE;
-    if (*count > *tokens_left) return HUF_BAD_BLOCK_SIZE;
-    *tokens_left -= *count;
-    return HUF_OK;
-}
-
 static uint32_t line_ends_at(const struct huf_line_scanner *scanner, uint32_t at) {
     return huf_line_ends_of(scanner->summaries[HUF_ITEMS(uint32_t, scanner->symbols)[at]]);
 }
 
 /* Counts the matching lines that end in a stop, none of which is in doubt. */
 static huf_status count_stop(struct huf_line_scanner *scanner, uint32_t document, struct stop stop,
-                             size_t *tokens_left) {
-    uint32_t tokens[HUF_MAX_PHRASE], count, lines = 1;
+                             size_t *bytes_left) {
+    uint32_t tokens[HUF_MAX_PHRASE], lines = 1;
     if (scanner->interest == HUF_THEIR_NUMBER && line_ends_at(scanner, stop.at) > 1) {
-        HUF_TRY(expand(scanner, stop.at, tokens, &count, tokens_left));
+        uint32_t count = huf_expand(scanner->decoder, HUF_ITEMS(uint32_t, scanner->symbols)[stop.at], tokens);
+        if (!count) return HUF_BAD_PHRASE;
+        if (count > *bytes_left) return HUF_BAD_BLOCK_SIZE;
+        *bytes_left -= count;
         const uint16_t *tables = huf_effect_tables(scanner->effects);
         for (uint32_t i = lines = 0, outcome = stop.state; i < count; i++) {
             size_t effect = huf_effect_of(scanner->summaries[tokens[i]]);
@@ -191,34 +185,24 @@ static huf_status count_stop(struct huf_line_scanner *scanner, uint32_t document
 /* Spells the lines that end in a stop, and notes those that match. The first is the one at `place`. */
 static huf_status spell_stop(struct huf_line_scanner *scanner, const struct huf_block *block,
                              struct huf_place place, struct stop stop, uint32_t document_start,
-                             size_t *tokens_left) {
+                             size_t *bytes_left) {
     bool ends_document = stop.outcome & HUF_SAW_DOCUMENT_END;
-    uint32_t first = stop.at, tokens[HUF_MAX_PHRASE], count;
+    uint32_t first = stop.at;
     while (first > document_start && !line_ends_at(scanner, first - 1)) first--;
     uint32_t earlier_lines = first > document_start ? line_ends_at(scanner, --first) : 0;
-    uint32_t own_lines = ends_document ? 1 : line_ends_at(scanner, stop.at), lines_left = own_lines;
-    for (uint32_t at = first; at <= stop.at; at++)
-        __builtin_prefetch(&scanner->decoder->symbols[HUF_ITEMS(uint32_t, scanner->symbols)[at]]);
     struct huf_buffer *text = &scanner->spelled;
-    uint8_t joins = 0;
     text->size = 0;
-    for (uint32_t at = first; at < stop.at + !ends_document; at++) {
-        HUF_TRY(expand(scanner, at, tokens, &count, tokens_left));
-        uint32_t i = 0;
-        for (; earlier_lines && i < count; i++)
-            earlier_lines -= huf_line_ends_of(scanner->summaries[tokens[i]]);
-        for (; lines_left && i < count; i++) {
-            const struct huf_spelling *spelling;
-            HUF_TRY(huf_spell(scanner->decoder, tokens[i], &spelling));
-            if (!huf_buffer_reserve(text, HUF_MAX_TOKEN + 1)) return HUF_NO_MEMORY;
-            huf_append_spelling(text, spelling, &joins);
-            lines_left -= text->data[text->size - 1] == '\n';
-        }
-        if (text->size > block->text_size) return HUF_BAD_BLOCK_SIZE;
-    }
-    scanner->bytes_spelled += text->size;
+    HUF_TRY(huf_run_text(scanner->decoder, HUF_ITEMS(uint32_t, scanner->symbols) + first,
+                         stop.at + !ends_document - first,
+                         *bytes_left < block->text_size ? *bytes_left : block->text_size, text));
+    *bytes_left -= text->size;
     struct huf_bytes lines = {text->data, text->size};
-    if (own_lines == 1 && !(stop.outcome & HUF_SAW_MAYBE))
+    /* The first and last symbols may have parts of other lines. */
+    while (earlier_lines--) huf_take_line(&lines);
+    bool is_one_line = line_ends_at(scanner, stop.at) <= 1;
+    if (is_one_line) lines = huf_take_line(&lines);
+    scanner->bytes_spelled += lines.size;
+    if (is_one_line && lines.size && !(stop.outcome & HUF_SAW_MAYBE))
         huf_note_line(scanner, place, lines, HUF_YES);
     else
         huf_judge_lines(scanner, &place, lines, ends_document);
@@ -229,14 +213,16 @@ static huf_status visit_stops(struct huf_line_scanner *scanner, const struct huf
                               uint32_t line_ends) {
     uint32_t document = block->document, document_start = 0;
     uint64_t first_line = block->start.line; /* less the line ends of the block's earlier documents */
-    size_t tokens_left = 2 * (size_t)block->text_size; /* a symbol may serve two stops */
+    /* Long phrases could otherwise make a block hundreds of times the size that it states. A symbol may serve
+     * two stops. */
+    size_t bytes_left = 2 * (size_t)block->text_size;
     for (size_t i = 0; i < HUF_COUNT(struct stop, scanner->stops); i++) {
         struct stop stop = HUF_ITEMS(struct stop, scanner->stops)[i];
         struct huf_place place = {document, first_line + stop.line_ends};
         if (stop.outcome & (HUF_SAW_YES | HUF_SAW_MAYBE) && huf_is_wanted(scanner, document)) {
             bool needs_text = scanner->interest >= HUF_THEIR_TEXT || stop.outcome & HUF_SAW_MAYBE;
-            HUF_TRY(needs_text ? spell_stop(scanner, block, place, stop, document_start, &tokens_left)
-                               : count_stop(scanner, document, stop, &tokens_left));
+            HUF_TRY(needs_text ? spell_stop(scanner, block, place, stop, document_start, &bytes_left)
+                               : count_stop(scanner, document, stop, &bytes_left));
         }
         if (stop.outcome & HUF_SAW_DOCUMENT_END) {
             document++;

@@ -51,7 +51,7 @@ struct huf_line_scanner {
     uint32_t blocks_tried, blocks_with_cues;
 
     struct huf_buffer found, lines, text, spans; /* the results */
-    uint64_t bytes_spelled, bytes_kept, blocks_decoded;
+    uint64_t bytes_spelled, bytes_kept;
     struct huf_buffer unfinished; /* the start of a line that goes on in the next block */
     struct huf_buffer symbols, symbol_traits, stops, spelled, ends; /* of the current block */
     struct huf_span_finder span_finder;

@@ -284,6 +284,7 @@ class Splitter:
         order: int,
         epochs: bool,
         anywhere: bool,
+        doubtful_zones: bool,
         separator: int,
         decimal_commas: bool,
         coded_levels: bool,
@@ -292,8 +293,8 @@ class Splitter:
     ) -> Splitter: ...
     def first_start(self, text: bytes, line_start: int, is_last: bool, /) -> int | None:
         """The first offset from `line_start` on that is sure to start a record, whatever came before."""
-    def times(self, text: bytes, /) -> list[tuple[int, int, int]]:
-        """The offset, the microseconds and the traits of each line or row that has a time."""
+    def times(self, text: bytes, /) -> list[tuple[int, int, int, int]]:
+        """The offset, the microseconds, the clock and the traits of each line or row that has a time."""
     def rows(self, text: bytes, most: int, /) -> list[tuple[list[bytes], int]]:
         """The cells of a table's first rows, and where each row ends."""
     def fields(self, record: bytes, /) -> list[tuple[bytes, bytes]]:

@@ -23,7 +23,6 @@ def attachments(call: Call) -> Json:
             {
                 "name": shapes.legible(each.name),
                 "ref": f"{message}/{shapes.reference(each.name)}",
-                "media_type": shapes.legible(each.media_type),
                 "size": each.size,
             }
             for each in call.archive.attachments(call.document)

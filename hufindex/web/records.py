@@ -27,7 +27,7 @@ MOST_RECORDS = 1000
 MOST_SKIPPED = 10_000
 MOST_VALUES = 30
 MOST_FIELDS = 200
-MOST_LINES_AROUND = 100
+LINES_AROUND = 5  # on each side of a record
 SAMPLE = 2000  # records, in which the names of fields are sought
 LONGEST_CELL = 1000  # characters, in a list of records
 LONGEST_TEXT = 100_000  # characters, of one record
@@ -82,14 +82,7 @@ def _cut(text: str, most: int = LONGEST_CELL) -> str:
 
 
 def _notices(found: Records) -> list[Json]:
-    return [
-        {
-            "cause": each.cause,
-            "subject": shapes.legible(each.subject),
-            "message": shapes.legible(each.message),
-        }
-        for each in found.notices()
-    ]
+    return [{"cause": each.cause, "message": shapes.legible(each.message)} for each in found.notices()]
 
 
 def _place(record: Record) -> Json:
@@ -188,8 +181,6 @@ def _lines(call: Call, document: Document, first: int, last: int) -> list[Json]:
 
 def record(call: Call) -> Json:
     found = call.archive.record(call.document, call.parameters.number("line", 1) or 1)
-    around = call.parameters.number("around", most=MOST_LINES_AROUND)
-    around = 5 if around is None else around
     first, after = found.line_number, found.line_number + found.text.count("\n") + 1
     return {
         **_place(found),
@@ -199,8 +190,8 @@ def record(call: Call) -> Json:
             for name, values in islice(found.fields.items(), MOST_FIELDS)
             for value in values[:MOST_VALUES]
         ],
-        "before": _lines(call, call.document, max(first - around, 1), first - 1),
-        "after": _lines(call, call.document, after, after + around - 1),
+        "before": _lines(call, call.document, max(first - LINES_AROUND, 1), first - 1),
+        "after": _lines(call, call.document, after, after + LINES_AROUND - 1),
     }
 
 

@@ -91,7 +91,6 @@ def of_message(message: Message) -> Json:
     return {
         "sender": legible(message.sender),
         "sender_name": legible(name_and_address(message.sender)[0]),
-        "to": legible(message.to),
         "subject": legible(message.subject),
         "is_deleted": message.is_deleted,
     }

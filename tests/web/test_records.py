@@ -94,7 +94,7 @@ def test_a_record_comes_with_the_lines_round_it(office):
 
 
 def test_notices_name_a_file_without_times_and_an_unknown_field(office):
-    assert "o/plan.txt" in [each["subject"] for each in office.api("record_times", q="paint")["notices"]]
+    assert any("o/plan.txt" in each["message"] for each in office.api("record_times", q="paint")["notices"])
     [notice] = office.api("records", q="levle:error")["notices"]
     assert "did you mean level" in notice["message"]
 

@@ -4,8 +4,9 @@ import os
 from dataclasses import dataclass
 
 from hufindex.errors import ArchiveError
-from hufindex.restore.copying import Progress, copy_archive
+from hufindex.restore.copying import copy_archive
 from hufindex.restore.repair import RepairReport, repair_archive
+from hufindex.restore.report import Progress
 from hufindex.restore.verify import VerifyReport, verify, verify_file
 from hufindex.store.read.archive_set import Snapshots
 from hufindex.store.rows.connections import refuse_url

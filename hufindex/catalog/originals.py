@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hufindex.errors import DocumentError
 from hufindex.store.format.document import CONTAINER_FORMATS, path_bytes
-from hufindex.store.read.content import ContentReader, restore_method, short_digest
+from hufindex.store.read.content import ContentReader, short_digest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def original(
     reader: ContentReader, document: Document, start: int = 0, stop: int | None = None
 ) -> Iterator[bytes]:
     """As `reader.original`, for any document."""
-    if not (document.container and document.has_original and restore_method(document) == "nothing"):
+    if not (document.container and document.has_original and document.details.restore == "nothing"):
         return reader.original(document, start, stop)
     if not document.digest:
         raise DocumentError(

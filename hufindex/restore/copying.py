@@ -1,14 +1,12 @@
 """`copy`: a second archive that is one commit of the first, however busy that is."""
 
 import os
-from collections.abc import Callable
 
 from hufindex.errors import ArchiveError, DamageError
+from hufindex.restore.report import Progress
 from hufindex.restore.verify import verify_file
 from hufindex.store.write.copying import copied
 from hufindex.urls import without_secrets
-
-Progress = Callable[[int, int | None], None]
 
 
 def copy_archive(path: str, target: str, force: bool, progress: Progress | None) -> tuple[int, int]:

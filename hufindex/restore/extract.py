@@ -18,6 +18,7 @@ from hufindex.restore.clashes import Names, folding_of
 from hufindex.restore.mailbox_rescue import sound_messages
 from hufindex.restore.report import (
     ExtractReport,
+    Progress,
     cause_of,
     completed,
     count_restored,
@@ -176,7 +177,7 @@ class _Extraction:
                 except OSError as error:
                     self._note(folder, error)
 
-    def run(self, snapshots: list[Snapshot], progress: Callable[[int, int | None], None] | None) -> None:
+    def run(self, snapshots: list[Snapshot], progress: Progress | None) -> None:
         units = [(snapshot, batch) for snapshot in snapshots for batch in snapshot.batches]
         total, done = sum(batch.weight for _, batch in units), 0
         with ThreadPoolExecutor(useful_threads()) as executor:
@@ -206,7 +207,7 @@ def extract(
     root: bytes,
     selection: Selection,
     force: bool,
-    progress: Callable[[int, int | None], None] | None,
+    progress: Progress | None,
 ) -> ExtractReport:
     require_a_match(snapshots, selection)
     made: set[bytes] = set()

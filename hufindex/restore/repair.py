@@ -11,7 +11,7 @@ from hufindex.builder.summaries.summarizing import summarize
 from hufindex.catalog.versions.updates import check_update_log
 from hufindex.errors import DamageError
 from hufindex.platform.resources import usable_cores
-from hufindex.restore.copying import Progress
+from hufindex.restore.report import Progress
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
 from hufindex.store.read.snapshot import ArchiveFile

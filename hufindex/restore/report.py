@@ -1,6 +1,6 @@
 """What restoring into a folder and into a tar file share: the report, and the choice of documents."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from hufindex.catalog.lookup import is_member, live_documents, salvage_selected
@@ -11,6 +11,8 @@ from hufindex.store.format.document import Document, as_found_by
 from hufindex.store.format.manifest import LIVE, REMOVED, Batch
 from hufindex.store.read.archive_set import Snapshots
 from hufindex.store.read.snapshot import Snapshot
+
+Progress = Callable[[int, int | None], None]  # told how much is done, and of how much if that is known
 
 
 @dataclass

@@ -13,14 +13,14 @@ from hufindex.builder.versions.dropping import note_dropped
 from hufindex.catalog.rows import Row, sound_row
 from hufindex.errors import DamageError
 from hufindex.platform.resources import usable_cores
-from hufindex.restore.copying import Progress
 from hufindex.restore.mailbox_rescue import leave_out_lost
+from hufindex.restore.report import Progress
 from hufindex.restore.verify import check_document, describe
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.store.format.document import Document, path_bytes
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import ABSENT, LIVE, REMOVED, REPLACED, Batch
-from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import ArchiveFile, Snapshot
 from hufindex.store.write.locked_archive import LockedArchive
 from hufindex.store.write.writer import Writer
@@ -67,7 +67,7 @@ def _is_whole(reader: ContentReader, document: Document) -> bool:
 def _remnant(reader: ContentReader, document: Document) -> _Remnant | None:
     if not _succeeds(lambda: document.details):
         return None
-    if restore_method(document) != "kept" and not document.details.messages:
+    if document.details.restore != "kept" and not document.details.messages:
         return None
     batch, draft = reader.batch, draft_of(document)
     draft.state = batch.state(document.id - batch.first_id)

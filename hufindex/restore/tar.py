@@ -2,7 +2,7 @@
 
 import os
 import tarfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from heapq import heappop, heappush, merge
 from typing import Any, BinaryIO, NamedTuple, Protocol
@@ -15,6 +15,7 @@ from hufindex.platform.syncing import sync_file, sync_folder
 from hufindex.restore.clashes import Names
 from hufindex.restore.report import (
     ExtractReport,
+    Progress,
     cause_of,
     completed,
     count_restored,
@@ -29,7 +30,6 @@ from hufindex.store.read.snapshot import Snapshot
 
 _HELD_BYTES = 32 << 20
 _TYPES = {"file": tarfile.REGTYPE, "link": tarfile.SYMTYPE, "folder": tarfile.DIRTYPE}
-Progress = Callable[[int, int | None], None]
 
 
 class Writable(Protocol):

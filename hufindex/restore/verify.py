@@ -14,12 +14,13 @@ from hufindex.codec import PAGE_TOKENS
 from hufindex.errors import DamageError
 from hufindex.platform.destination import is_safe
 from hufindex.platform.resources import usable_cores
+from hufindex.restore.report import Progress
 from hufindex.restore.version_checks import RunningDigest, runs_of_versions
 from hufindex.store.format.document import Document
 from hufindex.store.format.manifest import LIVE, REMOVED, Batch
 from hufindex.store.format.tables import MANIFEST_TABLES
 from hufindex.store.read.archive_set import ArchiveSet, Snapshots
-from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.salvage.row_checks import RowChecker
 from hufindex.store.segments.segment import Segment
@@ -77,7 +78,7 @@ def _check_tables(segment: Segment) -> None:
 
 
 def check_document(reader: ContentReader, document: Document, running: RunningDigest | None = None) -> None:
-    method = restore_method(document)
+    method = document.details.restore
     if not is_safe(document.raw_path):
         raise reader.snapshot.damage(f"the path {document.path} leads outside its folder")
     if not reader.batch.segments[-1].excerpt:  # which has no bits of its own
@@ -144,7 +145,7 @@ def _check_summary(check: Callable[[], None]) -> VerifyReport:
     return report
 
 
-def verify(snapshots: Snapshots, progress: Callable[[int, int | None], None] | None) -> VerifyReport:
+def verify(snapshots: Snapshots, progress: Progress | None) -> VerifyReport:
     total = VerifyReport(faults=[str(error) for error in snapshots.errors])
 
     def add(snapshot: Snapshot, report: VerifyReport) -> None:
@@ -180,7 +181,7 @@ def verify(snapshots: Snapshots, progress: Callable[[int, int | None], None] | N
     return total
 
 
-def verify_file(path: str, progress: Callable[[int, int | None], None] | None) -> VerifyReport:
+def verify_file(path: str, progress: Progress | None) -> VerifyReport:
     """As `verify`, for one archive, which may be too damaged to open."""
     try:
         with closing(ArchiveSet([path], 0)) as archives, archives.snapshots() as snapshots:

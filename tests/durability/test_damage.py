@@ -225,9 +225,10 @@ def test_a_false_key_above_the_documents_never_gives_another_document(sample, he
         assert all(answer(get, archive, path) in (DAMAGED, data) for path, data in sample.files.items())
 
 
-def test_a_flip_in_shared_tables_loses_nothing_and_compact_repairs_it(sample, here):
+def test_a_flip_in_shared_tables_or_in_a_summary_loses_nothing_and_compact_repairs_it(sample, here):
     with ArchiveFile(sample.path) as file:
-        extents = distinct_extents(file.read_manifest().batches)
+        manifest = file.read_manifest()
+    extents = distinct_extents(manifest.batches) + manifest.summary_extents()
     for run in [run for extent in extents for run in (extent.dictionary, extent.chunks) if run.size]:
         assert (
             examine(sample, sample.flipped(sample.offset_in_row(run.table, run.first) + 3, 0)) == "repaired"

@@ -11,7 +11,7 @@ from hufindex.sources.read.rereading import may_be_detected_anew, reads_the_same
 from hufindex.sources.stamps import UNSETTLED
 from hufindex.sources.streams import digest_of_chunks
 from hufindex.store.format.document import CONTAINER_FORMATS, Document, path_text
-from hufindex.store.read.content import ContentReader, restore_method, short_digest
+from hufindex.store.read.content import ContentReader, short_digest
 from hufindex.store.read.snapshot import Snapshot
 
 _NOMINAL_SIZE = 4096  # the most that a file of /proc or /sys claims, whatever it holds
@@ -76,7 +76,7 @@ class Comparison:
         if not entry.is_readable:
             return (old.size, old.digest) == (entry.size, 0)
         try:
-            if restore_method(old) == "nothing":
+            if old.details.restore == "nothing":
                 return short_digest(digest_of_chunks(sources.read_original(entry))) == old.digest
             stored = self._reader_of(old).original(old)
             Expected(stored, old.size).take(sources.read_original(entry))

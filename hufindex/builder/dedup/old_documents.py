@@ -9,7 +9,7 @@ from hufindex.store.format.document import Document
 from hufindex.store.format.drafts import NewDocument, draft_of
 from hufindex.store.format.manifest import Batch
 from hufindex.store.format.timeline import forget_stats
-from hufindex.store.read.content import ContentReader, restore_method
+from hufindex.store.read.content import ContentReader
 from hufindex.store.read.snapshot import Snapshot
 
 Place = tuple[int, int]  # an extent's id, and a text's ordinal or an original's offset there
@@ -28,7 +28,7 @@ class OldDocument:
 
     @property
     def is_kept(self) -> bool:
-        return restore_method(self.document) in ("kept", "recipe")
+        return self.document.details.restore in ("kept", "recipe")
 
     @property
     def kept_size(self) -> int:
@@ -68,7 +68,7 @@ class OldDocument:
         return shared
 
     def kept_original(self, reader: ContentReader, start: int = 0) -> Iterator[bytes]:
-        read = reader.kept if restore_method(self.document) == "recipe" else reader.original
+        read = reader.kept if self.document.details.restore == "recipe" else reader.original
         return read(self.document, start) if self.is_kept else iter(())
 
     def redraft(self, reader: ContentReader) -> NewDocument:

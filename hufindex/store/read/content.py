@@ -28,10 +28,6 @@ def unsigned_digest(short: int) -> int:
     return short % (1 << 8 * DIGEST_SIZE)
 
 
-def restore_method(document: Document) -> str:
-    return document.details.restore
-
-
 class ContentReader(BitRangeReader):
     def __init__(self, snapshot: Snapshot, batch: Batch) -> None:
         super().__init__(snapshot, batch)
@@ -65,7 +61,7 @@ class ContentReader(BitRangeReader):
 
     def original(self, document: Document, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
         """A range of the original, clipped. The whole of it is checked against its digest."""
-        method = restore_method(document)
+        method = document.details.restore
         if method == "nothing":
             raise DocumentError(
                 f"{document.path}: indexed with --text-only, so its original is not stored;"

@@ -19,7 +19,7 @@ from hufindex.layouts.layout import DateOrder
 from hufindex.query.parser import parse
 from hufindex.records.clock import EARLIEST, SECOND, TIMELESS, Period, Zone
 from hufindex.records.conditions import EVERYTHING, Condition, Operation, condition_of
-from hufindex.records.notices import Observations, RecordNotice, left_out, unknown_field
+from hufindex.records.notices import Observations, RecordNotice, field_names, left_out, unknown_field
 from hufindex.records.question import Findings, Question, Want
 from hufindex.records.record import Record, row_at
 from hufindex.records.scan.job import RecordJob
@@ -41,7 +41,6 @@ UNITS = {
     "year": (4, 900),
 }
 _NAMED_FROM = 200  # records of each document, when the names of fields are sought
-_MOST_NAMED_FROM = 1000  # findings, of which a document gives two
 
 
 def record_at(reader: TextReader, document: Document, line: int) -> Record:
@@ -52,6 +51,10 @@ def record_at(reader: TextReader, document: Document, line: int) -> Record:
 def _period_of(filter: Filter) -> Period:
     since, until = (each and min(max(each // 1000, EARLIEST), TIMELESS) for each in filter.time_bounds())
     return Period(EARLIEST if since is None else since, TIMELESS if until is None else until)
+
+
+def _read_query(query: str) -> Condition:
+    return condition_of(parse(query)) if query.strip() else EVERYTHING
 
 
 def _names(fields: Iterable[str]) -> tuple[str, ...]:
@@ -82,18 +85,14 @@ class Records:
         self._emphasis: Counter[Condition] = Counter()
         self._zone: Zone | None = None
         self._question = Question(
-            self._read_ranked(query)
-            if ranked
-            else condition_of(parse(query))
-            if query.strip()
-            else EVERYTHING,
+            self._read_ranked(query) if ranked else _read_query(query),
             Selection(globs, Filter(**conditions), history),
             case_sensitive,
             stem,
             _period_of(filter),
             None if date_order is None else DateOrder[date_order.upper()],
         )
-        self._latest = self._question, Observations(False)
+        self._observations = Observations(self._question, times_matter=False)
         self._stats: SearchStats | None = None
 
     def _read_ranked(self, query: str) -> Condition:
@@ -114,7 +113,7 @@ class Records:
         times_matter = sorts or question.period.is_bounded or question.want == Want.TIMES
         if times_matter or question.want == Want.RECORDS:
             question = question._replace(zone=self._local_zone())
-        _, observations = self._latest = question, Observations(times_matter)
+        observations = self._observations = Observations(question, times_matter)
         self._stats = None
         for document, found in self._pass(question):
             observations.add(document, found)
@@ -174,12 +173,12 @@ class Records:
 
         question = self._question._replace(want=Want.SCORES, tallied=tuple(self._emphasis), limit=limit)
         best = best_records(self._findings(question), list(self._emphasis.values()), limit)
-        self._latest = self._latest[0]._replace(fields=fields), self._latest[1]
+        self._observations.question = question._replace(fields=fields)
         with self._archives.snapshots() as snapshots:
             records = read_scored(snapshots, best, fields, self._local_zone())
         for record in records:
             values = zip(fields, record.values, strict=True)
-            self._latest[1].names_seen.update(name for name, value in values if value is not None)
+            self._observations.names_seen.update(name for name, value in values if value is not None)
         return records
 
     def count(self) -> int:
@@ -239,12 +238,13 @@ class Records:
 
     def notices(self) -> list[RecordNotice]:
         """This may search again, to see whether a field that was not met is anywhere."""
-        question, observations = self._latest
+        question, observations = self._observations.question, self._observations
         self._stats = self.stats
         asked = [each.name for each in question.condition.walk() if each.name] + list(question.fields)
         unseen = [name for name in dict.fromkeys(asked) if name not in observations.names_seen]
         unknown = [name for name in unseen if not self._is_anywhere(name, question)]
-        known = self._field_names() if unknown else []
+        sample = Question(EVERYTHING, question.selection, want=Want.RECORDS, limit=_NAMED_FROM)
+        known = field_names(self._pass(sample)) if unknown else []
         notices = observations.about_files() + [unknown_field(name, known) for name in unknown]
         if observations.lacking and not set(unknown) & set(question.fields):
             notices.append(left_out(observations.lacking, question.fields[0] if question.fields else "time"))
@@ -263,15 +263,6 @@ class Records:
             ]
         probe = self._question._replace(condition=Condition(Operation.ANY, tuple(parts)), period=Period())
         return any(found.count for _, found in self._pass(probe))
-
-    def _field_names(self) -> list[str]:
-        """From the first records of the first documents."""
-        names: dict[str, None] = {}
-        question = Question(EVERYTHING, self._question.selection, want=Want.RECORDS, limit=_NAMED_FROM)
-        for document, found in islice(self._pass(question), _MOST_NAMED_FROM):
-            for row in found.rows:
-                names.update(dict.fromkeys(Record(document, found.layout, row).fields))
-        return list(names | {"file": None, "line": None})
 
     @property
     def stats(self) -> SearchStats:

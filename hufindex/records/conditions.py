@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from hufindex._native import level_spellings
 from hufindex.query.tree import And, Bounds, Field, Near, Node, Not, Or, QueryWord, Term
+from hufindex.search.plan.compiled_query import is_header, sought_in_header
 
 
 class Operation(IntEnum):
@@ -69,4 +70,5 @@ def _in_field(field: Field) -> Iterator[Condition]:
         is_word = isinstance(first, QueryWord) and not others
         if field.name == "level" and is_word and (level := levels().get(str(first).lower())):
             yield Condition(Operation.IS_LEVEL, name=field.name, value=level.encode())
-        yield Condition(Operation.IN_FIELD, name=field.name, clause=field.value)
+        for value in sought_in_header(field) if is_header(field) else (field.value,):
+            yield Condition(Operation.IN_FIELD, name=field.name, clause=value)

@@ -60,6 +60,7 @@ class RecordReader:
         return b"".join(self._reader.read(self._ordinal, start, min(stop, self._size)))
 
     def records(self, span: Span) -> Iterator[Selected]:
+        span = span._replace(stop=min(span.stop, self._size))
         if self._known >= span.stop:
             return
         base, line, text = self._from_a_start(span)

@@ -183,3 +183,17 @@ def test_a_message_is_a_record(archive_of):
     records = archive_of(message.format("ann", 10) + message.format("bo", 12), "Inbox.mbox").records()
     assert records.count_by("from") == [("ann@a.org", 1), ("bo@a.org", 1)]
     assert [each.time.timestamp() for each in records] == [1704877200, 1705050000]
+
+
+LIST = "From ann at example.org  Wed Jan 10 09:00:00 2024\nFrom: ann at example.org (Ann)\n\nHot.\n"
+
+
+def test_an_address_matches_as_a_mailing_list_writes_it(archive_of):
+    archive = archive_of(LIST, "list.mbox")
+    counts = [archive.records(f"{name}:ann@example.org").count() for name in ("from", "to")]
+    assert counts == [1, 0]
+
+
+def test_a_mailbox_has_no_record_of_its_own(archive_of):
+    with pytest.raises(DocumentError, match="its records are its messages"):
+        archive_of(LIST, "list.mbox").record("d/list.mbox", 2)

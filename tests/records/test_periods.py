@@ -11,6 +11,7 @@ import hufindex
 from hufindex import Filter
 from hufindex.builder.summaries import time_bounds
 from hufindex.layouts.bounds import LOCAL, Bounds
+from hufindex.records import notices
 
 
 def causes(records):
@@ -116,6 +117,27 @@ def test_files_without_times_and_guessed_dates_are_named(workshop, zone):
         assert (settled.count(), causes(settled)) == (2, [])
         everything = archive.records()
         assert (everything.count(), causes(everything)) == (4, [])
+
+
+def test_many_texts_without_times_get_one_notice_and_only_if_they_bear_on_the_answer(workshop):
+    files = {f"{number}.txt": "up\n" for number in range(5)} | {"z.log": "up\ndown\n"}
+    with workshop(files) as (_, archive):
+        records = archive.records("up", filter=Filter(until="2001"))
+        assert (records.count(), causes(records)) == (0, [("no-times", "d/z.log"), ("no-times", "")])
+        assert records.notices()[1].message.startswith("d/0.txt, d/1.txt, d/2.txt and 2 more: no time")
+        records = archive.records("NOT up")
+        assert (len(records.histogram("day")), causes(records)) == (1, [("no-times", "d/z.log")])
+
+
+def test_the_fields_of_a_log_are_offered_though_much_else_comes_first(workshop, monkeypatch):
+    monkeypatch.setattr(notices, "_MOST_FINDINGS_OF_A_KIND", 4)
+    files = {f"{number}.csv": f"name\n{number}\n" for number in range(5)}
+    with workshop(files | {"z.log": "2024-01-10 09:00:00 client=::1\n"}) as (_, archive):
+        records = archive.records()
+        assert records.count_by("ip") == []
+        assert [each.message for each in records.notices()] == [
+            "no record has a field ip; did you mean client?"
+        ]
 
 
 def test_a_late_date_settles_the_order_of_the_early_ones(workshop, zone):

@@ -1,7 +1,8 @@
-"""Records as the rows of a table."""
+"""Records as the rows of a table, and what its columns hold."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from hufindex.codec import strays
@@ -33,6 +34,18 @@ def cells_of(fields: tuple[str, ...], record: Record) -> tuple[str | None, ...]:
 
 
 def csv_lines(fields: tuple[str, ...], records: Iterable[Record]) -> Iterator[str]:
+    """Under a header. With no fields, each record's place, time and text."""
     yield csv_line(fields or _OF_ANY_RECORD)
     for record in records:
         yield csv_line(cell or "" for cell in cells_of(fields, record))
+
+
+def commonest_values(records: Iterable[Record], most: int) -> dict[str, list[tuple[str, int]]]:
+    """For each field, with the number of records that have each. The commonest fields come first."""
+    values: dict[str, Counter[str]] = {}
+    frequency: Counter[str] = Counter()
+    for record in records:
+        for name, items in record.fields.items():
+            values.setdefault(name, Counter()).update(dict.fromkeys(items, 1))
+            frequency[name] += 1
+    return {name: values[name].most_common(most) for name, _ in frequency.most_common()}

@@ -83,11 +83,14 @@ def _ask(archive: Archive, query: str, options: RecordsOptions) -> Records:
 
 
 def _print(matching: Records, options: RecordsOptions, output: Output) -> bool:
-    fields, sort, reverse, limit = options.fields, options.sort, options.reverse, options.limit
+    fields = options.fields
+    if options.csv and fields and options.with_place:
+        fields = ("file", "line", *fields)
+    found = matching.read(fields, sort=options.sort, reverse=options.reverse, limit=options.limit)
     if options.csv:
-        columns = ("file", "line", *fields) if fields and options.with_place else fields
-        return print_csv(matching.csv(columns, sort=sort, reverse=reverse, limit=limit), output)
-    found = matching.read(fields, sort=sort, reverse=reverse, limit=limit)
+        from hufindex.records.table import csv_lines
+
+        return print_csv(csv_lines(fields, found), output)
     return (print_json if options.json else print_records)(found, fields, options.with_place, output)
 
 

@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING
 from hufindex.cli.options.query_arguments import any_of
 from hufindex.cli.options.records import RecordsOptions
 from hufindex.errors import QueryError
+from hufindex.records.table import commonest_values
 
 if TYPE_CHECKING:
     from hufindex import Records
 
 _EQUATION = re.compile(r"([^\W\d][\w.-]*)(!=|==?)([^\s=].*)")
 _ONE_FIELD = re.compile(r"([^\W\d][\w.-]*)[:=<>]\S+")
+_SAMPLE = 10_000  # records
 _MOST_VALUES = 5
 _LONGEST_VALUE = 40
 
@@ -53,7 +55,7 @@ def why_nothing(query: str, options: RecordsOptions, ask: Callable[[str, Records
         return "it is only in earlier versions; add --history"
     if len(arguments) == 1 and (field := _ONE_FIELD.fullmatch(arguments[0])):
         with changed("", rank=False, since=None, until=None) as records:
-            values = records.facets(values=_MOST_VALUES).get(field[1], [])
+            values = commonest_values(records.read(limit=_SAMPLE), _MOST_VALUES).get(field[1], [])
         if values:
             examples = ", ".join(value[:_LONGEST_VALUE] for value, _ in values)
             return f"no record matches; {field[1]} has values such as {examples}"

@@ -13,6 +13,7 @@ from hufindex.builder.versions.dropping import note_dropped
 from hufindex.catalog.rows import Row, sound_row
 from hufindex.errors import DamageError
 from hufindex.platform.resources import usable_cores
+from hufindex.restore.mailbox_rebuilding import rebuild_mailboxes
 from hufindex.restore.mailbox_rescue import leave_out_lost
 from hufindex.restore.report import Progress
 from hufindex.restore.verify import check_document, describe
@@ -161,20 +162,16 @@ def _add_remnants(writer: Writer, snapshot: Snapshot, remnants: list[_Remnant], 
             builder, count = BatchBuilder(limits), 0
 
 
-def _unsettle_containers(file: LockedArchive) -> None:
+def _unsettle_containers(writer: Writer, snapshot: Snapshot) -> None:
     """Members may have been lost from a container that is whole, so the next `index` must unpack it again."""
-    with ArchiveFile(file.location) as archive, archive.snapshot() as snapshot:
-        manifest = snapshot.manifest
-        changes = [
+    writer.touch(
+        [
             (document, replace(draft_of(document), stamp=UNSETTLED))
             for batch in snapshot.batches
             for document in snapshot.live_documents(batch)
             if document.details.is_container and not document.was_missing
         ]
-    if changes:
-        with closing(file.writer(manifest)) as writer:
-            writer.touch(changes)
-            writer.publish()
+    )
 
 
 def rescue(file: LockedArchive, progress: Progress | None) -> tuple[list[str], list[str]]:
@@ -193,7 +190,14 @@ def rescue(file: LockedArchive, progress: Progress | None) -> tuple[list[str], l
             fresh.writer.publish()
         fresh.install()
     if losses.lost:
-        _unsettle_containers(file)
+        with (
+            ArchiveFile(file.location) as archive,
+            archive.snapshot() as new,
+            closing(file.writer(new.manifest)) as writer,
+        ):
+            _unsettle_containers(writer, new)
+            losses.notes += rebuild_mailboxes(writer, new)
+            writer.publish()
     if hidden:
         losses.notes.append(
             f"`hufindex undelete` brings back {hidden:,} texts or earlier versions of lost documents"

@@ -11,7 +11,7 @@ import pytest
 from durability import format_3
 from durability.forging import forge_chunk, forge_row, forged_manifest
 from durability.format_3 import LOG, LOG_LINES, MAILBOX
-from durability.support import contents, files_under, prose, write
+from durability.support import contents, files_under, get, prose, write
 
 import hufindex
 from hufindex.builder.encode import batching
@@ -152,9 +152,21 @@ def test_a_mailbox_that_lists_the_wrong_messages(archive, messages):
         b"".join(damaged.read(MAILBOX))
     report = repaired(archive)
     assert MAILBOX in " ".join(report.lost + report.notes)
+    assert contents("new.huf")[MAILBOX] == FILES[MAILBOX]
     write(FILES)
     hufindex.build("s", "new.huf", name="s")
     assert contents("new.huf").items() >= FILES.items()
+
+
+def test_a_mailbox_whose_row_is_lost_is_made_again_from_its_messages(archive):
+    sql(archive, "DELETE FROM parity")
+    sql(archive, "DELETE FROM documents WHERE listed AND name = ?", b"inbox.mbox")
+    assert f"{MAILBOX}: made again from 9 messages" in repaired(archive).notes[0]
+    hufindex.undelete("new.huf")
+    with hufindex.Archive("new.huf") as new:
+        assert new.extract("out").failed == [] and files_under("out") == FILES
+        assert get(new, MAILBOX, 1) == format_3.mailbox(6)
+        assert new.verify().faults == []
 
 
 def test_a_stretch_that_starts_at_the_wrong_block(archive):

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from hufindex.catalog.selection import Selection
+    from hufindex.regex.engines.replacing import Replacer
     from hufindex.regex.expression import Expression
-    from hufindex.regex.packed_lines import PackedLines
-    from hufindex.regex.replacing import Replacer
+    from hufindex.regex.scan.packed_lines import PackedLines
     from hufindex.search.scan.excerpts import View
     from hufindex.search.statistics import SearchStats
     from hufindex.store.format.document import Document
@@ -47,7 +47,7 @@ class Grep(Search):
         super().__init__(archives, self._patterns, selection, view, scheduler)
         self._replacer: Replacer | None = None
         if replacement is not None:
-            from hufindex.regex import replacing
+            from hufindex.regex.engines import replacing
 
             self._replacer = replacing.Replacer(self._patterns.matcher, expression.groups.named, replacement)
 

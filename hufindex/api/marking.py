@@ -14,8 +14,8 @@ from hufindex.store.read.content import ContentReader
 
 def place_finders(question: str, case_sensitive: bool, stem: str | None, regex: bool) -> FinderOf:
     if regex:
+        from hufindex.regex.engines.matcher import Pattern
         from hufindex.regex.expression import Expression
-        from hufindex.regex.matcher import Pattern
 
         pattern = Pattern(Expression([question], case_sensitive=case_sensitive))
         return partial(PatternPlaces, find_lines=pattern.find_lines)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from hufindex.regex.classes import NOTHING, WORD_CHARACTER
 from hufindex.regex.joining import has_word_at
-from hufindex.regex.nodes import Anchor, Choice, Look, Sequence
-from hufindex.regex.syntax import Groups, lacks_capitals, read_pattern
+from hufindex.regex.syntax.classes import NOTHING, WORD_CHARACTER
+from hufindex.regex.syntax.nodes import Anchor, Choice, Look, Sequence
+from hufindex.regex.syntax.reader import Groups, lacks_capitals, read_pattern
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from hufindex.regex.nodes import Node
+    from hufindex.regex.syntax.nodes import Node
 
 
 class Expression:

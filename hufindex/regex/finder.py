@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from hufindex._native import FormatError, LineScanner
 from hufindex.codec import strays
-from hufindex.regex.classes import NOTHING
-from hufindex.regex.constants import Interest
-from hufindex.regex.nodes import tests_position
-from hufindex.regex.packed_lines import PackedLines, count_of
-from hufindex.regex.prefilter import Requirements
-from hufindex.regex.program import compile_automaton, compile_sieve
-from hufindex.regex.segment_scan import SegmentScan
-from hufindex.regex.sieve import Sieve, make_sieve, make_sign_sieve
+from hufindex.regex.automaton.constants import Interest
+from hufindex.regex.automaton.program import compile_automaton, compile_sieve
+from hufindex.regex.scan.packed_lines import PackedLines, count_of
+from hufindex.regex.scan.prefilter import Requirements
+from hufindex.regex.scan.segment_scan import SegmentScan
+from hufindex.regex.scan.sieve import Sieve, make_sieve, make_sign_sieve
+from hufindex.regex.syntax.classes import NOTHING
+from hufindex.regex.syntax.nodes import tests_position
 from hufindex.search.scan.batch_scan import Pace
 
 TYPE_CHECKING = False
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
     from hufindex._native import Dfa, Found, FoundLines, LineCount
     from hufindex.catalog.selection import Selection
+    from hufindex.regex.engines.matcher import Pattern
     from hufindex.regex.expression import Expression
-    from hufindex.regex.matcher import Pattern
     from hufindex.search.scan.batch_scan import Observer
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader
@@ -58,7 +58,7 @@ class PatternFinder:
     @property
     def matcher(self) -> Pattern:
         if self._matcher is None:
-            from hufindex.regex.matcher import Pattern
+            from hufindex.regex.engines.matcher import Pattern
 
             self._matcher = Pattern(self.expression)
         return self._matcher

@@ -3,10 +3,10 @@ points into what was typed, and `\1` keeps its meaning."""
 
 from __future__ import annotations
 
-from hufindex.regex.classes import read_class
-from hufindex.regex.cursor import Cursor
-from hufindex.regex.nodes import Characters, Choice, Group, Node, Repeat, Sequence
-from hufindex.regex.syntax import Groups, read_pattern, renumber_references
+from hufindex.regex.syntax.classes import read_class
+from hufindex.regex.syntax.cursor import Cursor
+from hufindex.regex.syntax.nodes import Characters, Choice, Group, Node, Repeat, Sequence
+from hufindex.regex.syntax.reader import Groups, read_pattern, renumber_references
 
 _SYNTAX = frozenset("\\.+*?()|[]{}^$")
 _WORD_CLASSES = [read_class(Cursor(name), False, True).expression for name in (r"\w", r"\d")]

@@ -10,8 +10,8 @@ from hufindex.errors import Error, QueryError
 from hufindex.globs import GlobSet
 from hufindex.query.arguments import join_arguments
 from hufindex.query.parser import MAX_LENGTH, parse
+from hufindex.regex.engines.matcher import Pattern
 from hufindex.regex.expression import Expression
-from hufindex.regex.matcher import Pattern
 
 TEXT = "A red kite, é 東京\n\nBX-417 => f(x)\r\naab\tend".encode()
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hufindex.errors import QueryError
-from hufindex.regex import matcher
+from hufindex.regex.engines import matcher
 from hufindex.regex.expression import Expression
-from hufindex.regex.required import required_text
+from hufindex.regex.scan.required import required_text
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=400)
 

@@ -9,9 +9,10 @@ import re
 
 import pytest
 
-from hufindex.regex import prefilter, program, segment_scan
+from hufindex.regex.automaton import program
+from hufindex.regex.engines.matcher import Pattern
 from hufindex.regex.expression import Expression
-from hufindex.regex.matcher import Pattern
+from hufindex.regex.scan import prefilter, segment_scan
 
 SEEDS = int(os.environ.get("HUFINDEX_PATTERN_SEEDS", "12"))
 # All that a tokenizer might treat specially: escapes, long numbers and words, joiners, other scripts.

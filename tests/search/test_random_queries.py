@@ -9,8 +9,8 @@ from reference import evaluator, strategies, texts, words
 
 from hufindex.globs import GlobSet
 from hufindex.query.parser import parse
+from hufindex.regex.engines.matcher import Pattern
 from hufindex.regex.expression import Expression
-from hufindex.regex.matcher import Pattern
 
 views = st.just({}) | st.fixed_dictionaries(
     {},

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from hufindex import Document, Line, Ranked
     from hufindex.cli.output.streams import Output
     from hufindex.cli.printers.printer import Layout
-    from hufindex.regex.packed_lines import PackedLines
+    from hufindex.regex.scan.packed_lines import PackedLines
     from hufindex.search.scan.excerpts import Spans
 
 _BREAK = b"--\n"

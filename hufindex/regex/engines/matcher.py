@@ -13,7 +13,7 @@ from time import thread_time
 import re2
 
 from hufindex.errors import QueryError
-from hufindex.regex.render import (
+from hufindex.regex.engines.render import (
     ASCII,
     BACKTRACKING,
     SUPERSET,

@@ -6,7 +6,7 @@ import re
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.regex.matcher import Pattern
+    from hufindex.regex.engines.matcher import Pattern
     from hufindex.search.scan.excerpts import Spans
 
 _REFERENCE = re.compile(r"\$(\$|\w+|\{\w+\})", re.ASCII)

@@ -8,7 +8,7 @@ import re2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.regex.nodes import Ranges
+    from hufindex.regex.syntax.nodes import Ranges
 
 _PLANES = 17
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.regex.nodes import (
+from hufindex.regex.syntax.nodes import (
     Anchor,
     Characters,
     Choice,

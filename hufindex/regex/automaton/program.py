@@ -7,10 +7,20 @@ more lines than the pattern does, and says "maybe" of each.
 from __future__ import annotations
 
 from hufindex._native import Dfa
-from hufindex.regex.alphabet import Alphabet
-from hufindex.regex.classes import ANY_CHARACTER, ASCII_WORD_CHARACTER, WORD_CHARACTER
-from hufindex.regex.constants import Operation, Verdict
-from hufindex.regex.nodes import Anchor, Characters, Choice, Group, Look, Node, Reference, Repeat, Sequence
+from hufindex.regex.automaton.alphabet import Alphabet
+from hufindex.regex.automaton.constants import Operation, Verdict
+from hufindex.regex.syntax.classes import ANY_CHARACTER, ASCII_WORD_CHARACTER, WORD_CHARACTER
+from hufindex.regex.syntax.nodes import (
+    Anchor,
+    Characters,
+    Choice,
+    Group,
+    Look,
+    Node,
+    Reference,
+    Repeat,
+    Sequence,
+)
 
 _LOOKS = {"<=": Operation.AFTER, "<!": Operation.NOT_AFTER, "=": Operation.BEFORE, "!": Operation.NOT_BEFORE}
 _WORD_START, _WORD_END = (Operation.NOT_AFTER, Operation.BEFORE), (Operation.AFTER, Operation.NOT_BEFORE)

@@ -7,17 +7,17 @@
 from __future__ import annotations
 
 from hufindex.codec import fold, word_spans
-from hufindex.regex.classes import literal
-from hufindex.regex.nodes import Choice, Sequence
-from hufindex.regex.program import compile_sieve
-from hufindex.regex.required import cover
+from hufindex.regex.automaton.program import compile_sieve
+from hufindex.regex.scan.required import cover
+from hufindex.regex.syntax.classes import literal
+from hufindex.regex.syntax.nodes import Choice, Sequence
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from hufindex._native import Dfa
-    from hufindex.regex.required import Required
+    from hufindex.regex.scan.required import Required
     from hufindex.store.segments.segment import Segment
 
 ESCAPE_STARTS = ("\\", "%")  # what follows one may belong to an escape, and so to no key

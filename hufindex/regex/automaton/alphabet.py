@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from hufindex.regex.constants import Letter
+from hufindex.regex.automaton.constants import Letter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hufindex.regex.nodes import Characters, Ranges
+    from hufindex.regex.syntax.nodes import Characters, Ranges
 
 _END_OF_BMP, _END_OF_UNICODE = 0x10000, 0x110000
 _FOLDED_TO_ASCII = {"k": 0x212A, "s": 0x17F}  # the Kelvin sign and the long s
@@ -55,7 +55,7 @@ def _ranges_of(characters: Characters) -> tuple[Ranges, bool]:
         ranges = _with_other_cases(ranges)
     if ranges is not None:
         return _complement(_merged(ranges)) if characters.negated else _merged(ranges), True
-    from hufindex.regex.unicode_sets import basic_plane_ranges
+    from hufindex.regex.syntax.unicode_sets import basic_plane_ranges
 
     # No character's other case is in another plane.
     listed = characters.ranges

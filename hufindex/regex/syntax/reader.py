@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from hufindex.query.parser import MAX_LENGTH
-from hufindex.regex.classes import ANY_CHARACTER, literal, read_class, starts_class
-from hufindex.regex.cursor import Cursor
-from hufindex.regex.nodes import (
+from hufindex.regex.syntax.classes import ANY_CHARACTER, literal, read_class, starts_class
+from hufindex.regex.syntax.cursor import Cursor
+from hufindex.regex.syntax.nodes import (
     Anchor,
     Characters,
     Choice,

@@ -6,8 +6,8 @@ all (nested sets, rarer properties) is listed range by range with the help of th
 
 from __future__ import annotations
 
-from hufindex.regex.cursor import Cursor
-from hufindex.regex.nodes import Characters, Ranges
+from hufindex.regex.syntax.cursor import Cursor
+from hufindex.regex.syntax.nodes import Characters, Ranges
 
 MAX_LISTED_MEMBERS = 4
 
@@ -79,7 +79,7 @@ class _ClassReader:
             items, negated = self._read_escape()
             expression = f"[{'^' * negated}{items}]"
         if not self._shared:
-            from hufindex.regex.unicode_sets import all_ranges
+            from hufindex.regex.syntax.unicode_sets import all_ranges
 
             return _listed(all_ranges(expression, fold))
         return Characters(expression, fold, "" if negated else self._members(), self._ranges, negated)
@@ -165,7 +165,7 @@ class _ClassReader:
         name = cursor.take_until("}", start) if cursor.accept("{") else cursor.take()
         negated = (letter == "P") ^ name.startswith("^") ^ ("!=" in name)
         name = name.removeprefix("^").replace("!=", "=")
-        from hufindex.regex.unicode_sets import re2_knows, regex_knows
+        from hufindex.regex.syntax.unicode_sets import re2_knows, regex_knows
 
         if not re2_knows(name):
             self._shared = False

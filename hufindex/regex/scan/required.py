@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hufindex.regex.nodes import Anchor, Characters, Choice, Group, Look, Node, Repeat, Sequence
+from hufindex.regex.syntax.nodes import Anchor, Characters, Choice, Group, Look, Node, Repeat, Sequence
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

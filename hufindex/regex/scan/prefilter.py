@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from hufindex.codec import MAX_WORD, BlockColumn, Likeness, fold, is_mark, word_spans
 from hufindex.query.keys import stable_prefix
-from hufindex.regex.classes import ANY_CHARACTER, literal
-from hufindex.regex.nodes import Anchor, Characters, Choice, Sequence, children, ignores_case
-from hufindex.regex.program import compile_automaton
-from hufindex.regex.required import cover, required_text
-from hufindex.regex.sieve import ESCAPE_STARTS, is_plain_sign
+from hufindex.regex.automaton.program import compile_automaton
+from hufindex.regex.scan.required import cover, required_text
+from hufindex.regex.scan.sieve import ESCAPE_STARTS, is_plain_sign
+from hufindex.regex.syntax.classes import ANY_CHARACTER, literal
+from hufindex.regex.syntax.nodes import Anchor, Characters, Choice, Sequence, children, ignores_case
 from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from hufindex._native import Dfa
-    from hufindex.regex.nodes import Node
-    from hufindex.regex.required import Required
+    from hufindex.regex.scan.required import Required
+    from hufindex.regex.syntax.nodes import Node
     from hufindex.store.segments.segment import Segment
 
 _SHORTEST_PIECE = 3  # bytes; a shorter part of a word is in too many words to narrow anything

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from hufindex.regex.packed_lines import count_of
-from hufindex.regex.prefilter import Prefilter
+from hufindex.regex.scan.packed_lines import count_of
+from hufindex.regex.scan.prefilter import Prefilter
 from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
     from hufindex._native import Found, LineScanner
     from hufindex.catalog.selection import Selection
-    from hufindex.regex.prefilter import Requirements
-    from hufindex.regex.sieve import Sieve
+    from hufindex.regex.scan.prefilter import Requirements
+    from hufindex.regex.scan.sieve import Sieve
     from hufindex.search.scan.batch_scan import Pace
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader

@@ -1,0 +1,1 @@
+"""From a tree to the deterministic automaton that the scanner runs."""

@@ -2,8 +2,8 @@
 
 #define CACHED (1u << 14) /* symbols */
 
-static const struct huf_passage NO_WORD = {.kept = UINT32_MAX};
-static const struct huf_passage ANYTHING = {.has_term = true};
+static const struct huf_transition NO_WORD = {.kept = UINT32_MAX};
+static const struct huf_transition ANYTHING = {.has_term = true};
 
 void huf_sieve_start(struct huf_scanner *scanner) {
     struct huf_automaton *automaton = &scanner->automaton;
@@ -22,21 +22,22 @@ void huf_sieve_start(struct huf_scanner *scanner) {
     scanner->sieve.lasts = firsts >> 1 | 1u << (words - 1);
 }
 
-static uint32_t state_after(uint32_t state, const struct huf_passage *passage) {
-    return ((uint32_t)((uint64_t)state << passage->words) & passage->kept) | passage->started;
+static uint32_t state_after(uint32_t state, const struct huf_transition *transition) {
+    return ((uint32_t)((uint64_t)state << transition->words) & transition->kept) | transition->started;
 }
 
-static struct huf_passage of_token(const struct huf_scanner *scanner, uint32_t token) {
+static struct huf_transition of_token(const struct huf_scanner *scanner, uint32_t token) {
     uint32_t fitting = 0;
-    for (const struct huf_binding *at = huf_first_binding(scanner, token); huf_binds(scanner, at, token); at++)
+    for (const struct huf_binding *at = huf_first_binding(scanner, token); huf_binds(scanner, at, token);
+         at++)
         fitting |= scanner->automaton.atoms[at->atom].sieve_bit;
     uint32_t started = fitting & scanner->sieve.firsts, ended = fitting & scanner->sieve.lasts;
-    return (struct huf_passage){0, fitting, started, ended >> 1, 1, started & ended};
+    return (struct huf_transition){0, fitting, started, ended >> 1, 1, started & ended};
 }
 
-static struct huf_passage joined(struct huf_passage left, struct huf_passage right) {
+static struct huf_transition joined(struct huf_transition left, struct huf_transition right) {
     unsigned words = left.words + right.words;
-    return (struct huf_passage){
+    return (struct huf_transition){
         .kept = (uint32_t)((uint64_t)left.kept << right.words) & right.kept,
         .started = state_after(left.started, &right),
         .completed = left.completed | (uint32_t)((uint64_t)(left.kept & right.completed) >> left.words),
@@ -46,21 +47,22 @@ static struct huf_passage joined(struct huf_passage left, struct huf_passage rig
 }
 
 /* `rules_left` bounds the work. A phrase that outruns it is malformed, which following it will report. */
-static struct huf_passage passage_of(struct huf_scanner *scanner, uint32_t symbol, uint32_t *rules_left) {
+static struct huf_transition transition_of(struct huf_scanner *scanner, uint32_t symbol,
+                                           uint32_t *rules_left) {
     if (!(scanner->traits[symbol] & HUF_HAS_WORD)) return NO_WORD;
-    struct huf_passage *cached = &scanner->sieve.cache[symbol % CACHED], passage;
+    struct huf_transition *cached = &scanner->sieve.cache[symbol % CACHED], transition;
     if (cached->key == symbol + 1) return *cached;
     uint64_t rule = huf_symbol_get(&scanner->decoder->symbols[symbol]);
     if (!huf_is_phrase(rule)) {
-        passage = of_token(scanner, symbol);
+        transition = of_token(scanner, symbol);
     } else {
         if (!*rules_left) return ANYTHING;
         --*rules_left;
-        struct huf_passage left = passage_of(scanner, huf_left_part(rule), rules_left);
-        passage = joined(left, passage_of(scanner, huf_right_part(rule), rules_left));
+        struct huf_transition left = transition_of(scanner, huf_left_part(rule), rules_left);
+        transition = joined(left, transition_of(scanner, huf_right_part(rule), rules_left));
     }
-    passage.key = symbol + 1;
-    return *cached = passage;
+    transition.key = symbol + 1;
+    return *cached = transition;
 }
 
 bool huf_sieve_passes(struct huf_scanner *scanner, const uint32_t *ids, uint32_t from, uint32_t stop,
@@ -70,10 +72,10 @@ bool huf_sieve_passes(struct huf_scanner *scanner, const uint32_t *ids, uint32_t
     if (!sieve->cache && !(sieve->cache = calloc(CACHED, sizeof *sieve->cache))) return true;
     for (uint32_t at = from, state = 0; at < count; at++) {
         uint32_t rules_left = HUF_MAX_PHRASE;
-        struct huf_passage passage = passage_of(scanner, ids[at], &rules_left);
-        if ((at >= stop && state & passage.completed) || (at == stop && passage.has_term)) return true;
-        if (at > stop) passage.started = 0; /* such a match has an anchor of its own */
-        state = state_after(state, &passage) & ~sieve->lasts;
+        struct huf_transition transition = transition_of(scanner, ids[at], &rules_left);
+        if ((at >= stop && state & transition.completed) || (at == stop && transition.has_term)) return true;
+        if (at > stop) transition.started = 0; /* such a match has an anchor of its own */
+        state = state_after(state, &transition) & ~sieve->lasts;
         if (at >= stop && !state) return false;
     }
     return true; /* it may end in the next block */

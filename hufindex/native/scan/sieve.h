@@ -11,7 +11,7 @@
 #define HUF_SIEVE_WORDS 32
 
 /* What a symbol does to the state, whose bits are the words at which a term's beginning has just ended. */
-struct huf_passage {
+struct huf_transition {
     uint32_t key;       /* the symbol plus 1, in the cache */
     uint32_t kept;      /* the bits that may be set once the state has been shifted by `words` */
     uint32_t started;   /* the bits set by beginnings inside the symbol */
@@ -21,8 +21,8 @@ struct huf_passage {
 };
 
 struct huf_sieve {
-    uint32_t firsts, lasts;    /* the bits of each term's first and last word; 0 if the sieve cannot be used */
-    struct huf_passage *cache; /* made on first use */
+    uint32_t firsts, lasts; /* the bits of each term's first and last word; 0 if the sieve cannot be used */
+    struct huf_transition *cache; /* made on first use */
 };
 
 struct huf_scanner;

@@ -263,3 +263,10 @@ def test_a_listed_word_settles_its_line_unless_its_surroundings_count(
         search = archive.grep([shape.format(word) for word in words])
         assert [count for _, count in search.counts()] == [lines]
         assert (search.stats.bytes_decoded == 0) == is_settled_by_words
+
+
+def test_decoded_text_is_counted_once(workshop):
+    with workshop({"a": "red kite\n" * 100}) as (_, archive):
+        search = archive.grep("kite")
+        assert len(list(search)) == 100
+        assert search.stats.bytes_decoded == search.stats.bytes_total == 900

@@ -71,7 +71,6 @@ class ExcerptJob:
             ready: list[Excerpt] = []
             ordinals = dict.fromkeys([ordinal for ordinal, _, _ in found if ordinal != current])
             documents = reader.snapshot.documents(reader.batch, list(ordinals))
-            stats.bytes_decoded += sum([len(line.text or b"") for _, lines, _ in found for line in lines])
             for ordinal, lines, complete in found:
                 if ordinal != current:
                     if excerpter:

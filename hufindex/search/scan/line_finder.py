@@ -5,7 +5,7 @@ from __future__ import annotations
 from hufindex.codec import strays
 from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.scan.excerpts import Line, in_pieces
-from hufindex.search.scan.word_finder import WordFinder
+from hufindex.search.scan.word_finder import WordFinder, counting_text
 from hufindex.search.statistics import SearchStats
 from hufindex.store.read.text import strip_ending
 from hufindex.store.segments import masks
@@ -60,7 +60,7 @@ class LineFinder(WordFinder):
         scan, wanted = self._start_judged(reader, selection, stats, keeps_failures=False)
         scan.needs_spans = spans
         if self.compiled.verdict(0) is None:
-            yield from scan.line_texts(wanted)
+            yield from counting_text(scan.line_texts(wanted), stats)
             return
         failures, _ = self._start_judged(reader, selection, SearchStats(), keeps_failures=True)
         holding, failing = _ClauseCursor(scan.line_texts(wanted)), _ClauseCursor(failures.line_texts(wanted))

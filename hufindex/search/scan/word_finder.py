@@ -50,6 +50,12 @@ def _interleaved(lists: Iterator[list[Found]], others: list[Found]) -> Iterator[
     yield waiting[::-1]
 
 
+def counting_text(lists: Iterator[list[FoundLines]], stats: SearchStats) -> Iterator[list[FoundLines]]:
+    for found in lists:
+        stats.bytes_decoded += sum([len(line.text or b"") for _, lines, _ in found for line in lines])
+        yield found
+
+
 class WordFinder:
     """In a union any match shows its line at once. Other queries take two passes: the first judges each
     document, and the second finds the lines."""
@@ -67,12 +73,12 @@ class WordFinder:
         scan, wanted = self._start(reader, selection, stats)
         scan.needs_spans = spans
         if self.compiled.is_union:
-            yield from scan.line_texts(wanted)
+            yield from counting_text(scan.line_texts(wanted), stats)
             return
         verdicts = yield from self._judge(scan, reader, wanted)
         found = scan.line_texts(verdicts.with_lines, verdicts.shown_clauses)
         lineless: list[FoundLines] = [(document, [], True) for document in verdicts.lineless]
-        yield from _interleaved(found, lineless)
+        yield from _interleaved(counting_text(found, stats), lineless)
 
     def counts(
         self, reader: TextReader, selection: Selection, stats: SearchStats

@@ -60,9 +60,17 @@ def _succeeds(work: Callable[[], object]) -> bool:
     return True
 
 
+def _check(reader: ContentReader, document: Document) -> None:
+    check_document(reader, document)
+    # Reading a compressed mailbox, or one that is stored without its bytes, reads none of its messages.
+    has_unread = document.details.messages and document.details.restore != "messages"
+    if has_unread and leave_out_lost(reader, document, draft_of(document), _is_whole):
+        raise reader.snapshot.damage(f"{document.path} has lost some of its messages")
+
+
 def _is_whole(reader: ContentReader, document: Document) -> bool:
     is_in_batch = reader.batch.first_path <= document.raw_path <= reader.batch.last_path
-    return is_in_batch and _succeeds(lambda: check_document(reader, document))
+    return is_in_batch and _succeeds(lambda: _check(reader, document))
 
 
 def _remnant(reader: ContentReader, document: Document) -> _Remnant | None:

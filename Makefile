@@ -31,8 +31,7 @@ SANITIZED_FLAGS := -std=c11 -g -O1 -fno-omit-frame-pointer -DHUF_SANITIZE $(SANI
 SANITIZED_PYTHON = PYTHONPATH=$(SANITIZED) PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 \
 	LD_PRELOAD="$(ASAN_RUNTIME) libstdc++.so.6" $(BIN)/python -P
 SEGMENT_TARGET := $(NATIVE) $(HEADERS) tests/fuzz/segments.c $(wildcard tests/fuzz/exercise*.[ch])
-RECORD_READERS := $(filter-out %/filter.c %/matcher.c %/line_tally.c,$(wildcard hufindex/native/records/*.c)) \
-	$(wildcard hufindex/native/text/*.c hufindex/native/base/*.c)
+RECORD_READERS := $(wildcard $(patsubst %,hufindex/native/%/*.c,base text times layouts)) hufindex/native/records/quantities.c
 FUZZ_SECONDS ?= 600
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -timeout=60 -len_control=0 -artifact_prefix=build/fuzz/
 

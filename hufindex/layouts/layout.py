@@ -39,7 +39,7 @@ class NameHint(IntEnum):
 
 
 class Trait:
-    """The bits of a time's traits, which native/records/timestamps.h explains."""
+    """The bits of a time's traits, which native/times/timestamps.h explains."""
 
     IN_FRONT, FAR_IN, IS_EPOCH, CONTRADICTED, BY_ORDER, OUT_OF_ORDER = 1, 2, 4, 8, 16, 32
 

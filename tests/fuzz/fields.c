@@ -4,10 +4,10 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "layouts/levels.h"
+#include "layouts/record.h"
 #include "records.h"
-#include "records/levels.h"
 #include "records/quantities.h"
-#include "records/record.h"
 
 #define EXTENTS(buffer) HUF_ITEMS(struct huf_extent, buffer)
 

@@ -6,7 +6,7 @@
 #undef NDEBUG
 #include <assert.h>
 
-#include "records/layout.h"
+#include "layouts/layout.h"
 
 struct settings {
     uint8_t kind, flags, columns, cuts[3];

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <time.h>
 
+#include "layouts/bounds.h"
 #include "records.h"
-#include "records/bounds.h"
 
 #define BLOCKS 3
 

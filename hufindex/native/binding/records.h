@@ -3,7 +3,7 @@
 #define HUF_BINDING_RECORDS_H
 
 #include "binding.h"
-#include "records/layout.h"
+#include "layouts/layout.h"
 
 struct splitter_object {
     PyObject_HEAD PyObject *columns; /* kept alive for `layout` */

@@ -1,8 +1,8 @@
 /* Splitter: the records of texts that have one layout. Several threads may use one. */
+#include "layouts/bounds.h"
+#include "layouts/levels.h"
+#include "layouts/record.h"
 #include "records.h"
-#include "records/bounds.h"
-#include "records/levels.h"
-#include "records/record.h"
 
 PyTypeObject *splitter_type;
 

@@ -1,6 +1,6 @@
 #include "filter.h"
 
-#include "levels.h"
+#include "layouts/levels.h"
 
 #define LEAP_DAY 59       /* days after 1 January */
 #define MOST_COMPARED 256 /* of one record's values, to see whether one is a repeat */

@@ -2,9 +2,9 @@
 #ifndef HUF_FILTER_H
 #define HUF_FILTER_H
 
+#include "layouts/record.h"
 #include "matcher.h"
 #include "quantities.h"
-#include "record.h"
 
 #define HUF_TIMELESS INT64_MAX  /* as a record's time */
 #define HUF_NO_VALUE UINT64_MAX /* as the end of a value */

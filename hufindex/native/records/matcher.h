@@ -2,9 +2,9 @@
 #ifndef HUF_MATCHER_H
 #define HUF_MATCHER_H
 
-#include "ascii.h"
 #include "decode/lookup.h"
 #include "scan/automaton.h"
+#include "text/ascii.h"
 
 /* A way for a word to fit an atom. */
 struct huf_word_test {

@@ -2,7 +2,7 @@
 #ifndef HUF_QUANTITIES_H
 #define HUF_QUANTITIES_H
 
-#include "ascii.h"
+#include "text/ascii.h"
 
 /* Whole numbers are exact, as an id must be, while they have at most 19 digits. */
 struct huf_quantity {

@@ -59,7 +59,7 @@ static inline bool read_value(struct json *json, struct huf_bytes name, uint32_t
     if (first == '"')
         return huf_add_field(json->fields, (struct huf_field){name, take_string(json), parent, HUF_ESCAPED});
     if (first != '{' && first != '[') {
-        while (json->at < json->end && *json->at > ' ' && *json->at != ',' && (*json->at | 0x20) != '}')
+        while (json->at<json->end && * json->at> ' ' && *json->at != ',' && (*json->at | 0x20) != '}')
             json->at++;
         return json->at > start &&
                huf_add_field(json->fields,

@@ -3,7 +3,7 @@
 #define HUF_ASCII_H
 
 #include "base/memory.h"
-#include "text/escapes.h"
+#include "escapes.h"
 
 #define HUF_LITERAL(text) ((struct huf_bytes){(const uint8_t *)(text), sizeof(text) - 1})
 #define HUF_LENGTH(array) (sizeof(array) / sizeof *(array))

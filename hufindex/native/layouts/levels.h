@@ -2,7 +2,7 @@
 #ifndef HUF_LEVELS_H
 #define HUF_LEVELS_H
 
-#include "timestamps.h"
+#include "times/timestamps.h"
 
 struct huf_level_spelling {
     const char *spelling, *level;

@@ -2,8 +2,8 @@
 #ifndef HUF_TIMESTAMPS_H
 #define HUF_TIMESTAMPS_H
 
-#include "ascii.h"
 #include "calendar.h"
+#include "text/ascii.h"
 
 /* What a time's number means. These are bits, so that a set of them can be kept. */
 enum huf_clock {

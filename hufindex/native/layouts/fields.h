@@ -2,7 +2,7 @@
 #ifndef HUF_FIELDS_H
 #define HUF_FIELDS_H
 
-#include "timestamps.h"
+#include "times/timestamps.h"
 
 /* How a value is written. */
 enum huf_form {

@@ -1,7 +1,7 @@
 /* Where a text's records start and end, and when each was written. layouts/layout.py explains the settings.
  */
-#ifndef HUF_LAYOUT_H
-#define HUF_LAYOUT_H
+#ifndef HUF_RECORD_LAYOUT_H
+#define HUF_RECORD_LAYOUT_H
 
 #include "cells.h"
 

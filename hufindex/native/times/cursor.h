@@ -2,7 +2,7 @@
 #ifndef HUF_CURSOR_H
 #define HUF_CURSOR_H
 
-#include "ascii.h"
+#include "text/ascii.h"
 
 struct huf_cursor {
     const uint8_t *at, *end;

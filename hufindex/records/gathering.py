@@ -14,27 +14,28 @@ from hufindex.records.reading import Selected
 
 
 def gather(question: Question, layout: Layout, selected: Selected) -> Findings:
-    found, rows = Findings(layout), selected.rows
-    found.count, found.lacking, found.saw_time = len(rows) // 4, selected.lacking, selected.saw_time
+    found = Findings(layout)
+    found.count, found.lacking, found.saw_time = len(selected.lines), selected.lacking, selected.saw_time
     if question.want == Want.RECORDS:
         found.rows = _rows(selected, len(question.fields), question.limit)
     elif question.want == Want.VALUES:
         found.values = Counter(selected.values)  # type: ignore[arg-type]  # items are never None
     elif question.want == Want.TIMES:
-        found.intervals = Counter(map(floordiv, rows[3::4], repeat(question.interval)))
+        found.intervals = Counter(map(floordiv, selected.times, repeat(question.interval)))
         found.lacking = found.intervals.pop(TIMELESS // question.interval, 0)
     elif question.want == Want.SCORES:
         width = 1 + len(question.tallied)
         profiles = zip(*(selected.tallies[column::width] for column in range(width)), strict=True)
-        add_profiles(found, zip(rows[2::4], profiles, strict=True), question.limit)
+        add_profiles(found, zip(selected.lines, profiles, strict=True), question.limit)
     return found
 
 
 def _rows(selected: Selected, width: int, limit: int | None) -> list[Row]:
-    text, rows = selected.text, selected.rows[: limit and 4 * limit]
-    texts = [text[start:end] for start, end in zip(rows[0::4], rows[1::4], strict=True)]
+    texts = [
+        selected.text[start:end] for start, end in zip(selected.starts[:limit], selected.ends, strict=False)
+    ]
     values = zip(*[iter(selected.values)] * width, strict=True) if width else repeat(())
-    return list(map(Row, rows[2::4], rows[3::4], texts, values))
+    return list(map(Row, selected.lines, selected.times, texts, values))
 
 
 def add_profiles(found: Findings, records: Iterable[tuple[int, Profile]], limit: int | None) -> None:

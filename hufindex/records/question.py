@@ -59,4 +59,4 @@ class Findings:
         self.lines: dict[Profile, list[int]] = {}  # of the first few records with each
         self.names_seen: list[bytes] = []
         self.saw_time = False
-        self.collection = 0, 0  # once for each batch: its records and their words, as far as rows tell
+        self.batch_records = self.batch_words = 0  # given once for each batch, as far as its rows tell

@@ -23,6 +23,13 @@ from hufindex.store.read.snapshot import Snapshot
 from hufindex.store.read.text import TextReader
 
 
+class _Place(NamedTuple):
+    order: int  # of the document, among those that were found
+    line: int
+    document: Document
+    layout: Layout
+
+
 class Scored(NamedTuple):
     score: float
     document: Document
@@ -37,16 +44,16 @@ def best_records(
     match the whole question. Among equals, the earlier record wins."""
     records = words = 0
     profiles: Counter[Profile] = Counter()
-    places: dict[Profile, list[tuple[int, int, Document, Layout]]] = {}
+    places: dict[Profile, list[_Place]] = {}
     order, latest = 0, None
     for document, found in findings:
         order, latest = order + (document is not latest), document
-        records, words = records + found.collection[0], words + found.collection[1]
+        records, words = records + found.batch_records, words + found.batch_words
         profiles.update(found.profiles)
         for profile, lines in found.lines.items():
             kept = places.setdefault(profile, [])
-            if len(kept) < limit or kept[-1][0] == order:  # one document's lines may come out of order
-                kept += [(order, line, document, found.layout) for line in lines]
+            if len(kept) < limit or kept[-1].order == order:  # one document's lines may come out of order
+                kept += [_Place(order, line, document, found.layout) for line in lines]
     weights = [
         times * idf(sum([count for profile, count in profiles.items() if profile[term]]), records)
         for term, times in enumerate(emphasis, 1)
@@ -65,11 +72,9 @@ def best_records(
 
     scores = {profile: score(profile) for profile in places}
     least = min(heapq.nlargest(limit, scores.values()), default=0)
-    ranked = [
-        (-each, *place) for profile, each in scores.items() if each >= least for place in places[profile]
-    ]
-    ranked.sort(key=lambda each: each[:3])
-    return [Scored(-negated, document, layout, line) for negated, _, line, document, layout in ranked[:limit]]
+    ranked = [(each, place) for profile, each in scores.items() if each >= least for place in places[profile]]
+    ranked.sort(key=lambda pair: (-pair[0], pair[1].order, pair[1].line))
+    return [Scored(each, place.document, place.layout, place.line) for each, place in ranked[:limit]]
 
 
 def read_scored(

@@ -24,11 +24,13 @@ class Span(NamedTuple):
 
 
 class Selected(NamedTuple):
-    """The records of a text that a filter took. `rows` has four numbers for each: its start and end in the
-    text, its line and its time."""
+    """The records of a text that a filter took. The four columns have a number for each."""
 
     text: bytes
-    rows: memoryview
+    starts: memoryview
+    ends: memoryview
+    lines: memoryview
+    times: memoryview
     values: list[bytes | None]
     tallies: memoryview
     lacking: int
@@ -76,9 +78,9 @@ class RecordReader:
             )
             self._known = base + at
             if not is_early:
-                yield Selected(
-                    text, memoryview(rows).cast("q"), values, memoryview(tallies).cast("q"), lacking, saw_time
-                )
+                starts, ends, lines, times = (memoryview(rows).cast("q")[column::4] for column in range(4))
+                counts = memoryview(tallies).cast("q")
+                yield Selected(text, starts, ends, lines, times, values, counts, lacking, saw_time)
             if self._known >= span.stop:
                 return
             if at < stop:  # the next record goes on after the text

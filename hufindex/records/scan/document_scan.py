@@ -27,7 +27,7 @@ from hufindex.store.read.text import TextReader
 from hufindex.store.read.time_bounds import stored_bounds
 
 
-class Shared:
+class BatchLookups:
     """What the documents of one batch have in common. A batch of one segment is read by one thread, which
     looks each word up once, and makes one filter."""
 
@@ -50,9 +50,7 @@ class Shared:
         return filter
 
 
-class _Share(NamedTuple):
-    """One piece's part of the work."""
-
+class _PieceWork(NamedTuple):
     piece: Piece
     blocks: list[int]
     floor: int  # a record that starts before this has been seen by an earlier piece
@@ -62,9 +60,9 @@ class _Share(NamedTuple):
 
 
 class DocumentScan:
-    def __init__(self, shared: Shared, reader: TextReader, document: Document) -> None:
-        self._shared = shared
-        self._question = shared.question
+    def __init__(self, lookups: BatchLookups, reader: TextReader, document: Document) -> None:
+        self._lookups = lookups
+        self._question = lookups.question
         self._reader = reader
         self._document = document
         self._ordinal = document.id - reader.batch.first_id
@@ -74,32 +72,30 @@ class DocumentScan:
         """At least one, so that the layout is known even if nothing is found."""
         layout, in_period = self._layout_and_period()
         yield Findings(layout)
-        need = self._shared.needs.in_record(layout)
-        lone_words = self._shared.lone_words if has_single_lines(layout) else None
+        need = self._lookups.needs.in_record(layout)
+        lone_words = self._lookups.lone_words if has_single_lines(layout) else None
         words = {*need.all_words(), *(lone_words.others.all_words() if lone_words else ())}
 
         def plan(entry: SegmentEntry, reader: TextReader, _: SearchStats) -> Iterator[Piece]:
-            index = self._shared.index(reader, entry)
+            index = self._lookups.index(reader, entry)
             index.prefetch(words)
             yield Piece(index, self._ordinal, self._document.text_size, words, layout)
 
-        entries = [entry for entry, flags in in_period if flags is None or any(flags)]
-        blocks = BlockMap(
-            list(in_order([partial(plan, entry) for entry in entries], self._reader, stats)), layout
-        )
+        tasks = [partial(plan, entry) for entry, _ in in_period]
+        blocks = BlockMap(list(in_order(tasks, self._reader, stats)), layout)
         for piece in blocks.pieces:
             for word, forms in piece.forms.items():
                 self._forms.setdefault(word, set()).update(forms)
-        timely = [flags for _, flags in in_period if flags is None or any(flags)]
         chosen = blocks.meeting(need) & blocks.joined(
-            flags or b"\1" * len(piece.blocks) for flags, piece in zip(timely, blocks.pieces, strict=True)
+            flags or b"\1" * len(piece.blocks)
+            for (_, flags), piece in zip(in_period, blocks.pieces, strict=True)
         )
         others = blocks.meeting(lone_words.others) & chosen if lone_words else chosen
-        tasks = [partial(self._read, layout, share) for share in _shares(blocks, chosen, others)]
-        yield from in_order(tasks, self._reader, stats)
+        readings = [partial(self._read, layout, each) for each in _piece_work(blocks, chosen, others)]
+        yield from in_order(readings, self._reader, stats)
 
     def _layout_and_period(self) -> tuple[Layout, list[tuple[SegmentEntry, bytes | None]]]:
-        """The layout; and for each segment, which blocks the question's period reaches, or None for all."""
+        """The layout; and each segment that the period reaches, with which blocks, or None for all."""
         reader, document, question = self._reader, self._document, self._question
         entries = reader.batch.segments
         has_period = question.period.is_bounded
@@ -115,30 +111,29 @@ class DocumentScan:
         if not (has_period and any(stored)):
             return layout, [(entry, None) for entry in entries]
         bounds = [each[1] if each and each[0].order == layout.order else None for each in stored]
-        return layout, list(
-            zip(entries, blocks_in_period(question, layout, document.mtime_ns, bounds), strict=True)
-        )
+        reached = zip(entries, blocks_in_period(question, layout, document.mtime_ns, bounds), strict=True)
+        return layout, [(entry, flags) for entry, flags in reached if flags is None or any(flags)]
 
     def _read(
-        self, layout: Layout, share: _Share, reader: TextReader, stats: SearchStats
+        self, layout: Layout, work: _PieceWork, reader: TextReader, stats: SearchStats
     ) -> Iterator[Findings]:
-        piece, blocks, tokens = share.piece, share.blocks, None
+        piece, blocks, tokens = work.piece, work.blocks, None
         if has_single_lines(layout) and len(blocks) >= tallying.FEWEST_BLOCKS:
-            index = self._shared.index(reader, piece.entry)
-            if self._shared.lone_words and (tokens := self._shared.lone_words.tokens(index)):
-                blocks = share.to_decode
+            index = self._lookups.index(reader, piece.entry)
+            if self._lookups.lone_words and (tokens := self._lookups.lone_words.tokens(index)):
+                blocks = work.to_decode
             else:
                 blocks = tallying.sift(
-                    index, piece, blocks, self._ordinal, self._shared.needs.in_record(layout)
+                    index, piece, blocks, self._ordinal, self._lookups.needs.in_record(layout)
                 )
         stats.segments_read += len(reader.batch.segments) > 1
-        stats.blocks_read += len(share.blocks)
-        stats.bytes_scanned += sum(piece.offsets[block + 1] - piece.offsets[block] for block in share.blocks)
+        stats.blocks_read += len(work.blocks)
+        stats.bytes_scanned += sum(piece.offsets[block + 1] - piece.offsets[block] for block in work.blocks)
         if blocks:
             segment = reader.segment(piece.entry)
             segment.prefetch([piece.blocks[block] for block in blocks])
             segment.horizon = piece.blocks[blocks[-1]] + 2  # the next block shows where the last record ends
-        filter = self._shared.filter(piece.format, self._forms)
+        filter = self._lookups.filter(piece.format, self._forms)
         records = RecordReader(
             reader,
             self._document,
@@ -146,38 +141,38 @@ class DocumentScan:
             filter,
             self._question.zone,
             piece.format,
-            share.floor,
-            share.has_quotes,
+            work.floor,
+            work.has_quotes,
         )
         decoded = {piece.lines[0] + 1} if piece.inside_line[0] else set()
         for span in piece.spans(blocks):
             for selected in records.records(span):
                 found = gather(self._question, layout, selected)
                 found.names_seen = filter.names_seen()
-                decoded.update(selected.rows[2::4] if tokens else ())
+                decoded.update(selected.lines if tokens else ())
                 yield found
         if tokens:
             found = Findings(layout)
-            lines = tallying.profiles(index, piece, share.to_tally, self._ordinal, tokens)
+            lines = tallying.profiles(index, piece, work.to_tally, self._ordinal, tokens)
             add_profiles(found, (each for each in lines if each[0] not in decoded), self._question.limit)
             found.count = found.profiles.total()
             yield found
 
 
-def _shares(blocks: BlockMap, chosen: int, others: int) -> Iterator[_Share]:
+def _piece_work(blocks: BlockMap, chosen: int, others: int) -> Iterator[_PieceWork]:
     """A line that runs from one segment into the next is decoded, since no one tally sees all of it."""
     cut = blocks.joined(
         bytes([piece.inside_line[0]]) + bytes(len(piece.blocks) - 1) for piece in blocks.pieces
     )
     to_decode = others | (chosen & blocks.with_whole_lines(cut | cut >> 8))
     to_tally = blocks.with_whole_lines(chosen & ~to_decode)
-    floor, before = 0, None
+    floor, end, has_quotes = 0, 0, False
     for piece, some, decoded, tallied in zip(
         blocks.pieces, *map(blocks.by_piece, (chosen, to_decode, to_tally)), strict=True
     ):
-        follows_on = piece.offsets[0] == (before.offsets[-1] if before else 0)
-        has_quotes = piece.has_quotes or not follows_on or (before is not None and has_quotes)  # noqa: F821
-        before = piece
+        # A quote may have been opened in any earlier piece, even in one that the period passed over.
+        has_quotes = has_quotes or piece.has_quotes or piece.offsets[0] != end
+        end = piece.offsets[-1]
         if some:
-            yield _Share(piece, some, floor, has_quotes, decoded, tallied)
+            yield _PieceWork(piece, some, floor, has_quotes, decoded, tallied)
             floor = piece.offsets[some[-1] + 1]

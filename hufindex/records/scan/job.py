@@ -9,7 +9,7 @@ from operator import and_
 from hufindex.catalog.messages import is_message
 from hufindex.layouts.layout import Kind, Layout
 from hufindex.records.question import Findings, Question, Want
-from hufindex.records.scan.document_scan import DocumentScan, Shared
+from hufindex.records.scan.document_scan import BatchLookups, DocumentScan
 from hufindex.search.statistics import SearchStats
 from hufindex.store.format.document import Document
 from hufindex.store.format.manifest import Batch
@@ -29,13 +29,13 @@ class RecordJob:
         if not batch.segments or not any(question.selection.eligible(batch)):
             return
         reader = TextReader(snapshot, batch)
-        shared = Shared(question, reader)
+        lookups = BatchLookups(question, reader)
         if question.want == Want.SCORES:
             yield self._collection(reader)
         try:
-            for document in self._documents(reader, self._possible(shared, reader)):
+            for document in self._documents(reader, self._possible(lookups, reader)):
                 wanted = question.limit if question.want == Want.RECORDS else None
-                for found in DocumentScan(shared, reader, document).findings(stats):
+                for found in DocumentScan(lookups, reader, document).findings(stats):
                     yield [(document, found)]
                     if wanted is not None and (wanted := wanted - found.count) <= 0:
                         break
@@ -43,13 +43,13 @@ class RecordJob:
             stats.bytes_decoded += reader.bytes_decoded
             stats.segments_read += len(batch.segments) == 1 and stats.blocks_read > 0
 
-    def _possible(self, shared: Shared, reader: TextReader) -> int:
+    def _possible(self, lookups: BatchLookups, reader: TextReader) -> int:
         """The documents that have the needed words. A long one is judged once its layout is known."""
-        batch, need = reader.batch, shared.needs.in_document()
+        batch, need = reader.batch, lookups.needs.in_document()
         everything = masks.everything(batch.count)
         if len(batch.segments) > 1 or not any(need.all_words()):
             return everything
-        index = shared.index(reader, batch.segments[0])
+        index = lookups.index(reader, batch.segments[0])
         index.prefetch(need.all_words())
         return need.mask(
             lambda word: index.documents(word, batch.count), everything, lambda found: reduce(and_, found)
@@ -64,6 +64,6 @@ class RecordJob:
         """Records are not counted when they are stored, so a line stands for one."""
         documents = list(self._documents(reader, masks.everything(reader.batch.count)))
         found = Findings(Layout(Kind.MAIL))
-        records = sum(1 if is_message(document) else document.lines for document in documents)
-        found.collection = records, sum(document.words for document in documents)
+        found.batch_records = sum(1 if is_message(document) else document.lines for document in documents)
+        found.batch_words = sum(document.words for document in documents)
         return [(documents[0], found)] if documents else []

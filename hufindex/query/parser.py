@@ -47,6 +47,13 @@ def parse_alternatives(queries: list[str], ranked: bool) -> ParsedQuery:
     return joined
 
 
+def parse_conjunction(queries: list[str], ranked: bool) -> ParsedQuery:
+    """The queries joined by AND. Each is parsed alone, so that a stray quote in one leaves the next whole."""
+    joined = ParsedQuery(" AND ".join([f"({query})" for query in queries]))
+    joined.trees[ranked] = _join(And, [parse(query, ranked) for query in queries])
+    return joined
+
+
 def too_long(query: str) -> QueryError:
     return QueryError(f"the query is over {MAX_LENGTH:,} characters; shorten it", query, MAX_LENGTH)
 

@@ -8,6 +8,7 @@ from functools import partial
 from hufindex import Document, Error, Ranked, Ranking
 from hufindex.api.caveats import caveats
 from hufindex.catalog.sorting import sort_documents
+from hufindex.query.parser import parse_conjunction
 from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
@@ -77,7 +78,7 @@ class _Inquiry:
         return rank(self._question()) if is_widened else ranking
 
     def _question(self) -> str:
-        return f"({self._query}) AND {self._sender}" if self._sender else self._query
+        return parse_conjunction([self._query, self._sender], ranked=True) if self._sender else self._query
 
     def _ends_mid_word(self, ranking: Ranking) -> bool:
         """Whether the last word is in no text or path, but starts a word that is."""

@@ -47,6 +47,11 @@ def test_a_sender_narrows_any_kind_of_search(office, fields):
     assert "from:" not in str(answer["terms"]) + answer["query"]
 
 
+@pytest.mark.parametrize("typed", ['"walrus', 'walrus "', "walrus (", "zebra) OR (walrus"])
+def test_a_sender_narrows_a_query_that_is_half_typed(office, typed):
+    assert titles(office.api("find", q=typed, sender="ann@example.org")) == ["Invoice", "Walk"]
+
+
 @pytest.mark.parametrize(
     ("sender", "parts"),
     [

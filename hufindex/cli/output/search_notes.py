@@ -6,6 +6,7 @@ from shlex import quote
 
 from hufindex.cli.output.display import share, size
 from hufindex.cli.output.streams import tell, warn
+from hufindex.urls import without_secrets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,8 +77,9 @@ def tell_suggestions(suggestions: dict[str, list[str]]) -> None:
 
 
 def tell_hints(hints: list[Hint], archives: list[str]) -> None:
+    names = " ".join([quote(without_secrets(archive)) for archive in archives])
     for hint in hints:
-        warn(describe_hint(hint, " ".join(map(quote, archives))))
+        warn(describe_hint(hint, names))
 
 
 def describe_hint(hint: Hint, archives: str) -> str:

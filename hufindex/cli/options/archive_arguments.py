@@ -12,17 +12,21 @@ def split_archives(first: str, others: list[str]) -> tuple[list[str], list[str]]
     """The archives, and the arguments after them. A later folder counts only if the first archive is a
     folder too, and it is written with a slash: a word or a stored path may well name a folder on disk."""
     count = 0
-    for word in others:
-        if is_url(word):  # which may as well be what is searched for
-            is_archive = without_secrets(word).lower().endswith(".huf") or (
-                is_folder_url(word) and is_folder_url(first)
-            )
-            if not is_archive or not (is_url(first) or count < len(others) - 1):
-                break
-        elif not (_is_archive(word) or ("/" in word and os.path.isdir(first) and _holds_archives(word))):
-            break
+    while count < len(others) and _is_another_archive(others[count], first):
         count += 1
     return [first, *others[:count]], others[count:]
+
+
+def is_absent(archive: str) -> bool:
+    """Whether an argument plainly names no archive, as when the arguments are in the wrong order."""
+    return not (is_url(archive) or os.path.lexists(archive))
+
+
+def _is_another_archive(word: str, first: str) -> bool:
+    if is_url(word):
+        is_folder = is_folder_url(word) and is_folder_url(first)
+        return is_folder or without_secrets(word).lower().endswith(".huf")
+    return _is_archive(word) or ("/" in word and os.path.isdir(first) and _holds_archives(word))
 
 
 def _is_archive(path: str) -> bool:

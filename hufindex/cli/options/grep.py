@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
-
-from hufindex.cli.options.archive_arguments import split_archives
+from hufindex.cli.options.archive_arguments import is_absent, split_archives
 from hufindex.cli.options.filters import FilterOptions
 from hufindex.cli.options.layout import OutputOptions, count_option
 from hufindex.cli.options.parameters import Options, UsageError, parameter, path_text, typed_text
@@ -113,7 +111,7 @@ class GrepOptions(FilterOptions, OutputOptions, _MatchOptions):
             patterns.append(typed_text(words.pop(0)))
         if not words:
             raise UsageError("give a pattern and then an archive, as in `hufindex grep kite notes.huf`")
-        if patterns and patterns[-1].endswith(".huf") and not os.path.lexists(words[0]):
+        if patterns and patterns[-1].endswith(".huf") and is_absent(words[0]):
             raise UsageError(f"{words[0]}: no such archive; the pattern comes first, and then the archive")
         for name in self.pattern_files:
             patterns += _read_patterns(name)

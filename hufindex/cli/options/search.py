@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
-
 from hufindex.cli.opening import ARCHIVE_HELP
-from hufindex.cli.options.archive_arguments import split_archives
+from hufindex.cli.options.archive_arguments import is_absent, split_archives
 from hufindex.cli.options.filters import FilterOptions
 from hufindex.cli.options.layout import OutputOptions, sort_key
 from hufindex.cli.options.parameters import (
@@ -71,7 +69,7 @@ class QueryOptions(WordOptions):
         """Refuse what makes no sense together."""
         if not self.query and not self.alternatives:
             raise UsageError("no query; give one after the archive, as in `hufindex search notes.huf kite`")
-        if any(word.endswith(".huf") for word in self.query) and not os.path.lexists(self.archive):
+        if any(word.endswith(".huf") for word in self.query) and is_absent(self.archive):
             raise UsageError(f"{self.archive}: no such archive; the archive comes first, and then the query")
         if self.query and self.alternatives:
             raise UsageError("-e and QUERY both give a query; use -e for each, or put the words after `--`")

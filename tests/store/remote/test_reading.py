@@ -190,6 +190,26 @@ def test_a_list_of_urls_is_a_folder_whose_names_have_no_secrets(cli, server):
     assert (status, output) == (0, f"{server.url}:d/rare.txt\n{server.url}#2:d/rare.txt\n")
 
 
+@pytest.mark.parametrize(
+    "command",
+    ["search FILE URL crake", "search FILE URL -e crake", "grep crake FILE URL", "records FILE URL -e crake"],
+)
+def test_a_url_may_follow_an_archive_on_disk(cli, shop, server, command):
+    names = {"FILE": shop.path, "URL": server.url}
+    status, output, _ = cli(*[names.get(word, word) for word in command.split()])
+    assert (status, output.count("crake")) == (0, 2)
+
+
+def test_the_name_of_an_archive_may_be_searched_for_at_a_url(cli, server):
+    assert cli("search", server.url, "x.huf") == cli("grep", "x.huf", server.url) == (1, "", "")
+
+
+def test_advice_to_update_names_a_url_without_its_secret(cli, server):
+    server.data = (Path(__file__).parents[2] / "frozen/format-2.huf").read_bytes()
+    _, _, errors = cli("search", f"{server.address}/fetch?sig=hunter2", "label:okapi")
+    assert "mail from an earlier release" in errors and "hunter2" not in errors
+
+
 def test_a_url_may_be_what_is_searched_for(cli, shop, server):
     assert cli("search", shop.path, server.url)[0] == cli("search", server.url, server.address)[0] == 1
     assert all("/d.huf" in request for request in server.seen)

@@ -47,6 +47,12 @@ def test_ls_chooses_and_sorts(cli, archive, options, names):
     assert cli("ls", archive, *options.split()).lines == [f"s/{name}" for name in names.split()]
 
 
+def test_ls_says_when_only_members_match(cli, archive):
+    result = cli("ls", archive, "s/a.zip/in/n.txt")
+    assert (result.status, result.out) == (0, b"") and "add --members" in result.err
+    assert cli("ls", archive, "absent").err == cli("ls", archive, "*.txt").err == ""
+
+
 def test_ls_says_what_is_not_searched(cli, archive):
     assert cli("ls", archive, "--unsearched").lines == ["s/a.zip/in/raw: binary data", "s/c.bin: binary data"]
 

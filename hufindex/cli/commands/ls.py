@@ -7,11 +7,11 @@ from hufindex.cli.options.filters import FilterOptions
 from hufindex.cli.options.layout import sort_key
 from hufindex.cli.options.parameters import Options, UsageError, parameter, path_text
 from hufindex.cli.output.display import escape, escape_bytes, local_time
-from hufindex.cli.output.streams import Output
+from hufindex.cli.output.streams import Output, warn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Iterator
 
     from hufindex import Archive, Document
 
@@ -36,7 +36,7 @@ class _Listing(Options):
         "--sort", metavar="KEY", convert=sort_key, help="By path, date or size, the least first."
     )
     reverse: bool = parameter("-r", "--reverse", help="Turn the order round.")
-    members: bool = parameter("--members", help="Also list what is inside zip, tar and 7z files.")
+    members: bool = parameter("--members", help="Also list what is inside mailboxes, zip, tar and 7z.")
     unsearched: bool = parameter("--unsearched", help="List what a search does not see, and why.")
     problems: bool = parameter("--problems", help="List what was not converted or only guessed at, and why.")
     null: bool = parameter("-0", "--null", help="End each path with a NUL.")
@@ -95,11 +95,24 @@ def _chosen(archive: Archive, options: LsOptions) -> Iterable[Document]:
     )
     if with_causes:
         documents = filter(options.cause, documents)
+    elif not options.members:
+        documents = _or_hint_at_members(documents, archive, options)
     if options.sort or options.reverse:
         from hufindex.catalog.sorting import sort_documents
 
         documents = sort_documents(documents, options.sort or "path", options.reverse)
     return documents
+
+
+def _or_hint_at_members(
+    documents: Iterable[Document], archive: Archive, options: LsOptions
+) -> Iterator[Document]:
+    """`search` prints the paths of members, so an empty list must not suggest that they are not there."""
+    document = None
+    for document in documents:
+        yield document
+    if document is None and any(archive.documents(options.globs, filter=options.filter(), members=True)):
+        warn("only messages or other members of a file match; add --members")
 
 
 def _print_json(archive: Archive, documents: Iterable[Document]) -> None:

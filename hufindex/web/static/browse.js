@@ -39,7 +39,7 @@ export function entries(first, signal) {
   return [
     first.warning && element("p.notice", {}, first.warning),
     isEmpty && element("p", {}, "This archive holds no documents."),
-    hasMail && element("p.lead", {}, element("a", { href: newest }, "Newest first, with senders and years")),
+    hasMail && element("p.lead", {}, element("a", { href: newest }, "Show the newest first, or choose a sender or year")),
     folders,
     documents,
     next && more,

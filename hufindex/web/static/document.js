@@ -103,6 +103,7 @@ function whyBlank({ link_target: target, has_text: hasText }) {
 
 function facts(document) {
   if (document.message) return [document.message.sender_name, dayAndTime(document.date), document.archive];
+  if (document.is_mailbox) return [document.archive, "Mailbox", size(document.size), day(document.date)];
   return [
     document.title && lastName(document.path),
     document.archive,

@@ -1,6 +1,6 @@
 // The records' fields: each can be a column, and opens to its commonest values.
 
-import { counted, element, number } from "./dom.js";
+import { breakable, counted, element, number } from "./dom.js";
 
 const SHOWN_AT_FIRST = 6;
 const OPEN_AT_FIRST = 3;
@@ -60,7 +60,7 @@ function fieldItem(inquiry, name, known, isOpen, columns) {
     const answer = known ? { values: known } : await inquiry.count("record_values", { field: name });
     values.replaceChildren(...valueItems(inquiry, answer));
   };
-  const summary = element("summary", { click: () => opened.set(name, !details.open) }, element("bdi", {}, name));
+  const summary = element("summary", { click: () => opened.set(name, !details.open) }, element("bdi", {}, breakable(name)));
   const details = element("details", { toggle, open: isOpen && "" }, summary, values);
   return element("div.record-field", {}, details, box);
 }

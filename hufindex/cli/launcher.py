@@ -62,7 +62,6 @@ def run(arguments: list[str]) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-
     if arguments[:1] == ["--"]:
         arguments = arguments[1:]
     name = commands.ALIASES.get(arguments[0], arguments[0]) if arguments else ""

@@ -89,7 +89,8 @@ def _unsearched_line(report: "BuildReport") -> list[str]:
 def _kept_line(report: "BuildReport") -> list[str]:
     if not report.kept:
         return []
-    return [f"--prune drops the {counted(report.kept, 'document')} whose source has gone, from --at too"]
+    gone = counted(report.kept, "document")
+    return [f"--prune drops the {gone} whose source has gone; --at then lacks what it dropped"]
 
 
 def _advice(report: "BuildReport") -> Iterator[str]:

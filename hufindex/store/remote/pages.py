@@ -65,7 +65,8 @@ def _forget(index: dict[int, Piece], piece: Piece) -> None:
 
 
 _guard = threading.Lock()
-# For all archives, by whether the pages are bulk, so that a stream of text does not push the rest out.
+# Shared by all archives. Bulk pages (text, which is read once) are held apart, or they would push out the
+# dictionaries.
 _memories = {False: _Memory(96 << 20), True: _Memory(48 << 20)}
 
 

@@ -79,7 +79,7 @@ def _reply(response: HTTPResponse, start: int, stop: int) -> Reply:
 
 
 class SignedClient:
-    """A `Client`."""
+    """A `Client` that follows redirects itself, and gives the password only to the first host."""
 
     def __init__(self, url: str) -> None:
         self._url = url

@@ -145,13 +145,13 @@ def _version(result: "GetResult") -> Version:
 
 
 def _signs_for_another_provider() -> bool:
-    """Than Amazon, whose redirects lead only to its own hosts."""
+    """Whether signed requests go to a provider other than Amazon, which redirects only to its own hosts."""
     is_public = os.environ.get("AWS_SKIP_SIGNATURE", "").lower() in ("1", "true", "on", "yes", "y")
     return not is_public and any(name.startswith("AWS_ENDPOINT") for name in os.environ)
 
 
 class StoreClient:
-    """A `Client`."""
+    """A `Client` for an object in a store, or for a web URL that holds no secret."""
 
     def __init__(self, url: str) -> None:
         with _translated():
@@ -159,7 +159,8 @@ class StoreClient:
         self._is_at_another_provider = url[:3].lower() == "s3:" and _signs_for_another_provider()
 
     def _url_with_token(self) -> str | None:
-        """obstore would send a session token on to the host that a redirect names. In a query, it stays."""
+        """A presigned URL, if there is a session token to protect. As a header, obstore would send the token
+        on to any host that a redirect names."""
         if not self._is_at_another_provider:
             return None
         with _translated():

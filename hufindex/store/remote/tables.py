@@ -1,4 +1,4 @@
-"""What `Database` is to a file: rows as they are stored, unchecked, with no SQLite to read them."""
+"""A remote archive's rows, unchecked. `Database` asks SQLite for a file's; these come from the pages."""
 
 from collections.abc import Sequence
 from contextlib import suppress

@@ -3,6 +3,7 @@
 Globs are compiled into one RE2 set, so a path costs time linear in its length whatever the globs are.
 """
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 from unicodedata import normalize
@@ -165,3 +166,18 @@ def _translate_class(glob: str, start: int) -> tuple[str, int]:
         ranges.append(f"{_escape(low)}-{_escape(high)}")
         at += 3 if is_range else 1
     return f"[{'^/' if negated else ''}{''.join(ranges)}]", end + 1
+
+
+def caseless(glob: str) -> str:
+    """Each letter becomes a set of its cases, and each set gains the other cases of its members."""
+
+    def both_cases(found: re.Match[str]) -> str:
+        if found["members"]:
+            letters = re.findall(r"[^\W\d_](?:-[^\W\d_])?", found["members"])
+            members, dash = re.subn(r"(?<=.)-$", "", found["members"])
+            return f"[{found['negation']}{members}{''.join(letters).swapcase()}{'-' * dash}]"
+        letter = found[0][-1]
+        others = {other for other in (letter.lower(), letter.upper()) if len(other) == 1} - {letter}
+        return f"[{letter}{''.join(others)}]" if others else found[0]
+
+    return re.sub(r"\[(?P<negation>[!^]?)(?P<members>.[^]]*)\]|\\?.", both_cases, normalize("NFC", glob))

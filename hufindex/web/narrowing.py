@@ -5,11 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 from hufindex import Error, Filter
 from hufindex.catalog.choosing.filters import period
+from hufindex.globs import caseless
 from hufindex.query.search_box import SearchBox
 from hufindex.web.query_string import Parameters
-
-# An escaped character, a class, or one plain character.
-_GLOB_ITEM = re.compile(r"\\.|\[[!^]?\]?[^\]]*\]|.", re.DOTALL)
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
 # The calendar's ends, but for a day in which a time zone may lie; in seconds.
@@ -62,9 +60,4 @@ def path_globs(typed: str) -> list[str]:
     if not text:
         return []
     glob = text if re.search(r"[*?\[{/\\]", text) else f"*{text}*"
-    return [negation + _GLOB_ITEM.sub(lambda item: _in_any_case(item[0]), glob)]
-
-
-def _in_any_case(item: str) -> str:
-    cases = sorted({item, item.lower(), item.upper()})
-    return f"[{''.join(cases)}]" if len(cases) > 1 and all(len(each) == 1 for each in cases) else item
+    return [negation + caseless(glob)]

@@ -17,6 +17,12 @@ def _glob_option(name: str, *more_names: str, help: str) -> list[str]:
     return declared
 
 
+def _caseless_glob(word: str) -> str:
+    from hufindex.globs import caseless
+
+    return caseless(path_text(word))
+
+
 def _sort_choice(word: str) -> str:
     if word not in ("path", "none"):
         raise ValueError("path, which is the only order")
@@ -50,7 +56,9 @@ class _MatchOptions(Options):
     globs: list[str] = _glob_option(
         "-g", "--glob", "--include", help="Only these paths; !GLOB leaves some out."
     )
-    caseless_globs: list[str] = _glob_option("--iglob", help="The same, ignoring case.")
+    caseless_globs: list[str] = parameter(
+        "--iglob", metavar="GLOB", convert=_caseless_glob, repeats=True, help="The same, ignoring case."
+    )
     excluded: list[str] = _glob_option("--exclude", "--exclude-dir", help="Leave these paths out.")
 
 
@@ -119,7 +127,7 @@ class GrepOptions(FilterOptions, OutputOptions, _MatchOptions):
         return patterns, archives, list(map(path_text, paths))
 
     def all_globs(self) -> list[str]:
-        return [*self.globs, *map(_caseless, self.caseless_globs), *[f"!{glob}" for glob in self.excluded]]
+        return [*self.globs, *self.caseless_globs, *[f"!{glob}" for glob in self.excluded]]
 
 
 def _read_patterns(name: str) -> list[str]:
@@ -129,20 +137,3 @@ def _read_patterns(name: str) -> list[str]:
     except OSError as error:
         raise UsageError(f"{name}: {error.strerror}; -f takes a file with a pattern on each line") from None
     return [line.removesuffix("\r") for line in lines] + ([last] if last else [])
-
-
-def _caseless(glob: str) -> str:
-    """Each letter becomes a set of its cases, and each set gains the other cases of its members."""
-    import re
-    from unicodedata import normalize
-
-    def both_cases(found: re.Match[str]) -> str:
-        if found["members"]:
-            letters = re.findall(r"[^\W\d_](?:-[^\W\d_])?", found["members"])
-            members, dash = re.subn(r"(?<=.)-$", "", found["members"])
-            return f"[{found['negation']}{members}{''.join(letters).swapcase()}{'-' * dash}]"
-        letter = found[0][-1]
-        others = {other for other in (letter.lower(), letter.upper()) if len(other) == 1} - {letter}
-        return f"[{letter}{''.join(others)}]" if others else found[0]
-
-    return re.sub(r"\[(?P<negation>[!^]?)(?P<members>.[^]]*)\]|\\?.", both_cases, normalize("NFC", glob))

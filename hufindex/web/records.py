@@ -15,6 +15,7 @@ from hufindex.catalog.messages import is_message
 from hufindex.codec import strays
 from hufindex.query.search_box import SearchBox
 from hufindex.records.record import Record
+from hufindex.records.table import commonest_values, csv_lines
 from hufindex.store.format.document import path_bytes
 from hufindex.web import shapes
 from hufindex.web.calls import Call
@@ -156,7 +157,7 @@ def _values(field: str, counts: list[tuple[str, int]]) -> list[Json]:
 
 def record_fields(call: Call) -> Json:
     with _open(call) as found:
-        facets = found.facets(values=MOST_VALUES, sample=SAMPLE)
+        facets = commonest_values(found.read(limit=SAMPLE), MOST_VALUES)
         is_complete = sum(1 for _ in found.read(limit=SAMPLE + 1)) <= SAMPLE
     return {
         "fields": [
@@ -199,7 +200,8 @@ def records_csv(call: Call) -> Response:
     def pieces() -> Iterator[bytes]:
         sort, reverse = _order(call)
         with _open(call) as found:
-            lines = found.csv(_texts(call, "field"), sort=sort, reverse=reverse)
+            names = tuple(_texts(call, "field"))
+            lines = csv_lines(names, found.read(names, sort=sort, reverse=reverse))
             while piece := "".join(islice(lines, _LINES_AT_ONCE)):
                 yield piece.encode(errors="replace")
 

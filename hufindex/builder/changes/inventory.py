@@ -66,12 +66,12 @@ class Inventory:
     def find_files(self, folder: bytes, names: list[bytes]) -> Iterator[tuple[bytes, Document]]:
         """As `find`, for the files of one folder, in order. Gives each that is found, with its name."""
         paths = list(map((folder + b"/").__add__, names))
+        self.forget_before(folder)
         start = 0
         while start < len(paths):
             batches = self._around(paths[start])
             is_last = self._stretch == len(self._bounds)
             stop = len(paths) if is_last else bisect_left(paths, self._bounds[self._stretch], start)
-            self.forget_before(paths[start])
             for batch in batches:
                 rows, unseen, first_id = self._rows(batch), self._unseen[batch], batch.first_id
                 for place in range(start, stop):
@@ -107,8 +107,13 @@ class Inventory:
         return document.id in self._displaced
 
     def forget_before(self, path: bytes) -> None:
-        if sum(map(len, self._held.values())) > _MOST_HELD:
-            self._held = {batch: rows for batch, rows in self._held.items() if batch.last_path >= path}
+        """While there is room, a batch with rows that are still unseen is kept, for a later source."""
+        has_room = sum(map(len, self._held.values())) <= _MOST_HELD
+        self._held = {
+            batch: rows
+            for batch, rows in self._held.items()
+            if batch.last_path >= path or (has_room and 1 in self._unseen[batch])
+        }
 
     def unseen(self) -> Iterator[Document]:
         for batch, unseen in self._unseen.items():

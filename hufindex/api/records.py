@@ -211,31 +211,6 @@ class Records:
             ] += count
         return sorted(counts.items())
 
-    def facets(self, *, values: int = 10, sample: int = 10_000) -> dict[str, list[tuple[str, int]]]:
-        """The commonest values of each field among the first `sample` records; the commonest fields first."""
-        counts: dict[str, Counter[str]] = {}
-        holders: Counter[str] = Counter()
-        for record in self.read(limit=sample):
-            for name, items in record.fields.items():
-                counts.setdefault(name, Counter()).update(dict.fromkeys(items, 1))
-                holders[name] += 1
-        return {name: counts[name].most_common(values) for name, _ in holders.most_common()}
-
-    def csv(
-        self,
-        fields: Iterable[str] = (),
-        *,
-        sort: str | None = None,
-        reverse: bool = False,
-        limit: int | None = None,
-    ) -> Iterator[str]:
-        """The lines of a table of these fields, under a header; with none, of each record's place, time
-        and text. No cell is taken for a formula by a spreadsheet."""
-        from hufindex.records.table import csv_lines
-
-        names = _names(fields)
-        return csv_lines(names, self.read(names, sort=sort, reverse=reverse, limit=limit))
-
     def notices(self) -> list[RecordNotice]:
         """This may search again, to see whether a field that was not met is anywhere."""
         question, observations = self._observations.question, self._observations

@@ -85,9 +85,7 @@ def row_at(
 ) -> Row:
     """The record that holds a line."""
     if document.details.is_mailbox:
-        raise DocumentError(
-            f"{document.path}: its records are its messages, which `hufindex ls` lists under it"
-        )
+        raise DocumentError(f"{document.path}: its records are its messages, which `ls --members` lists")
     if not 1 <= line <= document.lines:
         raise DocumentError(f"{document.path}: has no line {line}; its lines are 1 to {document.lines}")
     question = Question(EVERYTHING, Selection(), zone=zone, want=Want.RECORDS, fields=fields)

@@ -21,6 +21,8 @@ import hufindex.huffman
 
 SAMPLE = Path(__file__).parents[2] / "corpora/sample"
 KITES = "sample/en/kites.txt"
+POST = Path(__file__).with_name("format-3.huf")  # for mail, logs and versions, which the sample lacks
+MESSAGE = "post/Inbox/20240304-0900-4mn4c"
 COMMANDS = [
     "index sample", "search sample.huf kite -C1", "search sample.huf --rank kite", "ls sample.huf",
     "stats sample.huf", "verify sample.huf", "words sample.huf", "explain sample.huf kite",
@@ -28,13 +30,22 @@ COMMANDS = [
     "undelete sample.huf", "compact sample.huf", "update sample.huf", "update sample.huf --dry-run",
     f"history sample.huf {KITES}", "grep kite sample.huf -C1",
     "copy sample.huf copy.huf", "repair copy.huf -o mended.huf",
+    "history post.huf", "history post.huf post/rota.txt --patch", "search post.huf from:ringer",
+    "records post.huf level:error --rank", "records post.huf --count-by level",
 ]  # fmt: skip
 REQUESTS = [
     "search?q=kite", "search?q=kyte", "complete?prefix=ki", "folder?path=sample/en", "stats", "archive",
     f"document?path={KITES}", f"passage?path={KITES}&q=kite", f"matches?path={KITES}&q=kite",
     "find?q=kite", "facets?q=kite", "hints?q=kit", "languages",
 ]  # fmt: skip
-PAGES = ["", "read", "browse", "stats", f"api/download?path={KITES}"]
+POST_REQUESTS = [
+    f"document?path={MESSAGE}", f"attachments?path={MESSAGE}", f"thread?path={MESSAGE}", "facets?q=tides",
+    "versions?path=post/rota.txt", "changes?path=post/rota.txt", "record?path=post/sluice.log&line=8",
+    "page_marks?path=post/guide.pdf&page=1&q=heron", "records?q=level:error&field=pump",
+    "record_times?q=level:error", "record_fields?q=level:error", "record_values?q=level:error&field=pump",
+]  # fmt: skip
+PAGES = ["", "read", "history", "records", "browse", "stats", f"api/download?path={KITES}"]
+POST_PAGES = ["api/records_csv?q=level:error", "api/page_image?path=post/guide.pdf&page=1"]
 
 
 def _arguments(name, function):
@@ -106,16 +117,16 @@ def commands():
         yield from _keys(f"{command.split()[0]} --json ", list(values))
 
 
-def routes():
-    command = [sys.executable, "-P", "-m", "hufindex", "serve", "sample.huf", "--port", "0"]
+def routes(archive, pages, requests):
+    command = [sys.executable, "-P", "-m", "hufindex", "serve", archive, "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as server:
         try:
             address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
             fetch = build_opener(ProxyHandler({})).open
-            for page in PAGES:
+            for page in pages:
                 with fetch(address + page) as response:
                     yield f"/{page.partition('?')[0]} {response.headers.get_content_type()}"
-            for request in REQUESTS:
+            for request in requests:
                 with fetch(f"{address}api/{request}") as response:
                     yield from _keys(f"/api/{request.partition('?')[0]} ", json.load(response))
         finally:
@@ -125,7 +136,14 @@ def routes():
 def surface():
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         shutil.copytree(SAMPLE, "sample")
-        return {*library(), *commands(), *results(), *routes()}
+        shutil.copy(POST, "post.huf")
+        return {
+            *library(),
+            *commands(),  # these make sample.huf, which the rest read
+            *results(),
+            *routes("sample.huf", PAGES, REQUESTS),
+            *routes("post.huf", POST_PAGES, POST_REQUESTS),
+        }
 
 
 if __name__ == "__main__":

@@ -32,6 +32,12 @@ class Document:
     original: bytes | None = None
 
 
+def check_digest(document):
+    digest = int.from_bytes(xxh3_64(document.original, 0x48554649).digest()[:6], signed=True)
+    stated = document.row["size"], document.row["digest"]
+    require((len(document.original), digest) == stated, "a digest is false")
+
+
 @dataclass
 class Part:
     """A segment, with the texts of it that a batch has, and the offset and length of their bits."""
@@ -84,10 +90,28 @@ class Archive:
             require(self._row("PRAGMA user_version")[0] in (1, 2, 3), "another format")
             self._tables = Tables(self._database)
             self._read_manifest()
+        self.documents = [document for batch in self.batches for document in batch.documents]
+        for mailbox in self.documents:
+            if mailbox.details.get("restore") == "messages" and mailbox.state != "removed":
+                mailbox.original = reader_mail.join_mailbox(mailbox, self.documents)
+                check_digest(mailbox)
 
     def live(self):
-        documents = (document for batch in self.batches for document in batch.documents)
-        return {document.path: document for document in documents if document.state == "live"}
+        return {document.path: document for document in self.documents if document.state == "live"}
+
+    def update_times(self):
+        """By the update's number."""
+        return [time for time, *_ in json.loads(self.parts["updates"])]
+
+    def found_by(self, update):
+        """As `live`, for what an update found. It is right only for sources first stored in format 3."""
+        return {
+            each.path: each
+            for each in self.documents
+            if each.state != "removed"
+            and each.details.get("since", 0) <= update
+            and sum(number <= update for number in each.details.get("absences", [])) % 2 == 0
+        }
 
     def _row(self, statement, *values):
         return self._database.execute(statement, values).fetchone()
@@ -209,8 +233,7 @@ class Archive:
             require(len(text) == details.get("text_size", row["size"]), "a text's size is false")
             document.original = self._restore(document, kept)
         if document.kind == "file" and document.original is not None:
-            digest = int.from_bytes(xxh3_64(document.original, 0x48554649).digest()[:6], signed=True)
-            require((len(document.original), digest) == (row["size"], row["digest"]), "a digest is false")
+            check_digest(document)
         return document
 
     def _restore(self, document, kept):

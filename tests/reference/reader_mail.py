@@ -20,7 +20,7 @@ def expand(details):
 def join_mailbox(mailbox, documents):
     messages = {
         each.details["serial"]: each.original
-        for each in documents
+        for each in sorted(documents, key=lambda each: each.state != "removed")
         if "serial" in each.details and each.path.rpartition(b"/")[0] == mailbox.path
     }
     runs = mailbox.details["messages"]

@@ -291,7 +291,7 @@ class Document:
         """Where its file is on this machine, or the zip or mailbox that holds it; None if it is not there."""
         from hufindex.store.format.locations import file_on_disk
 
-        return file_on_disk(self._settings_json, self.raw_path)
+        return file_on_disk(self._settings_json, path_bytes(self.container or self.raw_path))
 
     def page_label(self, page: int) -> str | None:
         """What a page calls itself, such as `xii`, if that is not its number."""

@@ -21,6 +21,7 @@ MAX_EXCERPT = 1 << 20  # bytes of text
 LIVE, REPLACED, REMOVED, ABSENT = range(4)
 
 PATH_JOINT = b"//"  # in no stored path
+UPDATE_LOG = "updates"  # the name of a part
 
 
 def paths_checksum(joined_paths: bytes) -> int:

@@ -3,9 +3,7 @@
 import json
 from dataclasses import dataclass, replace
 
-from hufindex.store.format.manifest import Manifest
-
-_PART = "updates"
+from hufindex.store.format.manifest import UPDATE_LOG, Manifest
 
 
 @dataclass(slots=True)
@@ -21,7 +19,7 @@ class LoggedUpdate:
 
 
 def has_update_log(manifest: Manifest) -> bool:
-    return _PART in manifest.parts
+    return UPDATE_LOG in manifest.parts
 
 
 def read_update_log(manifest: Manifest) -> list[LoggedUpdate]:
@@ -29,7 +27,7 @@ def read_update_log(manifest: Manifest) -> list[LoggedUpdate]:
     if not has_update_log(manifest):
         return [LoggedUpdate()] if manifest.batches else []
     try:
-        rows = json.loads(manifest.parts[_PART])
+        rows = json.loads(manifest.parts[UPDATE_LOG])
         if all(_is_sound(*row[:5]) and all(isinstance(name, str) for name in row[5:]) for row in rows):
             return [replace(LoggedUpdate(*row[:5]), unfinished=tuple(row[5:])) for row in rows]
     except (TypeError, RecursionError):
@@ -47,4 +45,4 @@ def write_update_log(manifest: Manifest, updates: list[LoggedUpdate]) -> None:
         (each.time_ns, each.added, each.changed, each.gone, each.dropped, *each.unfinished)
         for each in updates
     ]
-    manifest.parts[_PART] = json.dumps(rows, separators=(",", ":")).encode()
+    manifest.parts[UPDATE_LOG] = json.dumps(rows, separators=(",", ":")).encode()

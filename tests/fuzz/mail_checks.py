@@ -19,7 +19,7 @@ from hufindex.sources.model import Entry
 
 SEPARATOR = b"From a@example.org Tue Mar  5 10:00:00 2019\n"
 APPENDED = SEPARATOR + b"Subject: appended\n\nwalrus\n\n"
-_BODY = b"caf\xe9 au lait = a long line of plain words \n>From there\n"
+_BODY = b"caf\xe9 au lait = a long line of plain words ~ \n>From there\n"
 _PART = b"--b\nContent-Type: text/plain; charset=latin1\nContent-Transfer-Encoding: %s\n\n%s\n"
 _MESSAGES = [
     b"From: Ann <ann@example.org>\nDate: 5 Mar 2019 10:00 +0100\nSubject: a\n\tfolded one\n\n" + _BODY,
@@ -32,7 +32,7 @@ _MESSAGES = [
     + _BODY,
 ]
 SEEDS = [
-    b"\7" + (SEPARATOR + message + b"\n" + APPENDED).replace(b"\n", line_end)
+    b"\x1f" + (SEPARATOR + message + b"\n" + APPENDED).replace(b"\n", line_end)
     for message in _MESSAGES
     for line_end in (b"\n", b"\r\n", b"\r")
 ]
@@ -55,9 +55,11 @@ def check_splitting(data, read_size):
 
 
 def check_appending(data, messages):
-    """A program ends the last line before it appends. A stated length may reach into what is appended."""
+    """A mailbox's start tells how its lines end, and a program ends the last before it appends. A stated
+    length may reach into what is appended."""
     line_end = b"\r" if b"\r" in data and b"\n" not in data else b"\n"
-    if data.endswith(line_end) and data.strip() and not re.search(rb"(?i)content-length:", data):
+    shows_line_end = line_end in data[: mbox.LOOKAHEAD] and data.endswith(line_end)
+    if shows_line_end and data.strip() and not re.search(rb"(?i)content-length:", data):
         appended = APPENDED.replace(b"\n", line_end)
         *earlier, (_, _, last) = messages_of(data + appended, len(data))
         assert (earlier, last) == (messages, appended)
@@ -87,8 +89,9 @@ def check_as_recipe(data):
 
 def check(data):
     read_size, data = 1 + int.from_bytes(data[:1]), data[1:]
-    messages = check_splitting(data, read_size)
-    check_appending(data, messages)
-    for _, _, message in messages:
+    # The cutter reads ahead, so only in a longer message does it matter where a read ends.
+    padded = data.replace(b"~", b"x" * mbox.LOOKAHEAD, 3)
+    check_appending(padded, check_splitting(padded, read_size))
+    for message in mbox.split([data]):
         check_recipe(message)
     check_as_recipe(data)

@@ -14,7 +14,7 @@ def mutated(rng):
     for _ in range(rng.randrange(6)):
         at = rng.randint(0, len(data))
         data[at : at + rng.choice([0, 1, 20])] = b"".join(rng.choices(PIECES, k=rng.randrange(4)))
-    return bytes(data)
+    return rng.randbytes(1) + data[1:]
 
 
 def test_any_mailbox_is_split_and_made_again():

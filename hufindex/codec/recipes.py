@@ -91,9 +91,10 @@ CODINGS: dict[int, Callable[[bytes, Sequence[int]], bytes]] = {
 }
 
 
-def header_lines(text: bytes) -> list[bytes]:
-    """The lines of a message's text before its first empty one."""
-    return [] if text.startswith(b"\n") else text[: max(text.find(b"\n\n"), 0)].split(b"\n")
+def split_text(text: bytes) -> tuple[list[bytes], int]:
+    """The lines of a message's text before its first empty one, and where its body starts."""
+    lines = [] if text.startswith(b"\n") else text[: max(text.find(b"\n\n"), 0)].split(b"\n")
+    return lines, sum(map(len, lines)) + len(lines) + 1
 
 
 class _Follower:
@@ -102,8 +103,7 @@ class _Follower:
         self._text = text
         self._size = size
         self._at = 0
-        self._lines = header_lines(text)
-        self._text_at = sum(map(len, self._lines)) + len(self._lines) + 1
+        self._lines, self._text_at = split_text(text)
         self._unused_words: dict[int, list[bytes]] = {}
 
     def _number(self) -> int:

@@ -3,7 +3,7 @@ bytes, so a sender's oddities cost room and nothing else."""
 
 import binascii
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from hufindex.codec import recipes
@@ -42,12 +42,18 @@ def _undoes(coding: int, numbers: list[int], plain: bytes, data: bytes) -> bool:
     return CODINGS[coding](plain, numbers) == data
 
 
+def _with_any_crlf(data: bytes, part: Part, write: Callable[[bytes, Part], bytes]) -> bytes:
+    """`write` is given lines that end with LF, if all ended with CR LF."""
+    if b"\r\n" in data and _undoes(recipes.CRLF, [], lines := data.replace(b"\r\n", b"\n"), data):
+        return coded(recipes.CRLF, [], write(lines, part))
+    return write(data, part)
+
+
 class _Writer:
     def __init__(self, source: bytes, text: bytes) -> None:
         self._source = source
         self._text = text
-        self._lines = recipes.header_lines(text)
-        self._text_at = sum(map(len, self._lines)) + len(self._lines) + 1
+        self._lines, self._text_at = recipes.split_text(text)
         self._looks = 0
 
     def write(self, message: Part) -> bytes:
@@ -70,12 +76,7 @@ class _Writer:
 
     def _body(self, part: Part) -> tuple[int, int, bytes]:
         body = self._source[part.start : part.end].rstrip(b"\r\n")
-        return part.start, part.start + len(body), self._sent(body, part)
-
-    def _sent(self, data: bytes, part: Part) -> bytes:
-        if b"\r\n" in data and _undoes(recipes.CRLF, [], lines := data.replace(b"\r\n", b"\n"), data):
-            return coded(recipes.CRLF, [], self._unescaped(lines, part))
-        return self._unescaped(data, part)
+        return part.start, part.start + len(body), _with_any_crlf(body, part, self._unescaped)
 
     def _unescaped(self, data: bytes, part: Part) -> bytes:
         if part.is_escaped and len(plain := unescape_from(data)) < len(data):
@@ -118,9 +119,7 @@ class _Writer:
         """What the sender wrote or attached."""
         if len(data) < _LEAST_FROM_TEXT or 0 in data or part.about.kind == "text/html":
             return literal(data)
-        if b"\r\n" in data and _undoes(recipes.CRLF, [], lines := data.replace(b"\r\n", b"\n"), data):
-            return coded(recipes.CRLF, [], self._characters(lines, part))
-        return self._characters(data, part)
+        return _with_any_crlf(data, part, self._characters)
 
     def _characters(self, data: bytes, part: Part) -> bytes:
         if steps := self._from_text(data):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from hufindex.store.format.document import path_text
+from hufindex.store.format.document import path_bytes, path_text
 from hufindex.store.format.locations import UNPACKED_ENDINGS, read_locations
 
 TYPE_CHECKING = False
@@ -68,6 +68,7 @@ class Presence:
         name, slash, rest = document.raw_path.partition(b"/")
         location = self._locations.get((document.archive, name))
         exists = None if location is None else _exists(location + slash + rest)
-        if location and exists is False and not document.was_missing:  # --unpack has cut its name
-            exists = any(_exists(location + slash + rest + end) for end in UNPACKED_ENDINGS)
+        if location and exists is False and not document.was_missing:  # --unpack may have cut its name
+            file = location + path_bytes(document.container or document.raw_path).removeprefix(name)
+            exists = any(_exists(file + ending) for ending in UNPACKED_ENDINGS)
         return document.was_missing if exists is None else not exists

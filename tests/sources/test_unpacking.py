@@ -50,6 +50,27 @@ def test_a_rotated_log_is_stored_once_and_not_expanded_again(monkeypatch):
         assert not archive.presence().is_gone(archive.document("d/app.log.1"))
 
 
+def test_the_messages_of_an_unpacked_mailbox_are_present_while_it_is():
+    message = b"From a@b Mon Jan  1 00:00:00 2024\nFrom: a@b\nSubject: okapi\n\nhello\n\n"
+    Path("d/Inbox.mbox.gz").write_bytes(gzip.compress(message))
+    Path("d/other.txt").write_text("zebra\n")
+    hufindex.build("d", unpack=True)
+    with hufindex.Archive("d.huf") as archive:
+        [match] = archive.search("okapi", filter=hufindex.Filter(present=True))
+        assert match.path.startswith("d/Inbox.mbox/")
+        os.remove("d/Inbox.mbox.gz")
+        assert archive.presence().is_gone(match.document)
+
+
+def test_an_unpacked_file_is_said_to_have_changed_only_once_it_has():
+    Path("a.log.gz").write_bytes(gzip.compress(LOG))
+    hufindex.build("a.log.gz", "a.huf", unpack=True)
+    with hufindex.Archive("a.huf") as archive:
+        assert archive.hints("okapi") == []
+        os.utime("a.log.gz", (1, 1))
+        assert [hint.cause for hint in archive.hints("okapi")] == ["changed"]
+
+
 def test_the_report_tells_of_compressed_originals_and_unpacking_lets_them_go():
     packed = gzip.compress(LOG)
     Path("d/a.gz").write_bytes(packed)

@@ -30,10 +30,8 @@ def _look_over(snapshot: Snapshot) -> Iterator[bytes | None]:
         return
     written = _status(os.fsencode(snapshot.file.path))
     # What a source leaves out by rule is newer than the archive, and no update would store it.
-    records = snapshot.settings()["sources"].values()
-    takes_all = not any(
-        each.get("options", {}).get(rule) for each in records for rule in ("exclude", "gitignore")
-    )
+    takes_all = not (_has_option(snapshot, "exclude") or _has_option(snapshot, "gitignore"))
+    compares_sizes = not _has_option(snapshot, "unpack")  # with which a document has its content's size
     listed: set[bytes] = set()
     for batch in reversed(snapshot.batches):  # what has changed lately is the likeliest to change again
         for document in snapshot.live_documents(batch):
@@ -42,11 +40,16 @@ def _look_over(snapshot: Snapshot) -> Iterator[bytes | None]:
                 yield None
                 continue
             location = locations[name] + slash + rest
-            yield document.raw_path if _differs(document, _status(location)) else None
+            yield document.raw_path if _differs(document, _status(location), compares_sizes) else None
             folder = document.raw_path.rpartition(b"/")[0]
             if written and takes_all and folder and folder not in listed:
                 listed.add(folder)
                 yield from _new_files(snapshot, folder, os.path.dirname(location), written.st_mtime_ns)
+
+
+def _has_option(snapshot: Snapshot, option: str) -> bool:
+    """Whether any source is read with it."""
+    return any(each.get("options", {}).get(option) for each in snapshot.settings()["sources"].values())
 
 
 def _status(location: bytes) -> os.stat_result | None:
@@ -56,10 +59,10 @@ def _status(location: bytes) -> os.stat_result | None:
         return None
 
 
-def _differs(document: Document, status: os.stat_result | None) -> bool:
+def _differs(document: Document, status: os.stat_result | None, compares_sizes: bool) -> bool:
     if document.kind != "file" or not status or not stat.S_ISREG(status.st_mode):
         return False
-    return status.st_mtime_ns != document.mtime_ns or status.st_size != document.size
+    return status.st_mtime_ns != document.mtime_ns or (compares_sizes and status.st_size != document.size)
 
 
 def _new_files(snapshot: Snapshot, folder: bytes, location: bytes, since_ns: int) -> Iterator[bytes | None]:

@@ -53,6 +53,7 @@ _LETTER = _C["HUF_LETTER"]
 _MARK = _C["HUF_MARK"]
 _SOLO = _C["HUF_SOLO"]
 STAR = bytes([_C["HUF_STAR"]])
+HANGUL = b"\xe1\x84"  # the bytes with which the key of every Korean syllable starts
 
 # Plain classes stand for the C enumerations, since importing enum would slow every search's start.
 

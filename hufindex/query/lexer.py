@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from hufindex.codec import is_space, joins, plain_word, word_spans
 from hufindex.errors import QueryError
-from hufindex.query.field_syntax import CLOSING_QUOTES, OPENING_QUOTES, closing_quote, name_end, split_field
+from hufindex.query.field_syntax import OPENING_QUOTES, closing_quote, name_end, split_field
 from hufindex.query.tree import QUOTES
 
 TERM, PHRASE, OPERATOR, OPEN, CLOSE = range(5)
@@ -145,8 +145,7 @@ def _split(text: Text, query: str, ranked: bool) -> list[_Chunk]:
         body = len(syntax) - len(syntax[start:].lstrip("("))
         quotes = None
         if body < len(syntax) and syntax[body] in OPENING_QUOTES:
-            closing = _find(syntax, CLOSING_QUOTES, body + 1)
-            if closing < len(syntax):
+            if (closing := closing_quote(syntax, body)) >= 0:
                 quotes = (body, closing)
                 _refuse_phrase_suffix(text, closing + 1, query, ranked)
             elif not ranked:

@@ -15,9 +15,7 @@ _APOSTROPHE_LETTERS = dict.fromkeys(range(0x2B9, 0x2C0), "'") | {0x2BA: '"'}
 
 def readings(term: Term) -> list[Term]:
     """The first is the term as typed, where `\\new` is a sign and a word, and format 1 reads all text so."""
-    term = Term(term.atoms, term.links)  # of a field, the text as typed
-    typed = str(term)
-    terms = [term]
+    typed, terms = str(term.typed), [term.typed]
     if term.words and ("\\" in typed or "%" in typed or not typed.isascii()):
         terms += _as_stored(typed)
     return list(dict.fromkeys([reading for each in terms for reading in timestamp_readings(each)]))

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 from hufindex.codec import is_mark, is_solo, word_spans
 from hufindex.query.field_syntax import split_field
-from hufindex.query.tree import LOOSE, And, Field, Near, Node, Or, QueryWord, Sign, Term
+from hufindex.query.tree import LOOSE, And, Field, Near, Node, Or, QueryWord, Sign, Term, phrase_of
 
 _LONGEST_RESPACED, _LONGEST_CUT_TWICE = 40, 16  # characters, so that all the phrases fit in one query
 _PATTERN_SYNTAX = re.compile(r"\||\.[*+?]|\\[dwsbDWS]|\[.+\]|^\^|\$$|\{\d+,?\d*\}|\(\?|[\w)][?+]\w|\w\?$")
@@ -45,8 +45,8 @@ def with_fields_freed(query: str) -> str | None:
 
 
 def words_of(text: str) -> Term | None:
-    words = tuple([QueryWord(text[start:end]) for start, end in word_spans(text)])
-    return Term(words, (LOOSE,) * (len(words) - 1)) if words else None
+    words = [QueryWord(text[start:end]) for start, end in word_spans(text)]
+    return phrase_of(words) if words else None
 
 
 def as_typed(term: Term) -> str:
@@ -116,13 +116,11 @@ def respaced(term: Term) -> list[Term]:
     if not text.isascii() and len(text) <= _LONGEST_CUT_TWICE:  # Persian may set off a prefix and a suffix
         cuts += combinations(places, 2)
     pieces = [[text[start:end] for start, end in pairwise((0, *each, len(text)))] for each in cuts]
-    return [Term(tuple(map(QueryWord, each)), (LOOSE,) * (len(each) - 1)) for each in pieces]
+    return [phrase_of(map(QueryWord, each)) for each in pieces]
 
 
 def without_signs(term: Term) -> Term:
-    """The term's words as a phrase."""
-    words = term.words
-    return Term(words, (LOOSE,) * (len(words) - 1)) if words else term
+    return phrase_of(term.words) if term.words else term
 
 
 def anywhere(node: Node) -> Node:

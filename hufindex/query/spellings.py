@@ -32,7 +32,7 @@ _MOST_MIXED = 2  # kinds in one term. Beyond that, not every mixture of ways is 
 
 def spellings(term: Term, exact: bool) -> list[Term]:
     """With `exact`, case counts."""
-    term = Term(term.atoms, term.links)  # of a field, the text as typed
+    term = term.typed
     characters = "".join([atom.character if isinstance(atom, Sign) else atom.text for atom in term.atoms])
     kinds = sorted({kind for character in characters if (kind := _kind(character)) is not None})
     if not kinds or not term.words:

@@ -5,6 +5,10 @@ from __future__ import annotations
 from hufindex.codec import Link
 from hufindex.query.field_syntax import split_field
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
 # What may lie in the text between two neighbouring atoms of a term.
 LOOSE = Link.LOOSE  # any separators, but no word
 TIGHT = Link.TIGHT  # only white space, and what does not show
@@ -140,12 +144,23 @@ class Term(_Value):
     def words(self) -> tuple[QueryWord, ...]:
         return tuple([atom for atom in self.atoms if isinstance(atom, QueryWord)])
 
+    @property
+    def typed(self) -> Term:
+        """Only the text, even of a field."""
+        return Term(self.atoms, self.links)
+
     def __str__(self) -> str:
         text = str(self.atoms[0])
         for link, atom in zip(self.links, self.atoms[1:], strict=True):
             text += f" {atom}" if link == LOOSE else str(atom)
         has_syntax = text.partition("/")[0] in OPERATORS or any(sign in text for sign in "( )")
         return f'"{text}"' if has_syntax or not text.isprintable() or split_field(text) else text
+
+
+def phrase_of(words: Iterable[QueryWord]) -> Term:
+    """One or more words in a row, with any separators between them."""
+    atoms = tuple(words)
+    return Term(atoms, (LOOSE,) * (len(atoms) - 1))
 
 
 class Bounds(_Value):
@@ -187,10 +202,6 @@ class Field(Term):
 
     def _fields(self) -> tuple[object, ...]:
         return self.atoms, self.links, self.name, self.value, self.source
-
-    @property
-    def typed(self) -> Term:
-        return Term(self.atoms, self.links)
 
     def __str__(self) -> str:
         return self.source

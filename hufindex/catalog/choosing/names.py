@@ -6,7 +6,7 @@ from bisect import bisect_right
 from itertools import accumulate, groupby
 
 from hufindex._native import word_ranges
-from hufindex.codec import MAX_WORD, fold
+from hufindex.codec import HANGUL, MAX_WORD, fold
 from hufindex.errors import QueryError
 from hufindex.query.keys import key_of
 from hufindex.query.parser import parse
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 # In ASCII a key is a run of letters and digits in lower case, so one translation finds all of them.
 _ASCII_KEYS = bytes([byte if bytes([byte]).isalnum() else 32 for byte in range(256)]).lower()
 _AS_SEEN = {0xAD: "", 0x2060: "", 0x2BC: "'"}  # soft hyphen, word joiner, and the apostrophe that is a letter
-_HANGUL = b"\xe1\x84"  # the bytes with which the key of every syllable starts
 _MOST_SOUGHT_KEYS = 32  # beyond which one pass over all the paths is quicker
 
 
@@ -118,8 +117,8 @@ class PathWords:
         if word.edits:
             wanted = _composed(key)
             return {each for each in self.vocabulary if _is_within(wanted, _composed(each), word.edits)}
-        if key and key + _HANGUL in self._text:  # Korean joins particles, and other nouns, to a word.
-            return {key, *(each for each in self.vocabulary if each.startswith(key + _HANGUL))}
+        if key and key + HANGUL in self._text:  # Korean joins particles, and other nouns, to a word.
+            return {key, *(each for each in self.vocabulary if each.startswith(key + HANGUL))}
         return {key}
 
     def with_keys(self, keys: set[bytes]) -> set[int]:

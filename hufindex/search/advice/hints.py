@@ -45,10 +45,10 @@ class Adviser:
         if box and box.query and not self._works(box.subject or ""):  # a ranking has passed over the filter
             return [box]
         paths = list(islice(self._stored_paths(surely=True), 1))
-        return [*self.about_older_mail(), *(paths or other_ways.after_scattered_hits(self._trials))]
+        return [*self._older_mail(), *(paths or other_ways.after_scattered_hits(self._trials))]
 
     def after_nothing(self) -> list[Hint]:
-        return [*(list(self._empty_globs()) or self._causes()), *self.about_older_mail(), *self._changes()]
+        return [*(list(self._empty_globs()) or self._causes()), *self._older_mail(), *self._changes()]
 
     def _causes(self) -> list[Hint]:
         box = other_ways.box_filters(self._trials)
@@ -72,7 +72,7 @@ class Adviser:
             *about("partly", (each for each in lacking if not each.is_wholly_unsearched)),
         ]
 
-    def about_older_mail(self) -> list[Hint]:
+    def _older_mail(self) -> list[Hint]:
         selection = Selection(self._globs, self._trials.filter)
         return about_older_mail(self._snapshots, self._tree, selection) if self._tree else []
 

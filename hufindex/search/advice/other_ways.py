@@ -7,13 +7,13 @@ from typing import Any
 
 from hufindex.catalog.choosing.file_types import type_of
 from hufindex.catalog.choosing.filters import Filter, period
-from hufindex.catalog.messages import FIELDS, is_message
+from hufindex.catalog.messages import is_message
 from hufindex.errors import Error
 from hufindex.query import rewrites
 from hufindex.query.search_box import SearchBox, read_box
-from hufindex.query.tree import LOOSE, And, Field, Not, Term
+from hufindex.query.tree import And, Field, Not, Term, phrase_of
 from hufindex.search.advice.trials import Hint, Match, Trials
-from hufindex.search.plan.compiled_query import leaves
+from hufindex.search.plan.compiled_query import is_header, leaves
 
 _MANY_LINES = 50  # more than a terminal shows
 _DOCUMENTS_SAMPLED = 50
@@ -68,7 +68,7 @@ def records_after_nothing(trials: Trials) -> Iterator[Hint]:
     for clause, _ in leaves(tree):
         if isinstance(clause, Field):
             clue = clause.value if isinstance(clause.value, Term) else rewrites.words_of(clause.name)
-            if clue and not (clause.name in FIELDS and trials.works(str(clause))):
+            if clue and not (is_header(clause) and trials.works(str(clause))):
                 yield from _in_records("fields", trials, str(clue), subject=clause.name)
     if isinstance(tree, And) and any(isinstance(part, Not) for part in tree.parts):
         yield from _in_records("records", trials, trials.query, by_line=True)
@@ -107,7 +107,7 @@ def after_scattered_hits(trials: Trials) -> Iterator[Hint]:
     if any(_is_record(match) for match in partial if match.line_number):
         yield Hint("records")
     if may_flood and together and partial:
-        phrase = str(Term(tuple(words), (LOOSE,) * (len(words) - 1)))
+        phrase = str(phrase_of(words))
         if trials.works(phrase):
             yield Hint("phrase", phrase)
         else:

@@ -12,9 +12,9 @@ from hufindex.execution.waiting import map_in_threads
 from hufindex.query import tree as query
 from hufindex.query.keys import key_of
 from hufindex.query.parser import parse
-from hufindex.query.rewrites import as_typed
+from hufindex.query.rewrites import as_typed, wanted_terms
 from hufindex.query.search_box import FILTER_KEYS
-from hufindex.search.plan.compiled_query import CompiledQuery, leaves, plain_readings, sides
+from hufindex.search.plan.compiled_query import CompiledQuery, plain_readings
 from hufindex.search.plan.expansion import Expander, has_lead
 from hufindex.search.scan.batch_scan import BatchScan
 from hufindex.search.statistics import SearchStats
@@ -157,9 +157,8 @@ def _likeliest(snapshots: list[Snapshot], word: query.QueryWord, limit: int) -> 
         # Tokens are numbered by the length of their codewords, so the lowest are the commonest.
         seen = set()
         for _, place in nsmallest(limit + _SPARES, zip(*Expander().expand(segment, word), strict=True)):
-            if has_lead(
-                text := segment.dictionary.token_at(place)
-            ):  # which of its readings fits is not known
+            text = segment.dictionary.token_at(place)
+            if has_lead(text):  # which of its readings fits is not known
                 continue
             text = plain_word(text)
             if (key := fold(text)) not in seen:
@@ -179,14 +178,7 @@ def complete(snapshots: list[Snapshot], prefix: str, limit: int) -> list[str]:
 
 def suggest(snapshots: list[Snapshot], compiled: CompiledQuery, eligible: Eligible) -> dict[str, list[str]]:
     """For each plain word of the query that no document has, the likeliest words that are near it."""
-    terms = [
-        sought
-        for clause, negated in leaves(compiled.root)
-        if not negated
-        for _, side in sides(clause)
-        for term in side
-        if (sought := _spelling_to_check(term))
-    ]
+    terms = filter(None, map(_spelling_to_check, wanted_terms(compiled.root)))
 
     def occurs(term: query.Term) -> bool:
         return _occurs(snapshots, term, compiled.expander, eligible)

@@ -3,7 +3,21 @@
 from __future__ import annotations
 
 from hufindex.codec import STAR_ATOM, WORD_ATOM, Link, Scanner, Side
-from hufindex.query.tree import LOOSE, And, Field, InField, Near, Not, OneOf, Or, QueryWord, Sign, Star, Term
+from hufindex.query.tree import (
+    LOOSE,
+    And,
+    Field,
+    InField,
+    Near,
+    Not,
+    OneOf,
+    Or,
+    QueryWord,
+    Sign,
+    Star,
+    Term,
+    phrase_of,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,8 +87,8 @@ def is_header(term: Node) -> TypeGuard[Field]:
 
 def header_name(field: Field) -> Term:
     """The words that start a header's line, whatever their case."""
-    words = [OneOf(tuple(map(QueryWord, (part.title(), part.upper())))) for part in field.name.split("-")]
-    return Term(tuple(words), (LOOSE,) * (len(words) - 1))
+    parts = field.name.split("-")
+    return phrase_of(OneOf((QueryWord(part.title()), QueryWord(part.upper()))) for part in parts)
 
 
 def sought_in_header(field: Field) -> tuple[Term, ...]:

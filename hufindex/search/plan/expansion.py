@@ -6,6 +6,7 @@ from __future__ import annotations
 from hufindex.codec import (
     FIRST_NUMBER,
     FORMAT,
+    HANGUL,
     LONGEST_LEAD,
     PAGE_TOKENS,
     STAR,
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from hufindex.search.plan.stems import Stems
     from hufindex.store.segments.segment import Segment
 
-_HANGUL = b"\xe1\x84"  # the bytes with which the key of every syllable starts
 _MOST_WORDS_KEPT = 128  # by an open segment. A ranking asks for each of its words several times
 _MOST_TOKENS_KEPT = 16  # for one word
 
@@ -45,7 +45,7 @@ class _Lookup:
         # An equal word may have a Korean ending, which puts it after the others that start so.
         plain, korean = (
             segment.dictionary.page_range(self.start, False),
-            segment.dictionary.page_range(self.start + _HANGUL, True),
+            segment.dictionary.page_range(self.start + HANGUL, True),
         )
         return [(plain[0], korean[1])] if korean[0] <= plain[1] else [plain, korean]
 

@@ -6,7 +6,7 @@ It is a Bloom filter in blocks. All the bits of a key are in one block, so a que
 from __future__ import annotations
 
 from hufindex._native import checksum
-from hufindex.codec import GROUP_DIGITS, MAX_DIGITS
+from hufindex.codec import GROUP_DIGITS, HANGUL, MAX_DIGITS
 from hufindex.errors import DamageError
 
 TYPE_CHECKING = False
@@ -22,7 +22,6 @@ BLOCK_SIZE = 64
 WITH_NUMBERS = b"\1"  # the abstract of a filter that also has the split numbers
 _SPREADER = 0x9E3779B97F4A7C15
 _BIT_NUMBER_SHIFTS = 55, 46, 37, 28
-_HANGUL = b"\xe1\x84"
 _MOST_ANSWERS_KEPT = 1024
 
 
@@ -40,7 +39,7 @@ def filter_of(manifest: Manifest, entry: SegmentEntry) -> Summary | None:
 def _place(summary: Summary, key: bytes) -> tuple[int, int] | None:
     """Where the key's block starts, and its bits there. None if the filter does not list such keys."""
     assert summary.extent
-    key = key.partition(_HANGUL)[0]
+    key = key.partition(HANGUL)[0]
     may_be_split = key.isdigit() and GROUP_DIGITS < len(key) <= MAX_DIGITS
     if not key or (may_be_split and summary.abstract != WITH_NUMBERS):
         return None

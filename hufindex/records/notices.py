@@ -34,8 +34,8 @@ _SYNONYMS = (
 
 
 class RecordNotice(NamedTuple):
-    """`cause` is "no-times", "date-order", "older-mail", "unknown-field" or "left-out". `subject` is the
-    path or the field that it is about, and `message` says it all in a sentence."""
+    """`cause` is "no-times", "date-order", "no-levels", "older-mail", "unknown-field" or "left-out".
+    `subject` is the path or the field that it is about, and `message` says it all in a sentence."""
 
     cause: str
     subject: str
@@ -52,6 +52,8 @@ class Observations:
         self._timed: set[bytes] = set()
         self._guessed: dict[bytes, DateOrder] = {}
         self._older_mail: dict[bytes, None] = {}
+        self._asks_level = any(each.name == "level" for each in question.condition.walk())
+        self._levelless: dict[bytes, None] = {}
         self.names_seen: set[str] = set()
         self.lacking = 0
 
@@ -60,6 +62,8 @@ class Observations:
         self.lacking += found.lacking
         if lacks_fields(document):
             self._older_mail[document.label] = None
+        if self._asks_level and (found.layout.kind, found.layout.hint) == (Kind.LINES, NameHint.LOG):
+            self._levelless[document.label] = None
         if not self._times_matter or found.layout.kind == Kind.MAIL:
             return
         if not (found.count or self.question.period.is_bounded):
@@ -77,12 +81,14 @@ class Observations:
         older = (
             "an earlier release read this mail, without its messages' fields and dates; run `hufindex update`"
         )
+        plain = "its lines have no dates, and so no fields; ask for the word without `level:` to search them"
         return [
             *_without_times(timeless),
             *_naming(
                 "date-order",
                 {label: guessed.format(_ORDERS[order]) for label, order in self._guessed.items()},
             ),
+            *_naming("no-levels", dict.fromkeys(self._levelless, plain)),
             *_naming("older-mail", dict.fromkeys(self._older_mail, older)),
         ]
 

@@ -151,6 +151,15 @@ def test_a_late_date_settles_the_order_of_the_early_ones(workshop, zone):
         assert (records.count(), causes(records)) == (4000, [])
 
 
+@pytest.mark.parametrize("line", ["ERROR:root:lost\n", "09:00:00.120 [main] ERROR Pay - lost\n"])
+def test_a_log_without_dates_is_named_where_it_may_hide_a_level(workshop, line):
+    files = {"dated.log": "2024-01-10 09:00:00 ERROR lost\n", "plain.log": line, "notes.txt": "an error\n"}
+    with workshop(files) as (_, archive):
+        by_level, by_word = archive.records("Level:error"), archive.records("error")
+        assert (by_level.count(), causes(by_level)) == (1, [("no-levels", "d/plain.log")])
+        assert (by_word.count(), causes(by_word)) == (3, [])
+
+
 def test_only_a_field_that_is_nowhere_gets_the_nearest_names(workshop):
     with workshop({"a": '{"status":1,"note":"kind:red"}\n{"rare":2}\n'}) as (_, archive):
         records = archive.records("status:1 OR rare:3 OR kind:red OR stauts:1")

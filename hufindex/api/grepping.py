@@ -113,7 +113,7 @@ class _PackedLinesJob:
     ) -> Iterator[list[tuple[Document, PackedLines]]]:
         if not any(self._selection.eligible(batch)):
             return
-        for found in self._finder.packed_lines(TextReader(snapshot, batch), self._selection, stats, False):
+        for found in self._finder.packed_lines(TextReader(snapshot, batch), self._selection, stats):
             by_ordinal = dict(found)
             yield list(zip(snapshot.documents(batch, list(by_ordinal)), by_ordinal.values(), strict=True))
 

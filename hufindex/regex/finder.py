@@ -16,7 +16,7 @@ from hufindex.search.scan.batch_scan import Pace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from hufindex._native import Dfa, Found, FoundLines, LineCount
     from hufindex.catalog.selection import Selection
@@ -25,6 +25,18 @@ if TYPE_CHECKING:
     from hufindex.search.scan.batch_scan import Observer
     from hufindex.search.statistics import SearchStats
     from hufindex.store.read.text import TextReader
+
+_BYTES_OF_A_LINE = 256  # as Python objects
+
+
+def _unpacked_weight(numbers: bytes, _text: bytes) -> int:
+    return count_of(numbers)
+
+
+def _packed_weight(numbers: bytes, text: bytes) -> int:
+    """How many unpacked lines take as much memory. The more that may wait, the longer that a thread can work
+    ahead of the output."""
+    return 1 + (len(numbers) + len(text)) // _BYTES_OF_A_LINE
 
 
 class PatternFinder:
@@ -66,21 +78,17 @@ class PatternFinder:
     def lines(
         self, reader: TextReader, selection: Selection, stats: SearchStats, spans: bool
     ) -> Iterator[list[FoundLines]]:
-        for found in self.packed_lines(reader, selection, stats, spans):
-            yield [(document, lines.unpack(), True) for document, lines in found]
-
-    def packed_lines(
-        self, reader: TextReader, selection: Selection, stats: SearchStats, spans: bool
-    ) -> Iterator[list[tuple[int, PackedLines]]]:
         interest = Interest.THEIR_TEXT
         if spans and not self.expression.invert:
             interest = Interest.ALL_THEIR_SPANS if self.expression.like_ripgrep else Interest.THEIR_SPANS
         for found in self._scan(reader, selection, stats, interest):
-            results = [
-                (document, self._confirmed(numbers, text) if deferred else PackedLines(numbers, text, places))
-                for document, _, numbers, text, places, deferred in found
-            ]
-            yield [(document, lines) for document, lines in results if lines]
+            yield [(document, lines.unpack(), True) for document, lines in self._settled(found)]
+
+    def packed_lines(
+        self, reader: TextReader, selection: Selection, stats: SearchStats
+    ) -> Iterator[list[tuple[int, PackedLines]]]:
+        """The same without spans. A document occurs once in a list."""
+        return map(self._settled, self._scan(reader, selection, stats, Interest.THEIR_TEXT, _packed_weight))
 
     def counts(
         self, reader: TextReader, selection: Selection, stats: SearchStats
@@ -101,6 +109,13 @@ class PatternFinder:
                 totals.append((document, count))
         return totals
 
+    def _settled(self, found: list[Found]) -> list[tuple[int, PackedLines]]:
+        results = [
+            (document, self._confirmed(numbers, text) if deferred else PackedLines(numbers, text, spans))
+            for document, _, numbers, text, spans, deferred in found
+        ]
+        return [(document, lines) for document, lines in results if lines]
+
     def _confirmed(self, numbers: bytes, text: bytes) -> PackedLines:
         """Those of the deferred lines that are wanted."""
         text = strays.mend(text)
@@ -114,8 +129,9 @@ class PatternFinder:
         return PackedLines.of(lines, spans)
 
     def _scan(
-        self, reader: TextReader, selection: Selection, stats: SearchStats, interest: int
-    ) -> Iterator[list[Found]]:
+        self, reader: TextReader, selection: Selection, stats: SearchStats, interest: int,
+        weight: Callable[[bytes, bytes], int] = _unpacked_weight,
+    ) -> Iterator[list[Found]]:  # fmt: skip
         try:
             scanner = self._idle_scanners.pop()
         except IndexError:
@@ -130,7 +146,9 @@ class PatternFinder:
                 stats.segments_read += bool(blocks)
                 if self.observer:
                     self.observer(segment, blocks, None)
-                yield from scan.run(blocks, pace, stats)
+                for found in scan.run(blocks, pace, stats):
+                    pace.saw(sum([weight(numbers, text) for _, _, numbers, text, _, _ in found]))
+                    yield found
             except FormatError as error:
                 raise reader.snapshot.damage(f"in {segment.name}, {error}") from None
             scanner.bind()

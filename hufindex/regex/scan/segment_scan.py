@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from hufindex.regex.scan.packed_lines import count_of
 from hufindex.regex.scan.prefilter import Prefilter
 from hufindex.store.segments import masks
 
@@ -80,7 +79,6 @@ class SegmentScan:
         for some in pace.steps(blocks):
             stats.count_blocks(self._segment, some)
             found: list[Found] = self._segment.scan(self._scanner, some)
-            pace.saw(sum([count_of(numbers) for _, _, numbers, _, _, _ in found]))
             more_spelled, more_kept = self._scanner.take_work()
             stats.bytes_decoded += more_spelled
             yield found

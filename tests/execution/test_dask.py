@@ -122,6 +122,12 @@ def test_search_prints_what_a_local_run_does(cluster, shelf, cli, query):
     assert cli("search", shelf, *query, "--scheduler", cluster.address) == local
 
 
+def test_grep_prints_what_a_local_run_does(cluster, shelf, cli):
+    local = cli("grep", "-n", "ki.e", shelf)
+    assert local[0] == 0
+    assert cli("grep", "-n", "ki.e", shelf, "--scheduler", cluster.address) == local
+
+
 @pytest.mark.parametrize("most_bytes", [workers.MOST_RESULT_BYTES, 3000])
 def test_excerpts_and_statistics_arrive_however_large_the_answers(cluster, shelf, monkeypatch, most_bytes):
     monkeypatch.setattr(workers, "MOST_RESULT_BYTES", most_bytes)

@@ -58,6 +58,7 @@ def test_the_messages_of_an_unpacked_mailbox_are_present_while_it_is():
     with hufindex.Archive("d.huf") as archive:
         [match] = archive.search("okapi", filter=hufindex.Filter(present=True))
         assert match.path.startswith("d/Inbox.mbox/")
+        assert match.document.source == os.path.realpath("d/Inbox.mbox.gz")
         os.remove("d/Inbox.mbox.gz")
         assert archive.presence().is_gone(match.document)
 

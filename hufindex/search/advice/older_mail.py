@@ -9,6 +9,7 @@ from itertools import chain
 
 from hufindex.catalog.messages import lacks_fields
 from hufindex.search.plan.compiled_query import is_header, leaves
+from hufindex.store.format.manifest import UPDATE_LOG
 from hufindex.store.segments import masks
 
 TYPE_CHECKING = False
@@ -45,5 +46,5 @@ def _older_mail(snapshots: list[Snapshot], selection: Selection) -> Iterator[Doc
 def _may_predate_format_3(snapshot: Snapshot) -> bool:
     """Whether the log of updates is missing, or may have one with no time. Parsing it would cost the import
     of `json`, which is a third of a quick search."""
-    log = snapshot.manifest.parts.get("updates")
+    log = snapshot.manifest.parts.get(UPDATE_LOG)
     return log is None or b"null" in log

@@ -14,6 +14,7 @@ from hufindex.platform.resources import usable_cores
 from hufindex.restore.report import Progress
 from hufindex.restore.rescue import rescue
 from hufindex.restore.verify import verify_file
+from hufindex.store.format.manifest import UPDATE_LOG
 from hufindex.store.read.snapshot import ArchiveFile
 from hufindex.store.write.locked_archive import LockedArchive
 from hufindex.store.write.salvaging import salvaged
@@ -40,7 +41,7 @@ def _drop_false_update_log(new: LockedArchive, report: RepairReport) -> None:
         except DamageError:
             report.notes.append("lost: the dates of its updates, so that `--at` goes by the files' own times")
             with closing(new.writer(snapshot.manifest)) as writer:
-                del writer.manifest.parts["updates"]
+                del writer.manifest.parts[UPDATE_LOG]
                 writer.publish()
 
 

@@ -143,7 +143,7 @@ class Contents:
             self._listed[document.label] = document
             reader = self._texts.reader_of(document)
             assert reader
-            modified = time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime(document.date_ns // 10**9))
+            modified = time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime(document.mtime_ns // 10**9))
             details = json.dumps(document.details, separators=(",", ":")) if document.details else None
             yield (
                 _text_or_blob(document.label), document.size, document.mode, modified, document.lines,

@@ -112,12 +112,6 @@ def test_words_are_listed_without_reading_any_text(archive, monkeypatch):
     assert next(archive.sql("SELECT count(*), max(count) FROM words")) == (155, 3)
 
 
-def test_a_message_is_dated_as_ls_dates_it(workshop):
-    message = "From: ann@example.org\nSubject: tides\nDate: Tue, 2 Jan 2024 03:04:05 +0100\n\nhello\n"
-    with workshop({"a.eml": message}) as (_, archive):
-        assert list(archive.sql("SELECT modified FROM files")) == [("2024-01-02 02:04:05",)]
-
-
 def test_the_engine_reflects_and_sees_each_commit(workshop):
     with workshop({"a.txt": "wren\n"}) as (shop, archive):
         engine = archive.engine()

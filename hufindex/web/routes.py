@@ -15,12 +15,21 @@ from starlette.routing import Route
 from hufindex import Archive, Error
 from hufindex.web.calls import Abandonment, Call
 from hufindex.web.download import download, image
-from hufindex.web.endpoints import ENDPOINTS
+from hufindex.web.endpoints import browsing, mail, pdf_pages, records, searches, versions
 from hufindex.web.error_responses import describe_failure
 from hufindex.web.query_string import Parameters
 from hufindex.web.shapes import Json
 
 _STATIC = Path(__file__).with_name("static")
+_ENDPOINTS = (
+    browsing.archive, browsing.stats, browsing.languages, browsing.complete, browsing.folder,
+    browsing.document, browsing.passage, browsing.matches,
+    searches.search, searches.find, searches.facets, searches.hints,
+    pdf_pages.page_image, pdf_pages.page_marks, mail.attachments, mail.thread,
+    versions.versions, versions.changes,
+    records.records, records.record, records.record_times, records.record_fields, records.record_values,
+    records.records_csv,
+)  # fmt: skip
 _PAGES = ("/", "/read", "/history", "/records", "/browse", "/stats")
 # The system's own table is not trusted: a module script of the wrong type does not run.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -33,7 +42,7 @@ def make_app(archive: Archive, name: str, model: str | None = None) -> Starlette
     routes = [
         *[_file_route(path, _STATIC / "index.html") for path in _PAGES],
         *[_file_route(f"/static/{file.name}", file) for file in files],
-        *[_api_route(endpoint, make_call) for endpoint in ENDPOINTS],
+        *[_api_route(endpoint, make_call) for endpoint in _ENDPOINTS],
         Route("/api/download", partial(download, archive)),
         Route("/api/image", partial(image, archive)),
     ]

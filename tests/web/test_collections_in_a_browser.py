@@ -5,7 +5,7 @@ import re
 import pytest
 
 from hufindex import Archive
-from hufindex.web import endpoints, records
+from hufindex.web.endpoints import browsing, records
 
 pytestmark = pytest.mark.slow
 
@@ -71,13 +71,13 @@ def test_meaning_is_a_switch_that_needs_its_extra(page, office, monkeypatch):
         return rank(self, question, **options)
 
     monkeypatch.setattr(Archive, "rank", rank_without_a_model)
-    monkeypatch.setattr(endpoints, "_MEANING_MODULES", ("json",))
+    monkeypatch.setattr(browsing, "_MEANING_MODULES", ("json",))
     page.goto(f"{office.url}/?q=narwhal")
     expect(page.locator(".results li")).to_have_count(1)
     with page.expect_response(re.compile("api/find.*meaning=1")):
         page.get_by_role("button", name="Meaning").click()
     assert (True, False) in asked
-    monkeypatch.setattr(endpoints, "_MEANING_MODULES", ("not_installed",))
+    monkeypatch.setattr(browsing, "_MEANING_MODULES", ("not_installed",))
     page.goto(f"{office.url}/?q=narwhal")
     expect(page.locator(".results li")).to_have_count(1)
     expect(page.locator("#meaning")).to_be_hidden()

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from hufindex.web import mail
+from hufindex.web.endpoints import mail
 from hufindex.web.shapes import name_and_address
 
 

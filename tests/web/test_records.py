@@ -7,7 +7,7 @@ import pytest
 
 from hufindex.catalog.choosing.filters import period
 from hufindex.web.calls import Abandonment
-from hufindex.web.timeline import MOST_BARS, count_over_time
+from hufindex.web.endpoints.timeline import MOST_BARS, count_over_time
 
 EVENTS = {"in": "events"}
 

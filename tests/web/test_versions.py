@@ -1,4 +1,4 @@
-from hufindex.web import versions
+from hufindex.web.endpoints import versions
 
 
 def test_versions_are_listed_and_each_can_be_read(office):

@@ -1,4 +1,4 @@
-"""The JSON API. Each endpoint is a call of the library, and runs in a worker thread."""
+"""The endpoints for the archive, its folders, and the text of its documents."""
 
 from dataclasses import asdict
 from importlib.util import find_spec
@@ -8,12 +8,7 @@ import Stemmer
 from hufindex import Error
 from hufindex.web import shapes
 from hufindex.web.calls import Call
-from hufindex.web.mail import attachments, thread
-from hufindex.web.pdf_pages import page_image, page_marks
-from hufindex.web.records import record, record_fields, record_times, record_values, records, records_csv
-from hufindex.web.searches import facets, find, hints, search
 from hufindex.web.shapes import Json
-from hufindex.web.versions import changes, versions
 
 MOST_COMPLETIONS = 50
 MOST_ENTRIES = 1000
@@ -97,10 +92,3 @@ def stats(call: Call) -> Json:
     measured = call.archive.stats(on_error=errors.append)
     warning = shapes.of_error(errors[0] if errors else None)
     return {**asdict(measured), "warning": warning}
-
-
-ENDPOINTS = (
-    archive, languages, search, find, facets, hints, complete, folder, document, passage, matches,
-    page_image, page_marks, attachments, thread, versions, changes, stats,
-    records, record, record_times, record_fields, record_values, records_csv,
-)  # fmt: skip

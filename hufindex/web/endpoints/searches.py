@@ -12,10 +12,10 @@ from hufindex.query.parser import parse_conjunction
 from hufindex.query.search_box import SearchBox, read_box
 from hufindex.web import shapes
 from hufindex.web.calls import Call
-from hufindex.web.facets import count_facets
-from hufindex.web.mail import FROM_LINE, count_senders, sender_term
-from hufindex.web.narrowing import filter_of, path_globs
-from hufindex.web.remedies import of_hint
+from hufindex.web.endpoints.facets import count_facets
+from hufindex.web.endpoints.mail import FROM_LINE, count_senders, sender_term
+from hufindex.web.endpoints.narrowing import filter_of, path_globs
+from hufindex.web.endpoints.remedies import of_hint
 from hufindex.web.shapes import Json
 
 MOST_RESULTS = 100

@@ -8,7 +8,7 @@ from hufindex import Document, Error, Filter
 from hufindex.catalog.messages import is_message
 from hufindex.web import shapes
 from hufindex.web.calls import Call
-from hufindex.web.facets import MOST_VALUES
+from hufindex.web.endpoints.facets import MOST_VALUES
 from hufindex.web.shapes import Json
 
 FROM_LINE = 1  # of a message's text, if it has a sender

@@ -20,9 +20,9 @@ from hufindex.store.format.document import path_bytes
 from hufindex.web import shapes
 from hufindex.web.calls import Call
 from hufindex.web.download import SANDBOX
-from hufindex.web.narrowing import filter_of, moment, path_globs
+from hufindex.web.endpoints.narrowing import filter_of, moment, path_globs
+from hufindex.web.endpoints.timeline import count_over_time
 from hufindex.web.shapes import Json
-from hufindex.web.timeline import count_over_time
 
 MOST_RECORDS = 1000
 MOST_SKIPPED = 10_000

@@ -77,7 +77,6 @@ def _others(results: Results) -> str:
         "first-line": r"`search the \| head -1`",
         "rank": "`--rank`, a plain question",
         "cold": "rare word, cold cache",
-        "update": "`index` when nothing has changed",
     }
     rows = [
         [label, *_contest([results.get(section, "kernel", tool) for tool in SEARCHERS], duration)]

@@ -130,8 +130,16 @@ class TypeSet:
         return (
             self.has_path(document.raw_path)
             or (bool(self._formats) and document.format in self._formats)
-            or ("mbox" in self._formats and document.details.serial is not None)
+            or ("mbox" in self._formats and self._is_in_mailbox(document))
             or (bool(self._exact) and type_of(document) in self._exact)
             # A zip file has no text but its members'.
             or ((container := document.container) is not None and self.has_path(path_bytes(container)))
         )
+
+    def _is_in_mailbox(self, document: Document) -> bool:
+        """Inside a stored zip a message has no serial, and its mailbox is known by name."""
+        details = document.details
+        if details.serial is not None:
+            return True
+        is_nested_message = details.format == "eml" and len(details.member) > 1
+        return is_nested_message and self.has_path(document.raw_path[: details.member[-1]])

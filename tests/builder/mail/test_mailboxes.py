@@ -60,6 +60,7 @@ def test_a_mailbox_in_a_stored_zip_has_messages_too(workshop, converted):
         shop.index({"export.zip": package({"Mail/All.mbox": mailbox(2, 3)})})
         shop.index({})
         assert (subjects(archive), converted) == (["n2", "n3"], [message(3)])
+        assert subjects(archive, filter=hufindex.Filter(types=["mbox"])) == ["n2", "n3"]
         assert read(archive, next(archive.search("word3").documents())) == message(3)
         assert archive.lines("d/export.zip/Mail/All.mbox")[1::4] == ["Subject: n2", "Subject: n3"]
         assert (read(archive, "d/export.zip/Mail/All.mbox"), archive.verify().ok) == (mailbox(2, 3), True)

@@ -117,7 +117,7 @@ def of_document(document: Document, is_gone: bool, message: Message | None) -> J
         "glob": literal_glob(document.path),
         "is_mailbox": document.details.is_mailbox,
         "version": version_of(document),
-        "has_text": document.is_searchable,
+        "has_text": document.is_searchable or document.details.is_mailbox,
         "has_original": document.has_original,
         "link_target": document.link_target and legible(document.link_target),
         "notice": notice and legible(notice),

@@ -82,7 +82,8 @@ def test_a_thread_has_a_message_and_its_replies(office):
 @pytest.mark.parametrize("is_mailbox", [False, True], ids=["a hit", "a mailbox"])
 def test_every_route_takes_the_path(office, is_mailbox):
     ref = "o/Inbox" if is_mailbox else find_one(office, "shall")["ref"]
-    assert office.api("document", path=ref)["is_mailbox"] == is_mailbox
+    document = office.api("document", path=ref)
+    assert (document["is_mailbox"], document["has_text"]) == (is_mailbox, True)
     [match] = office.api("matches", path=ref, q="shall")["matches"]
     rows = office.api("passage", path=ref, line=match["line"], q="shall")["rows"]
     assert [row["parts"] for row in rows if row["matches"]] == [["", "Shall", " we see the walrus?"]]

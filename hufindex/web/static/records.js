@@ -21,7 +21,7 @@ const MOST_AT_ONCE = 1000;
 // Counts cost a pass over all the records, so a change of columns or of order keeps them.
 let counts = { key: null, answers: new Map() };
 
-export const holdsRecords = (document) => TYPES.has(document.type) && document.has_text;
+export const holdsRecords = (document) => TYPES.has(document.type) && document.has_text && !document.is_mailbox;
 
 /** What the parts of the view share: the question, and the ways to change it. */
 class Inquiry {

@@ -137,17 +137,18 @@ def _writes_zones(sure: list[Time], with_doubtful: list[Time]) -> bool:
 
 def with_date_order(layout: Layout, records: bytes, are_all: bool = False) -> Layout:
     """Settles how dates such as 01/02/03 are read: in the order that makes dates of most of them. Among
-    equals it is guessed, as the one in which time moves least from each record to the next."""
-    readings: dict[tuple[int, ...], tuple[int, int, DateOrder]] = {}
+    equals it is guessed, as the one in which time moves least from each record to the next, or else as
+    the usual one for such lines."""
+    usual = DateOrder.YMD if re.search(_SPARK_LINE, records) else DateOrder.MDY
+    readings: dict[tuple[int, ...], tuple[int, int, bool, DateOrder]] = {}
     for order in DateOrder:
         times = [time for time in layout._replace(order=order).times(records) if time.traits & Trait.BY_ORDER]
         values = tuple(time.value for time in times)
         misfits = sum(1 for time in times if time.traits & Trait.OUT_OF_ORDER)
-        if order == DateOrder.YMD and not misfits and re.search(_SPARK_LINE, records):
-            return layout._replace(order=order, order_is_guessed=False)
-        reading = misfits, sum(abs(later - earlier) for earlier, later in pairwise(values)), order
+        movement = sum(abs(later - earlier) for earlier, later in pairwise(values))
+        reading = misfits, movement, order != usual, order
         # 01/01/2024 reads alike both ways, and so settles nothing about the dates that may follow it.
         key = (*values, order == DateOrder.DMY and not are_all)
         readings[key] = min(reading, readings.get(key, reading))
     best, *others = sorted(readings.values())
-    return layout._replace(order=best[2], order_is_guessed=any(other[0] == best[0] for other in others))
+    return layout._replace(order=best[-1], order_is_guessed=any(other[0] == best[0] for other in others))

@@ -75,3 +75,17 @@ def test_a_tables_header_is_found(text):
 def test_day_and_month_are_told_apart_or_said_to_be_guessed(dates, order, is_guessed):
     layout = layout_of("".join(f"{date} 09:00:00 up\n" for date in dates).encode(), b"a")
     assert (layout.order, layout.order_is_guessed) == (order, is_guessed)
+
+
+@pytest.mark.parametrize(
+    ("dates", "order"),
+    [
+        (["17/06/09", "17/06/09"], DateOrder.YMD),
+        (["17/06/09", "17/06/10"], DateOrder.YMD),
+        (["13/02/24", "14/02/24"], DateOrder.DMY),
+        (["02/10/24", "02/11/24"], DateOrder.MDY),
+    ],
+)
+def test_lines_like_those_of_spark_only_break_a_tie(dates, order):
+    layout = layout_of("".join(f"{date} 09:00:00 INFO Main: up\n" for date in dates).encode(), b"a")
+    assert (layout.order, layout.order_is_guessed) == (order, True)

@@ -127,7 +127,8 @@ def test_a_body_is_not_stored_beside_its_text(workshop, coding, line_end):
     data = message(1, CODINGS[coding](body), headers).replace(b"\n", line_end)
     with workshop({"a.mbox": data, "b.eml": data}) as (shop, archive):
         assert [each.kept_size < 350 for each in archive.search("café").documents()] == [True, True]
-        assert [each.original for each in plainly_read(shop.path)].count(data) == 2
+        originals = [each.original for each in plainly_read(shop.path)]
+        assert originals.count(data) == 3  # the mailbox, its one message, and the file
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from hufindex.catalog.choosing.filters import Filter
 from hufindex.catalog.selection import Selection
 from hufindex.codec import strays
 from hufindex.errors import Error
-from hufindex.layouts.layout import DateOrder
+from hufindex.layouts.layout import GENERAL_ORDERS, DateOrder
 from hufindex.query.parser import parse
 from hufindex.records.clock import EARLIEST, SECOND, TIMELESS, Period, Zone
 from hufindex.records.conditions import EVERYTHING, Condition, Operation, condition_of
@@ -72,7 +72,7 @@ class Records:
         self, archives: ArchiveSet, query: str, case_sensitive: bool, stem: str | None, globs: Iterable[str],
         filter: Filter | None, history: bool, date_order: str | None, ranked: bool, scheduler: str | None,
     ) -> None:  # fmt: skip
-        if date_order is not None and date_order.upper() not in DateOrder.__members__:
+        if date_order is not None and date_order.upper() not in [each.name for each in GENERAL_ORDERS]:
             raise Error(f"{date_order!r} is no order of dates; give dmy, mdy or ymd")
         Expander(case_sensitive, stem)  # which refuses an unknown language
         filter = filter or Filter()

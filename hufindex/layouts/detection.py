@@ -6,7 +6,7 @@ import re
 from itertools import pairwise
 
 from hufindex.layouts.bounds import ZONED
-from hufindex.layouts.layout import DateOrder, Kind, Layout, NameHint, Time, Trait
+from hufindex.layouts.layout import GENERAL_ORDERS, DateOrder, Kind, Layout, NameHint, Time, Trait
 from hufindex.layouts.tables import table_layout
 
 SAMPLE_SIZE = 1 << 16  # no later byte bears on a layout, so a text of this size keeps it as it grows
@@ -53,8 +53,17 @@ def layout_of(opening: bytes, path: bytes) -> Layout:
     if not (times := layout.times(sample[layout.body :])):
         return layout
     layout = layout._replace(has_times=True)
-    needs_order = any(time.traits & Trait.BY_ORDER for time in times)
-    return with_date_order(layout, sample[layout.body :]) if needs_order else layout
+    if any(time.traits & Trait.BY_ORDER for time in times):
+        return with_date_order(layout, sample[layout.body :])
+    if misfits := _count_misfits(times):
+        contrary = layout._replace(order=DateOrder.AGAINST_CUSTOM)
+        if _count_misfits(contrary.times(sample[layout.body :])) < misfits:
+            return contrary
+    return layout
+
+
+def _count_misfits(times: list[Time]) -> int:
+    return sum(1 for time in times if time.traits & Trait.OUT_OF_ORDER)
 
 
 def _count_lines(sample: bytes) -> int:
@@ -141,12 +150,11 @@ def with_date_order(layout: Layout, records: bytes, are_all: bool = False) -> La
     the usual one for such lines."""
     usual = DateOrder.YMD if re.search(_SPARK_LINE, records) else DateOrder.MDY
     readings: dict[tuple[int, ...], tuple[int, int, bool, DateOrder]] = {}
-    for order in DateOrder:
+    for order in GENERAL_ORDERS:
         times = [time for time in layout._replace(order=order).times(records) if time.traits & Trait.BY_ORDER]
         values = tuple(time.value for time in times)
-        misfits = sum(1 for time in times if time.traits & Trait.OUT_OF_ORDER)
         movement = sum(abs(later - earlier) for earlier, later in pairwise(values))
-        reading = misfits, movement, order != usual, order
+        reading = _count_misfits(times), movement, order != usual, order
         # 01/01/2024 reads alike both ways, and so settles nothing about the dates that may follow it.
         key = (*values, order == DateOrder.DMY and not are_all)
         readings[key] = min(reading, readings.get(key, reading))

@@ -28,6 +28,10 @@ class DateOrder(IntEnum):
     MDY = 0
     DMY = 1
     YMD = 2
+    AGAINST_CUSTOM = 3  # 01.02.2024 has the month first, and 01-02 the day
+
+
+GENERAL_ORDERS = (DateOrder.MDY, DateOrder.DMY, DateOrder.YMD)
 
 
 class NameHint(IntEnum):

@@ -19,7 +19,7 @@ static inline struct huf_layout layout_from(const struct settings *settings) {
     unsigned flags = settings->flags;
     return (struct huf_layout){
         .kind = settings->kind % HUF_KINDS,
-        .times = {settings->kind / HUF_KINDS % 3, flags & 1, flags & 2, flags & 4},
+        .times = {settings->kind / HUF_KINDS % (HUF_AGAINST_CUSTOM + 1), flags & 1, flags & 2, flags & 4},
         .separator = (uint8_t) ",;\t|"[flags >> 6],
         .has_decimal_commas = flags & 8,
         .has_coded_levels = flags & 16,

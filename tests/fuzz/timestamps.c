@@ -39,12 +39,14 @@ static const struct form {
     {"%-m/%-d/%Y %r", HUF_LOCAL},
     {"%d/%m/%Y %T", HUF_LOCAL, HUF_DAY_FIRST},
     {"%d.%m.%Y %H.%M.%S", HUF_LOCAL},
+    {"%m.%d.%Y %T", HUF_LOCAL, HUF_AGAINST_CUSTOM},
     {"%y/%m/%d %T", HUF_LOCAL, HUF_YEAR_FIRST},
     {"%y%m%d %H%M%S", HUF_LOCAL},
     {"%Y%m%d-%-H:%-M:%-S", HUF_LOCAL},
     {"%b %e %T", HUF_YEARLESS},
     {"E%m%d %T.%%06d", HUF_YEARLESS},
     {"%m-%d %T.%%06d", HUF_YEARLESS},
+    {"%d-%m %T", HUF_YEARLESS, HUF_AGAINST_CUSTOM},
 };
 
 static void check_round_trip(struct moment moment) {

@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+
 import pytest
 
 from hufindex.layouts.detection import layout_of
@@ -89,3 +91,21 @@ def test_day_and_month_are_told_apart_or_said_to_be_guessed(dates, order, is_gue
 def test_lines_like_those_of_spark_only_break_a_tie(dates, order):
     layout = layout_of("".join(f"{date} 09:00:00 INFO Main: up\n" for date in dates).encode(), b"a")
     assert (layout.order, layout.order_is_guessed) == (order, True)
+
+
+@pytest.mark.parametrize(
+    ("dates", "first"),
+    [
+        (["01.02.2024", "01.03.2024"], "02-01"),
+        (["01.02.2024", "13.02.2024"], "02-01"),
+        (["01.02.2024", "01.13.2024"], "01-02"),
+        (["01.02.2024", "13.02.2024", "14.02.2024", "02.15.2024"], "02-01"),
+        (["01-02", "02-02"], "01-02"),
+        (["01-02", "13-02"], "02-01"),
+    ],
+)
+def test_a_customary_order_gives_way_to_dates_that_do_not_fit_it(dates, first):
+    text = "".join(f"{date} 09:00:00 up\n" for date in dates).encode()
+    layout = layout_of(text, b"a")
+    read = datetime.fromtimestamp(layout.times(text)[0].value // 1_000_000, UTC)
+    assert (f"{read:%m-%d}", layout.order_is_guessed) == (first, False)

@@ -1,8 +1,9 @@
 /* Splitter: the records of texts that have one layout. Several threads may use one. */
+#include "records.h" /* first, since it has Python.h */
+
 #include "layouts/bounds.h"
 #include "layouts/levels.h"
 #include "layouts/record.h"
-#include "records.h"
 
 PyTypeObject *splitter_type;
 
@@ -18,7 +19,7 @@ static PyObject *splitter_new(PyTypeObject *type, PyObject *arguments, PyObject 
     if (!PyArg_ParseTuple(arguments, "IIpppbppO!", &kind, &order, &epochs, &anywhere, &doubtful_zones,
                           &separator, &decimal_commas, &coded_levels, &PyTuple_Type, &columns))
         return NULL;
-    if (kind >= HUF_KINDS || order > HUF_YEAR_FIRST) return raise_misuse("no such layout");
+    if (kind >= HUF_KINDS || order > HUF_AGAINST_CUSTOM) return raise_misuse("no such layout");
     struct splitter_object *self = (struct splitter_object *)PyType_GenericAlloc(type, 0);
     if (!self) return NULL;
     size_t count = (size_t)PyTuple_Size(columns);

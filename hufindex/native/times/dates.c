@@ -111,10 +111,10 @@ static bool read_in_order(struct huf_cursor *cursor, int first, uint8_t sign, en
     date->needs_colons = year_digits < 4;
     /* Those who write 01.02.2024 put the day first, and logs that write 01-02 or 01.02 the month. */
     bool is_customary = year_digits ? sign == '.' && year_digits == 4 : sign != '/';
-    if (is_customary) order = year_digits ? HUF_DAY_FIRST : HUF_MONTH_FIRST;
+    if (is_customary) order = !year_digits == (order == HUF_AGAINST_CUSTOM) ? HUF_DAY_FIRST : HUF_MONTH_FIRST;
     date->traits = is_customary ? 0 : HUF_BY_ORDER;
     if (set_in_order(date, parts, year_digits, order)) return true;
-    if (!is_customary) date->traits |= HUF_OUT_OF_ORDER;
+    date->traits |= HUF_OUT_OF_ORDER;
     return set_in_order(date, parts, year_digits, HUF_DAY_FIRST) ||
            set_in_order(date, parts, year_digits, HUF_MONTH_FIRST) ||
            set_in_order(date, parts, year_digits, HUF_YEAR_FIRST);

@@ -13,8 +13,8 @@ enum huf_clock {
     HUF_YEARLESS = 4, /* the same, in HUF_STAND_IN_YEAR */
 };
 
-/* How 01/02/03 is read. */
-enum huf_date_order { HUF_MONTH_FIRST, HUF_DAY_FIRST, HUF_YEAR_FIRST };
+/* How 01/02/03 is read. The last is month first too, and turns round the forms that have a customary order. */
+enum huf_date_order { HUF_MONTH_FIRST, HUF_DAY_FIRST, HUF_YEAR_FIRST, HUF_AGAINST_CUSTOM };
 
 enum huf_time_trait {
     HUF_IN_FRONT = 1,      /* no word stands before it in its line */

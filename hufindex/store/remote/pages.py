@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection
 from concurrent.futures import Future
 from typing import NamedTuple
 
@@ -142,23 +142,27 @@ class RemotePages:
             pieces.update(dict.fromkeys(run, piece))
         return pieces
 
-    def fetch(self, numbers: Iterable[int], bulk: Iterable[int] = ()) -> "Pieces":
+    def fetch(self, numbers: Collection[int], bulk: Collection[int] = (), is_retry: bool = False) -> "Pieces":
         """In one round trip. Pages of `bulk` are not kept on disk. Those outside the file are left out."""
         self._stored()
         found: dict[int, Piece] = {}
+        requested: dict[int, Piece] = {}
         with _guard:
             for some, is_bulk in (numbers, False), (bulk, True):
                 index = self._index
                 wanted = {number for number in some if 0 < number <= self.count}
                 found |= {number: index[number] for number in wanted if number in index}
                 if missing := sorted(wanted.difference(found)):
-                    found |= self._request(missing, is_bulk)
+                    requested |= self._request(missing, is_bulk)
+        found |= requested
         for piece in set(found.values()):
             if error := piece.data.exception():
                 with _guard:
                     for each in set(found.values()):  # so that a later call asks again
                         _forget(self._index, each)
-                raise error
+                if is_retry or piece in requested.values():
+                    raise error
+                return self.fetch(numbers, bulk, is_retry=True)  # an earlier call's outage may be over
         return Pieces(found, self.page_size)
 
 

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from email.utils import formatdate
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ import servers
 
 import hufindex
 from hufindex.store.remote import objects, replies
+from hufindex.store.remote.pages import RemotePages
 from hufindex.urls import without_secrets
 
 pytestmark = pytest.mark.slow
@@ -178,6 +180,26 @@ def test_an_open_archive_recovers_from_an_outage(server, url):
             list(archive.search("crake"))
         server.interfere = lambda request: False
         assert len(list(archive.search("crake"))) == 1
+
+
+def test_a_read_does_not_inherit_the_failure_of_an_earlier_one():
+    outage_began, outage_ended = threading.Event(), threading.Event()
+
+    def read(start, stop):
+        if outage_began.is_set():
+            outage_ended.set()
+            return memoryview(b"x" * (stop - start))
+        outage_began.set()
+        outage_ended.wait()
+        raise hufindex.ArchiveError("503")
+
+    remote = SimpleNamespace(version=SimpleNamespace(size=8192), identity=b"a", opening=b"", read=read)
+    pages = RemotePages(remote, 4096)
+    with ThreadPoolExecutor() as pool:
+        earlier = pool.submit(pages.fetch, [], [1])
+        outage_began.wait()
+        assert pages.fetch([], [1, 2]).page(1) == b"x" * 4096
+        assert str(earlier.exception()) == "503"
 
 
 @pytest.mark.parametrize(

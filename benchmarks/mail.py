@@ -12,8 +12,7 @@ from benchmarks.results import Results, Target, number, size
 from benchmarks.timing import Command, medians, output, seconds
 from benchmarks.workloads import size_of
 
-# In hufindex's syntax and in notmuch's, where a capital keeps a word from being stemmed. notmuch reads no
-# attachments and does not part words at `_`, so these are queries to which neither makes a difference.
+# In hufindex's syntax and in notmuch's, where a capital keeps a word from being stemmed.
 QUERIES = {
     "a rare word": ("penguin", "Penguin"),
     "a subject": ("subject:hwmon", "subject:Hwmon"),
@@ -59,7 +58,9 @@ def measure(folder: Path) -> dict[str, float]:
             "hufindex": tools.hufindex("search", folder, "-l", ours),
             "notmuch": _notmuch("search", "--output=files", theirs),
         }
-        if len({output(command).count(b"\n") for command in searches.values()}) > 1:
+        found, expected = (output(command).count(b"\n") for command in searches.values())
+        may_be_attached = ":" not in ours  # notmuch reads no attachments
+        if not expected or found < expected or (found > expected and not may_be_attached):
             raise SystemExit(f"hufindex and notmuch find different numbers of messages for {ours}")
         times = medians(searches, dict.fromkeys(searches, _SEARCH_RUNS))
         figures |= {f"{kind} {tool}": time for tool, time in times.items()}

@@ -61,7 +61,7 @@ test-quick:
 
 # The tests, with the oldest release of each dependency that pyproject.toml allows.
 test-floors:
-	@mkdir -p build && sed -nE '/^requires/!s/.*"([-A-Za-z0-9]+)>=([0-9.]+)".*/\1==\2/p' pyproject.toml >build/floors.txt
+	@mkdir -p build && grep -v ^requires pyproject.toml | grep -oE '[-A-Za-z0-9]+>=[0-9.]+' | tr '>' = >build/floors.txt
 	$(MAKE) --no-print-directory test VENV=.venv-floors CONSTRAINTS='--constraint build/floors.txt'
 
 test-aarch64: $(SEGMENT_TARGET) tests/fuzz/rounds.c

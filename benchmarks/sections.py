@@ -83,7 +83,8 @@ def patterns(folder: Path) -> Figures:
             "hufindex": tools.grep("hufindex", folder, pattern),
             "peer": tools.grep(peer, folder, pattern),
         }
-        figures |= _named(str(pattern), _race(commands) | {"memory": peak_memory(commands["hufindex"])})
+        times = _race(commands, fewest_runs=_MOST_RUNS)
+        figures |= _named(str(pattern), times | {"memory": peak_memory(commands["hufindex"])})
     return figures
 
 

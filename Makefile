@@ -74,9 +74,8 @@ wheel: $(VENV)/.tools
 	$(BIN)/python -m build --outdir build/wheel
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/wheel/*.whl
 
-# Messages are converted by workers whose limit on address space leaves no room for ASan's.
 sanitize: $(VENV)/.tools sanitized-package
-	$(SANITIZED_PYTHON) -m pytest --capture=sys -m 'not slow' -k 'not a_message_is' --ignore tests/store/remote \
+	$(SANITIZED_PYTHON) -m pytest --capture=sys -m 'not slow' --ignore tests/store/remote \
 		tests/codec tests/store tests/fuzz tests/layouts tests/records $(ARGS)
 
 sanitized-objects: $(SANITIZED_OBJECTS)

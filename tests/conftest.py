@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 import hufindex
 from hufindex.builder.encode import batching
+from hufindex.sources.formats import limits as converter_limits
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -22,6 +23,10 @@ settings.load_profile("seeded")
 # A shell starts background jobs with SIGINT ignored. Children inherit that, so tests of Ctrl-C would hang.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# A converter's limit on address space leaves no room for ASan's.
+if "asan" in os.environ.get("LD_PRELOAD", ""):
+    converter_limits.memory_for = lambda size: None
 
 
 class Workshop:
